@@ -1,0 +1,75 @@
+//! Sets cfg aliases for the target, and writes the repetitive parts of the kernels to `OUT_DIR`.
+
+use std::{env, fs, io, path::Path};
+
+const LANE_BITS: [usize; 4] = [8, 16, 32, 64];
+
+fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=build.rs");
+    set_cfg_aliases();
+    let out = env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR");
+    let out = Path::new(&out);
+    fs::write(out.join("unroll.rs"), width_tables() + &row_unroller())?;
+    fs::write(out.join("pattern_masks.rs"), pattern_masks())
+}
+
+fn set_cfg_aliases() {
+    let var = |name| env::var(name).unwrap_or_default();
+    let arch = var("CARGO_CFG_TARGET_ARCH");
+    let features = var("CARGO_CFG_TARGET_FEATURE");
+    let has = |feature| features.split(',').any(|enabled| enabled == feature);
+
+    // Soft-float targets (kernels, firmware) must not touch vector registers at all.
+    let x86 = matches!(arch.as_str(), "x86" | "x86_64") && has("sse2");
+    let neon = arch == "aarch64" && has("neon");
+    for (alias, enabled) in [
+        ("x86_simd", x86),
+        ("neon_simd", neon),
+        ("simd", x86 || neon),
+        // Forced inlining without an optimiser gives huge stack frames and slow builds.
+        ("optimized", var("OPT_LEVEL") != "0"),
+    ] {
+        println!("cargo::rustc-check-cfg=cfg({alias})");
+        if enabled {
+            println!("cargo::rustc-cfg={alias}");
+        }
+    }
+}
+
+/// `per_width!(kernel, u32)` is an array of `kernel::<u32, WIDTH>` indexed by width. Entries above
+/// the lane's bits repeat the last one, so that all lane types share one table type.
+fn width_tables() -> String {
+    let arms = LANE_BITS.map(|bits| {
+        let entries: String = (0..=64)
+            .map(|width| format!("$kernel::<u{bits}, {}>, ", bits.min(width)))
+            .collect();
+        format!("    ($kernel:ident, u{bits}) => {{ [{entries}] }};\n")
+    });
+    format!("macro_rules! per_width {{\n{}}}\n", arms.concat())
+}
+
+/// `each_row!(bits, |row| step)` repeats `step` for rows `0..bits`. The optimiser does not unroll
+/// loops this long by itself, and every shift must become a constant.
+fn row_unroller() -> String {
+    let mut first = 0;
+    let groups = LANE_BITS.map(|bits| {
+        let steps: String = (first..bits)
+            .map(|row| format!("{{ let $row = {row}; $step; }} "))
+            .collect();
+        first = bits;
+        format!("        if const {{ $bits >= {bits} }} {{ {steps}}}\n")
+    });
+    format!(
+        "macro_rules! each_row {{\n    ($bits:expr, |$row:ident| $step:expr) => {{\n{}    }};\n}}\n",
+        groups.concat()
+    )
+}
+
+/// For each period up to 16, the shuffle that repeats a vector's last `period` bytes over 64 bytes.
+fn pattern_masks() -> String {
+    let masks: Vec<Vec<usize>> = (0..=16)
+        .map(|period: usize| period.max(1))
+        .map(|period| (0..64).map(|byte| 16 - period + byte % period).collect())
+        .collect();
+    format!("{masks:?}")
+}

@@ -1,0 +1,177 @@
+//! AVX2, with the BMI1 and BMI2 that every AVX2 CPU has: 256-bit vectors on x86.
+
+#[cfg(target_arch = "x86")]
+use core::arch::x86::*;
+#[cfg(target_arch = "x86_64")]
+use core::arch::x86_64::*;
+
+use super::Lane;
+use super::vector::{Arithmetic, Vector};
+
+cpufeatures::new!(features, "avx", "avx2", "bmi1", "bmi2", "popcnt");
+
+pub fn is_supported() -> bool {
+    super::sse42::is_supported() && features::get()
+}
+
+entry_points!(Vector256, "avx2,bmi1,bmi2,popcnt");
+
+#[derive(Clone, Copy)]
+pub struct Vector256(__m256i);
+
+/// Applies the intrinsic for `L`, of four listed from narrow to wide, to two vectors.
+macro_rules! by_lane {
+    ($a:expr, $b:expr, $f8:expr, $f16:expr, $f32:expr, $f64:expr) => {
+        // SAFETY: owning a vector proves AVX2.
+        Vector256(unsafe {
+            match L::BITS {
+                8 => $f8($a.0, $b.0),
+                16 => $f16($a.0, $b.0),
+                32 => $f32($a.0, $b.0),
+                _ => $f64($a.0, $b.0),
+            }
+        })
+    };
+}
+
+impl Arithmetic for Vector256 {
+    const BYTES: usize = 32;
+
+    #[inline(always)]
+    unsafe fn load<T>(from: *const T) -> Self {
+        // SAFETY: the caller provides 32 initialised bytes.
+        Self(unsafe { from.cast::<__m256i>().read_unaligned() })
+    }
+
+    #[inline(always)]
+    unsafe fn splat<L: Lane>(value: L) -> Self {
+        let value = value.widen();
+        // SAFETY: the caller guarantees AVX2.
+        Self(unsafe {
+            match L::BITS {
+                8 => _mm256_set1_epi8(value as i8),
+                16 => _mm256_set1_epi16(value as i16),
+                32 => _mm256_set1_epi32(value as i32),
+                _ => _mm256_set1_epi64x(value as i64),
+            }
+        })
+    }
+
+    #[inline(always)]
+    unsafe fn store<T>(self, to: *mut T) {
+        // SAFETY: the caller provides 32 writable bytes.
+        unsafe { to.cast::<__m256i>().write_unaligned(self.0) }
+    }
+
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(unsafe { _mm256_and_si256(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(unsafe { _mm256_or_si256(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn xor(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(unsafe { _mm256_xor_si256(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn add<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, _mm256_add_epi8, _mm256_add_epi16, _mm256_add_epi32, _mm256_add_epi64)
+    }
+
+    #[inline(always)]
+    fn sub<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, _mm256_sub_epi8, _mm256_sub_epi16, _mm256_sub_epi32, _mm256_sub_epi64)
+    }
+
+    #[inline(always)]
+    fn shl<L: Lane>(self, bits: u32) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        unsafe {
+            let count = _mm_cvtsi32_si128(bits as i32);
+            match L::BITS {
+                // There is no byte shift: shift pairs, and clear what crossed over.
+                8 => Self(_mm256_sll_epi16(self.0, count)).and(Self::splat(u8::MAX << bits)),
+                16 => Self(_mm256_sll_epi16(self.0, count)),
+                32 => Self(_mm256_sll_epi32(self.0, count)),
+                _ => Self(_mm256_sll_epi64(self.0, count)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn shr<L: Lane>(self, bits: u32) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        unsafe {
+            let count = _mm_cvtsi32_si128(bits as i32);
+            match L::BITS {
+                8 => Self(_mm256_srl_epi16(self.0, count)).and(Self::splat(u8::MAX >> bits)),
+                16 => Self(_mm256_srl_epi16(self.0, count)),
+                32 => Self(_mm256_srl_epi32(self.0, count)),
+                _ => Self(_mm256_srl_epi64(self.0, count)),
+            }
+        }
+    }
+}
+
+impl Vector for Vector256 {
+    #[inline(always)]
+    unsafe fn load_half(from: *const u8) -> Self {
+        // SAFETY: the caller guarantees AVX2 and 16 initialised bytes.
+        Self(unsafe { _mm256_broadcastsi128_si256(from.cast::<__m128i>().read_unaligned()) })
+    }
+
+    #[inline(always)]
+    fn signed_min<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, _mm256_min_epi8, _mm256_min_epi16, _mm256_min_epi32, min_epi64)
+    }
+
+    #[inline(always)]
+    fn signed_max<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, _mm256_max_epi8, _mm256_max_epi16, _mm256_max_epi32, max_epi64)
+    }
+
+    #[inline(always)]
+    fn shuffle(self, indices: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(unsafe { _mm256_shuffle_epi8(self.0, indices.0) })
+    }
+
+    #[inline(always)]
+    fn zip<L: Lane>(self, other: Self) -> (Self, Self) {
+        (
+            by_lane!(self, other, _mm256_unpacklo_epi8, _mm256_unpacklo_epi16, _mm256_unpacklo_epi32, _mm256_unpacklo_epi64),
+            by_lane!(self, other, _mm256_unpackhi_epi8, _mm256_unpackhi_epi16, _mm256_unpackhi_epi32, _mm256_unpackhi_epi64),
+        )
+    }
+
+    #[inline(always)]
+    fn zip_halves(self, other: Self) -> (Self, Self) {
+        // SAFETY: owning a vector proves AVX2.
+        unsafe {
+            (
+                Self(_mm256_permute2x128_si256::<0x20>(self.0, other.0)),
+                Self(_mm256_permute2x128_si256::<0x31>(self.0, other.0)),
+            )
+        }
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn min_epi64(a: __m256i, b: __m256i) -> __m256i {
+    _mm256_blendv_epi8(a, b, _mm256_cmpgt_epi64(a, b))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn max_epi64(a: __m256i, b: __m256i) -> __m256i {
+    _mm256_blendv_epi8(a, b, _mm256_cmpgt_epi64(b, a))
+}

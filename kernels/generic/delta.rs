@@ -1,0 +1,129 @@
+//! Differences and running sums.
+//!
+//! A running sum within a vector takes many shuffles. A block avoids it by dealing its steps into
+//! stripes, one per lane: the sum is then one addition per vector, and a transpose restores the
+//! original order.
+
+use crate::kernels::layout::{BLOCK_LEN, SHORT_ROW, stripes};
+use crate::kernels::vector::{MAX_LANES, Vector, to_lanes};
+use crate::kernels::{Lane, scalar};
+
+/// Transposes the square that the first `V::BYTES / L::BYTES` vectors form.
+#[inline(always)]
+fn transpose<V: Vector, L: Lane>(rows: &mut [V; MAX_LANES]) {
+    let (lanes, half) = (V::BYTES / L::BYTES, 16 / L::BYTES);
+    // Each round of zips rotates the bits of (row, lane) by one, within squares of one half.
+    for _ in 0..half.ilog2() {
+        let before = *rows;
+        for pair in 0..lanes / 2 {
+            let first = pair / (half / 2) * half + pair % (half / 2);
+            (rows[2 * pair], rows[2 * pair + 1]) = before[first].zip::<L>(before[first + half / 2]);
+        }
+    }
+    for row in 0..lanes - half {
+        (rows[row], rows[row + half]) = rows[row].zip_halves(rows[row + half]);
+    }
+}
+
+#[inline(always)]
+pub unsafe fn stripe<V: Vector, L: Lane>(steps: *const L, striped: *mut L) {
+    let (lanes, stripe_len) = (V::BYTES / L::BYTES, BLOCK_LEN / stripes::<L>());
+    for first in (0..stripes::<L>()).step_by(lanes) {
+        for row in (0..stripe_len).step_by(lanes) {
+            // SAFETY: `lanes` divides both the number of stripes and their length, so the squares
+            // tile the block.
+            unsafe {
+                let mut square = [V::splat(L::ZERO); MAX_LANES];
+                for (lane, vector) in square[..lanes].iter_mut().enumerate() {
+                    *vector = V::load(steps.add((first + lane) * stripe_len + row));
+                }
+                transpose::<V, L>(&mut square);
+                for (below, vector) in square[..lanes].iter().enumerate() {
+                    vector.store(striped.byte_add((row + below) * SHORT_ROW).add(first));
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub unsafe fn sum_stripes<V: Vector, L: Lane>(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L) {
+    let (lanes, stripe_len) = (V::BYTES / L::BYTES, BLOCK_LEN / stripes::<L>());
+    for first in (0..stripes::<L>()).step_by(lanes) {
+        // SAFETY: as in `stripe`; `bases` is one row.
+        unsafe {
+            let mut sums = V::load(bases.as_ptr().add(first * L::BYTES));
+            for row in (0..stripe_len).step_by(lanes) {
+                let mut square = [sums; MAX_LANES];
+                for (below, vector) in square[..lanes].iter_mut().enumerate() {
+                    sums = sums.add::<L>(V::load(striped.byte_add((row + below) * SHORT_ROW).add(first)));
+                    *vector = sums;
+                }
+                transpose::<V, L>(&mut square);
+                for (lane, vector) in square[..lanes].iter().enumerate() {
+                    vector.store(values.add((first + lane) * stripe_len + row));
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub unsafe fn differences<V: Vector, L: Lane>(values: *const L, len: usize, previous: L, steps: *mut L) {
+    let lanes = V::BYTES / L::BYTES;
+    // SAFETY: the first vector is done without a load before the start. Later ones start at
+    // `at >= lanes` and end within `len`, as does the remainder.
+    unsafe {
+        let mut at = len.min(lanes);
+        scalar::delta::differences(values, at, previous, steps);
+        while len - at >= lanes {
+            V::load(values.add(at)).sub::<L>(V::load(values.add(at - 1))).store(steps.add(at));
+            at += lanes;
+        }
+        if at < len {
+            let previous = values.add(at - 1).read_unaligned();
+            scalar::delta::differences(values.add(at), len - at, previous, steps.add(at));
+        }
+    }
+}
+
+/// Shuffle indices: 16 zeros and then the identity, so that a window of it shifts a half's bytes up.
+static SHIFT_UP: [u8; 32] = {
+    let mut indices = [0x80; 32];
+    let mut byte = 0;
+    while byte < 16 {
+        indices[16 + byte] = byte as u8;
+        byte += 1;
+    }
+    indices
+};
+
+#[inline(always)]
+pub unsafe fn running_sum<V: Vector, L: Lane>(steps: *const L, len: usize, previous: L, values: *mut L) {
+    let lanes = V::BYTES / L::BYTES;
+    // SAFETY: whole vectors end within `len`, and the scalar code takes the remainder. Windows of
+    // `SHIFT_UP` start at most 15 bytes in.
+    unsafe {
+        let zero = V::splat(L::ZERO);
+        let last_lane = V::splat(L::truncate(0x0f0e_0d0c_0b0a_0908 >> (64 - L::BITS)));
+        let mut carry = V::splat(previous);
+        let mut at = 0;
+        while len - at >= lanes {
+            let mut sums = V::load(steps.add(at));
+            for round in L::BYTES.ilog2()..4 {
+                let up = V::load_half(SHIFT_UP.as_ptr().add(16 - (1 << round)));
+                sums = sums.add::<L>(sums.shuffle(up));
+            }
+            let mut total = sums.shuffle(last_lane);
+            if V::BYTES > 16 {
+                sums = sums.add::<L>(zero.zip_halves(total).0);
+                let (low, high) = total.zip_halves(total);
+                total = low.add::<L>(high);
+            }
+            sums.add::<L>(carry).store(values.add(at));
+            carry = carry.add::<L>(total);
+            at += lanes;
+        }
+        scalar::delta::running_sum(steps.add(at), len - at, to_lanes::<V, L>(carry)[0], values.add(at));
+    }
+}

@@ -1,0 +1,38 @@
+//! Expands an LZ4 match of a short period with one shuffle.
+
+use crate::kernels::lz4::copy::{MAX_PERIOD, OVERRUN, Repeat, pattern_strides};
+use crate::kernels::vector::Vector;
+
+/// For each period, the shuffle that repeats a half's last `period` bytes.
+static MASKS: [[u8; 64]; MAX_PERIOD + 1] = include!(concat!(env!("OUT_DIR"), "/pattern_masks.rs"));
+
+impl<V: Vector> Repeat for V {
+    #[inline(always)]
+    unsafe fn repeat_pattern(to: *mut u8, period: usize, len: usize) {
+        const { assert!(2 * V::BYTES <= OVERRUN && 2 * V::BYTES <= 64) };
+        // SAFETY: the caller bounds `period` and provides the 16 bytes before `to`. Masks are read
+        // at most one vector in. Each round starts within `len` and stores at most two vectors.
+        unsafe {
+            let mask = MASKS.get_unchecked(period).as_ptr();
+            let mut stride = usize::from(*const { &pattern_strides(V::BYTES) }.get_unchecked(period));
+            let last = V::load_half(to.sub(MAX_PERIOD));
+            let mut pattern = last.shuffle(V::load(mask));
+            pattern.store(to);
+            if len <= V::BYTES {
+                return;
+            }
+            // A period that divides the vector can be stored aligned, which is twice as fast.
+            if stride == V::BYTES {
+                stride -= to.addr() % V::BYTES;
+                pattern = last.shuffle(V::load(mask.add(stride)));
+            }
+            let mut done = stride;
+            stride = usize::from(*const { &pattern_strides(V::BYTES) }.get_unchecked(period));
+            while done < len {
+                pattern.store(to.add(done));
+                pattern.store(to.add(done + stride));
+                done += 2 * stride;
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Hints that steer the optimiser and emit no instruction. Targets without vectors go without.
+
+/// An `asm!` that is only a comment.
+macro_rules! empty_asm {
+    ($($arguments:tt)*) => {
+        #[cfg(all(simd, not(miri)))]
+        // SAFETY: the template holds no instruction.
+        unsafe {
+            core::arch::asm!($($arguments)*);
+        }
+    };
+}
+
+/// Hides where a value came from, so that it is not narrowed again or folded into a slower form.
+#[inline(always)]
+#[allow(unused_mut)]
+pub fn opaque(mut value: usize) -> usize {
+    empty_asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
+    value
+}
+
+/// Has a value computed here, and not after a later branch. Work that is under way before a
+/// mispredicted branch survives it.
+#[inline(always)]
+#[allow(unused_mut)]
+pub fn now(mut value: usize) -> usize {
+    empty_asm!("/* {0} */", inout(reg) value, options(nomem, nostack, preserves_flags));
+    value
+}
+
+/// Marks `condition` as rare, and keeps it a branch of its own. Neighbouring conditions are
+/// otherwise merged into flag arithmetic, which costs the LZ4 decoder a fifth of its speed.
+#[inline(always)]
+pub fn rarely(condition: bool) -> bool {
+    empty_asm!("", options(nomem, nostack, preserves_flags));
+    if condition {
+        core::hint::cold_path();
+    }
+    condition
+}

@@ -1,0 +1,74 @@
+//! Where values sit in packed bytes. docs/formats.md describes the same layouts in prose.
+//!
+//! Values form rows of consecutive elements. The values at one position of every row are a lane,
+//! packed into one bit string, and the lanes' words are interleaved.
+
+use super::Lane;
+
+/// The number of values in a block.
+///
+/// ```
+/// assert_eq!(lanepack::BLOCK_LEN, 1024);
+/// ```
+pub const BLOCK_LEN: usize = 1024;
+
+/// Bytes in a row of a block.
+pub const BLOCK_ROW: usize = 128;
+
+/// Bytes in a row of a tail, a run of fewer than [`BLOCK_LEN`] values. Also the bytes in a row of
+/// striped steps, which holds one step of each stripe.
+pub const SHORT_ROW: usize = 32;
+
+/// The order of the 16-value groups in a block. It is its own inverse.
+const GROUP_ORDER: [usize; 8] = [0, 4, 2, 6, 1, 5, 3, 7];
+
+/// The index of the first value in a block's row.
+#[inline(always)]
+pub const fn row_start(row: u32) -> usize {
+    128 * (row as usize % 8) + 16 * GROUP_ORDER[row as usize / 8 % 8]
+}
+
+/// The number of stripes that a block's steps are dealt into.
+#[inline(always)]
+pub const fn stripes<L: Lane>() -> usize {
+    SHORT_ROW / L::BYTES
+}
+
+/// The rows that a tail of `len` values fills, the last perhaps in part.
+#[inline(always)]
+pub const fn tail_rows<L: Lane>(len: usize) -> u32 {
+    (len * L::BYTES).div_ceil(SHORT_ROW) as u32
+}
+
+/// The bytes that `len` values take at `width`: a block if there are [`BLOCK_LEN`], else a tail.
+#[inline(always)]
+pub const fn packed_len<L: Lane>(len: usize, width: u32) -> usize {
+    if len == BLOCK_LEN {
+        BLOCK_ROW * width as usize
+    } else {
+        SHORT_ROW * (tail_rows::<L>(len) * width).div_ceil(L::BITS) as usize
+    }
+}
+
+/// Reads value `index` of a block or tail of `len` values.
+#[inline]
+pub fn packed_value<L: Lane>(packed: &[u8], len: usize, width: u32, index: usize) -> L {
+    if width == 0 {
+        return L::ZERO;
+    }
+    let (lanes, row) = if len == BLOCK_LEN {
+        let lanes = BLOCK_ROW / L::BYTES;
+        let group = (index % 128 - index % lanes) / 16;
+        (lanes, 8 * GROUP_ORDER[group] + index / 128)
+    } else {
+        (stripes::<L>(), index / stripes::<L>())
+    };
+    let bit = row as u32 * width;
+    let word = (bit / L::BITS) as usize * lanes + (index & (lanes - 1));
+    let shift = bit % L::BITS;
+    let mut value = L::read(packed, word) >> shift;
+    if shift + width > L::BITS {
+        value = value | L::read(packed, word + lanes) << (L::BITS - shift);
+    }
+    value & L::mask(width)
+}

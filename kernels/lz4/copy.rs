@@ -1,0 +1,152 @@
+//! Copies of literals and matches. A "wild" copy moves whole vectors, and so runs past its length.
+//!
+//! A wild copy may move bytes that were never initialised, but only to places past its length, and
+//! only as untyped memory. Shuffles load nothing but finished output.
+
+use core::ptr;
+
+use crate::kernels::hint::opaque;
+
+/// The most bytes that a wild copy writes, or reads, past its length.
+pub const OVERRUN: usize = 64;
+
+/// The longest period that [`Repeat`] handles, and the finished output that it needs.
+pub const MAX_PERIOD: usize = 16;
+
+/// From this length on, the platform's `memcpy` beats a loop of unaligned vectors.
+const LONG: usize = 512;
+
+/// An ISA's way to expand a match that overlaps itself closely.
+pub trait Repeat {
+    /// Repeats the `period` bytes before `to` over `len` bytes, wildly.
+    ///
+    /// # Safety
+    /// The CPU supports the ISA, `period` is 1 to [`MAX_PERIOD`], the [`MAX_PERIOD`] bytes before
+    /// `to` are initialised, and `len + OVERRUN` bytes are writable.
+    unsafe fn repeat_pattern(to: *mut u8, period: usize, len: usize);
+}
+
+/// For each period, its largest multiple that fits `bytes`: how far a stored pattern may advance.
+pub const fn pattern_strides(bytes: usize) -> [u8; MAX_PERIOD + 1] {
+    let mut strides = [0; _];
+    let mut period = 1;
+    while period <= MAX_PERIOD {
+        strides[period] = (bytes - bytes % period) as u8;
+        period += 1;
+    }
+    strides
+}
+
+/// Loads `N` bytes and then stores them, in the widest vectors of the enclosing function's ISA.
+///
+/// # Safety
+/// `N` bytes are readable and writable. They may overlap.
+#[inline(always)]
+pub unsafe fn copy_fixed<const N: usize>(from: *const u8, to: *mut u8) {
+    // SAFETY: passed on to the caller.
+    unsafe { ptr::copy(from, to, N) }
+}
+
+/// # Safety
+/// `len + OVERRUN` bytes are readable and writable, and the first `len` do not overlap.
+#[inline(always)]
+pub unsafe fn wild_copy(from: *const u8, to: *mut u8, len: usize) {
+    let mut done = 0;
+    loop {
+        // SAFETY: `done <= len`, so the step ends within `len + OVERRUN`.
+        unsafe {
+            copy_fixed::<32>(from.add(done), to.add(done));
+            copy_fixed::<32>(from.add(done + 32), to.add(done + 32));
+        }
+        // Without this the loop may be recognised and turned into a call to `memcpy`.
+        done = opaque(done + OVERRUN);
+        if done >= len {
+            return;
+        }
+    }
+}
+
+/// Copies a match wildly.
+///
+/// # Safety
+/// The CPU supports `R`, `offset` is not 0, the `offset.max(MAX_PERIOD)` bytes before `to` are
+/// initialised, and `len + OVERRUN` bytes are writable.
+#[inline(always)]
+pub unsafe fn wild_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
+    // SAFETY: each copy starts before `to + len`, and its own length ends by there. Its source is
+    // at most `offset` bytes of finished output.
+    unsafe {
+        let from = to.sub(offset);
+        if offset >= len {
+            wild_copy(from, to, len);
+        } else if offset <= MAX_PERIOD {
+            R::repeat_pattern(to, offset, len);
+        } else {
+            // Every period is copied from the first. Loading what was just stored would stall.
+            let mut done = 0;
+            while done < len {
+                if offset <= 32 {
+                    copy_fixed::<32>(from, to.add(done));
+                } else {
+                    wild_copy(from, to.add(done), offset.min(len - done));
+                }
+                done += offset;
+            }
+        }
+    }
+}
+
+/// Copies `len` bytes and touches no more than `room`.
+///
+/// # Safety
+/// `len <= room`, `room` bytes are readable and writable, and the first `len` do not overlap.
+#[inline(always)]
+pub unsafe fn bounded_copy(from: *const u8, to: *mut u8, len: usize, room: usize) {
+    // SAFETY: each arm checks `room` for what it touches.
+    unsafe {
+        if len <= 16 && room >= 16 {
+            copy_fixed::<16>(from, to);
+        } else if len <= 8 && room >= 8 {
+            copy_fixed::<8>(from, to);
+        } else if len < LONG && room - len >= OVERRUN {
+            wild_copy(from, to, len);
+        } else {
+            ptr::copy_nonoverlapping(from, to, len);
+        }
+    }
+}
+
+/// Copies a match and touches no more than `room` bytes.
+///
+/// # Safety
+/// The CPU supports `R`, `0 < offset <= history`, the `history` bytes before `to` are initialised,
+/// `len <= room`, and `room` bytes are writable.
+#[inline(always)]
+pub unsafe fn bounded_match<R: Repeat>(to: *mut u8, offset: usize, len: usize, history: usize, room: usize) {
+    // SAFETY: `done` counts finished bytes and stays within `len`. The wild part starts with
+    // `MAX_PERIOD` bytes behind it, and ends `OVERRUN` bytes before the room does.
+    unsafe {
+        let from = to.sub(offset);
+        if offset >= len {
+            return bounded_copy(from, to, len, room);
+        }
+        let mut done = 0;
+        while history + done < MAX_PERIOD && done < len {
+            to.add(done).write(from.add(done).read());
+            done += 1;
+        }
+        let wild_end = len.min(room.saturating_sub(OVERRUN));
+        if done < wild_end && offset < LONG {
+            wild_match::<R>(to.add(done), offset, wild_end - done);
+            done = wild_end;
+        }
+        // Any multiple of the offset is a period too, so the pieces double in size.
+        let mut period = if done == len { offset } else { offset + done - done % offset };
+        while done < len {
+            let piece = period.min(len - done);
+            bounded_copy(to.add(done).sub(period), to.add(done), piece, room - done);
+            done += piece;
+            period += piece;
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The block decoder: the hot loop wherever it can run, and one careful sequence wherever it cannot.
+
+use core::slice;
+
+use super::copy::{Repeat, bounded_copy, bounded_match};
+use super::fast_loop::{self, Cursor, Shape};
+use super::{Fault, sequence};
+use crate::kernels::{Isa, Output};
+
+/// What to do when the output has no more room.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum WhenFull {
+    Fail,
+    Stop,
+}
+
+/// Appends the decoded block. Matches may reach into what `output` holds already, and before that
+/// into `dictionary`. Room past the result may be overwritten; after a fault the length is unchanged.
+#[inline]
+pub fn decode(isa: Isa, block: &[u8], dictionary: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<(), Fault> {
+    // SAFETY: `isa` is supported.
+    unsafe { dispatch!(isa, LZ4_DECODE)(block, dictionary, output, when_full) }
+}
+
+/// [`decode`] for one ISA.
+///
+/// # Safety
+/// The CPU supports `R`.
+#[inline(always)]
+pub unsafe fn decode_with<R: Repeat>(block: &[u8], dictionary: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<(), Fault> {
+    let (len, room, start) = (output.len(), output.room(), output.start());
+    let input = block.as_ptr_range();
+    // SAFETY: the cursor describes `block` and `output`, and both steps keep its invariant, by which
+    // the first `at.written` bytes are initialised.
+    unsafe {
+        let mut at = Cursor { input: input.start, input_end: input.end, start, written: len, capacity: len + room };
+        let mut shape = Shape::default();
+        loop {
+            fast_loop::run::<R>(&mut at, &mut shape);
+            match careful_step::<R>(&mut at, dictionary) {
+                Ok(Step::More) => {}
+                Ok(Step::End) => break,
+                Err(_) if when_full == WhenFull::Stop && at.written == at.capacity => break,
+                Err(fault) => return Err(fault),
+            }
+        }
+        output.set_len(at.written);
+    }
+    Ok(())
+}
+
+enum Step {
+    More,
+    End,
+}
+
+/// Decodes one sequence with every check. A sequence that does not fit fills the output first.
+///
+/// # Safety
+/// The CPU supports `R`, and the cursor's invariant holds.
+#[inline(always)]
+unsafe fn careful_step<R: Repeat>(at: &mut Cursor, dictionary: &[u8]) -> Result<Step, Fault> {
+    // SAFETY: the invariant gives the input and the room. Every length is cut to the room before it
+    // is copied, and `offset_and_length` keeps the offset within the output and the dictionary.
+    unsafe {
+        let mut input = slice::from_raw_parts(at.input, at.input_end.offset_from_unsigned(at.input));
+        let mut room = at.capacity - at.written;
+
+        let (token, literals) = sequence::token(&mut input)?;
+        let available = room.min(input.len());
+        let copied = literals.min(available);
+        bounded_copy(input.as_ptr(), at.start.add(at.written), copied, available);
+        at.written += copied;
+        room -= copied;
+        input.split_off(..literals).ok_or(Fault::Truncated)?;
+        if copied < literals {
+            return Err(Fault::OutputFull);
+        }
+        if input.is_empty() {
+            return Ok(Step::End);
+        }
+
+        let history = at.written;
+        let (offset, len) = sequence::offset_and_length(&mut input, token, history + dictionary.len())?;
+        let copied = len.min(room);
+        let mut done = 0;
+        if offset > history {
+            let source = &dictionary[dictionary.len() - (offset - history)..];
+            done = copied.min(source.len());
+            bounded_copy(source.as_ptr(), at.start.add(at.written), done, room.min(source.len()));
+        }
+        if done < copied {
+            bounded_match::<R>(at.start.add(history + done), offset, copied - done, history + done, room - done);
+        }
+        at.written += copied;
+        at.input = input.as_ptr();
+        if copied < len { Err(Fault::OutputFull) } else { Ok(Step::More) }
+    }
+}

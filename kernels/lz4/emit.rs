@@ -1,0 +1,131 @@
+//! Writes sequences, for every compressor.
+
+use core::ptr;
+
+use super::copy::copy_fixed;
+use super::{EXTENDED, Fault, MIN_MATCH};
+use crate::kernels::Output;
+use crate::kernels::hint::rarely;
+
+/// The format requires a block to end in this many literals...
+pub const LAST_LITERALS: usize = 5;
+/// ...and its last match to start at least this far from the end.
+pub const LAST_MATCH: usize = 12;
+
+/// The size that any input of `len` bytes compresses within.
+pub const fn max_compressed_len(len: usize) -> usize {
+    len.saturating_add(len / 255 + 16)
+}
+
+/// The bytes that extend a nibble to `length`.
+#[inline(always)]
+pub const fn extension_len(length: usize) -> usize {
+    (length + 255 - EXTENDED) / 255
+}
+
+/// Turns `source` into sequences, from the front.
+pub struct Emitter<'a, 'b> {
+    source: &'a [u8],
+    /// The first byte of `source` that no sequence covers yet.
+    anchor: usize,
+    /// The output's length and capacity, kept here so that they stay in registers.
+    to: *mut u8,
+    end: *mut u8,
+    output: &'a mut Output<'b, u8>,
+}
+
+impl<'a, 'b> Emitter<'a, 'b> {
+    #[inline(always)]
+    pub fn new(source: &'a [u8], output: &'a mut Output<'b, u8>) -> Self {
+        let to = output.start().wrapping_add(output.len());
+        Self { source, anchor: 0, to, end: to.wrapping_add(output.room()), output }
+    }
+
+    #[inline(always)]
+    pub fn anchor(&self) -> usize {
+        self.anchor
+    }
+
+    #[inline(always)]
+    fn room(&self) -> usize {
+        self.end.addr() - self.to.addr()
+    }
+
+    /// Writes the literals up to `position`, and a match there.
+    ///
+    /// # Safety
+    /// `anchor <= position`, and the match ends within `source`.
+    #[inline(always)]
+    pub unsafe fn sequence(&mut self, position: usize, offset: usize, len: usize) -> Result<(), Fault> {
+        debug_assert!(len >= MIN_MATCH && (1..=super::MAX_OFFSET).contains(&offset));
+        debug_assert!(position + LAST_MATCH <= self.source.len() && position + len + LAST_LITERALS <= self.source.len());
+        let (literals, extra) = (position - self.anchor, len - MIN_MATCH);
+        // SAFETY: the short path reads 16 bytes and writes a token, 16 bytes of literals, and within
+        // 18 bytes the offset and a length byte. The other path checks its exact size.
+        unsafe {
+            if !(rarely(literals >= EXTENDED) || rarely(extra >= EXTENDED + 255) || rarely(self.room() < 18) || rarely(self.anchor + 16 > self.source.len())) {
+                self.to.write((literals << 4 | extra.min(EXTENDED)) as u8);
+                copy_fixed::<16>(self.source.as_ptr().add(self.anchor), self.to.add(1));
+                self.to.add(1 + literals).cast::<u16>().write_unaligned(offset as u16);
+                // Always written, but kept only if needed: a branch here is often mispredicted.
+                self.to.add(3 + literals).write(extra.wrapping_sub(EXTENDED) as u8);
+                self.to = self.to.add(3 + literals + usize::from(extra >= EXTENDED));
+            } else {
+                self.literals(literals, extra.min(EXTENDED), 2 + extension_len(extra))?;
+                self.to.cast::<u16>().write_unaligned(offset as u16);
+                self.to = self.to.add(2);
+                self.extension(extra);
+            }
+        }
+        self.anchor = position + len;
+        Ok(())
+    }
+
+    /// Writes the last literals and completes the block.
+    #[inline(always)]
+    pub fn finish(mut self) -> Result<(), Fault> {
+        // SAFETY: the literals end with `source`. Everything before `to` has been written.
+        unsafe {
+            self.literals(self.source.len() - self.anchor, 0, 0)?;
+            let len = self.to.addr() - self.output.start().addr();
+            self.output.set_len(len);
+        }
+        Ok(())
+    }
+
+    /// Writes a token and `count` literals, if `after` more bytes fit behind them.
+    ///
+    /// # Safety
+    /// The literals lie within `source`.
+    #[inline(always)]
+    unsafe fn literals(&mut self, count: usize, nibble: usize, after: usize) -> Result<(), Fault> {
+        if 1 + extension_len(count) + count + after > self.room() {
+            return Err(Fault::OutputFull);
+        }
+        // SAFETY: the room was just checked.
+        unsafe {
+            self.to.write((count.min(EXTENDED) << 4 | nibble) as u8);
+            self.to = self.to.add(1);
+            self.extension(count);
+            let room = self.room().min(self.source.len() - self.anchor);
+            super::copy::bounded_copy(self.source.as_ptr().add(self.anchor), self.to, count, room);
+            self.to = self.to.add(count);
+        }
+        Ok(())
+    }
+
+    /// # Safety
+    /// There is room for `extension_len(length)` bytes.
+    #[inline(always)]
+    unsafe fn extension(&mut self, length: usize) {
+        let Some(rest) = length.checked_sub(EXTENDED) else { return };
+        // SAFETY: this writes `rest / 255 + 1` bytes, which is `extension_len(length)`.
+        unsafe {
+            if rest >= 255 {
+                ptr::write_bytes(self.to, u8::MAX, rest / 255);
+            }
+            self.to.add(rest / 255).write((rest % 255) as u8);
+            self.to = self.to.add(rest / 255 + 1);
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! The fast compressor: one hash probe per position, and the first match found is taken.
+//!
+//! The table holds positions modulo 65,536. Any entry thus gives an offset within reach, and a
+//! stale one is caught by comparing the bytes. No ISA has its own version, as the time goes to
+//! mispredicted branches and dependent loads.
+
+use super::emit::{Emitter, LAST_LITERALS, LAST_MATCH};
+use super::window::{Window, load};
+use super::{Fault, MAX_OFFSET, MIN_MATCH};
+use crate::kernels::Output;
+use crate::kernels::hint::{now, rarely};
+
+const SLOTS: usize = 8192;
+
+/// Up to this many bytes, clearing the whole table would cost more than it gains.
+const TINY: usize = 1024;
+
+/// The step grows by one after each `1 << SKIP_SHIFT` probes in a row that find nothing.
+const SKIP_SHIFT: u32 = 6;
+
+/// The bytes of a match that are compared before any loop. The search ends early enough for them.
+const AT_ONCE: usize = MIN_MATCH + 8;
+const _: () = assert!(AT_ONCE + LAST_LITERALS >= LAST_MATCH);
+
+/// The last position at which each hash was seen.
+#[derive(Clone)]
+pub struct Table<const N: usize = SLOTS>([u16; N]);
+
+impl<const N: usize> Table<N> {
+    /// A table that holds `dictionary`, as the bytes before position 0.
+    #[inline(always)]
+    pub fn new(dictionary: &[u8]) -> Self {
+        let mut table = Self([0; N]);
+        for (index, bytes) in dictionary.array_windows().enumerate().step_by(2) {
+            table.0[Self::hash(u64::from_le_bytes(*bytes))] = index.wrapping_sub(dictionary.len()) as u16;
+        }
+        table
+    }
+
+    /// Hashes five bytes. Four-byte matches save little and cost both sides a sequence, while six
+    /// bytes would miss most matches in a column of 64-bit timestamps.
+    #[inline(always)]
+    fn hash(bytes: u64) -> usize {
+        (bytes.wrapping_mul(0x9E37_79B1_85EB_CA87 << 24) >> (64 - N.ilog2())) as usize
+    }
+}
+
+/// Appends `source` as one block. An `acceleration` above 1 skips ahead faster.
+pub fn compress(source: &[u8], acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Fault> {
+    let window = Window::<false> { dictionary: &[], source };
+    // SAFETY: the tables are empty, and positions wrap in the last case only.
+    unsafe {
+        if source.len() <= TINY {
+            Search::<TINY, false, false> { window, table: &mut Table::new(&[]) }.run(acceleration, output)
+        } else if source.len() <= MAX_OFFSET + 1 {
+            Search::<SLOTS, false, false> { window, table: &mut Table::new(&[]) }.run(acceleration, output)
+        } else {
+            Search::<{ SLOTS / 2 }, true, false> { window, table: &mut Table::new(&[]) }.run(acceleration, output)
+        }
+    }
+}
+
+/// Like [`compress`], after a dictionary. `primed` must hold it for its matches to be found.
+pub fn compress_after(dictionary: &[u8], primed: &Table, source: &[u8], acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Fault> {
+    let search = Search::<SLOTS, true, true> { window: Window { dictionary, source }, table: &mut primed.clone() };
+    // SAFETY: with a dictionary, every candidate is checked.
+    unsafe { search.run(acceleration, output) }
+}
+
+struct Search<'a, const N: usize, const WRAPS: bool, const DICTIONARY: bool> {
+    window: Window<'a, DICTIONARY>,
+    table: &'a mut Table<N>,
+}
+
+/// A candidate match: four bytes at `earlier` are equal if `differing` is 0. Positions in the
+/// dictionary have wrapped below zero.
+#[derive(Clone, Copy)]
+struct Probe {
+    earlier: usize,
+    differing: usize,
+}
+
+impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WRAPS, DICTIONARY> {
+    /// # Safety
+    /// Without `DICTIONARY`, the table is empty. Without `WRAPS`, positions fit 16 bits.
+    #[inline(never)]
+    unsafe fn run(mut self, acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Fault> {
+        let source = self.window.source;
+        let mut emitter = Emitter::new(source, output);
+        let last = source.len().saturating_sub(AT_ONCE + LAST_LITERALS);
+        if last == 0 {
+            return emitter.finish();
+        }
+        let first_step = usize::from(acceleration.max(1)) << SKIP_SHIFT;
+        let mut position = usize::from(!DICTIONARY);
+        // SAFETY: positions only grow, and each is checked against `last` before it is hashed or
+        // probed, which leaves `AT_ONCE + LAST_LITERALS` bytes. Matches are measured only at offsets that a probe
+        // has accepted, and start at or after the end of the one before.
+        unsafe {
+            let mut probe = self.probe(position, self.hash(position));
+            loop {
+                if probe.differing != 0 {
+                    position += 1;
+                    if rarely(position > last) {
+                        return emitter.finish();
+                    }
+                    let (mut hash, mut step) = (self.hash(position), first_step);
+                    loop {
+                        let next = position + (step >> SKIP_SHIFT);
+                        step += 1;
+                        if rarely(next > last) {
+                            return emitter.finish();
+                        }
+                        probe = self.probe(position, hash);
+                        hash = now(self.hash(next));
+                        if probe.differing == 0 {
+                            break;
+                        }
+                        position = next;
+                    }
+                }
+                let (start, offset) = (position, position.wrapping_sub(probe.earlier));
+                if WRAPS && !DICTIONARY && rarely(offset == 0) {
+                    probe.differing = now(1);
+                    continue;
+                }
+                position += self.match_len(start, probe.earlier);
+                if rarely(position > last) {
+                    let start = start - self.window.extend_back(start, offset, start - emitter.anchor());
+                    emitter.sequence(start, offset, position - start)?;
+                    return emitter.finish();
+                }
+                // The next probe's loads start first, and the sequence is written in their shadow.
+                    self.table.0[self.hash(position - 2)] = (position - 2) as u16;
+                    probe = self.probe(position, self.hash(position));
+                    probe.differing = now(probe.differing);
+                let start = start - self.extend_back(start, offset, start - emitter.anchor());
+                emitter.sequence(start, offset, position - start)?;
+            }
+        }
+    }
+
+    /// # Safety
+    /// Eight bytes of the source lie at `position`.
+    #[inline(always)]
+    unsafe fn hash(&self, position: usize) -> usize {
+        // SAFETY: passed on to the caller.
+        Table::<N>::hash(unsafe { load(self.window.source.as_ptr().add(position)) })
+    }
+
+    /// Swaps `position` into the table, and compares with what was there.
+    ///
+    /// # Safety
+    /// Four bytes of the source lie at `position`, no later position has been inserted, and `hash`
+    /// comes from [`Self::hash`].
+    #[inline(always)]
+    unsafe fn probe(&mut self, position: usize, hash: usize) -> Probe {
+        let source = self.window.source.as_ptr();
+        // SAFETY: a hash is below `N`. Without a dictionary an entry is 0 or an earlier position, so
+        // the offset is at most `position`, also modulo 65,536. With one, `candidate` checks it.
+        unsafe {
+            let entry = core::mem::replace(self.table.0.get_unchecked_mut(hash), position as u16);
+            let offset = position.wrapping_sub(entry.into()) & if WRAPS { MAX_OFFSET } else { usize::MAX };
+            let earlier = if DICTIONARY { self.window.candidate(position, offset) } else { Some(source.add(position - offset)) };
+            let differing = earlier.map_or(1, |earlier| load::<u32>(earlier) ^ load::<u32>(source.add(position)));
+            Probe { earlier: position.wrapping_sub(offset), differing: differing as usize }
+        }
+    }
+
+    /// [`Window::match_len`], with the usual case in one comparison. Its contract must hold for
+    /// `AT_ONCE` known bytes.
+    #[inline(always)]
+    unsafe fn match_len(&self, position: usize, earlier: usize) -> usize {
+ let offset = position.wrapping_sub(earlier);
+        let source = self.window.source;
+        // SAFETY: the comparison reads `AT_ONCE` bytes, which the caller provides.
+        unsafe {
+            if DICTIONARY && offset > position {
+                return self.window.match_len(position, offset, MIN_MATCH);
+            }
+            let here = source.as_ptr().add(position + MIN_MATCH);
+            match load::<u64>(here) ^ load::<u64>(source.as_ptr().add(earlier + MIN_MATCH)) {
+                0 => self.window.match_len(position, offset, AT_ONCE),
+                differing => MIN_MATCH + differing.trailing_zeros() as usize / 8,
+            }
+        }
+    }
+
+    /// [`Window::extend_back`], with the usual case free of branches. The contract is the same.
+    #[inline(always)]
+    unsafe fn extend_back(&self, position: usize, offset: usize, limit: usize) -> usize {
+        // SAFETY: the comparison reads eight bytes that are checked to be within the source.
+        unsafe {
+            if !rarely(position < offset + 8) {
+                let here = self.window.source.as_ptr().add(position - 8);
+                let differing = load::<u64>(here) ^ load::<u64>(here.sub(offset));
+                let len = limit.min((differing | 1).leading_zeros() as usize / 8);
+                if !rarely(len == 7) {
+                    return len;
+                }
+            }
+            self.window.extend_back(position, offset, limit)
+        }
+    }
+}

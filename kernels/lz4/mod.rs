@@ -1,0 +1,38 @@
+//! The LZ4 block format: a run of sequences, each a token, literals, an offset and a match.
+
+pub mod copy;
+pub mod decode;
+mod emit;
+mod fast_loop;
+pub mod greedy;
+mod sequence;
+mod window;
+
+pub use decode::{WhenFull, decode};
+pub use emit::max_compressed_len;
+pub use sequence::decoded_len;
+
+/// The shortest match, which a token's low nibble of 0 stands for.
+const MIN_MATCH: usize = 4;
+
+/// The nibble that says that length bytes follow.
+const EXTENDED: usize = 15;
+
+/// The farthest that a match can reach back.
+pub const MAX_OFFSET: usize = u16::MAX as usize;
+
+/// Why a block could not be decoded or written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    Truncated,
+    ZeroOffset,
+    OffsetBeforeStart,
+    LengthOverflow,
+    OutputFull,
+}
+
+/// The end of `dictionary` that matches can reach.
+#[inline]
+pub fn reachable(dictionary: &[u8]) -> &[u8] {
+    &dictionary[dictionary.len().saturating_sub(MAX_OFFSET)..]
+}

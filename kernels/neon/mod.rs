@@ -1,0 +1,62 @@
+//! NEON: 128-bit vectors on AArch64, where the target itself guarantees them.
+
+use core::arch::aarch64::*;
+
+use super::Lane;
+use super::vector::Vector;
+use super::vector128::Vector128;
+
+entry_points!(Vector128, "neon");
+
+/// Applies the intrinsic for `L`, of four listed from narrow to wide, to two vectors.
+macro_rules! by_lane {
+    ($a:expr, $b:expr, $f8:expr, $f16:expr, $f32:expr, $f64:expr) => {
+        // SAFETY: owning a vector proves NEON.
+        unsafe {
+            match L::BITS {
+                8 => $a.with($f8($a.raw(), $b.raw())),
+                16 => $a.with($f16($a.raw(), $b.raw())),
+                32 => $a.with($f32($a.raw(), $b.raw())),
+                _ => $a.with($f64($a.raw(), $b.raw())),
+            }
+        }
+    };
+}
+
+impl Vector for Vector128 {
+    #[inline(always)]
+    fn signed_min<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, vminq_s8, vminq_s16, vminq_s32, min_s64)
+    }
+
+    #[inline(always)]
+    fn signed_max<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, vmaxq_s8, vmaxq_s16, vmaxq_s32, max_s64)
+    }
+
+    #[inline(always)]
+    fn shuffle(self, indices: Self) -> Self {
+        // SAFETY: owning a vector proves NEON.
+        self.with(unsafe { vqtbl1q_u8(self.raw(), indices.raw()) })
+    }
+
+    #[inline(always)]
+    fn zip<L: Lane>(self, other: Self) -> (Self, Self) {
+        (
+            by_lane!(self, other, vzip1q_u8, vzip1q_u16, vzip1q_u32, vzip1q_u64),
+            by_lane!(self, other, vzip2q_u8, vzip2q_u16, vzip2q_u32, vzip2q_u64),
+        )
+    }
+}
+
+#[inline]
+#[target_feature(enable = "neon")]
+fn min_s64(a: int64x2_t, b: int64x2_t) -> int64x2_t {
+    vbslq_s64(vcgtq_s64(a, b), b, a)
+}
+
+#[inline]
+#[target_feature(enable = "neon")]
+fn max_s64(a: int64x2_t, b: int64x2_t) -> int64x2_t {
+    vbslq_s64(vcgtq_s64(a, b), a, b)
+}

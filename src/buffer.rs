@@ -1,0 +1,36 @@
+//! Allocation for results whose size comes from the input, where a refusal must be an error.
+
+use alloc::vec::Vec;
+
+use bytemuck::Pod;
+
+use crate::kernels::Output;
+use crate::{Error, Result};
+
+pub fn reserve<T>(vec: &mut Vec<T>, additional: usize) -> Result<()> {
+    vec.try_reserve(additional).map_err(|_| Error::OutOfMemory)
+}
+
+/// Makes `room` at the end of `vec`, without zero-filling it, and keeps what `write` puts there.
+/// After an error the vector holds what it held before.
+pub fn append<T: Pod, R>(vec: &mut Vec<T>, room: usize, write: impl FnOnce(&mut Output<'_, T>) -> Result<R>) -> Result<R> {
+    reserve(vec, room)?;
+    let len = vec.len();
+    Output::append(vec, room, write).inspect_err(|_| vec.truncate(len))
+}
+
+/// A vector of what `write` puts into `room` slots, with no spare capacity.
+pub fn collect<T: Pod>(room: usize, write: impl FnOnce(&mut Output<'_, T>) -> Result<()>) -> Result<Vec<T>> {
+    let mut vec = Vec::new();
+    append(&mut vec, room, write)?;
+    vec.shrink_to_fit();
+    Ok(vec)
+}
+
+/// Runs `write` on the caller's buffer, and returns the count written.
+#[inline]
+pub fn overwrite<T: Pod>(buffer: &mut [T], write: impl FnOnce(&mut Output<'_, T>) -> Result<()>) -> Result<usize> {
+    let mut output = Output::new(buffer);
+    write(&mut output)?;
+    Ok(output.len())
+}

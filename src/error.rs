@@ -1,0 +1,160 @@
+//! The one error type of every codec.
+
+use core::fmt;
+
+use crate::DataType;
+
+/// The result of any fallible call in this crate.
+///
+/// ```
+/// fn first(bytes: &[u8]) -> lanepack::Result<Option<u32>> {
+///     Ok(lanepack::delta::decode::<u32>(bytes)?.first().copied())
+/// }
+/// assert!(first(b"junk").is_err());
+/// ```
+pub type Result<T, E = Error> = core::result::Result<T, E>;
+
+/// Why a call failed. Every ISA gives the same error for the same input.
+///
+/// ```
+/// use lanepack::{Error, lz4};
+///
+/// let error = lz4::decompress_into(&[0x10, b'a', 0, 0, 0], &mut [0; 16]).unwrap_err();
+/// assert_eq!(error, Error::ZeroOffset);
+/// assert_eq!(error.to_string(), "an LZ4 match has offset 0");
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input ends before its content does.
+    Truncated,
+    /// The input goes on after its content has ended.
+    TrailingBytes,
+    /// The caller's buffer cannot hold the result.
+    OutputTooSmall {
+        /// The buffer's length, in its own elements.
+        capacity: usize,
+    },
+    /// The result is not of the length that was declared or asked for.
+    LengthMismatch {
+        /// The length that was declared or asked for.
+        expected: u64,
+        /// The length that was found.
+        actual: u64,
+    },
+    /// A size or count is above the limit in force.
+    LimitExceeded {
+        /// The size or count.
+        claimed: u64,
+        /// The limit.
+        limit: u64,
+    },
+    /// The allocator refused the memory for the result.
+    OutOfMemory,
+    /// An LZ4 match has offset 0.
+    ZeroOffset,
+    /// An LZ4 match reaches back before the start of the output and the dictionary.
+    OffsetBeforeStart,
+    /// A stored length overflows its type, which in LZ4 is 32 bits on every target.
+    LengthOverflow,
+    /// A width is above the element type's bits.
+    InvalidWidth {
+        /// The width that was given.
+        width: u32,
+        /// The element type's bits.
+        max: u32,
+    },
+    /// A value does not fit the width that it was to be packed at.
+    ValueTooWide {
+        /// The position of the first such value.
+        index: usize,
+        /// The width that was given.
+        width: u32,
+    },
+    /// A packed block is shorter than its width requires.
+    PackedTooShort {
+        /// The bytes that the width requires.
+        needed: usize,
+        /// The bytes that were given.
+        actual: usize,
+    },
+    /// A position lies outside the data.
+    IndexOutOfRange {
+        /// The position.
+        index: u64,
+        /// The length of the data.
+        len: u64,
+    },
+    /// The bytes hold another element type.
+    WrongType {
+        /// The type that the bytes hold.
+        stored: DataType,
+        /// The type that was asked for.
+        requested: DataType,
+    },
+    /// The bytes do not begin as the format does.
+    WrongFormat {
+        /// The format's name.
+        expected: &'static str,
+    },
+    /// The bytes are of a version of their format that this release does not know.
+    UnknownVersion {
+        /// The stored version.
+        version: u8,
+    },
+    /// The bytes break a rule of their format.
+    Corrupt {
+        /// What is wrong, for people to read.
+        reason: &'static str,
+    },
+}
+
+impl Error {
+    pub(crate) const fn corrupt(reason: &'static str) -> Self {
+        Self::Corrupt { reason }
+    }
+}
+
+/// `claimed` as a length, if it is within `limit`.
+pub(crate) fn within_limit(claimed: u64, limit: usize) -> Result<usize> {
+    let limit = limit as u64;
+    if claimed > limit { Err(Error::LimitExceeded { claimed, limit }) } else { Ok(claimed as usize) }
+}
+
+pub(crate) fn expect_len(expected: usize, actual: usize) -> Result<()> {
+    if expected == actual { Ok(()) } else { Err(Error::LengthMismatch { expected: expected as u64, actual: actual as u64 }) }
+}
+
+pub(crate) fn expect_room(needed: usize, capacity: usize) -> Result<()> {
+    if needed > capacity { Err(Error::OutputTooSmall { capacity }) } else { Ok(()) }
+}
+
+pub(crate) fn expect_index(index: usize, len: usize) -> Result<()> {
+    if index < len { Ok(()) } else { Err(Error::IndexOutOfRange { index: index as u64, len: len as u64 }) }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Truncated => f.write_str("the input is cut short"),
+            Self::TrailingBytes => f.write_str("the input has bytes after its end"),
+            Self::OutputTooSmall { capacity } => write!(f, "the result does not fit an output of length {capacity}"),
+            Self::LengthMismatch { expected, actual } => write!(f, "expected a length of {expected}, found {actual}"),
+            Self::LimitExceeded { claimed, limit } => write!(f, "a size of {claimed} is above the limit of {limit}"),
+            Self::OutOfMemory => f.write_str("there is not enough memory for the result"),
+            Self::ZeroOffset => f.write_str("an LZ4 match has offset 0"),
+            Self::OffsetBeforeStart => f.write_str("an LZ4 match reaches back before the start of the output"),
+            Self::LengthOverflow => f.write_str("a stored length overflows"),
+            Self::InvalidWidth { width, max } => write!(f, "width {width} is above the type's {max} bits"),
+            Self::ValueTooWide { index, width } => write!(f, "the value at index {index} does not fit {width} bits"),
+            Self::PackedTooShort { needed, actual } => write!(f, "the packed block needs {needed} bytes but has {actual}"),
+            Self::IndexOutOfRange { index, len } => write!(f, "index {index} is out of range for length {len}"),
+            Self::WrongType { stored, requested } => write!(f, "the data holds {stored}, not {requested}"),
+            Self::WrongFormat { expected } => write!(f, "the input is not {expected}"),
+            Self::UnknownVersion { version } => write!(f, "format version {version} is unknown to this release"),
+            Self::Corrupt { reason } => write!(f, "corrupt input: {reason}"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}

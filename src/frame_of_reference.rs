@@ -1,0 +1,193 @@
+//! Frame of reference: bit packing of each value's distance above a reference, in one pass.
+//!
+//! The distance is `value - reference`, wrapping at the type's bits. It suits values that lie close
+//! together, negative ones included. The functions mirror those of [`bitpack`](crate::bitpack).
+
+use bytemuck::{cast, cast_ref, cast_slice, cast_slice_mut};
+
+use crate::bitpack::packed_len;
+use crate::error::{expect_index, expect_room};
+use crate::kernels::layout::packed_value;
+use crate::kernels::{Lane, Output, integers};
+use crate::slices::{Scheme, begin_block, check_width, slice_api};
+use crate::{BLOCK_LEN, Error, Integer, Isa, Result};
+
+/// Packs a block's distances above `reference`, and returns the bytes written: `128 * width`.
+///
+/// ```
+/// use lanepack::frame_of_reference;
+///
+/// let values: [i32; 1024] = std::array::from_fn(|index| index as i32 % 16 - 8);
+/// let (width, reference) = frame_of_reference::width_and_reference(&values);
+/// assert_eq!(frame_of_reference::pack(&values, width, reference, &mut [0; 512]), Ok(512));
+/// ```
+///
+/// # Errors
+/// As for [`bitpack::pack`](crate::bitpack::pack).
+#[inline]
+pub fn pack<T: Integer>(values: &[T; BLOCK_LEN], width: u32, reference: T, packed: &mut [u8]) -> Result<usize> {
+    Codec::new().pack(values, width, reference, packed)
+}
+
+/// Like [`pack`], but keeps the low `width` bits of a distance that does not fit.
+///
+/// ```
+/// use lanepack::frame_of_reference;
+///
+/// let mut packed = [0; 128];
+/// frame_of_reference::pack_masked(&[103u8; 1024], 1, 100, &mut packed)?;
+/// assert_eq!(frame_of_reference::get(&packed, 1, 100u8, 0)?, 101);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// `width` is above the type's bits, or `packed` is too small.
+#[inline]
+pub fn pack_masked<T: Integer>(values: &[T; BLOCK_LEN], width: u32, reference: T, packed: &mut [u8]) -> Result<usize> {
+    Codec::new().pack_masked(values, width, reference, packed)
+}
+
+/// Unpacks the block at the front of `packed`, adding `reference` to each value.
+///
+/// ```
+/// let mut values = [0i64; 1024];
+/// lanepack::frame_of_reference::unpack(&[0xff; 128], 1, -5, &mut values)?;
+/// assert_eq!(values, [-4; 1024]);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// `width` is above the type's bits, or `packed` is shorter than `128 * width`.
+#[inline]
+pub fn unpack<T: Integer>(packed: &[u8], width: u32, reference: T, values: &mut [T; BLOCK_LEN]) -> Result<()> {
+    Codec::new().unpack(packed, width, reference, values)
+}
+
+/// Reads one value of a packed block, without unpacking the rest.
+///
+/// ```
+/// assert_eq!(lanepack::frame_of_reference::get(&[0xff; 256], 2, 40u32, 7), Ok(43));
+/// ```
+///
+/// # Errors
+/// As for [`unpack`], and an `index` of 1024 or more.
+#[inline]
+pub fn get<T: Integer>(packed: &[u8], width: u32, reference: T, index: usize) -> Result<T> {
+    check_block::<T::Lane>(packed, width)?;
+    expect_index(index, BLOCK_LEN)?;
+    Ok(cast(packed_value::<T::Lane>(packed, BLOCK_LEN, width, index).wrapping_add(cast(reference))))
+}
+
+/// The width of the range of `values`, and their minimum: what to [`pack`] them with.
+///
+/// ```
+/// assert_eq!(lanepack::frame_of_reference::width_and_reference(&[1015, 1000, 1007]), (4, 1000));
+/// ```
+#[inline]
+#[must_use]
+pub fn width_and_reference<T: Integer>(values: &[T]) -> (u32, T) {
+    Codec::new().width_and_reference(values)
+}
+
+slice_api!("frame_of_reference", Framed);
+
+impl Codec {
+    #[inline]
+    pub(crate) fn on(isa: Isa) -> Self {
+        Self { isa, limit: crate::DEFAULT_VALUE_LIMIT }
+    }
+
+    /// [`pack`] with these settings.
+    ///
+    /// # Errors
+    /// As for [`pack`].
+    #[inline]
+    pub fn pack<T: Integer>(&self, values: &[T; BLOCK_LEN], width: u32, reference: T, packed: &mut [u8]) -> Result<usize> {
+        check_width::<T::Lane>(width)?;
+        expect_room(packed_len(width), packed.len())?;
+        let (values, reference): (&[T::Lane; BLOCK_LEN], _) = (cast_ref(values), cast(reference));
+        if integers::pack_block(self.isa, values, width, reference, &mut Output::new(packed)) {
+            Ok(packed_len(width))
+        } else {
+            Err(too_wide(values, width, reference))
+        }
+    }
+
+    /// [`pack_masked`] with these settings.
+    ///
+    /// # Errors
+    /// As for [`pack_masked`].
+    pub fn pack_masked<T: Integer>(&self, values: &[T; BLOCK_LEN], width: u32, reference: T, packed: &mut [u8]) -> Result<usize> {
+        let mut distances = *values;
+        for value in cast_slice_mut::<T, T::Lane>(&mut distances) {
+            *value = value.wrapping_sub(cast(reference)) & Lane::mask(width);
+        }
+        self.pack(&distances, width, T::default(), packed)
+    }
+
+    /// [`unpack`] with these settings.
+    ///
+    /// # Errors
+    /// As for [`unpack`].
+    #[inline]
+    pub fn unpack<T: Integer>(&self, packed: &[u8], width: u32, reference: T, values: &mut [T; BLOCK_LEN]) -> Result<()> {
+        check_block::<T::Lane>(packed, width)?;
+        let mut values = Output::<T::Lane>::new(cast_slice_mut(values));
+        integers::unpack(self.isa, packed, width, cast(reference), BLOCK_LEN, &mut values);
+        Ok(())
+    }
+
+    /// [`width_and_reference`] with these settings.
+    #[inline]
+    #[must_use]
+    pub fn width_and_reference<T: Integer>(&self, values: &[T]) -> (u32, T) {
+        let (width, reference) = frame(self.isa, cast_slice(values), T::FLIP);
+        (width, cast(reference))
+    }
+}
+
+/// The width and reference of `values`, in the order that `flip` gives them.
+#[inline]
+pub(crate) fn frame<L: Lane>(isa: Isa, values: &[L], flip: L) -> (u32, L) {
+    if values.is_empty() {
+        return (0, L::ZERO);
+    }
+    let (min, max) = integers::min_max(isa, values, flip);
+    (max.wrapping_sub(min).width(), min)
+}
+
+#[inline]
+fn check_block<L: Lane>(packed: &[u8], width: u32) -> Result<()> {
+    check_width::<L>(width)?;
+    let (needed, actual) = (packed_len(width), packed.len());
+    if actual < needed { Err(Error::PackedTooShort { needed, actual }) } else { Ok(()) }
+}
+
+#[cold]
+fn too_wide<L: Lane>(values: &[L], width: u32, reference: L) -> Error {
+    let index = values.iter().take_while(|value| value.wrapping_sub(reference).width() <= width).count();
+    Error::ValueTooWide { index, width }
+}
+
+struct Framed;
+
+impl Scheme for Framed {
+    const MAGIC: &[u8; 3] = b"LPF";
+    const NAME: &str = "a frame-of-reference slice";
+
+    fn prefix_len<L: Lane>(_: usize) -> usize {
+        L::BYTES
+    }
+
+    fn encode<L: Lane>(isa: Isa, values: &[L], flip: L, output: &mut Output<'_, u8>) -> Result<u32> {
+        let (width, reference) = frame(isa, values, flip);
+        begin_block(&[reference], values.len(), width, output)?;
+        integers::pack(isa, values, width, reference, output);
+        Ok(width)
+    }
+
+    #[inline]
+    fn decode<L: Lane>(isa: Isa, prefix: &[u8], packed: &[u8], width: u32, len: usize, output: &mut Output<'_, L>) {
+        integers::unpack(isa, packed, width, L::read(prefix, 0), len, output);
+    }
+}

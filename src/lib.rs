@@ -1,0 +1,34 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![deny(unsafe_code)]
+
+#[cfg(target_endian = "big")]
+compile_error!("lanepack stores little-endian words straight from registers, so it needs a little-endian target");
+
+#[cfg(target_pointer_width = "16")]
+compile_error!("lanepack needs pointers of at least 32 bits");
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+#[path = "../kernels/mod.rs"]
+mod kernels;
+
+pub mod bitpack;
+pub mod delta;
+pub mod frame_of_reference;
+pub mod lz4;
+
+mod block;
+mod buffer;
+mod cursor;
+mod error;
+mod slices;
+mod types;
+
+pub use block::Block;
+pub use error::{Error, Result};
+pub use kernels::{BLOCK_LEN, Isa};
+pub use slices::DEFAULT_VALUE_LIMIT;
+pub use types::{DataType, Integer};

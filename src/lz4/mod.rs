@@ -1,0 +1,36 @@
+//! LZ4, compatible with liblz4 in both directions.
+//!
+//! The functions here work on bare blocks, which do not store their decoded size. Buffers need no
+//! padding. [`Decompressor`] adds dictionaries and a choice of ISA.
+//!
+//! ```
+//! use lanepack::lz4;
+//!
+//! let text = b"to be or not to be, to be or not to be, that is the question";
+//! let block = lz4::compress(text)?;
+//! let mut decoded = [0; 60];
+//! assert_eq!(lz4::decompress_into(&block, &mut decoded)?, text.len());
+//! assert_eq!(&decoded, text);
+//! # Ok::<(), lanepack::Error>(())
+//! ```
+
+mod compress;
+mod decompress;
+
+pub use compress::{MAX_INPUT_LEN, compress, compress_into, max_compressed_len};
+pub use decompress::{Decompressor, decompress, decompress_append, decompress_exact, decompress_into, decompress_prefix_into, decompressed_len};
+
+use crate::Error;
+use crate::kernels::lz4::Fault;
+
+/// The error for a kernel's fault, where the output had room for `capacity` bytes.
+#[cold]
+fn error(fault: Fault, capacity: usize) -> Error {
+    match fault {
+        Fault::Truncated => Error::Truncated,
+        Fault::ZeroOffset => Error::ZeroOffset,
+        Fault::OffsetBeforeStart => Error::OffsetBeforeStart,
+        Fault::LengthOverflow => Error::LengthOverflow,
+        Fault::OutputFull => Error::OutputTooSmall { capacity },
+    }
+}

@@ -1,0 +1,72 @@
+//! Promises about allocation, held by counting it.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use lanepack::{Isa, bitpack, delta, frame_of_reference, lz4};
+
+use crate::data::{self, Random};
+
+thread_local!(static REQUESTED: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: the system allocator does the work.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        REQUESTED.set(REQUESTED.get().wrapping_add(layout.size()));
+        // SAFETY: the contract is the same.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the contract is the same.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// The bytes that `work` asks the allocator for, in total.
+pub fn allocated(work: impl FnOnce()) -> usize {
+    // The first detection reads the environment.
+    let _ = Isa::detect();
+    let before = REQUESTED.get();
+    work();
+    REQUESTED.get().wrapping_sub(before)
+}
+
+#[test]
+fn the_counter_counts() {
+    assert_eq!(allocated(|| drop(std::hint::black_box(vec![1u8; 100]))), 100);
+}
+
+#[test]
+fn work_in_the_callers_buffers_allocates_nothing() {
+    let (text, values) = (data::logs(100_000), Random(1).ascending::<u32>(5000, 7));
+    let (mut bytes, mut decoded_text, mut decoded) = (vec![0; 101_000], text.clone(), values.clone());
+    let total = allocated(|| {
+        let len = lz4::compress_into(&text, &mut bytes).unwrap();
+        lz4::decompress_exact(&bytes[..len], &mut decoded_text).unwrap();
+        let len = bitpack::encode_into(&values, &mut bytes).unwrap();
+        bitpack::decode_into(&bytes[..len], &mut decoded).unwrap();
+        let len = frame_of_reference::encode_into(&values, &mut bytes).unwrap();
+        frame_of_reference::decode_into(&bytes[..len], &mut decoded).unwrap();
+        let len = delta::encode_into(&values, &mut bytes).unwrap();
+        delta::decode_into(&bytes[..len], &mut decoded).unwrap();
+    });
+    assert_eq!(total, 0);
+}
+
+#[test]
+fn a_false_count_is_refused_before_allocating() {
+    let bytes = [&delta::encode::<u64>(&[])[..5], &[0x80, 0x80, 0x80, 0x80, 0x01, 0, 0, 0]].concat();
+    assert_eq!(allocated(|| assert!(delta::decode::<u64>(&bytes).is_err())), 0);
+}
+
+#[test]
+fn a_generous_lz4_limit_costs_no_memory() {
+    let block = lz4::compress(&data::prose(50_000)).unwrap();
+    assert_eq!(allocated(|| assert!(lz4::decompress(&block, usize::MAX).is_ok())), 50_000);
+}
