@@ -9,12 +9,28 @@ fn main() -> io::Result<()> {
     set_cfg_aliases();
     let out = env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR");
     let out = Path::new(&out);
-    fs::write(out.join("unroll.rs"), width_tables() + &row_unroller())?;
+    let unroll = if unrolled() { width_tables() + &row_unroller() } else { LOOPS.to_owned() };
+    fs::write(out.join("unroll.rs"), unroll)?;
     fs::write(out.join("pattern_masks.rs"), pattern_masks())
 }
 
+fn var(name: &str) -> String {
+    env::var(name).unwrap_or_default()
+}
+
+/// Whether bit packing gets code for each width. That would make a debug build take a minute, and a
+/// build for size large, so those run the same steps in a loop.
+fn unrolled() -> bool {
+    matches!(var("OPT_LEVEL").as_str(), "1" | "2" | "3") && env::var_os("CARGO_CFG_DEBUG_ASSERTIONS").is_none()
+}
+
+/// The two macros below, for builds that are not unrolled.
+const LOOPS: &str = "
+macro_rules! per_width { ($kernel:ident, $lane:ty, $zero:tt) => { [$kernel::<$lane, $zero, 0>; 65] }; }
+macro_rules! each_row { ($bits:expr, |$row:ident| $step:expr) => { for $row in 0..$bits { $step } }; }
+";
+
 fn set_cfg_aliases() {
-    let var = |name| env::var(name).unwrap_or_default();
     let arch = var("CARGO_CFG_TARGET_ARCH");
     let features = var("CARGO_CFG_TARGET_FEATURE");
     let has = |feature| features.split(',').any(|enabled| enabled == feature);
@@ -26,8 +42,7 @@ fn set_cfg_aliases() {
         ("x86_simd", x86),
         ("neon_simd", neon),
         ("simd", x86 || neon),
-        // Forced inlining without an optimiser gives huge stack frames and slow builds.
-        ("optimized", var("OPT_LEVEL") != "0"),
+        ("unrolled", unrolled()),
     ] {
         println!("cargo::rustc-check-cfg=cfg({alias})");
         if enabled {
@@ -36,14 +51,14 @@ fn set_cfg_aliases() {
     }
 }
 
-/// `per_width!(kernel, u32)` is an array of `kernel::<u32, WIDTH>` indexed by width. Entries above
+/// `per_width!(kernel, u32, ZERO)` lists `kernel::<u32, ZERO, WIDTH>` by width. Entries above
 /// the lane's bits repeat the last one, so that all lane types share one table type.
 fn width_tables() -> String {
     let arms = LANE_BITS.map(|bits| {
         let entries: String = (0..=64)
-            .map(|width| format!("$kernel::<u{bits}, {}>, ", bits.min(width)))
+            .map(|width| format!("$kernel::<u{bits}, $zero, {}>, ", bits.min(width)))
             .collect();
-        format!("    ($kernel:ident, u{bits}) => {{ [{entries}] }};\n")
+        format!("    ($kernel:ident, u{bits}, $zero:tt) => {{ [{entries}] }};\n")
     });
     format!("macro_rules! per_width {{\n{}}}\n", arms.concat())
 }

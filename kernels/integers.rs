@@ -11,7 +11,7 @@ use super::{Isa, Lane, Output, Scratch};
 pub fn unpack<L: Lane>(isa: Isa, packed: &[u8], width: u32, reference: L, len: usize, values: &mut Output<'_, L>) {
     assert!(width <= L::BITS && len <= BLOCK_LEN && packed.len() >= packed_len::<L>(len, width));
     if len == BLOCK_LEN {
-        let kernel = L::kernels(isa).unpack[width as usize];
+        let kernel = L::kernels(isa).unpack[usize::from(reference == L::ZERO)][width as usize];
         // SAFETY: `isa` is supported, the assertion covers the input, and the kernel fills the block.
         unsafe { values.write(BLOCK_LEN, |values| kernel(packed.as_ptr(), width, reference, values)) };
     } else {
@@ -41,7 +41,7 @@ unsafe fn unpack_tail<L: Lane>(isa: Isa, packed: &[u8], width: u32, reference: L
 #[inline(always)]
 pub fn pack_block<L: Lane>(isa: Isa, values: &[L; BLOCK_LEN], width: u32, reference: L, packed: &mut Output<'_, u8>) -> bool {
     assert!(width <= L::BITS);
-    let kernel = L::kernels(isa).pack[width as usize];
+    let kernel = L::kernels(isa).pack[usize::from(reference == L::ZERO)][width as usize];
     // SAFETY: `isa` is supported, and the kernel writes all `packed_len` bytes.
     unsafe { packed.write(packed_len::<L>(BLOCK_LEN, width), |packed| kernel(values.as_ptr(), width, reference, packed)) }
 }

@@ -10,6 +10,9 @@ include!(concat!(env!("OUT_DIR"), "/unroll.rs"));
 
 #[macro_use]
 mod table;
+#[cfg(simd)]
+#[macro_use]
+mod entry_points;
 
 #[cfg(x86_simd)]
 mod avx2;
@@ -32,6 +35,7 @@ mod isa;
 mod lane;
 pub mod layout;
 pub mod lz4;
+pub mod memory;
 mod output;
 
 pub use isa::Isa;

@@ -22,6 +22,13 @@ pub trait Arithmetic: Copy {
     /// `BYTES` bytes are writable, at any alignment.
     unsafe fn store<T>(self, to: *mut T);
 
+    /// The same value, hidden from the optimiser so that it does not regroup the work around it.
+    #[inline(always)]
+    fn opaque(self) -> Self {
+        self
+    }
+
+    fn is_zero(self) -> bool;
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;

@@ -62,6 +62,11 @@ impl Arithmetic for Vector128 {
     }
 
     #[inline(always)]
+    fn is_zero(self) -> bool {
+        self.raw::<u128>() == 0
+    }
+
+    #[inline(always)]
     fn and(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![allow(dead_code)]
 #![deny(unsafe_code)]
 
 #[cfg(target_endian = "big")]

@@ -8,7 +8,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use crate::cursor::{Cursor, MAX_VARINT, varint};
 use crate::error::{expect_room, within_limit};
 use crate::kernels::layout::{SHORT_ROW, packed_len};
-use crate::kernels::{Lane, Output};
+use crate::kernels::{Lane, Output, Scratch, memory};
 use crate::{BLOCK_LEN, DataType, Error, Integer, Isa, Result, buffer};
 
 /// The most values that a decoder allocates for, unless its `with_limit` says otherwise: 2³⁰.
@@ -107,15 +107,28 @@ impl<'a> Encoded<'a> {
         Ok(Self { len, widths, blocks })
     }
 
-    fn decode<S: Scheme, L: Lane>(&self, isa: Isa, output: &mut Output<'_, L>) -> Result<()> {
-        expect_room(self.len, output.room())?;
+    /// Calls `visit(prefix, packed, width, len)` for each block.
+    #[inline(always)]
+    fn each_block<S: Scheme, L: Lane>(&self, mut visit: impl FnMut(&[u8], &[u8], u32, usize)) -> Result<()> {
         let mut cursor = Cursor::new(self.blocks);
         for (len, &width) in block_lens(self.len).zip(self.widths) {
             let prefix = cursor.take(S::prefix_len::<L>(len))?;
             let packed = cursor.take(packed_len::<L>(len, width.into()))?;
-            S::decode(isa, prefix, packed, width.into(), len, output);
+            visit(prefix, packed, width.into(), len);
         }
         Ok(())
+    }
+
+    fn decode<S: Scheme, L: Lane>(&self, isa: Isa, output: &mut Output<'_, L>) -> Result<()> {
+        self.each_block::<S, L>(|prefix, packed, width, len| S::decode(isa, prefix, packed, width, len, output))
+    }
+
+    #[inline(never)]
+    fn stream<S: Scheme, L: Lane>(&self, isa: Isa, output: &mut Output<'_, L>) -> Result<()> {
+        let mut scratch = Scratch::<L>::new();
+        memory::stream(output, |stream| {
+            self.each_block::<S, L>(|prefix, packed, width, len| stream.extend(scratch.fill(|block| S::decode(isa, prefix, packed, width, len, block))))
+        })
     }
 }
 
@@ -135,7 +148,11 @@ pub fn decode<S: Scheme, T: Integer>(isa: Isa, bytes: &[u8], limit: usize) -> Re
 
 pub fn decode_into<S: Scheme, T: Integer>(isa: Isa, bytes: &[u8], limit: usize, values: &mut [T]) -> Result<usize> {
     let encoded = Encoded::open::<S, T>(bytes, limit.max(values.len()))?;
-    buffer::overwrite(cast_slice_mut(values), |output| encoded.decode::<S, T::Lane>(isa, output))
+    expect_room(encoded.len, values.len())?;
+    buffer::overwrite(cast_slice_mut(values), |output| {
+        // Not so in `decode`: the system has just zeroed a new vector's pages, so they are in the cache.
+        if memory::worth_streaming(encoded.len * size_of::<T>()) { encoded.stream::<S, T::Lane>(isa, output) } else { encoded.decode::<S, T::Lane>(isa, output) }
+    })
 }
 
 /// Defines a module's `Codec`, and its functions for slices, over `$scheme`.

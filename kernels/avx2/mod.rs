@@ -6,6 +6,7 @@ use core::arch::x86::*;
 use core::arch::x86_64::*;
 
 use super::Lane;
+use super::generic::pair::Pair;
 use super::vector::{Arithmetic, Vector};
 
 cpufeatures::new!(features, "avx", "avx2", "bmi1", "bmi2", "popcnt");
@@ -14,7 +15,9 @@ pub fn is_supported() -> bool {
     super::sse42::is_supported() && features::get()
 }
 
-entry_points!(Vector256, "avx2,bmi1,bmi2,popcnt");
+// Unpacking stores a whole cache line at a time, which is a quarter faster into an unaligned buffer.
+// At a store per cycle there is no time to add a reference of zero, so that case has its own code.
+entry_points!(Vector256, "avx2,bmi1,bmi2,popcnt", unpack: Pair<Vector256>, pack: Vector256, plain: true);
 
 #[derive(Clone, Copy)]
 pub struct Vector256(__m256i);
@@ -61,6 +64,18 @@ impl Arithmetic for Vector256 {
     unsafe fn store<T>(self, to: *mut T) {
         // SAFETY: the caller provides 32 writable bytes.
         unsafe { to.cast::<__m256i>().write_unaligned(self.0) }
+    }
+
+    #[inline(always)]
+    fn opaque(self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(unsafe { opaque(self.0) })
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        // SAFETY: owning a vector proves AVX2.
+        unsafe { _mm256_testz_si256(self.0, self.0) != 0 }
     }
 
     #[inline(always)]
@@ -174,4 +189,12 @@ fn min_epi64(a: __m256i, b: __m256i) -> __m256i {
 #[target_feature(enable = "avx2")]
 fn max_epi64(a: __m256i, b: __m256i) -> __m256i {
     _mm256_blendv_epi8(a, b, _mm256_cmpgt_epi64(b, a))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut vector: __m256i) -> __m256i {
+    // SAFETY: the template holds no instruction.
+    unsafe { core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags)) };
+    vector
 }

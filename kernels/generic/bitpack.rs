@@ -5,10 +5,24 @@
 
 use crate::kernels::Lane;
 use crate::kernels::layout::{BLOCK_ROW, SHORT_ROW, row_start};
-use crate::kernels::vector::{Vector, to_lanes};
+use crate::kernels::vector::{Arithmetic, Vector};
+
+/// An ISA's row steps for blocks, compiled with its features.
+///
+/// They only forward to [`Unpacker`] and [`Packer`]. But this way the intrinsics are inlined once,
+/// and not again in each row of each width, which would triple the build time.
+pub trait Rows {
+    /// The part of a row that one step unpacks.
+    type Unpacked: Arithmetic;
+    /// The part of a row that one step packs.
+    type Packed: Arithmetic;
+
+    unsafe fn unpack_row<L: Lane>(words: &mut Unpacker<Self::Unpacked>, width: u32, row: u32, to: *mut L);
+    unsafe fn pack_row<L: Lane>(words: &mut Packer<Self::Packed>, width: u32, row: u32, from: *const L);
+}
 
 /// Reads one column of packed words, row after row.
-struct Unpacker<V> {
+pub struct Unpacker<V> {
     words: *const u8,
     stride: usize,
     /// The word that holds the next row's first bit, unless that row starts a word.
@@ -17,7 +31,7 @@ struct Unpacker<V> {
     reference: V,
 }
 
-impl<V: Vector> Unpacker<V> {
+impl<V: Arithmetic> Unpacker<V> {
     /// # Safety
     /// The CPU supports `V`.
     #[inline(always)]
@@ -29,8 +43,8 @@ impl<V: Vector> Unpacker<V> {
 
     /// # Safety
     /// The words that hold rows `0..=row` are readable, and a vector is writable at `to`.
-    #[cfg_attr(optimized, inline(always))]
-    unsafe fn unpack_row<L: Lane>(&mut self, width: u32, row: u32, to: *mut L) {
+    #[inline(always)]
+    pub unsafe fn unpack_row<L: Lane>(&mut self, width: u32, row: u32, to: *mut L) {
         let (index, shift) = ((row * width / L::BITS) as usize, row * width % L::BITS);
         // SAFETY: a word is loaded only if it holds bits of this row.
         unsafe {
@@ -52,25 +66,40 @@ impl<V: Vector> Unpacker<V> {
 
 /// Writes one column of packed words, row after row. Nothing is masked: a value that is too wide
 /// spoils its neighbours, and shows in `seen`.
-struct Packer<V> {
+pub struct Packer<V> {
     words: *mut u8,
     stride: usize,
     word: V,
     reference: V,
-    seen: V,
+    /// The OR of the even rows and of the odd ones. A single chain would limit the speed.
+    seen: [V; 2],
 }
 
-impl<V: Vector> Packer<V> {
+impl<V: Arithmetic> Packer<V> {
+    /// # Safety
+    /// The CPU supports `V`.
+    #[inline(always)]
+    unsafe fn new<L: Lane>(words: *mut u8, stride: usize, reference: L) -> Self {
+        // SAFETY: passed on to the caller.
+        let [zero, reference] = unsafe { [V::splat(L::ZERO), V::splat(reference)] };
+        Self { words, stride, word: zero, reference, seen: [zero; 2] }
+    }
+
     /// # Safety
     /// The words that hold rows `0..=row` are writable, and a vector is readable at `from`.
-    #[cfg_attr(optimized, inline(always))]
-    unsafe fn pack_row<L: Lane>(&mut self, width: u32, row: u32, from: *const L) {
+    #[inline(always)]
+    pub unsafe fn pack_row<L: Lane>(&mut self, width: u32, row: u32, from: *const L) {
         let (index, shift) = ((row * width / L::BITS) as usize, row * width % L::BITS);
         // SAFETY: a word is stored only when this row completes it.
         unsafe {
             let value = V::load(from).sub::<L>(self.reference);
-            self.seen = self.seen.or(value);
-            self.word = if shift == 0 { value } else { self.word.or(value.shl::<L>(shift)) };
+            self.seen = [self.seen[1], self.seen[0].or(value).opaque()];
+            self.word = match shift {
+                0 => value,
+                // x86 has no byte shift, but a value that fits has no bits to cross into the next lane.
+                _ if L::BITS == 8 && shift + width <= 8 => self.word.or(value.shl::<u16>(shift)),
+                _ => self.word.or(value.shl::<L>(shift)),
+            };
             if shift + width >= L::BITS {
                 self.word.store(self.words.add(index * self.stride));
             }
@@ -81,32 +110,30 @@ impl<V: Vector> Packer<V> {
     }
 }
 
-#[cfg_attr(optimized, inline(always))]
-pub unsafe fn unpack<V: Vector, L: Lane>(packed: *const u8, width: u32, reference: L, values: *mut L) {
-    for column in (0..BLOCK_ROW).step_by(V::BYTES) {
+#[inline(always)]
+pub unsafe fn unpack<R: Rows, L: Lane>(packed: *const u8, width: u32, reference: L, values: *mut L) {
+    for column in (0..BLOCK_ROW).step_by(R::Unpacked::BYTES) {
         // SAFETY: the column lies within a row, `L::BITS` rows take exactly `width` words, and
         // `row_start` maps them onto the block.
         unsafe {
-            let mut words = Unpacker::<V>::new(packed.wrapping_add(column), BLOCK_ROW, width, reference);
+            let mut words = Unpacker::new(packed.wrapping_add(column), BLOCK_ROW, width, reference);
             let values = values.byte_add(column);
-            each_row!(L::BITS, |row| words.unpack_row(width, row, values.add(row_start(row))));
+            each_row!(L::BITS, |row| R::unpack_row(&mut words, width, row, values.add(row_start(row))));
         }
     }
 }
 
-#[cfg_attr(optimized, inline(always))]
-pub unsafe fn pack<V: Vector, L: Lane>(values: *const L, width: u32, reference: L, packed: *mut u8) -> bool {
+#[inline(always)]
+pub unsafe fn pack<R: Rows, L: Lane>(values: *const L, width: u32, reference: L, packed: *mut u8) -> bool {
     // SAFETY: as in `unpack`.
     unsafe {
-        let (reference, mut seen) = (V::splat(reference), V::splat(L::ZERO));
-        for column in (0..BLOCK_ROW).step_by(V::BYTES) {
-            let mut words = Packer { words: packed.wrapping_add(column), stride: BLOCK_ROW, word: seen, reference, seen };
+        let mut words = Packer::new(packed, BLOCK_ROW, reference);
+        for column in (0..BLOCK_ROW).step_by(R::Packed::BYTES) {
+            words.words = packed.wrapping_add(column);
             let values = values.byte_add(column);
-            each_row!(L::BITS, |row| words.pack_row(width, row, values.add(row_start(row))));
-            seen = words.seen;
+            each_row!(L::BITS, |row| R::pack_row(&mut words, width, row, values.add(row_start(row))));
         }
-        let excess = seen.and(V::splat(!L::mask(width)));
-        to_lanes::<V, u64>(excess)[..V::BYTES / 8].iter().fold(0, |all, lane| all | lane) == 0
+        words.seen[0].or(words.seen[1]).and(Arithmetic::splat(!L::mask(width))).is_zero()
     }
 }
 
@@ -128,8 +155,7 @@ pub unsafe fn pack_tail<V: Vector, L: Lane>(values: *const L, width: u32, refere
     for column in (0..SHORT_ROW).step_by(V::BYTES) {
         // SAFETY: as in `unpack_tail`. The last store is of a word that the rows fill in part.
         unsafe {
-            let (reference, zero) = (V::splat(reference), V::splat(L::ZERO));
-            let mut words = Packer { words: packed.wrapping_add(column), stride: SHORT_ROW, word: zero, reference, seen: zero };
+            let mut words = Packer::<V>::new(packed.wrapping_add(column), SHORT_ROW, reference);
             for row in 0..rows {
                 words.pack_row(width, row, values.byte_add(row as usize * SHORT_ROW + column));
             }

@@ -5,6 +5,7 @@
 //! original order.
 
 use crate::kernels::layout::{BLOCK_LEN, SHORT_ROW, stripes};
+use crate::kernels::memory::prefetch;
 use crate::kernels::vector::{MAX_LANES, Vector, to_lanes};
 use crate::kernels::{Lane, scalar};
 
@@ -46,23 +47,60 @@ pub unsafe fn stripe<V: Vector, L: Lane>(steps: *const L, striped: *mut L) {
     }
 }
 
+/// Adds a square of steps to `sums`, and stores the results at the same place in each stripe.
+///
+/// # Safety
+/// A vector is readable in each of `V::BYTES / L::BYTES` rows, and writable in as many stripes.
+#[inline(always)]
+unsafe fn sum_square<V: Vector, L: Lane>(steps: *const L, mut sums: V, values: *mut L) -> V {
+    let (lanes, stripe_len) = (V::BYTES / L::BYTES, BLOCK_LEN / stripes::<L>());
+    let mut square = [sums; MAX_LANES];
+    // SAFETY: passed on to the caller.
+    unsafe {
+        for (row, vector) in square[..lanes].iter_mut().enumerate() {
+            sums = sums.add::<L>(V::load(steps.byte_add(row * SHORT_ROW)));
+            *vector = sums;
+        }
+        transpose::<V, L>(&mut square);
+        for (lane, vector) in square[..lanes].iter().enumerate() {
+            vector.store(values.add(lane * stripe_len));
+        }
+    }
+    sums
+}
+
 #[inline(always)]
 pub unsafe fn sum_stripes<V: Vector, L: Lane>(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L) {
     let (lanes, stripe_len) = (V::BYTES / L::BYTES, BLOCK_LEN / stripes::<L>());
+    // Long stripes start their squares where the stores are aligned, and add one at each end.
+    let skew = if L::BITS >= 32 { values.addr().wrapping_neg() % V::BYTES / L::BYTES } else { 0 };
     for first in (0..stripes::<L>()).step_by(lanes) {
-        // SAFETY: as in `stripe`; `bases` is one row.
+        // SAFETY: `lanes` divides the number of stripes, and every square starts at a row from 0 to
+        // `stripe_len - lanes`. Together they cover each stripe. `bases` is one row.
         unsafe {
+            let steps = |row: usize| striped.byte_add(row * SHORT_ROW).add(first);
+            let values = |row: usize| values.add(first * stripe_len + row);
             let mut sums = V::load(bases.as_ptr().add(first * L::BYTES));
-            for row in (0..stripe_len).step_by(lanes) {
-                let mut square = [sums; MAX_LANES];
-                for (below, vector) in square[..lanes].iter_mut().enumerate() {
-                    sums = sums.add::<L>(V::load(striped.byte_add((row + below) * SHORT_ROW).add(first)));
-                    *vector = sums;
+            if skew != 0 {
+                sum_square(steps(0), sums, values(0));
+                for row in 0..skew {
+                    sums = sums.add::<L>(V::load(steps(row)));
                 }
-                transpose::<V, L>(&mut square);
-                for (lane, vector) in square[..lanes].iter().enumerate() {
-                    vector.store(values.add((first + lane) * stripe_len + row));
+            }
+            let mut row = skew;
+            while row + lanes <= stripe_len {
+                // The stores are too scattered for the CPU to see that the next block follows.
+                for line in (0..lanes * V::BYTES).step_by(64) {
+                    prefetch(values(0).wrapping_add(BLOCK_LEN + (row - skew) * lanes).wrapping_byte_add(line));
                 }
+                sums = sum_square(steps(row), sums, values(row));
+                row += lanes;
+            }
+            if skew != 0 {
+                for again in stripe_len - lanes..row {
+                    sums = sums.sub::<L>(V::load(steps(again)));
+                }
+                sum_square(steps(stripe_len - lanes), sums, values(stripe_len - lanes));
             }
         }
     }

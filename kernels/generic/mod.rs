@@ -5,5 +5,6 @@
 
 pub mod bitpack;
 pub mod delta;
+pub mod pair;
 mod pattern;
 pub mod scan;

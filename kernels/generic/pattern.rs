@@ -8,14 +8,14 @@ static MASKS: [[u8; 64]; MAX_PERIOD + 1] = include!(concat!(env!("OUT_DIR"), "/p
 
 impl<V: Vector> Repeat for V {
     #[inline(always)]
-    unsafe fn repeat_pattern(to: *mut u8, period: usize, len: usize) {
+    unsafe fn repeat_pattern(end: *const u8, to: *mut u8, period: usize, len: usize) {
         const { assert!(2 * V::BYTES <= OVERRUN && 2 * V::BYTES <= 64) };
-        // SAFETY: the caller bounds `period` and provides the 16 bytes before `to`. Masks are read
+        // SAFETY: the caller bounds `period` and provides the 16 bytes before `end`. Masks are read
         // at most one vector in. Each round starts within `len` and stores at most two vectors.
         unsafe {
             let mask = MASKS.get_unchecked(period).as_ptr();
             let mut stride = usize::from(*const { &pattern_strides(V::BYTES) }.get_unchecked(period));
-            let last = V::load_half(to.sub(MAX_PERIOD));
+            let last = V::load_half(end.sub(MAX_PERIOD));
             let mut pattern = last.shuffle(V::load(mask));
             pattern.store(to);
             if len <= V::BYTES {

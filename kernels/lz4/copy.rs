@@ -18,12 +18,12 @@ const LONG: usize = 512;
 
 /// An ISA's way to expand a match that overlaps itself closely.
 pub trait Repeat {
-    /// Repeats the `period` bytes before `to` over `len` bytes, wildly.
+    /// Repeats the `period` bytes before `end` over `len` bytes at `to`, wildly.
     ///
     /// # Safety
     /// The CPU supports the ISA, `period` is 1 to [`MAX_PERIOD`], the [`MAX_PERIOD`] bytes before
-    /// `to` are initialised, and `len + OVERRUN` bytes are writable.
-    unsafe fn repeat_pattern(to: *mut u8, period: usize, len: usize);
+    /// `end` are initialised, and `len + OVERRUN` bytes are writable.
+    unsafe fn repeat_pattern(end: *const u8, to: *mut u8, period: usize, len: usize);
 }
 
 /// For each period, its largest multiple that fits `bytes`: how far a stored pattern may advance.
@@ -80,7 +80,7 @@ pub unsafe fn wild_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
         if offset >= len {
             wild_copy(from, to, len);
         } else if offset <= MAX_PERIOD {
-            R::repeat_pattern(to, offset, len);
+            R::repeat_pattern(to, to, offset, len);
         } else {
             // Every period is copied from the first. Loading what was just stored would stall.
             let mut done = 0;

@@ -33,7 +33,7 @@ pub unsafe fn decode_with<R: Repeat>(block: &[u8], dictionary: &[u8], output: &m
     // SAFETY: the cursor describes `block` and `output`, and both steps keep its invariant, by which
     // the first `at.written` bytes are initialised.
     unsafe {
-        let mut at = Cursor { input: input.start, input_end: input.end, start, written: len, capacity: len + room };
+        let mut at = Cursor { input_start: input.start, input: input.start, input_end: input.end, start, written: len, capacity: len + room };
         let mut shape = Shape::default();
         loop {
             fast_loop::run::<R>(&mut at, &mut shape);

@@ -13,7 +13,7 @@ use core::ops::RangeInclusive;
 
 use super::copy::{MAX_PERIOD, OVERRUN, Repeat, copy_fixed, wild_copy, wild_match};
 use super::{EXTENDED, MIN_MATCH};
-use crate::kernels::hint::{opaque, rarely};
+use crate::kernels::hint::{align_code, opaque, rarely};
 
 /// The token and the offset.
 const HEADER: usize = 3;
@@ -38,9 +38,10 @@ const STRETCH: RangeInclusive<usize> = 256..=16384;
 
 /// Where the decoder is in its two buffers.
 ///
-/// Invariant: `input..input_end` is readable and begins at a token, `capacity` bytes at `start` are
+/// Invariant: `input_start..input_end` is readable, `input` is a token in it, `capacity` bytes at `start` are
 /// writable, and the first `written` of them are finished output.
 pub struct Cursor {
+    pub input_start: *const u8,
     pub input: *const u8,
     pub input_end: *const u8,
     pub start: *mut u8,
@@ -115,6 +116,7 @@ unsafe fn sequences<R: Repeat, const LONG_MATCHES: bool>(at: &mut Cursor, shape:
     // to be within the finished output and not 0.
     unsafe {
         let mut token = opaque(at.input.read().into());
+        align_code();
         'sequences: loop {
             // A low nibble of 15 carries into the high one, and so steps over its length byte.
             let advance = if LONG_MATCHES { (token + 1) >> 4 } else { token >> 4 };
@@ -185,6 +187,9 @@ unsafe fn sequences<R: Repeat, const LONG_MATCHES: bool>(at: &mut Cursor, shape:
                 written = history + len;
                 if len <= offset.min(32) {
                     copy_fixed::<32>(start.add(history - offset), start.add(history));
+                } else if offset <= literals.min(MAX_PERIOD) && after_offset.offset_from_unsigned(at.input_start) >= MAX_PERIOD + 2 {
+                    // The pattern is in the input too. Loading it from the output would wait for the store.
+                    R::repeat_pattern(after_offset.sub(2), start.add(history), offset, len);
                 } else {
                     wild_match::<R>(start.add(history), offset, len);
                 }

@@ -3,10 +3,12 @@
 use core::arch::aarch64::*;
 
 use super::Lane;
+use super::generic::pair::Pair;
 use super::vector::Vector;
 use super::vector128::Vector128;
 
-entry_points!(Vector128, "neon");
+// Loads and stores come in pairs.
+entry_points!(Vector128, "neon", unpack: Pair<Vector128>, pack: Pair<Vector128>, plain: false);
 
 /// Applies the intrinsic for `L`, of four listed from narrow to wide, to two vectors.
 macro_rules! by_lane {

@@ -20,8 +20,8 @@ pub static U64: LaneKernels<u64> = lane_kernels();
 
 const fn lane_kernels<L: Lane>() -> LaneKernels<L> {
     LaneKernels {
-        unpack: [bitpack::unpack; _],
-        pack: [bitpack::pack; _],
+        unpack: [[bitpack::unpack; _]; _],
+        pack: [[bitpack::pack; _]; _],
         unpack_tail: bitpack::unpack_tail,
         pack_tail: bitpack::pack_tail,
         min_max: scan::min_max,

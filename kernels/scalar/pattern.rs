@@ -6,9 +6,9 @@ pub struct Doubling;
 
 impl Repeat for Doubling {
     #[inline(always)]
-    unsafe fn repeat_pattern(to: *mut u8, period: usize, len: usize) {
-        // SAFETY: the caller provides the 16 bytes before `to`.
-        let last = unsafe { to.sub(MAX_PERIOD).cast::<u128>().read_unaligned() };
+    unsafe fn repeat_pattern(end: *const u8, to: *mut u8, period: usize, len: usize) {
+        // SAFETY: the caller provides the 16 bytes before `end`.
+        let last = unsafe { end.sub(MAX_PERIOD).cast::<u128>().read_unaligned() };
         let mut pattern = last >> (8 * (MAX_PERIOD - period));
         let mut filled = period;
         while filled < MAX_PERIOD {

@@ -15,7 +15,7 @@ pub fn is_supported() -> bool {
     features::get()
 }
 
-entry_points!(Vector128, "sse4.2");
+entry_points!(Vector128, "sse4.2", unpack: Vector128, pack: Vector128, plain: false);
 
 impl Vector for Vector128 {
     #[inline(always)]

@@ -1,0 +1,74 @@
+//! `fastlanes`, `bitpacking`, and the loop that only stores.
+
+use std::hint::black_box;
+
+use bitpacking::{BitPacker, BitPacker8x};
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use fastlanes::{BitPacking, Delta, FoR, Transpose};
+
+use crate::job::{Job, REFERENCE, Run};
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Aligned<T>(T);
+
+pub fn blocks<'a, T: FoR + Pod + From<u8>>(name: &str, job: Job<'a>) -> Run<'a> {
+    // SAFETY: `each_unpack` and `each_pack` pass slices of exactly the width's length.
+    unsafe {
+        match name {
+            "fastlanes unpack" => job.each_unpack::<T>(|packed, width, values| T::unchecked_unpack(width as usize, cast_slice(packed), values)),
+            "fastlanes unfor" => job.each_unpack::<T>(|packed, width, values| T::unchecked_unfor_pack(width as usize, cast_slice(packed), REFERENCE.into(), values)),
+            "fastlanes pack" => job.each_pack::<T>(|values, width, packed| T::unchecked_pack(width as usize, values, cast_slice_mut(packed))),
+            "store" => job.each_unpack::<T>(|_, _, values| cast_slice_mut::<T, u64>(values).fill(black_box(0x0102))),
+            _ => panic!("no peer is called {name}"),
+        }
+    }
+}
+
+/// Decodes to the original order, at the smallest of a few constant widths that holds the job's.
+pub fn fastlanes_delta(job: Job<'_>) -> Run<'_> {
+    macro_rules! at {
+        ($($kind:literal: $type:ty, $lanes:literal, [$($width:literal),*];)*) => {
+            match (job.kind, job.widths[0]) {
+                $($(($kind, $width) => delta_at::<$type, $lanes, $width, { $lanes * $width }>(job),)*)*
+                other => panic!("fastlanes' delta is not instantiated for {other:?}"),
+            }
+        };
+    }
+    at! { "u32": u32, 32, [3, 8, 13, 21]; "u64": u64, 16, [3, 8, 13, 21]; }
+}
+
+fn delta_at<T: Delta + BitPacking + Transpose + Pod, const LANES: usize, const WIDTH: usize, const WORDS: usize>(job: Job<'_>) -> Run<'_> {
+    let encode = |values: &[T; 1024]| {
+        let (mut transposed, mut steps, mut packed) = (*values, *values, [T::zeroed(); WORDS]);
+        T::transpose(values, &mut transposed);
+        let bases: [T; LANES] = *transposed.first_chunk().unwrap();
+        T::delta(&transposed, &bases, &mut steps);
+        T::pack::<WIDTH, WORDS>(&steps, &mut packed);
+        Aligned((bases, packed))
+    };
+    let blocks: Vec<_> = cast_slice(job.data).as_chunks().0.iter().map(encode).collect();
+    let mut transposed = Aligned([T::zeroed(); 1024]);
+    job.repeated(move |out| {
+        for (Aligned((bases, packed)), values) in blocks.iter().zip(cast_slice_mut(out).as_chunks_mut().0) {
+            T::undelta_pack::<LANES, WIDTH, WORDS>(packed, bases, &mut transposed.0);
+            T::untranspose(&transposed.0, values);
+        }
+    })
+}
+
+pub fn bitpacker_delta(job: Job<'_>) -> Run<'_> {
+    let (packer, width) = (BitPacker8x::new(), job.widths[0] as u8);
+    let (mut packed, mut len, mut previous) = (vec![0; job.data.len()], 0, 0);
+    for values in cast_slice::<u8, u32>(job.data).chunks(256) {
+        len += packer.compress_sorted(previous, values, &mut packed[len..], width);
+        previous = values[255];
+    }
+    job.repeated(move |out| {
+        let (mut at, mut previous) = (0, 0);
+        for values in cast_slice_mut::<u8, u32>(&mut out[..job.data.len()]).chunks_mut(256) {
+            at += packer.decompress_sorted(previous, &packed[at..], values, width);
+            previous = values[255];
+        }
+    })
+}

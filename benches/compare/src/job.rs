@@ -1,0 +1,80 @@
+//! What the harness and the separately built peers agree on. One compiler builds both.
+
+#![allow(dead_code, reason = "each side takes a part")]
+
+/// The input of one comparison.
+#[derive(Clone, Copy, Default)]
+pub struct Job<'a> {
+    /// Plain bytes or values, aligned for any element type.
+    pub data: &'a [u8],
+    /// The element type, as in a column's file name.
+    pub kind: &'a str,
+    /// Compressed blocks, each of `block_len` decoded bytes but the last.
+    pub blocks: &'a [Vec<u8>],
+    pub block_len: usize,
+    /// The width of each block to pack or unpack.
+    pub widths: &'a [u32],
+}
+
+/// Does the work once, into the given buffer, and returns the bytes that it produced.
+pub type Run<'a> = Box<dyn FnMut(&mut [u8]) -> usize + 'a>;
+
+/// Prepares the contender of a name. The peers' library exports one as `prepare`.
+pub type Prepare = for<'a> fn(&str, Job<'a>) -> Run<'a>;
+
+/// What frame of reference adds.
+pub const REFERENCE: u8 = 77;
+
+/// Calls `$function::<T>` for the unsigned type named by `$kind`.
+macro_rules! with_lane {
+    ($kind:expr, $function:ident($($argument:expr),*)) => {
+        match $kind {
+            "u8" => $function::<u8>($($argument),*),
+            "u16" => $function::<u16>($($argument),*),
+            "u32" => $function::<u32>($($argument),*),
+            _ => $function::<u64>($($argument),*),
+        }
+    };
+}
+
+impl<'a> Job<'a> {
+    /// Decodes each block into its place in the output.
+    pub fn each_block(self, mut decode: impl FnMut(&[u8], &mut [u8]) -> usize + 'a) -> Run<'a> {
+        Box::new(move |out| self.blocks.iter().zip(out.chunks_mut(self.block_len)).map(|(block, out)| decode(block, out)).sum())
+    }
+
+    /// Compresses each `block_len` bytes into the front of the output.
+    pub fn each_chunk(self, mut encode: impl FnMut(&[u8], &mut [u8]) -> usize + 'a) -> Run<'a> {
+        Box::new(move |out| self.data.chunks(self.block_len).map(|chunk| encode(chunk, out)).sum())
+    }
+
+    /// Unpacks the front of `data` at each width, into one block.
+    pub fn each_unpack<T: bytemuck::Pod>(self, unpack: impl Fn(&[u8], u32, &mut [T; 1024]) + 'a) -> Run<'a> {
+        Box::new(move |out| {
+            let block = bytemuck::cast_slice_mut(out).first_chunk_mut().unwrap();
+            for &width in self.widths {
+                unpack(&self.data[..128 * width as usize], width, std::hint::black_box(&mut *block));
+            }
+            size_of_val(block)
+        })
+    }
+
+    /// Packs a block at each width. `data` is one block that fits the narrowest.
+    pub fn each_pack<T: bytemuck::Pod>(self, pack: impl Fn(&[T; 1024], u32, &mut [u8]) + 'a) -> Run<'a> {
+        let block = bytemuck::cast_slice(self.data).first_chunk().unwrap();
+        Box::new(move |out| {
+            for &width in self.widths {
+                pack(block, width, std::hint::black_box(&mut out[..128 * width as usize]));
+            }
+            128 * self.widths[self.widths.len() - 1] as usize
+        })
+    }
+
+    /// Repeats `run` once for each of `widths`, so that short work can be timed.
+    pub fn repeated(self, mut run: impl FnMut(&mut [u8]) + 'a) -> Run<'a> {
+        Box::new(move |out| {
+            self.widths.iter().for_each(|_| run(std::hint::black_box(&mut *out)));
+            self.data.len()
+        })
+    }
+}

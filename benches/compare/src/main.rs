@@ -1,0 +1,82 @@
+//! Times lanepack against its peers and prints the ratios. `scripts/compare` builds and runs it.
+
+#[path = "../../support/data.rs"]
+mod data;
+#[path = "../../support/liblz4.rs"]
+mod liblz4;
+#[path = "../../support/sequences.rs"]
+mod sequences;
+#[macro_use]
+mod job;
+
+mod lz4;
+mod packing;
+mod race;
+mod report;
+
+use std::path::Path;
+use std::{env, fs};
+
+use job::Prepare;
+use report::Report;
+
+/// The builds of the peers.
+pub struct Peers {
+    /// For this CPU.
+    native: Prepare,
+    /// With no flags.
+    default: Prepare,
+    /// For this CPU, with lz4_flex in its safe mode.
+    safe: Prepare,
+}
+
+type Group = fn(&Peers, &mut Report);
+
+const GROUPS: &[(&str, Group)] = &[
+    ("lz4-decode", lz4::decode),
+    ("lz4-worst", lz4::worst_case),
+    ("lz4-compress", lz4::compress),
+    ("unpack", packing::unpack),
+    ("pack", packing::pack),
+    ("delta", packing::delta),
+    ("slices", packing::slices),
+];
+
+fn load(folder: &Path, build: &str) -> Prepare {
+    // SAFETY: the library is `peers`, built by this compiler, and it is never unloaded.
+    unsafe {
+        let library = libloading::Library::new(folder.join(build)).expect("scripts/compare builds the peers");
+        *Box::leak(Box::new(library)).get(b"prepare").expect("the peers export `prepare`")
+    }
+}
+
+fn cpu() -> String {
+    let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    format!("{}, {}", model.map_or(env::consts::ARCH, |model| model.1), lanepack::Isa::detect())
+}
+
+fn main() -> std::io::Result<()> {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let [folder, chart, options @ ..] = &arguments[..] else { panic!("run scripts/compare") };
+    let chosen: Vec<&str> = options.iter().map(String::as_str).filter(|option| *option != "-v").collect();
+    let names: Vec<&str> = GROUPS.iter().map(|group| group.0).collect();
+    if !chosen.iter().all(|name| names.contains(name)) {
+        eprintln!("usage: scripts/compare [-v] [GROUP...]\ngroups: {}", names.join(" "));
+        std::process::exit(2);
+    }
+    let [native, default, safe] = ["native.lib", "default.lib", "safe.lib"].map(|build| load(folder.as_ref(), build));
+    let peers = Peers { native, default, safe };
+    let mut report = Report::default();
+    report.verbose = chosen.len() < options.len();
+    println!("{}", cpu());
+    for (_, group) in GROUPS.iter().filter(|group| chosen.is_empty() || chosen.contains(&group.0)) {
+        group(&peers, &mut report);
+    }
+    if chosen.is_empty() {
+        let data = if data::data_folder("").is_some() { "" } else { ", generated data" };
+        fs::write(chart, report.chart(&(cpu() + data)))?;
+        println!("\nRedrew {chart}");
+    }
+    Ok(())
+}

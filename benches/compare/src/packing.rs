@@ -1,0 +1,147 @@
+//! Bit packing, frame of reference and delta.
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use lanepack::{Integer, Isa, bitpack, delta, frame_of_reference};
+
+use crate::Peers;
+use crate::data::Random;
+use crate::job::{Job, REFERENCE, Run};
+use crate::race::{Buffer, race, speedup};
+use crate::report::{Ratios, Report};
+
+const KINDS: [(&str, u32); 4] = [("u8", 8), ("u16", 16), ("u32", 32), ("u64", 64)];
+
+/// Where a large `Vec` starts, past a cache line.
+const VEC_MISALIGNMENT: usize = 16;
+
+fn our_unpack<T: Integer + From<u8>>(job: Job<'_>, framed: bool) -> Run<'_> {
+    if framed {
+        job.each_unpack::<T>(|packed, width, values| frame_of_reference::unpack(packed, width, REFERENCE.into(), values).unwrap())
+    } else {
+        job.each_unpack::<T>(|packed, width, values| bitpack::unpack(packed, width, values).unwrap())
+    }
+}
+
+fn our_pack<T: Integer>(job: Job<'_>, isa: Isa) -> Run<'_> {
+    let codec = bitpack::Codec::new().with_isa(isa);
+    job.each_pack::<T>(move |values, width, packed| _ = codec.pack(values, width, packed).unwrap())
+}
+
+/// The output of a run, for checking others.
+fn output_of(mut run: Run<'_>) -> Vec<u8> {
+    let mut out = Buffer::new(8192, 0);
+    let len = run(out.bytes_mut());
+    out.bytes()[..len].to_vec()
+}
+
+pub fn unpack(peers: &Peers, report: &mut Report) {
+    report.section("Unpacking");
+    let packed = Buffer::holding(&Random(1).bytes(8192));
+    for (work, framed, changing, misalignment) in [
+        ("Unpack", false, false, 0),
+        ("Frame of reference", true, false, 0),
+        ("Unpack, changing widths", false, true, 0),
+        ("Unpack into a Vec", false, false, VEC_MISALIGNMENT),
+    ] {
+        let mut by_kind: [Ratios; 3] = Default::default();
+        for (kind, bits) in KINDS {
+            let mut random = Random(2);
+            let series: Vec<Vec<u32>> = if changing {
+                vec![(0..50_000).map(|_| 1 + random.below(bits as usize) as u32).collect()]
+            } else {
+                (1..=bits).map(|width| vec![width; 4096 / bits as usize]).collect()
+            };
+            let mut by_width: [Ratios; 3] = Default::default();
+            for widths in &series {
+                let job = Job { data: packed.bytes(), kind, widths, ..Job::default() };
+                let name = if framed { "fastlanes unfor" } else { "fastlanes unpack" };
+                let expected = output_of((peers.default)(name, job));
+                let runs = [with_lane!(kind, our_unpack(job, framed)), (peers.native)("store", job), (peers.native)(name, job), (peers.default)(name, job)];
+                let laps = race(runs, Buffer::new(8192, misalignment).bytes_mut(), 15, |index, out| index == 1 || out == expected);
+                by_width.iter_mut().zip(&laps[1..]).for_each(|(ratios, &lap)| ratios.push(widths[0], speedup(laps[0], &[lap])));
+            }
+            by_kind.iter_mut().zip(&by_width).for_each(|(ratios, by_width)| ratios.push(kind, by_width.mean()));
+        }
+        report.row(work, "a loop that only stores", &by_kind[0]);
+        if work == "Unpack" { report.headline(work, "fastlanes, native", &by_kind[1]) } else { report.row(work, "fastlanes, native", &by_kind[1]) }
+        report.row(work, "fastlanes, default build", &by_kind[2]);
+    }
+}
+
+fn block_of<T: Pod>(width: u32) -> Buffer {
+    Buffer::holding(cast_slice(&Random(3).values::<T>(1024, width)))
+}
+
+pub fn pack(peers: &Peers, report: &mut Report) {
+    report.section("Packing");
+    let mut by_kind = Ratios::default();
+    for (kind, bits) in KINDS {
+        let mut by_width = Ratios::default();
+        for width in 1..=bits {
+            let (values, widths) = (with_lane!(kind, block_of(width)), vec![width; 4096 / bits as usize]);
+            let job = Job { data: values.bytes(), kind, widths: &widths, ..Job::default() };
+            let expected = output_of(with_lane!(kind, our_pack(job, Isa::SCALAR)));
+            let runs = [with_lane!(kind, our_pack(job, Isa::detect())), (peers.native)("fastlanes pack", job)];
+            let laps = race(runs, Buffer::new(8192, 0).bytes_mut(), 15, |_, out| out == expected);
+            by_width.push(width, speedup(laps[0], &laps[1..]));
+        }
+        by_kind.push(kind, by_width.mean());
+    }
+    report.headline("Pack, with its range check", "fastlanes, native, which has none", &by_kind);
+}
+
+fn delta_ratios<T: Integer>(peers: &Peers, kind: &str) -> Ratios {
+    let mut ratios = Ratios::default();
+    for width in [3, 8, 13, 21] {
+        let values = Random(4).ascending::<T>(16384 / size_of::<T>(), width);
+        let (bytes, widths) = (delta::encode(&values), [width; 32]);
+        let job = Job { data: cast_slice(&values), kind, widths: &widths, ..Job::default() };
+        // BitPacker8x has no 64-bit form.
+        let second = if kind == "u32" { "BitPacker8x delta" } else { "fastlanes delta" };
+        let runs = [
+            job.repeated(|out| _ = delta::decode_into::<T>(&bytes, cast_slice_mut(out)).unwrap()),
+            (peers.native)("fastlanes delta", job),
+            (peers.native)(second, job),
+        ];
+        let laps = race(runs, Buffer::new(job.data.len(), 0).bytes_mut(), 50, |_, out| out == job.data);
+        ratios.push(format!("width {width}"), speedup(laps[0], &laps[1..]));
+    }
+    ratios
+}
+
+pub fn delta(peers: &Peers, report: &mut Report) {
+    report.section("Delta, to the original order");
+    report.headline("Delta decode, u32", "the faster of fastlanes and BitPacker8x, native", &delta_ratios::<u32>(peers, "u32"));
+    report.headline("Delta decode, u64", "fastlanes, native", &delta_ratios::<u64>(peers, "u64"));
+}
+
+fn slice_ratios<T: Integer>(len: usize, kind: &str, ratios: &mut [Ratios; 3]) {
+    type Codec<T> = (fn(&[T]) -> Vec<u8>, fn(&[u8], &mut [T]) -> lanepack::Result<usize>);
+    let codecs: [Codec<T>; 3] = [(bitpack::encode, bitpack::decode_into), (frame_of_reference::encode, frame_of_reference::decode_into), (delta::encode, delta::decode_into)];
+    let mut out = vec![T::default(); len];
+    for (index, (encode, decode_into)) in codecs.into_iter().enumerate() {
+        let mut random = Random(5);
+        let mut values: Vec<T> = Vec::with_capacity(len);
+        while values.len() < len {
+            let (count, width) = (1024.min(len - values.len()), 4 + random.below(13) as u32);
+            values.extend(if index == 2 { random.ascending::<T>(count, width) } else { random.values(count, width) });
+        }
+        let (bytes, data) = (encode(&values), cast_slice::<T, u8>(&values));
+        let job = Job { data, widths: &[0], ..Job::default() };
+        let runs = [job.repeated(|out| _ = decode_into(&bytes, cast_slice_mut(out)).unwrap()), job.repeated(|out| out.copy_from_slice(data))];
+        let laps = race(runs, cast_slice_mut(&mut out), 200, |_, out| out == data);
+        ratios[index].push(kind, speedup(laps[0], &laps[1..]));
+    }
+}
+
+pub fn slices(_: &Peers, report: &mut Report) {
+    report.section("Slices into a Vec, widths changing from 4 to 16");
+    for millions in [1, 100] {
+        let mut ratios = Default::default();
+        slice_ratios::<u32>(millions * 1_000_000, "u32", &mut ratios);
+        slice_ratios::<u64>(millions * 1_000_000, "u64", &mut ratios);
+        for (codec, ratios) in ["Bit packing", "Frame of reference", "Delta"].iter().zip(&ratios) {
+            report.row(&format!("{codec}, {millions} M values"), "memcpy", ratios);
+        }
+    }
+}
