@@ -21,7 +21,8 @@ fn var(name: &str) -> String {
 /// Whether bit packing gets code for each width. That would make a debug build take a minute, and a
 /// build for size large, so those run the same steps in a loop.
 fn unrolled() -> bool {
-    matches!(var("OPT_LEVEL").as_str(), "1" | "2" | "3") && env::var_os("CARGO_CFG_DEBUG_ASSERTIONS").is_none()
+    matches!(var("OPT_LEVEL").as_str(), "1" | "2" | "3")
+        && env::var_os("CARGO_CFG_DEBUG_ASSERTIONS").is_none()
 }
 
 /// The two macros below, for builds that are not unrolled.
@@ -38,12 +39,9 @@ fn set_cfg_aliases() {
     // Soft-float targets (kernels, firmware) must not touch vector registers at all.
     let x86 = matches!(arch.as_str(), "x86" | "x86_64") && has("sse2");
     let neon = arch == "aarch64" && has("neon");
-    for (alias, enabled) in [
-        ("x86_simd", x86),
-        ("neon_simd", neon),
-        ("simd", x86 || neon),
-        ("unrolled", unrolled()),
-    ] {
+    for (alias, enabled) in
+        [("x86_simd", x86), ("neon_simd", neon), ("simd", x86 || neon), ("unrolled", unrolled())]
+    {
         println!("cargo::rustc-check-cfg=cfg({alias})");
         if enabled {
             println!("cargo::rustc-cfg={alias}");
@@ -68,9 +66,8 @@ fn width_tables() -> String {
 fn row_unroller() -> String {
     let mut first = 0;
     let groups = LANE_BITS.map(|bits| {
-        let steps: String = (first..bits)
-            .map(|row| format!("{{ let $row = {row}; $step; }} "))
-            .collect();
+        let steps: String =
+            (first..bits).map(|row| format!("{{ let $row = {row}; $step; }} ")).collect();
         first = bits;
         format!("        if const {{ $bits >= {bits} }} {{ {steps}}}\n")
     });

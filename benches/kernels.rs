@@ -1,1 +1,151 @@
-fn main(){}
+//! Every kernel on every ISA, beside its peers as this build compiles them. `scripts/compare` gives
+//! the peers their best builds.
+
+#[path = "support/data.rs"]
+mod data;
+#[path = "support/liblz4.rs"]
+mod liblz4;
+#[path = "support/settings.rs"]
+mod settings;
+
+use std::hint::black_box;
+
+use bitpacking::{BitPacker, BitPacker8x};
+use bytemuck::{cast_slice, cast_slice_mut};
+use criterion::{Criterion, criterion_group, criterion_main};
+use data::Random;
+use fastlanes::FoR;
+use lanepack::{Block, Integer, Isa, bitpack, delta, frame_of_reference, lz4};
+use settings::{group, quick};
+
+fn lz4_blocks(criterion: &mut Criterion) {
+    const BLOCK: usize = 64 << 10;
+    // Too many blocks for the branch predictor to learn.
+    let text: Vec<u8> = data::texts().iter().flat_map(|file| &file.1[..1 << 20]).copied().collect();
+    let blocks: Vec<_> = text.chunks(BLOCK).map(|chunk| liblz4::compress(chunk, 0)).collect();
+    let mut out = vec![0; 2 * BLOCK];
+
+    let mut decoders = group(criterion, "lz4/decode", text.len());
+    let mut decoder = |name: &str, decode: &dyn Fn(&[u8], &mut [u8]) -> usize| {
+        assert!(
+            blocks
+                .iter()
+                .zip(text.chunks(BLOCK))
+                .all(|(block, chunk)| decode(block, &mut out) == BLOCK && out.starts_with(chunk))
+        );
+        decoders.bench_function(name, |b| {
+            b.iter(|| blocks.iter().map(|block| decode(block, &mut out[..BLOCK])).sum::<usize>())
+        });
+    };
+    for isa in Isa::supported() {
+        decoder(isa.name(), &|block, out| {
+            lz4::Decompressor::new().with_isa(isa).decompress_into(block, out).unwrap()
+        });
+    }
+    decoder("liblz4", &|block, out| liblz4::decompress_into(block, out).unwrap());
+    decoder("lz4_flex", &|block, out| lz4_flex::block::decompress_into(block, out).unwrap());
+    decoders.finish();
+
+    let mut encoders = group(criterion, "lz4/compress", text.len());
+    let mut encoder = |name: &str, encode: &dyn Fn(&[u8], &mut [u8]) -> usize| {
+        encoders.bench_function(name, |b| {
+            b.iter(|| text.chunks(BLOCK).map(|chunk| encode(chunk, &mut out)).sum::<usize>())
+        });
+    };
+    encoder("lanepack", &|chunk, out| lz4::compress_into(chunk, out).unwrap());
+    encoder("liblz4", &|chunk, out| liblz4::compress_into(chunk, 0, out));
+    encoder("lz4_flex", &|chunk, out| lz4_flex::block::compress_into(chunk, out).unwrap());
+}
+
+/// Each iteration runs once at every width.
+fn blocks<T: Integer + FoR + From<u8>>(criterion: &mut Criterion) {
+    let (name, widths) = (std::any::type_name::<T>(), 1..=8 * size_of::<T>() as u32);
+    let bytes = size_of::<Block<T>>() * widths.clone().count();
+    let ones = Block::<T>(Random(1).values(1024, 1).try_into().unwrap());
+    let (mut words, mut values) = (Block::<T>::default(), Block::<T>::default());
+    let word_count = |width: u32| bitpack::packed_len(width) / size_of::<T>();
+    macro_rules! bench {
+        ($work:literal, $module:ident, |$codec:ident, $width:ident| $ours:expr, $fastlanes:expr) => {
+            let mut contenders = group(criterion, &format!("{}/{name}", $work), bytes);
+            for isa in Isa::supported() {
+                let $codec = $module::Codec::new().with_isa(isa);
+                contenders.bench_function(isa.name(), |b| {
+                    b.iter(|| widths.clone().for_each(|$width| _ = black_box($ours)))
+                });
+            }
+            // SAFETY: each call gets a whole block, and the words that its width requires.
+            contenders.bench_function("fastlanes", |b| {
+                b.iter(|| widths.clone().for_each(|$width| unsafe { $fastlanes }))
+            });
+            contenders.finish();
+        };
+    }
+    bench!(
+        "pack",
+        bitpack,
+        |codec, width| codec.pack(&ones, width, cast_slice_mut(&mut words[..])),
+        T::unchecked_pack(width as usize, &ones[..], black_box(&mut words[..word_count(width)]))
+    );
+    bench!(
+        "unpack",
+        bitpack,
+        |codec, width| codec.unpack(cast_slice(&words[..]), width, &mut values),
+        T::unchecked_unpack(
+            width as usize,
+            &words[..word_count(width)],
+            black_box(&mut values[..])
+        )
+    );
+    bench!(
+        "frame_of_reference",
+        frame_of_reference,
+        |codec, width| codec.unpack(cast_slice(&words[..]), width, 9.into(), &mut values),
+        T::unchecked_unfor_pack(
+            width as usize,
+            &words[..word_count(width)],
+            9.into(),
+            black_box(&mut values[..])
+        )
+    );
+}
+
+fn slices<T: Integer>(criterion: &mut Criterion) {
+    let values = Random(2).ascending::<T>(16 * 1024, 7);
+    let (mut bytes, mut out) = (delta::encode(&values), values.clone());
+    let mut contenders = group(criterion, std::any::type_name::<T>(), size_of_val(&values[..]));
+    for isa in Isa::supported() {
+        let (scans, steps) =
+            (bitpack::Codec::new().with_isa(isa), delta::Codec::new().with_isa(isa));
+        contenders.bench_function(format!("min_max/{isa}"), |b| {
+            b.iter(|| scans.min_max(black_box(&values)))
+        });
+        contenders.bench_function(format!("needed_width/{isa}"), |b| {
+            b.iter(|| scans.needed_width(black_box(&values)))
+        });
+        contenders.bench_function(format!("delta_encode/{isa}"), |b| {
+            b.iter(|| steps.encode_into(&values, &mut bytes).unwrap())
+        });
+        contenders.bench_function(format!("delta_decode/{isa}"), |b| {
+            b.iter(|| steps.decode_into(&bytes, &mut out).unwrap())
+        });
+    }
+    if size_of::<T>() == 4 {
+        let packer = BitPacker8x::new();
+        let blocks = cast_slice_mut::<T, u32>(&mut out).as_chunks_mut::<256>().0;
+        contenders.bench_function("delta_decode/BitPacker8x", |b| {
+            b.iter(|| {
+                blocks.iter_mut().zip(bytes.chunks(224)).fold(0, |previous, (block, packed)| {
+                    packer.decompress_sorted(previous, packed, block, 7);
+                    block[255]
+                })
+            });
+        });
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = quick();
+    targets = lz4_blocks, blocks::<u8>, blocks::<u16>, blocks::<u32>, blocks::<u64>, slices::<u32>, slices::<u64>
+}
+criterion_main!(benches);

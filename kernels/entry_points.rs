@@ -10,7 +10,7 @@ macro_rules! entry_points {
             use $crate::kernels::generic::bitpack::{Packer, Rows, Unpacker};
             use $crate::kernels::layout::SHORT_ROW;
             use $crate::kernels::lz4::{Fault, WhenFull};
-            use $crate::kernels::table::{LaneKernels, Lz4Decode};
+            use $crate::kernels::table::{Features, LaneKernels, Lz4Decode};
             use $crate::kernels::{Output, generic, lz4};
 
             const PLAIN: bool = $plain && cfg!(unrolled);
@@ -21,6 +21,14 @@ macro_rules! entry_points {
             unsafe fn lz4_decode(block: &[u8], dictionary: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<(), Fault> {
                 // SAFETY: the contract is the same.
                 unsafe { lz4::decode::decode_with::<$vector>(block, dictionary, output, when_full) }
+            }
+
+            impl Features for $vector {
+                #[inline(never)]
+                #[target_feature(enable = $features)]
+                unsafe fn enter<R>(work: impl FnOnce() -> R) -> R {
+                    work()
+                }
             }
 
             impl Rows for $vector {

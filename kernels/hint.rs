@@ -1,10 +1,10 @@
 //! Hints that steer the optimiser and compute nothing. Targets without vectors go without.
 
-/// An `asm!` that is only a comment or padding.
+/// An `asm!` that is only a comment.
 macro_rules! empty_asm {
     ($($arguments:tt)*) => {
         #[cfg(all(simd, not(miri)))]
-        // SAFETY: the template holds no instruction that has an effect.
+        // SAFETY: the template holds no instruction.
         unsafe {
             core::arch::asm!($($arguments)*);
         }
@@ -37,11 +37,4 @@ pub fn rarely(condition: bool) -> bool {
         core::hint::cold_path();
     }
     condition
-}
-
-/// Pads to a cache line, so that the speed of the loop that follows does not depend on where the
-/// linker puts it.
-#[inline(always)]
-pub fn align_code() {
-    empty_asm!(".p2align 6", options(nomem, nostack, preserves_flags));
 }

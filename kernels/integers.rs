@@ -8,12 +8,21 @@ use super::{Isa, Lane, Output, Scratch};
 
 /// Appends the `len` values of a packed block or tail, each plus `reference`.
 #[inline(always)]
-pub fn unpack<L: Lane>(isa: Isa, packed: &[u8], width: u32, reference: L, len: usize, values: &mut Output<'_, L>) {
+pub fn unpack<L: Lane>(
+    isa: Isa,
+    packed: &[u8],
+    width: u32,
+    reference: L,
+    len: usize,
+    values: &mut Output<'_, L>,
+) {
     assert!(width <= L::BITS && len <= BLOCK_LEN && packed.len() >= packed_len::<L>(len, width));
     if len == BLOCK_LEN {
         let kernel = L::kernels(isa).unpack[usize::from(reference == L::ZERO)][width as usize];
         // SAFETY: `isa` is supported, the assertion covers the input, and the kernel fills the block.
-        unsafe { values.write(BLOCK_LEN, |values| kernel(packed.as_ptr(), width, reference, values)) };
+        unsafe {
+            values.write(BLOCK_LEN, |values| kernel(packed.as_ptr(), width, reference, values))
+        };
     } else {
         // SAFETY: the assertion.
         unsafe { unpack_tail(isa, packed, width, reference, len, values) };
@@ -25,7 +34,14 @@ pub fn unpack<L: Lane>(isa: Isa, packed: &[u8], width: u32, reference: L, len: u
 /// # Safety
 /// The assertion in [`unpack`] holds, and `len` is less than a block.
 #[inline(never)]
-unsafe fn unpack_tail<L: Lane>(isa: Isa, packed: &[u8], width: u32, reference: L, len: usize, values: &mut Output<'_, L>) {
+unsafe fn unpack_tail<L: Lane>(
+    isa: Isa,
+    packed: &[u8],
+    width: u32,
+    reference: L,
+    len: usize,
+    values: &mut Output<'_, L>,
+) {
     let kernel = L::kernels(isa).unpack_tail;
     let rows = tail_rows::<L>(len);
     let padded = rows as usize * SHORT_ROW / L::BYTES;
@@ -39,15 +55,31 @@ unsafe fn unpack_tail<L: Lane>(isa: Isa, packed: &[u8], width: u32, reference: L
 /// Appends a block of values, each minus `reference`, and tells whether all of them fit `width`.
 /// If not, the bytes are meaningless.
 #[inline(always)]
-pub fn pack_block<L: Lane>(isa: Isa, values: &[L; BLOCK_LEN], width: u32, reference: L, packed: &mut Output<'_, u8>) -> bool {
+pub fn pack_block<L: Lane>(
+    isa: Isa,
+    values: &[L; BLOCK_LEN],
+    width: u32,
+    reference: L,
+    packed: &mut Output<'_, u8>,
+) -> bool {
     assert!(width <= L::BITS);
     let kernel = L::kernels(isa).pack[usize::from(reference == L::ZERO)][width as usize];
     // SAFETY: `isa` is supported, and the kernel writes all `packed_len` bytes.
-    unsafe { packed.write(packed_len::<L>(BLOCK_LEN, width), |packed| kernel(values.as_ptr(), width, reference, packed)) }
+    unsafe {
+        packed.write(packed_len::<L>(BLOCK_LEN, width), |packed| {
+            kernel(values.as_ptr(), width, reference, packed)
+        })
+    }
 }
 
 /// Appends a block or tail of values that, minus `reference`, are known to fit `width`.
-pub fn pack<L: Lane>(isa: Isa, values: &[L], width: u32, reference: L, packed: &mut Output<'_, u8>) {
+pub fn pack<L: Lane>(
+    isa: Isa,
+    values: &[L],
+    width: u32,
+    reference: L,
+    packed: &mut Output<'_, u8>,
+) {
     debug_assert!(values.iter().all(|value| value.wrapping_sub(reference).width() <= width));
     if let Ok(block) = values.try_into() {
         pack_block(isa, block, width, reference, packed);
@@ -63,7 +95,9 @@ pub fn pack<L: Lane>(isa: Isa, values: &[L], width: u32, reference: L, packed: &
     });
     // SAFETY: `isa` is supported, the scratch holds `rows` rows, and the kernel writes all their words.
     unsafe {
-        packed.write(packed_len::<L>(values.len(), width), |packed| kernel(whole_rows.as_ptr(), width, reference, rows, packed));
+        packed.write(packed_len::<L>(values.len(), width), |packed| {
+            kernel(whole_rows.as_ptr(), width, reference, rows, packed)
+        });
     }
 }
 
@@ -92,7 +126,12 @@ pub fn stripe<L: Lane>(isa: Isa, steps: &[L], striped: &mut Output<'_, L>) {
 
 /// Appends the block that results from adding up each stripe's steps, starting from its base.
 #[inline]
-pub fn sum_stripes<L: Lane>(isa: Isa, striped: &[L], bases: &[u8; SHORT_ROW], values: &mut Output<'_, L>) {
+pub fn sum_stripes<L: Lane>(
+    isa: Isa,
+    striped: &[L],
+    bases: &[u8; SHORT_ROW],
+    values: &mut Output<'_, L>,
+) {
     assert!(striped.len() == BLOCK_LEN);
     let kernel = L::kernels(isa).sum_stripes;
     // SAFETY: `isa` is supported, the input is a block, and the kernel fills one.
@@ -104,7 +143,9 @@ pub fn sum_stripes<L: Lane>(isa: Isa, striped: &[L], bases: &[u8; SHORT_ROW], va
 pub fn differences<L: Lane>(isa: Isa, values: &[L], previous: L, steps: &mut Output<'_, L>) {
     let kernel = L::kernels(isa).differences;
     // SAFETY: `isa` is supported, and the kernel writes as many lanes as it reads.
-    unsafe { steps.write(values.len(), |steps| kernel(values.as_ptr(), values.len(), previous, steps)) };
+    unsafe {
+        steps.write(values.len(), |steps| kernel(values.as_ptr(), values.len(), previous, steps))
+    };
 }
 
 /// Appends the running sum of `steps`, starting from `previous`.
@@ -112,5 +153,7 @@ pub fn differences<L: Lane>(isa: Isa, values: &[L], previous: L, steps: &mut Out
 pub fn running_sum<L: Lane>(isa: Isa, steps: &[L], previous: L, values: &mut Output<'_, L>) {
     let kernel = L::kernels(isa).running_sum;
     // SAFETY: `isa` is supported, and the kernel writes as many lanes as it reads.
-    unsafe { values.write(steps.len(), |values| kernel(steps.as_ptr(), steps.len(), previous, values)) };
+    unsafe {
+        values.write(steps.len(), |values| kernel(steps.as_ptr(), steps.len(), previous, values))
+    };
 }

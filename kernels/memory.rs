@@ -33,7 +33,10 @@ pub(super) fn prefetch<T>(_address: *const T) {
 /// exists only inside [`stream`], which fences on every way out.
 pub struct Stream<'a, 'b, T>(&'a mut Output<'b, T>);
 
-pub fn stream<T: Pod, R>(output: &mut Output<'_, T>, write: impl FnOnce(&mut Stream<'_, '_, T>) -> R) -> R {
+pub fn stream<T: Pod, R>(
+    output: &mut Output<'_, T>,
+    write: impl FnOnce(&mut Stream<'_, '_, T>) -> R,
+) -> R {
     write(&mut Stream(output))
 }
 
@@ -47,13 +50,18 @@ impl<T: Pod> Stream<'_, '_, T> {
         unsafe {
             self.0.write(values.len(), |to| {
                 let to = to.cast::<u8>();
-                let (head, rest) = bytes.split_at((to.addr().wrapping_neg() % LINE).min(bytes.len()));
+                let (head, rest) =
+                    bytes.split_at((to.addr().wrapping_neg() % LINE).min(bytes.len()));
                 let (lines, tail) = rest.split_at(rest.len() / LINE * LINE);
                 to.copy_from_nonoverlapping(head.as_ptr(), head.len());
                 for (index, &vector) in lines.as_chunks::<16>().0.iter().enumerate() {
-                    arch::_mm_stream_si128(to.add(head.len() + 16 * index).cast(), bytemuck::cast(vector));
+                    arch::_mm_stream_si128(
+                        to.add(head.len() + 16 * index).cast(),
+                        bytemuck::cast(vector),
+                    );
                 }
-                to.add(head.len() + lines.len()).copy_from_nonoverlapping(tail.as_ptr(), tail.len());
+                to.add(head.len() + lines.len())
+                    .copy_from_nonoverlapping(tail.as_ptr(), tail.len());
             });
         }
     }

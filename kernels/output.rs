@@ -26,7 +26,11 @@ impl<'a, T: Pod> Output<'a, T> {
 
     /// Lends `write` the first `room` spare slots of `vec`, and keeps what it fills.
     #[inline]
-    pub fn append<R>(vec: &mut Vec<T>, room: usize, write: impl FnOnce(&mut Output<'_, T>) -> R) -> R {
+    pub fn append<R>(
+        vec: &mut Vec<T>,
+        room: usize,
+        write: impl FnOnce(&mut Output<'_, T>) -> R,
+    ) -> R {
         let slots = &mut vec.spare_capacity_mut()[..room];
         let start = slots.as_ptr();
         let mut output = Output { slots, len: 0 };

@@ -8,7 +8,18 @@ use super::Output;
 use super::layout::SHORT_ROW;
 use super::lz4::{Fault, WhenFull};
 
-pub type Lz4Decode = unsafe fn(block: &[u8], dictionary: &[u8], &mut Output<'_, u8>, WhenFull) -> Result<(), Fault>;
+pub type Lz4Decode =
+    unsafe fn(block: &[u8], dictionary: &[u8], &mut Output<'_, u8>, WhenFull) -> Result<(), Fault>;
+
+/// Gives code an ISA's instructions.
+pub trait Features {
+    /// Runs `work`, which must be `#[inline(always)]`, in a function of its own that is compiled for
+    /// the ISA.
+    ///
+    /// # Safety
+    /// The CPU supports the ISA.
+    unsafe fn enter<R>(work: impl FnOnce() -> R) -> R;
+}
 
 /// Indexed by whether the reference is zero, and then by the width.
 type PerWidth<K> = [[K; 65]; 2];
@@ -23,9 +34,11 @@ pub struct LaneKernels<L> {
     /// Reads a block and writes `128 * width` bytes. Tells whether all values fit.
     pub(super) pack: PerWidth<Pack<L>>,
     /// Reads the words of `rows` short rows and writes those rows.
-    pub(super) unpack_tail: unsafe fn(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L),
+    pub(super) unpack_tail:
+        unsafe fn(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L),
     /// Reads `rows` short rows and writes their words.
-    pub(super) pack_tail: unsafe fn(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8),
+    pub(super) pack_tail:
+        unsafe fn(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8),
     /// The least and greatest value, in the unsigned order of `value ^ flip`.
     pub(super) min_max: unsafe fn(values: &[L], flip: L) -> (L, L),
     pub(super) or_all: unsafe fn(values: &[L]) -> L,

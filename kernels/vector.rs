@@ -4,6 +4,7 @@
 //! Owning one therefore proves that support, and its other methods are safe.
 
 use super::Lane;
+use super::table::Features;
 
 /// Loads, stores and lane-wise operations.
 pub trait Arithmetic: Copy {
@@ -41,7 +42,7 @@ pub trait Arithmetic: Copy {
 }
 
 /// Comparisons and shuffles. A "half" is 16 bytes: all of a 128-bit vector, half of a 256-bit one.
-pub trait Vector: Arithmetic {
+pub trait Vector: Arithmetic + Features {
     /// Loads 16 bytes into every half.
     ///
     /// # Safety

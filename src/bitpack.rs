@@ -55,7 +55,11 @@ pub fn pack<T: Integer>(values: &[T; BLOCK_LEN], width: u32, packed: &mut [u8]) 
 /// # Errors
 /// `width` is above the type's bits, or `packed` is too small.
 #[inline]
-pub fn pack_masked<T: Integer>(values: &[T; BLOCK_LEN], width: u32, packed: &mut [u8]) -> Result<usize> {
+pub fn pack_masked<T: Integer>(
+    values: &[T; BLOCK_LEN],
+    width: u32,
+    packed: &mut [u8],
+) -> Result<usize> {
     Codec::new().pack_masked(values, width, packed)
 }
 
@@ -126,7 +130,12 @@ impl Codec {
     /// # Errors
     /// As for [`pack`].
     #[inline]
-    pub fn pack<T: Integer>(&self, values: &[T; BLOCK_LEN], width: u32, packed: &mut [u8]) -> Result<usize> {
+    pub fn pack<T: Integer>(
+        &self,
+        values: &[T; BLOCK_LEN],
+        width: u32,
+        packed: &mut [u8],
+    ) -> Result<usize> {
         self.framed().pack(values, width, T::default(), packed)
     }
 
@@ -135,7 +144,12 @@ impl Codec {
     /// # Errors
     /// As for [`pack_masked`].
     #[inline]
-    pub fn pack_masked<T: Integer>(&self, values: &[T; BLOCK_LEN], width: u32, packed: &mut [u8]) -> Result<usize> {
+    pub fn pack_masked<T: Integer>(
+        &self,
+        values: &[T; BLOCK_LEN],
+        width: u32,
+        packed: &mut [u8],
+    ) -> Result<usize> {
         self.framed().pack_masked(values, width, T::default(), packed)
     }
 
@@ -144,7 +158,12 @@ impl Codec {
     /// # Errors
     /// As for [`unpack`].
     #[inline]
-    pub fn unpack<T: Integer>(&self, packed: &[u8], width: u32, values: &mut [T; BLOCK_LEN]) -> Result<()> {
+    pub fn unpack<T: Integer>(
+        &self,
+        packed: &[u8],
+        width: u32,
+        values: &mut [T; BLOCK_LEN],
+    ) -> Result<()> {
         self.framed().unpack(packed, width, T::default(), values)
     }
 
@@ -188,7 +207,14 @@ impl Scheme for Plain {
     }
 
     #[inline]
-    fn decode<L: Lane>(isa: Isa, _: &[u8], packed: &[u8], width: u32, len: usize, output: &mut Output<'_, L>) {
+    fn decode<L: Lane>(
+        isa: Isa,
+        _: &[u8],
+        packed: &[u8],
+        width: u32,
+        len: usize,
+        output: &mut Output<'_, L>,
+    ) {
         integers::unpack(isa, packed, width, L::ZERO, len, output);
     }
 }

@@ -13,14 +13,21 @@ pub fn reserve<T>(vec: &mut Vec<T>, additional: usize) -> Result<()> {
 
 /// Makes `room` at the end of `vec`, without zero-filling it, and keeps what `write` puts there.
 /// After an error the vector holds what it held before.
-pub fn append<T: Pod, R>(vec: &mut Vec<T>, room: usize, write: impl FnOnce(&mut Output<'_, T>) -> Result<R>) -> Result<R> {
+pub fn append<T: Pod, R>(
+    vec: &mut Vec<T>,
+    room: usize,
+    write: impl FnOnce(&mut Output<'_, T>) -> Result<R>,
+) -> Result<R> {
     reserve(vec, room)?;
     let len = vec.len();
     Output::append(vec, room, write).inspect_err(|_| vec.truncate(len))
 }
 
 /// A vector of what `write` puts into `room` slots, with no spare capacity.
-pub fn collect<T: Pod>(room: usize, write: impl FnOnce(&mut Output<'_, T>) -> Result<()>) -> Result<Vec<T>> {
+pub fn collect<T: Pod>(
+    room: usize,
+    write: impl FnOnce(&mut Output<'_, T>) -> Result<()>,
+) -> Result<Vec<T>> {
     let mut vec = Vec::new();
     append(&mut vec, room, write)?;
     vec.shrink_to_fit();
@@ -29,7 +36,10 @@ pub fn collect<T: Pod>(room: usize, write: impl FnOnce(&mut Output<'_, T>) -> Re
 
 /// Runs `write` on the caller's buffer, and returns the count written.
 #[inline]
-pub fn overwrite<T: Pod>(buffer: &mut [T], write: impl FnOnce(&mut Output<'_, T>) -> Result<()>) -> Result<usize> {
+pub fn overwrite<T: Pod>(
+    buffer: &mut [T],
+    write: impl FnOnce(&mut Output<'_, T>) -> Result<()>,
+) -> Result<usize> {
     let mut output = Output::new(buffer);
     write(&mut output)?;
     Ok(output.len())

@@ -30,7 +30,11 @@ pub(crate) const fn base_count<L: Lane>(len: usize) -> usize {
 
 /// The steps of a block or tail, in order. The first value has none, and borrows the second's so
 /// that it never widens the block.
-pub(crate) fn steps<'a, L: Lane>(isa: Isa, values: &[L], scratch: &'a mut Scratch<L>) -> &'a mut [L] {
+pub(crate) fn steps<'a, L: Lane>(
+    isa: Isa,
+    values: &[L],
+    scratch: &'a mut Scratch<L>,
+) -> &'a mut [L] {
     let steps = scratch.fill(|steps| integers::differences(isa, values, L::ZERO, steps));
     if let [first, second, ..] = steps {
         *first = *second;
@@ -45,8 +49,16 @@ pub(crate) fn bases<L: Lane>(values: &[L], steps: &[L]) -> impl Iterator<Item = 
 }
 
 /// `steps` in their stored order: striped for a block, unchanged for a tail.
-pub(crate) fn stored_order<'a, L: Lane>(isa: Isa, steps: &'a mut [L], scratch: &'a mut Scratch<L>) -> &'a mut [L] {
-    if steps.len() == BLOCK_LEN { scratch.fill(|striped| integers::stripe(isa, steps, striped)) } else { steps }
+pub(crate) fn stored_order<'a, L: Lane>(
+    isa: Isa,
+    steps: &'a mut [L],
+    scratch: &'a mut Scratch<L>,
+) -> &'a mut [L] {
+    if steps.len() == BLOCK_LEN {
+        scratch.fill(|striped| integers::stripe(isa, steps, striped))
+    } else {
+        steps
+    }
 }
 
 /// Appends the values that stored `steps` add up to. `bases` holds [`base_count`] lanes.
@@ -87,9 +99,17 @@ impl Scheme for Stepped {
     }
 
     #[inline]
-    fn decode<L: Lane>(isa: Isa, prefix: &[u8], packed: &[u8], width: u32, len: usize, output: &mut Output<'_, L>) {
+    fn decode<L: Lane>(
+        isa: Isa,
+        prefix: &[u8],
+        packed: &[u8],
+        width: u32,
+        len: usize,
+        output: &mut Output<'_, L>,
+    ) {
         let mut scratch = Scratch::<L>::new();
-        let steps = scratch.fill(|steps| integers::unpack(isa, packed, width, L::read(prefix, 0), len, steps));
+        let steps = scratch
+            .fill(|steps| integers::unpack(isa, packed, width, L::read(prefix, 0), len, steps));
         sum(isa, steps, &prefix[L::BYTES..], output);
     }
 }

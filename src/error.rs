@@ -118,11 +118,19 @@ impl Error {
 /// `claimed` as a length, if it is within `limit`.
 pub(crate) fn within_limit(claimed: u64, limit: usize) -> Result<usize> {
     let limit = limit as u64;
-    if claimed > limit { Err(Error::LimitExceeded { claimed, limit }) } else { Ok(claimed as usize) }
+    if claimed > limit {
+        Err(Error::LimitExceeded { claimed, limit })
+    } else {
+        Ok(claimed as usize)
+    }
 }
 
 pub(crate) fn expect_len(expected: usize, actual: usize) -> Result<()> {
-    if expected == actual { Ok(()) } else { Err(Error::LengthMismatch { expected: expected as u64, actual: actual as u64 }) }
+    if expected == actual {
+        Ok(())
+    } else {
+        Err(Error::LengthMismatch { expected: expected as u64, actual: actual as u64 })
+    }
 }
 
 pub(crate) fn expect_room(needed: usize, capacity: usize) -> Result<()> {
@@ -130,7 +138,11 @@ pub(crate) fn expect_room(needed: usize, capacity: usize) -> Result<()> {
 }
 
 pub(crate) fn expect_index(index: usize, len: usize) -> Result<()> {
-    if index < len { Ok(()) } else { Err(Error::IndexOutOfRange { index: index as u64, len: len as u64 }) }
+    if index < len {
+        Ok(())
+    } else {
+        Err(Error::IndexOutOfRange { index: index as u64, len: len as u64 })
+    }
 }
 
 impl fmt::Display for Error {
@@ -138,20 +150,40 @@ impl fmt::Display for Error {
         match self {
             Self::Truncated => f.write_str("the input is cut short"),
             Self::TrailingBytes => f.write_str("the input has bytes after its end"),
-            Self::OutputTooSmall { capacity } => write!(f, "the result does not fit an output of length {capacity}"),
-            Self::LengthMismatch { expected, actual } => write!(f, "expected a length of {expected}, found {actual}"),
-            Self::LimitExceeded { claimed, limit } => write!(f, "a size of {claimed} is above the limit of {limit}"),
+            Self::OutputTooSmall { capacity } => {
+                write!(f, "the result does not fit an output of length {capacity}")
+            }
+            Self::LengthMismatch { expected, actual } => {
+                write!(f, "expected a length of {expected}, found {actual}")
+            }
+            Self::LimitExceeded { claimed, limit } => {
+                write!(f, "a size of {claimed} is above the limit of {limit}")
+            }
             Self::OutOfMemory => f.write_str("there is not enough memory for the result"),
             Self::ZeroOffset => f.write_str("an LZ4 match has offset 0"),
-            Self::OffsetBeforeStart => f.write_str("an LZ4 match reaches back before the start of the output"),
+            Self::OffsetBeforeStart => {
+                f.write_str("an LZ4 match reaches back before the start of the output")
+            }
             Self::LengthOverflow => f.write_str("a stored length overflows"),
-            Self::InvalidWidth { width, max } => write!(f, "width {width} is above the type's {max} bits"),
-            Self::ValueTooWide { index, width } => write!(f, "the value at index {index} does not fit {width} bits"),
-            Self::PackedTooShort { needed, actual } => write!(f, "the packed block needs {needed} bytes but has {actual}"),
-            Self::IndexOutOfRange { index, len } => write!(f, "index {index} is out of range for length {len}"),
-            Self::WrongType { stored, requested } => write!(f, "the data holds {stored}, not {requested}"),
+            Self::InvalidWidth { width, max } => {
+                write!(f, "width {width} is above the type's {max} bits")
+            }
+            Self::ValueTooWide { index, width } => {
+                write!(f, "the value at index {index} does not fit {width} bits")
+            }
+            Self::PackedTooShort { needed, actual } => {
+                write!(f, "the packed block needs {needed} bytes but has {actual}")
+            }
+            Self::IndexOutOfRange { index, len } => {
+                write!(f, "index {index} is out of range for length {len}")
+            }
+            Self::WrongType { stored, requested } => {
+                write!(f, "the data holds {stored}, not {requested}")
+            }
             Self::WrongFormat { expected } => write!(f, "the input is not {expected}"),
-            Self::UnknownVersion { version } => write!(f, "format version {version} is unknown to this release"),
+            Self::UnknownVersion { version } => {
+                write!(f, "format version {version} is unknown to this release")
+            }
             Self::Corrupt { reason } => write!(f, "corrupt input: {reason}"),
         }
     }

@@ -25,7 +25,12 @@ use crate::{BLOCK_LEN, Error, Integer, Isa, Result};
 /// # Errors
 /// As for [`bitpack::pack`](crate::bitpack::pack).
 #[inline]
-pub fn pack<T: Integer>(values: &[T; BLOCK_LEN], width: u32, reference: T, packed: &mut [u8]) -> Result<usize> {
+pub fn pack<T: Integer>(
+    values: &[T; BLOCK_LEN],
+    width: u32,
+    reference: T,
+    packed: &mut [u8],
+) -> Result<usize> {
     Codec::new().pack(values, width, reference, packed)
 }
 
@@ -43,7 +48,12 @@ pub fn pack<T: Integer>(values: &[T; BLOCK_LEN], width: u32, reference: T, packe
 /// # Errors
 /// `width` is above the type's bits, or `packed` is too small.
 #[inline]
-pub fn pack_masked<T: Integer>(values: &[T; BLOCK_LEN], width: u32, reference: T, packed: &mut [u8]) -> Result<usize> {
+pub fn pack_masked<T: Integer>(
+    values: &[T; BLOCK_LEN],
+    width: u32,
+    reference: T,
+    packed: &mut [u8],
+) -> Result<usize> {
     Codec::new().pack_masked(values, width, reference, packed)
 }
 
@@ -59,7 +69,12 @@ pub fn pack_masked<T: Integer>(values: &[T; BLOCK_LEN], width: u32, reference: T
 /// # Errors
 /// `width` is above the type's bits, or `packed` is shorter than `128 * width`.
 #[inline]
-pub fn unpack<T: Integer>(packed: &[u8], width: u32, reference: T, values: &mut [T; BLOCK_LEN]) -> Result<()> {
+pub fn unpack<T: Integer>(
+    packed: &[u8],
+    width: u32,
+    reference: T,
+    values: &mut [T; BLOCK_LEN],
+) -> Result<()> {
     Codec::new().unpack(packed, width, reference, values)
 }
 
@@ -102,7 +117,13 @@ impl Codec {
     /// # Errors
     /// As for [`pack`].
     #[inline]
-    pub fn pack<T: Integer>(&self, values: &[T; BLOCK_LEN], width: u32, reference: T, packed: &mut [u8]) -> Result<usize> {
+    pub fn pack<T: Integer>(
+        &self,
+        values: &[T; BLOCK_LEN],
+        width: u32,
+        reference: T,
+        packed: &mut [u8],
+    ) -> Result<usize> {
         check_width::<T::Lane>(width)?;
         expect_room(packed_len(width), packed.len())?;
         let (values, reference): (&[T::Lane; BLOCK_LEN], _) = (cast_ref(values), cast(reference));
@@ -117,7 +138,13 @@ impl Codec {
     ///
     /// # Errors
     /// As for [`pack_masked`].
-    pub fn pack_masked<T: Integer>(&self, values: &[T; BLOCK_LEN], width: u32, reference: T, packed: &mut [u8]) -> Result<usize> {
+    pub fn pack_masked<T: Integer>(
+        &self,
+        values: &[T; BLOCK_LEN],
+        width: u32,
+        reference: T,
+        packed: &mut [u8],
+    ) -> Result<usize> {
         let mut distances = *values;
         for value in cast_slice_mut::<T, T::Lane>(&mut distances) {
             *value = value.wrapping_sub(cast(reference)) & Lane::mask(width);
@@ -130,7 +157,13 @@ impl Codec {
     /// # Errors
     /// As for [`unpack`].
     #[inline]
-    pub fn unpack<T: Integer>(&self, packed: &[u8], width: u32, reference: T, values: &mut [T; BLOCK_LEN]) -> Result<()> {
+    pub fn unpack<T: Integer>(
+        &self,
+        packed: &[u8],
+        width: u32,
+        reference: T,
+        values: &mut [T; BLOCK_LEN],
+    ) -> Result<()> {
         check_block::<T::Lane>(packed, width)?;
         let mut values = Output::<T::Lane>::new(cast_slice_mut(values));
         integers::unpack(self.isa, packed, width, cast(reference), BLOCK_LEN, &mut values);
@@ -165,7 +198,8 @@ fn check_block<L: Lane>(packed: &[u8], width: u32) -> Result<()> {
 
 #[cold]
 fn too_wide<L: Lane>(values: &[L], width: u32, reference: L) -> Error {
-    let index = values.iter().take_while(|value| value.wrapping_sub(reference).width() <= width).count();
+    let index =
+        values.iter().take_while(|value| value.wrapping_sub(reference).width() <= width).count();
     Error::ValueTooWide { index, width }
 }
 
@@ -179,7 +213,12 @@ impl Scheme for Framed {
         L::BYTES
     }
 
-    fn encode<L: Lane>(isa: Isa, values: &[L], flip: L, output: &mut Output<'_, u8>) -> Result<u32> {
+    fn encode<L: Lane>(
+        isa: Isa,
+        values: &[L],
+        flip: L,
+        output: &mut Output<'_, u8>,
+    ) -> Result<u32> {
         let (width, reference) = frame(isa, values, flip);
         begin_block(&[reference], values.len(), width, output)?;
         integers::pack(isa, values, width, reference, output);
@@ -187,7 +226,14 @@ impl Scheme for Framed {
     }
 
     #[inline]
-    fn decode<L: Lane>(isa: Isa, prefix: &[u8], packed: &[u8], width: u32, len: usize, output: &mut Output<'_, L>) {
+    fn decode<L: Lane>(
+        isa: Isa,
+        prefix: &[u8],
+        packed: &[u8],
+        width: u32,
+        len: usize,
+        output: &mut Output<'_, L>,
+    ) {
         integers::unpack(isa, packed, width, L::read(prefix, 0), len, output);
     }
 }

@@ -4,7 +4,9 @@
 #![deny(unsafe_code)]
 
 #[cfg(target_endian = "big")]
-compile_error!("lanepack stores little-endian words straight from registers, so it needs a little-endian target");
+compile_error!(
+    "lanepack stores little-endian words straight from registers, so it needs a little-endian target"
+);
 
 #[cfg(target_pointer_width = "16")]
 compile_error!("lanepack needs pointers of at least 32 bits");

@@ -32,15 +32,31 @@ pub trait Scheme {
     fn prefix_len<L: Lane>(len: usize) -> usize;
 
     /// Appends the prefix and the packed bytes, and returns the width. `flip` gives the values' order.
-    fn encode<L: Lane>(isa: Isa, values: &[L], flip: L, output: &mut Output<'_, u8>) -> Result<u32>;
+    fn encode<L: Lane>(isa: Isa, values: &[L], flip: L, output: &mut Output<'_, u8>)
+    -> Result<u32>;
 
     /// Appends `len` values. The prefix and the packed bytes have their full lengths.
-    fn decode<L: Lane>(isa: Isa, prefix: &[u8], packed: &[u8], width: u32, len: usize, output: &mut Output<'_, L>);
+    fn decode<L: Lane>(
+        isa: Isa,
+        prefix: &[u8],
+        packed: &[u8],
+        width: u32,
+        len: usize,
+        output: &mut Output<'_, L>,
+    );
 }
 
 /// Appends a block's prefix, if the packed bytes will fit behind it.
-pub fn begin_block<L: Lane>(prefix: &[L], len: usize, width: u32, output: &mut Output<'_, u8>) -> Result<()> {
-    expect_room(output.len() + size_of_val(prefix) + packed_len::<L>(len, width), output.len() + output.room())?;
+pub fn begin_block<L: Lane>(
+    prefix: &[L],
+    len: usize,
+    width: u32,
+    output: &mut Output<'_, u8>,
+) -> Result<()> {
+    expect_room(
+        output.len() + size_of_val(prefix) + packed_len::<L>(len, width),
+        output.len() + output.room(),
+    )?;
     output.extend(cast_slice(prefix));
     Ok(())
 }
@@ -52,21 +68,33 @@ pub fn block_lens(len: usize) -> impl Iterator<Item = usize> {
 }
 
 pub fn max_encoded_len<S: Scheme, L: Lane>(len: usize) -> usize {
-    let overhead = len.div_ceil(BLOCK_LEN) * (1 + S::prefix_len::<L>(BLOCK_LEN)) + MAX_HEADER + SHORT_ROW;
+    let overhead =
+        len.div_ceil(BLOCK_LEN) * (1 + S::prefix_len::<L>(BLOCK_LEN)) + MAX_HEADER + SHORT_ROW;
     len.saturating_mul(L::BYTES).saturating_add(overhead)
 }
 
 pub fn encode<S: Scheme, T: Integer>(isa: Isa, values: &[T]) -> Vec<u8> {
     let room = max_encoded_len::<S, T::Lane>(values.len());
     let mut bytes = Vec::with_capacity(room);
-    Output::append(&mut bytes, room, |output| write::<S, T>(isa, values, output)).expect("`max_encoded_len` is enough");
+    Output::append(&mut bytes, room, |output| write::<S, T>(isa, values, output))
+        .expect("`max_encoded_len` is enough");
     bytes.shrink_to_fit();
     bytes
 }
 
-pub fn write<S: Scheme, T: Integer>(isa: Isa, values: &[T], output: &mut Output<'_, u8>) -> Result<()> {
+pub fn write<S: Scheme, T: Integer>(
+    isa: Isa,
+    values: &[T],
+    output: &mut Output<'_, u8>,
+) -> Result<()> {
     let blocks = cast_slice::<T, T::Lane>(values).chunks(BLOCK_LEN);
-    let header = || S::MAGIC.iter().copied().chain([VERSION, T::DATA_TYPE as u8]).chain(varint(values.len() as u64));
+    let header = || {
+        S::MAGIC
+            .iter()
+            .copied()
+            .chain([VERSION, T::DATA_TYPE as u8])
+            .chain(varint(values.len() as u64))
+    };
     let widths = header().count();
     expect_room(widths + blocks.len(), output.room())?;
     header().for_each(|byte| output.extend(&[byte]));
@@ -101,7 +129,8 @@ impl<'a> Encoded<'a> {
         let blocks = cursor.rest();
         for (len, &width) in block_lens(len).zip(widths) {
             check_width::<T::Lane>(width.into())?;
-            cursor.take(S::prefix_len::<T::Lane>(len) + packed_len::<T::Lane>(len, width.into()))?;
+            cursor
+                .take(S::prefix_len::<T::Lane>(len) + packed_len::<T::Lane>(len, width.into()))?;
         }
         cursor.end()?;
         Ok(Self { len, widths, blocks })
@@ -109,7 +138,10 @@ impl<'a> Encoded<'a> {
 
     /// Calls `visit(prefix, packed, width, len)` for each block.
     #[inline(always)]
-    fn each_block<S: Scheme, L: Lane>(&self, mut visit: impl FnMut(&[u8], &[u8], u32, usize)) -> Result<()> {
+    fn each_block<S: Scheme, L: Lane>(
+        &self,
+        mut visit: impl FnMut(&[u8], &[u8], u32, usize),
+    ) -> Result<()> {
         let mut cursor = Cursor::new(self.blocks);
         for (len, &width) in block_lens(self.len).zip(self.widths) {
             let prefix = cursor.take(S::prefix_len::<L>(len))?;
@@ -120,14 +152,19 @@ impl<'a> Encoded<'a> {
     }
 
     fn decode<S: Scheme, L: Lane>(&self, isa: Isa, output: &mut Output<'_, L>) -> Result<()> {
-        self.each_block::<S, L>(|prefix, packed, width, len| S::decode(isa, prefix, packed, width, len, output))
+        self.each_block::<S, L>(|prefix, packed, width, len| {
+            S::decode(isa, prefix, packed, width, len, output)
+        })
     }
 
     #[inline(never)]
     fn stream<S: Scheme, L: Lane>(&self, isa: Isa, output: &mut Output<'_, L>) -> Result<()> {
         let mut scratch = Scratch::<L>::new();
         memory::stream(output, |stream| {
-            self.each_block::<S, L>(|prefix, packed, width, len| stream.extend(scratch.fill(|block| S::decode(isa, prefix, packed, width, len, block))))
+            self.each_block::<S, L>(|prefix, packed, width, len| {
+                stream
+                    .extend(scratch.fill(|block| S::decode(isa, prefix, packed, width, len, block)))
+            })
         })
     }
 }
@@ -143,15 +180,25 @@ pub fn decoded_len<S: Scheme>(bytes: &[u8], limit: usize) -> Result<usize> {
 
 pub fn decode<S: Scheme, T: Integer>(isa: Isa, bytes: &[u8], limit: usize) -> Result<Vec<T>> {
     let encoded = Encoded::open::<S, T>(bytes, limit)?;
-    buffer::collect(encoded.len, |output| encoded.decode::<S, T::Lane>(isa, output)).map(bytemuck::cast_vec)
+    buffer::collect(encoded.len, |output| encoded.decode::<S, T::Lane>(isa, output))
+        .map(bytemuck::cast_vec)
 }
 
-pub fn decode_into<S: Scheme, T: Integer>(isa: Isa, bytes: &[u8], limit: usize, values: &mut [T]) -> Result<usize> {
+pub fn decode_into<S: Scheme, T: Integer>(
+    isa: Isa,
+    bytes: &[u8],
+    limit: usize,
+    values: &mut [T],
+) -> Result<usize> {
     let encoded = Encoded::open::<S, T>(bytes, limit.max(values.len()))?;
     expect_room(encoded.len, values.len())?;
     buffer::overwrite(cast_slice_mut(values), |output| {
         // Not so in `decode`: the system has just zeroed a new vector's pages, so they are in the cache.
-        if memory::worth_streaming(encoded.len * size_of::<T>()) { encoded.stream::<S, T::Lane>(isa, output) } else { encoded.decode::<S, T::Lane>(isa, output) }
+        if memory::worth_streaming(encoded.len * size_of::<T>()) {
+            encoded.stream::<S, T::Lane>(isa, output)
+        } else {
+            encoded.decode::<S, T::Lane>(isa, output)
+        }
     })
 }
 
@@ -212,15 +259,24 @@ macro_rules! slice_api {
             ///
             /// # Errors
             /// As for [`encode_into`].
-            pub fn encode_into<T: $crate::Integer>(&self, values: &[T], bytes: &mut [u8]) -> $crate::Result<usize> {
-                $crate::buffer::overwrite(bytes, |output| $crate::slices::write::<$scheme, T>(self.isa, values, output))
+            pub fn encode_into<T: $crate::Integer>(
+                &self,
+                values: &[T],
+                bytes: &mut [u8],
+            ) -> $crate::Result<usize> {
+                $crate::buffer::overwrite(bytes, |output| {
+                    $crate::slices::write::<$scheme, T>(self.isa, values, output)
+                })
             }
 
             /// [`decode`] with these settings.
             ///
             /// # Errors
             /// As for [`decode`].
-            pub fn decode<T: $crate::Integer>(&self, bytes: &[u8]) -> $crate::Result<alloc::vec::Vec<T>> {
+            pub fn decode<T: $crate::Integer>(
+                &self,
+                bytes: &[u8],
+            ) -> $crate::Result<alloc::vec::Vec<T>> {
                 $crate::slices::decode::<$scheme, T>(self.isa, bytes, self.limit)
             }
 
@@ -228,7 +284,11 @@ macro_rules! slice_api {
             ///
             /// # Errors
             /// As for [`decode_into`].
-            pub fn decode_into<T: $crate::Integer>(&self, bytes: &[u8], values: &mut [T]) -> $crate::Result<usize> {
+            pub fn decode_into<T: $crate::Integer>(
+                &self,
+                bytes: &[u8],
+                values: &mut [T],
+            ) -> $crate::Result<usize> {
                 $crate::slices::decode_into::<$scheme, T>(self.isa, bytes, self.limit, values)
             }
 
@@ -266,7 +326,10 @@ macro_rules! slice_api {
         ///
         /// # Errors
         /// [`OutputTooSmall`](crate::Error::OutputTooSmall), which [`max_encoded_len`] rules out.
-        pub fn encode_into<T: $crate::Integer>(values: &[T], bytes: &mut [u8]) -> $crate::Result<usize> {
+        pub fn encode_into<T: $crate::Integer>(
+            values: &[T],
+            bytes: &mut [u8],
+        ) -> $crate::Result<usize> {
             Codec::new().encode_into(values, bytes)
         }
 
@@ -312,7 +375,10 @@ macro_rules! slice_api {
         /// # Errors
         /// As for [`decode`], and [`OutputTooSmall`](crate::Error::OutputTooSmall). The limit never
         /// refuses what fits `values`.
-        pub fn decode_into<T: $crate::Integer>(bytes: &[u8], values: &mut [T]) -> $crate::Result<usize> {
+        pub fn decode_into<T: $crate::Integer>(
+            bytes: &[u8],
+            values: &mut [T],
+        ) -> $crate::Result<usize> {
             Codec::new().decode_into(bytes, values)
         }
 

@@ -48,7 +48,10 @@ const TYPES: &[(DataType, &str)] = &[
 
 impl DataType {
     pub(crate) fn from_tag(tag: u8) -> Result<Self> {
-        TYPES.get(usize::from(tag)).map(|entry| entry.0).ok_or(Error::corrupt("unknown element type"))
+        TYPES
+            .get(usize::from(tag))
+            .map(|entry| entry.0)
+            .ok_or(Error::corrupt("unknown element type"))
     }
 
     /// Checks that data of this type is what the caller asks for.

@@ -60,7 +60,9 @@ pub fn truncate<T: bytemuck::Pod>(value: u64) -> T {
 pub fn prose(len: usize) -> Vec<u8> {
     let mut random = Random(1);
     let letters = b"etaoinshrdlucmfwypvbgkqjxz";
-    let words: Vec<Vec<u8>> = (0..3000).map(|_| (0..2 + random.below(8)).map(|_| letters[random.skewed(26)]).collect()).collect();
+    let words: Vec<Vec<u8>> = (0..3000)
+        .map(|_| (0..2 + random.below(8)).map(|_| letters[random.skewed(26)]).collect())
+        .collect();
     let mut text = Vec::new();
     while text.len() < len {
         text.extend(&words[random.skewed(words.len())]);
@@ -76,9 +78,13 @@ pub fn logs(len: usize) -> Vec<u8> {
     let (mut text, mut time) = (Vec::new(), 1_700_000_000_000u64);
     while text.len() < len {
         time += random.bits(9);
-        let path = ["orders", "users/profile", "search/suggestions", "cart/items", "health"][random.skewed(5)];
+        let path = ["orders", "users/profile", "search/suggestions", "cart/items", "health"]
+            [random.skewed(5)];
         let (id, status) = (random.skewed(100_000), [200, 304, 404, 500][random.skewed(4)]);
-        text.extend(format!("time={time} level=info method=GET path=/api/v2/{path}/{id} status={status}\n").bytes());
+        text.extend(
+            format!("time={time} level=info method=GET path=/api/v2/{path}/{id} status={status}\n")
+                .bytes(),
+        );
     }
     text.truncate(len);
     text
@@ -104,10 +110,16 @@ pub fn data_folder(folder: &str) -> Option<PathBuf> {
 /// The names and contents of the files in a data folder, sorted.
 pub fn data_files(folder: &str) -> Option<Vec<(String, Vec<u8>)>> {
     let folder = data_folder(folder)?;
-    let entries = fs::read_dir(&folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
+    let entries =
+        fs::read_dir(&folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
     let mut files: Vec<_> = entries
         .map(|entry| entry.expect("a readable folder"))
-        .map(|entry| (entry.file_name().to_string_lossy().into_owned(), fs::read(entry.path()).expect("a readable file")))
+        .map(|entry| {
+            (
+                entry.file_name().to_string_lossy().into_owned(),
+                fs::read(entry.path()).expect("a readable file"),
+            )
+        })
         .collect();
     files.sort();
     Some(files)
@@ -138,7 +150,10 @@ pub fn generated_columns(rows: usize) -> Vec<(String, Vec<u8>)> {
         ("times.i64".into(), bytes(random.ascending::<i64>(rows, 9))),
         ("ids.u32".into(), bytes(random.values::<u32>(rows, 17))),
         ("delays.i32".into(), bytes((0..rows).map(|_| random.skewed(600) as i32 - 30).collect())),
-        ("prices.f64".into(), bytes((0..rows).map(|_| random.skewed(100_000) as f64 / 100.0).collect())),
+        (
+            "prices.f64".into(),
+            bytes((0..rows).map(|_| random.skewed(100_000) as f64 / 100.0).collect()),
+        ),
         ("comments.txt".into(), prose(8 * rows)),
     ]
 }

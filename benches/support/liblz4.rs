@@ -5,8 +5,19 @@
 use std::ffi::{c_char, c_int};
 
 unsafe extern "C" {
-    fn LZ4_decompress_safe_usingDict(src: *const c_char, dst: *mut c_char, len: c_int, room: c_int, dictionary: *const c_char, dictionary_len: c_int) -> c_int;
-    fn LZ4_loadDict(stream: *mut lz4_sys::LZ4StreamEncode, dictionary: *const c_char, len: c_int) -> c_int;
+    fn LZ4_decompress_safe_usingDict(
+        src: *const c_char,
+        dst: *mut c_char,
+        len: c_int,
+        room: c_int,
+        dictionary: *const c_char,
+        dictionary_len: c_int,
+    ) -> c_int;
+    fn LZ4_loadDict(
+        stream: *mut lz4_sys::LZ4StreamEncode,
+        dictionary: *const c_char,
+        len: c_int,
+    ) -> c_int;
 }
 
 fn int(bytes: &[u8]) -> c_int {
@@ -45,7 +56,12 @@ pub fn compress_after(dictionary: &[u8], src: &[u8]) -> Vec<u8> {
     let len = unsafe {
         let stream = lz4_sys::LZ4_createStream();
         LZ4_loadDict(stream, dictionary.as_ptr().cast(), int(dictionary));
-        let len = lz4_sys::LZ4_compress_continue(stream, src.as_ptr().cast(), dst.as_mut_ptr().cast(), int(src));
+        let len = lz4_sys::LZ4_compress_continue(
+            stream,
+            src.as_ptr().cast(),
+            dst.as_mut_ptr().cast(),
+            int(src),
+        );
         lz4_sys::LZ4_freeStream(stream);
         len
     };
@@ -54,7 +70,16 @@ pub fn compress_after(dictionary: &[u8], src: &[u8]) -> Vec<u8> {
 
 pub fn decompress_into(src: &[u8], dst: &mut [u8]) -> Option<usize> {
     // SAFETY: the lengths are those of the slices.
-    unsafe { lz4_sys::LZ4_decompress_safe(src.as_ptr().cast(), dst.as_mut_ptr().cast(), int(src), int(dst)) }.try_into().ok()
+    unsafe {
+        lz4_sys::LZ4_decompress_safe(
+            src.as_ptr().cast(),
+            dst.as_mut_ptr().cast(),
+            int(src),
+            int(dst),
+        )
+    }
+    .try_into()
+    .ok()
 }
 
 /// Decodes into exactly `len` bytes, which makes liblz4 enforce the end-of-block rules.
@@ -62,7 +87,14 @@ pub fn decompress_after(dictionary: &[u8], src: &[u8], len: usize) -> Option<Vec
     let mut dst = vec![0u8; len];
     // SAFETY: the lengths are those of the slices.
     let written = unsafe {
-        LZ4_decompress_safe_usingDict(src.as_ptr().cast(), dst.as_mut_ptr().cast(), int(src), int(&dst), dictionary.as_ptr().cast(), int(dictionary))
+        LZ4_decompress_safe_usingDict(
+            src.as_ptr().cast(),
+            dst.as_mut_ptr().cast(),
+            int(src),
+            int(&dst),
+            dictionary.as_ptr().cast(),
+            int(dictionary),
+        )
     };
     (usize::try_from(written) == Ok(len)).then_some(dst)
 }

@@ -162,8 +162,22 @@ impl Vector for Vector256 {
     #[inline(always)]
     fn zip<L: Lane>(self, other: Self) -> (Self, Self) {
         (
-            by_lane!(self, other, _mm256_unpacklo_epi8, _mm256_unpacklo_epi16, _mm256_unpacklo_epi32, _mm256_unpacklo_epi64),
-            by_lane!(self, other, _mm256_unpackhi_epi8, _mm256_unpackhi_epi16, _mm256_unpackhi_epi32, _mm256_unpackhi_epi64),
+            by_lane!(
+                self,
+                other,
+                _mm256_unpacklo_epi8,
+                _mm256_unpacklo_epi16,
+                _mm256_unpacklo_epi32,
+                _mm256_unpacklo_epi64
+            ),
+            by_lane!(
+                self,
+                other,
+                _mm256_unpackhi_epi8,
+                _mm256_unpackhi_epi16,
+                _mm256_unpackhi_epi32,
+                _mm256_unpackhi_epi64
+            ),
         )
     }
 
@@ -195,6 +209,8 @@ fn max_epi64(a: __m256i, b: __m256i) -> __m256i {
 #[target_feature(enable = "avx2")]
 fn opaque(mut vector: __m256i) -> __m256i {
     // SAFETY: the template holds no instruction.
-    unsafe { core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags)) };
+    unsafe {
+        core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+    };
     vector
 }

@@ -17,8 +17,18 @@ pub trait Rows {
     /// The part of a row that one step packs.
     type Packed: Arithmetic;
 
-    unsafe fn unpack_row<L: Lane>(words: &mut Unpacker<Self::Unpacked>, width: u32, row: u32, to: *mut L);
-    unsafe fn pack_row<L: Lane>(words: &mut Packer<Self::Packed>, width: u32, row: u32, from: *const L);
+    unsafe fn unpack_row<L: Lane>(
+        words: &mut Unpacker<Self::Unpacked>,
+        width: u32,
+        row: u32,
+        to: *mut L,
+    );
+    unsafe fn pack_row<L: Lane>(
+        words: &mut Packer<Self::Packed>,
+        width: u32,
+        row: u32,
+        from: *const L,
+    );
 }
 
 /// Reads one column of packed words, row after row.
@@ -37,7 +47,8 @@ impl<V: Arithmetic> Unpacker<V> {
     #[inline(always)]
     unsafe fn new<L: Lane>(words: *const u8, stride: usize, width: u32, reference: L) -> Self {
         // SAFETY: passed on to the caller.
-        let [word, mask, reference] = unsafe { [V::splat(L::ZERO), V::splat(L::mask(width)), V::splat(reference)] };
+        let [word, mask, reference] =
+            unsafe { [V::splat(L::ZERO), V::splat(L::mask(width)), V::splat(reference)] };
         Self { words, stride, word, mask, reference }
     }
 
@@ -111,38 +122,65 @@ impl<V: Arithmetic> Packer<V> {
 }
 
 #[inline(always)]
-pub unsafe fn unpack<R: Rows, L: Lane>(packed: *const u8, width: u32, reference: L, values: *mut L) {
+pub unsafe fn unpack<R: Rows, L: Lane>(
+    packed: *const u8,
+    width: u32,
+    reference: L,
+    values: *mut L,
+) {
     for column in (0..BLOCK_ROW).step_by(R::Unpacked::BYTES) {
         // SAFETY: the column lies within a row, `L::BITS` rows take exactly `width` words, and
         // `row_start` maps them onto the block.
         unsafe {
             let mut words = Unpacker::new(packed.wrapping_add(column), BLOCK_ROW, width, reference);
             let values = values.byte_add(column);
-            each_row!(L::BITS, |row| R::unpack_row(&mut words, width, row, values.add(row_start(row))));
+            each_row!(L::BITS, |row| R::unpack_row(
+                &mut words,
+                width,
+                row,
+                values.add(row_start(row))
+            ));
         }
     }
 }
 
 #[inline(always)]
-pub unsafe fn pack<R: Rows, L: Lane>(values: *const L, width: u32, reference: L, packed: *mut u8) -> bool {
+pub unsafe fn pack<R: Rows, L: Lane>(
+    values: *const L,
+    width: u32,
+    reference: L,
+    packed: *mut u8,
+) -> bool {
     // SAFETY: as in `unpack`.
     unsafe {
         let mut words = Packer::new(packed, BLOCK_ROW, reference);
         for column in (0..BLOCK_ROW).step_by(R::Packed::BYTES) {
             words.words = packed.wrapping_add(column);
             let values = values.byte_add(column);
-            each_row!(L::BITS, |row| R::pack_row(&mut words, width, row, values.add(row_start(row))));
+            each_row!(L::BITS, |row| R::pack_row(
+                &mut words,
+                width,
+                row,
+                values.add(row_start(row))
+            ));
         }
         words.seen[0].or(words.seen[1]).and(Arithmetic::splat(!L::mask(width))).is_zero()
     }
 }
 
 #[inline(always)]
-pub unsafe fn unpack_tail<V: Vector, L: Lane>(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L) {
+pub unsafe fn unpack_tail<V: Vector, L: Lane>(
+    packed: *const u8,
+    width: u32,
+    reference: L,
+    rows: u32,
+    values: *mut L,
+) {
     for column in (0..SHORT_ROW).step_by(V::BYTES) {
         // SAFETY: the column lies within a row, and the caller provides `rows` rows and their words.
         unsafe {
-            let mut words = Unpacker::<V>::new(packed.wrapping_add(column), SHORT_ROW, width, reference);
+            let mut words =
+                Unpacker::<V>::new(packed.wrapping_add(column), SHORT_ROW, width, reference);
             for row in 0..rows {
                 words.unpack_row(width, row, values.byte_add(row as usize * SHORT_ROW + column));
             }
@@ -151,7 +189,13 @@ pub unsafe fn unpack_tail<V: Vector, L: Lane>(packed: *const u8, width: u32, ref
 }
 
 #[inline(always)]
-pub unsafe fn pack_tail<V: Vector, L: Lane>(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8) {
+pub unsafe fn pack_tail<V: Vector, L: Lane>(
+    values: *const L,
+    width: u32,
+    reference: L,
+    rows: u32,
+    packed: *mut u8,
+) {
     for column in (0..SHORT_ROW).step_by(V::BYTES) {
         // SAFETY: as in `unpack_tail`. The last store is of a word that the rows fill in part.
         unsafe {

@@ -70,7 +70,11 @@ unsafe fn sum_square<V: Vector, L: Lane>(steps: *const L, mut sums: V, values: *
 }
 
 #[inline(always)]
-pub unsafe fn sum_stripes<V: Vector, L: Lane>(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L) {
+pub unsafe fn sum_stripes<V: Vector, L: Lane>(
+    striped: *const L,
+    bases: &[u8; SHORT_ROW],
+    values: *mut L,
+) {
     let (lanes, stripe_len) = (V::BYTES / L::BYTES, BLOCK_LEN / stripes::<L>());
     // Long stripes start their squares where the stores are aligned, and add one at each end.
     let skew = if L::BITS >= 32 { values.addr().wrapping_neg() % V::BYTES / L::BYTES } else { 0 };
@@ -91,7 +95,11 @@ pub unsafe fn sum_stripes<V: Vector, L: Lane>(striped: *const L, bases: &[u8; SH
             while row + lanes <= stripe_len {
                 // The stores are too scattered for the CPU to see that the next block follows.
                 for line in (0..lanes * V::BYTES).step_by(64) {
-                    prefetch(values(0).wrapping_add(BLOCK_LEN + (row - skew) * lanes).wrapping_byte_add(line));
+                    prefetch(
+                        values(0)
+                            .wrapping_add(BLOCK_LEN + (row - skew) * lanes)
+                            .wrapping_byte_add(line),
+                    );
                 }
                 sums = sum_square(steps(row), sums, values(row));
                 row += lanes;
@@ -107,7 +115,12 @@ pub unsafe fn sum_stripes<V: Vector, L: Lane>(striped: *const L, bases: &[u8; SH
 }
 
 #[inline(always)]
-pub unsafe fn differences<V: Vector, L: Lane>(values: *const L, len: usize, previous: L, steps: *mut L) {
+pub unsafe fn differences<V: Vector, L: Lane>(
+    values: *const L,
+    len: usize,
+    previous: L,
+    steps: *mut L,
+) {
     let lanes = V::BYTES / L::BYTES;
     // SAFETY: the first vector is done without a load before the start. Later ones start at
     // `at >= lanes` and end within `len`, as does the remainder.
@@ -137,7 +150,12 @@ static SHIFT_UP: [u8; 32] = {
 };
 
 #[inline(always)]
-pub unsafe fn running_sum<V: Vector, L: Lane>(steps: *const L, len: usize, previous: L, values: *mut L) {
+pub unsafe fn running_sum<V: Vector, L: Lane>(
+    steps: *const L,
+    len: usize,
+    previous: L,
+    values: *mut L,
+) {
     let lanes = V::BYTES / L::BYTES;
     // SAFETY: whole vectors end within `len`, and the scalar code takes the remainder. Windows of
     // `SHIFT_UP` start at most 15 bytes in.
@@ -162,6 +180,11 @@ pub unsafe fn running_sum<V: Vector, L: Lane>(steps: *const L, len: usize, previ
             carry = carry.add::<L>(total);
             at += lanes;
         }
-        scalar::delta::running_sum(steps.add(at), len - at, to_lanes::<V, L>(carry)[0], values.add(at));
+        scalar::delta::running_sum(
+            steps.add(at),
+            len - at,
+            to_lanes::<V, L>(carry)[0],
+            values.add(at),
+        );
     }
 }

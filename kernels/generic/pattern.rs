@@ -7,6 +7,8 @@ use crate::kernels::vector::Vector;
 static MASKS: [[u8; 64]; MAX_PERIOD + 1] = include!(concat!(env!("OUT_DIR"), "/pattern_masks.rs"));
 
 impl<V: Vector> Repeat for V {
+    const VECTOR_BYTES: usize = V::BYTES;
+
     #[inline(always)]
     unsafe fn repeat_pattern(end: *const u8, to: *mut u8, period: usize, len: usize) {
         const { assert!(2 * V::BYTES <= OVERRUN && 2 * V::BYTES <= 64) };
@@ -14,7 +16,8 @@ impl<V: Vector> Repeat for V {
         // at most one vector in. Each round starts within `len` and stores at most two vectors.
         unsafe {
             let mask = MASKS.get_unchecked(period).as_ptr();
-            let mut stride = usize::from(*const { &pattern_strides(V::BYTES) }.get_unchecked(period));
+            let mut stride =
+                usize::from(*const { &pattern_strides(V::BYTES) }.get_unchecked(period));
             let last = V::load_half(end.sub(MAX_PERIOD));
             let mut pattern = last.shuffle(V::load(mask));
             pattern.store(to);

@@ -19,7 +19,9 @@ unsafe fn cover<V: Vector, L: Lane>(values: &[L], mut visit: impl FnMut(usize, V
         let group = start.min(last);
         for accumulator in 0..ACCUMULATORS {
             // SAFETY: `group <= last`, which leaves `ACCUMULATORS` vectors.
-            visit(accumulator, unsafe { V::load(values.as_ptr().add(group + accumulator * lanes)) });
+            visit(accumulator, unsafe {
+                V::load(values.as_ptr().add(group + accumulator * lanes))
+            });
         }
         if start >= last {
             return;
@@ -40,11 +42,15 @@ pub unsafe fn min_max<V: Vector, L: Lane>(values: &[L], flip: L) -> (L, L) {
         let bias = V::splat(to_signed);
         let mut mins = [V::splat(!L::SIGN); ACCUMULATORS];
         let mut maxes = [V::splat(L::SIGN); ACCUMULATORS];
-        cover(values, #[inline(always)] |accumulator, vector: V| {
-            let vector = vector.xor(bias);
-            mins[accumulator] = mins[accumulator].signed_min::<L>(vector);
-            maxes[accumulator] = maxes[accumulator].signed_max::<L>(vector);
-        });
+        cover(
+            values,
+            #[inline(always)]
+            |accumulator, vector: V| {
+                let vector = vector.xor(bias);
+                mins[accumulator] = mins[accumulator].signed_min::<L>(vector);
+                maxes[accumulator] = maxes[accumulator].signed_max::<L>(vector);
+            },
+        );
         (mins, maxes)
     };
     let lanes = V::BYTES / L::BYTES;
@@ -64,7 +70,11 @@ pub unsafe fn or_all<V: Vector, L: Lane>(values: &[L]) -> L {
     // SAFETY: the caller guarantees `V`, and the length was checked above.
     let [a, b, c, d] = unsafe {
         let mut seen = [V::splat(L::ZERO); ACCUMULATORS];
-        cover(values, #[inline(always)] |accumulator, vector: V| seen[accumulator] = seen[accumulator].or(vector));
+        cover(
+            values,
+            #[inline(always)]
+            |accumulator, vector: V| seen[accumulator] = seen[accumulator].or(vector),
+        );
         seen
     };
     scalar::scan::or_all(&to_lanes::<V, L>(a.or(b).or(c.or(d)))[..V::BYTES / L::BYTES])

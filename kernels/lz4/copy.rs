@@ -6,6 +6,7 @@
 use core::ptr;
 
 use crate::kernels::hint::opaque;
+use crate::kernels::table::Features;
 
 /// The most bytes that a wild copy writes, or reads, past its length.
 pub const OVERRUN: usize = 64;
@@ -17,7 +18,11 @@ pub const MAX_PERIOD: usize = 16;
 const LONG: usize = 512;
 
 /// An ISA's way to expand a match that overlaps itself closely.
-pub trait Repeat {
+pub trait Repeat: Features {
+    /// The size of the ISA's vectors, or 0 if it has none.
+    #[allow(dead_code, reason = "only x86-64 asks")]
+    const VECTOR_BYTES: usize;
+
     /// Repeats the `period` bytes before `end` over `len` bytes at `to`, wildly.
     ///
     /// # Safety
@@ -96,18 +101,90 @@ pub unsafe fn wild_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
     }
 }
 
+/// Copies 18 bytes in steps that each come from one recent store.
+///
+/// # Safety
+/// 18 bytes are readable and writable. If they overlap, `to` is at least 8 bytes past `from`.
+#[inline(always)]
+pub unsafe fn copy_narrow(from: *const u8, to: *mut u8) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        copy_fixed::<8>(from, to);
+        copy_fixed::<8>(from.add(8), to.add(8));
+        copy_fixed::<2>(from.add(16), to.add(16));
+    }
+}
+
+/// Like [`wild_match`], in steps narrow enough for each load to be served by one recent store.
+///
+/// # Safety
+/// As for [`wild_match`].
+#[inline(always)]
+pub unsafe fn near_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
+    /// Two copies of `N` bytes a round, for an offset of at least `N`.
+    #[inline(always)]
+    unsafe fn steps<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
+        let mut done = 0;
+        while done < len {
+            // SAFETY: the round starts within `len`, and each source is finished by the time it is read.
+            unsafe {
+                copy_fixed::<N>(from.add(done), to.add(done));
+                copy_fixed::<N>(from.add(done + N), to.add(done + N));
+            }
+            done = opaque(done + 2 * N);
+        }
+    }
+    // SAFETY: each arm has the offset that its steps need, and runs over by less than `OVERRUN`.
+    unsafe {
+        let from = to.sub(offset);
+        match (offset, len) {
+            (8.., ..=18) => copy_narrow(from, to),
+            (16.., ..=128) => steps::<16>(from, to, len),
+            (8.., ..=32) => steps::<8>(from, to, len),
+            (1 | 2 | 4, ..=32) => {
+                let pattern = match offset {
+                    1 => u64::from(from.read()) * 0x0101_0101_0101_0101,
+                    2 => u64::from(from.cast::<u16>().read_unaligned()) * 0x0001_0001_0001_0001,
+                    _ => u64::from(from.cast::<u32>().read_unaligned()) * 0x0000_0001_0000_0001,
+                };
+                to.cast::<[u64; 4]>().write_unaligned([pattern; 4]);
+            }
+            _ => wild_match::<R>(to, offset, len),
+        }
+    }
+}
+
+/// Copies exactly `len` bytes, as the first `N` and the last `N`.
+///
+/// # Safety
+/// `len` is from `N` to `2 * N`, and that many bytes are readable and writable without overlap.
+#[inline(always)]
+unsafe fn copy_ends<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        copy_fixed::<N>(from, to);
+        copy_fixed::<N>(from.add(len - N), to.add(len - N));
+    }
+}
+
 /// Copies `len` bytes and touches no more than `room`.
 ///
 /// # Safety
 /// `len <= room`, `room` bytes are readable and writable, and the first `len` do not overlap.
 #[inline(always)]
 pub unsafe fn bounded_copy(from: *const u8, to: *mut u8, len: usize, room: usize) {
-    // SAFETY: each arm checks `room` for what it touches.
+    // SAFETY: each arm checks `room` for what it touches past `len`.
     unsafe {
         if len <= 16 && room >= 16 {
             copy_fixed::<16>(from, to);
         } else if len <= 8 && room >= 8 {
             copy_fixed::<8>(from, to);
+        } else if (8..=16).contains(&len) {
+            copy_ends::<8>(from, to, len);
+        } else if (16..=32).contains(&len) {
+            copy_ends::<16>(from, to, len);
+        } else if (32..=64).contains(&len) {
+            copy_ends::<32>(from, to, len);
         } else if len < LONG && room - len >= OVERRUN {
             wild_copy(from, to, len);
         } else {
@@ -122,13 +199,25 @@ pub unsafe fn bounded_copy(from: *const u8, to: *mut u8, len: usize, room: usize
 /// The CPU supports `R`, `0 < offset <= history`, the `history` bytes before `to` are initialised,
 /// `len <= room`, and `room` bytes are writable.
 #[inline(always)]
-pub unsafe fn bounded_match<R: Repeat>(to: *mut u8, offset: usize, len: usize, history: usize, room: usize) {
+pub unsafe fn bounded_match<R: Repeat>(
+    to: *mut u8,
+    offset: usize,
+    len: usize,
+    history: usize,
+    room: usize,
+) {
     // SAFETY: `done` counts finished bytes and stays within `len`. The wild part starts with
     // `MAX_PERIOD` bytes behind it, and ends `OVERRUN` bytes before the room does.
     unsafe {
         let from = to.sub(offset);
+        if offset >= 8 && len <= 18 && room >= 18 {
+            return copy_narrow(from, to);
+        }
         if offset >= len {
             return bounded_copy(from, to, len, room);
+        }
+        if offset == 1 && (history < MAX_PERIOD || room - len < OVERRUN) {
+            return to.write_bytes(from.read(), len);
         }
         let mut done = 0;
         while history + done < MAX_PERIOD && done < len {

@@ -1,9 +1,8 @@
 //! The block decoder: the hot loop wherever it can run, and one careful sequence wherever it cannot.
 
-use core::slice;
-
 use super::copy::{Repeat, bounded_copy, bounded_match};
-use super::fast_loop::{self, Cursor, Shape};
+use super::fast_loop::{self, Cursor};
+use super::shape::Shape;
 use super::{Fault, sequence};
 use crate::kernels::{Isa, Output};
 
@@ -17,7 +16,13 @@ pub enum WhenFull {
 /// Appends the decoded block. Matches may reach into what `output` holds already, and before that
 /// into `dictionary`. Room past the result may be overwritten; after a fault the length is unchanged.
 #[inline]
-pub fn decode(isa: Isa, block: &[u8], dictionary: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<(), Fault> {
+pub fn decode(
+    isa: Isa,
+    block: &[u8],
+    dictionary: &[u8],
+    output: &mut Output<'_, u8>,
+    when_full: WhenFull,
+) -> Result<(), Fault> {
     // SAFETY: `isa` is supported.
     unsafe { dispatch!(isa, LZ4_DECODE)(block, dictionary, output, when_full) }
 }
@@ -27,18 +32,29 @@ pub fn decode(isa: Isa, block: &[u8], dictionary: &[u8], output: &mut Output<'_,
 /// # Safety
 /// The CPU supports `R`.
 #[inline(always)]
-pub unsafe fn decode_with<R: Repeat>(block: &[u8], dictionary: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<(), Fault> {
+pub unsafe fn decode_with<R: Repeat>(
+    block: &[u8],
+    dictionary: &[u8],
+    output: &mut Output<'_, u8>,
+    when_full: WhenFull,
+) -> Result<(), Fault> {
     let (len, room, start) = (output.len(), output.room(), output.start());
     let input = block.as_ptr_range();
     // SAFETY: the cursor describes `block` and `output`, and both steps keep its invariant, by which
     // the first `at.written` bytes are initialised.
     unsafe {
-        let mut at = Cursor { input_start: input.start, input: input.start, input_end: input.end, start, written: len, capacity: len + room };
-        let mut shape = Shape::default();
+        let mut at = Cursor {
+            input_start: input.start,
+            input: input.start,
+            input_end: input.end,
+            start,
+            written: len,
+            capacity: len + room,
+        };
+        let mut shape = Shape::new(input.start.addr());
         loop {
-            fast_loop::run::<R>(&mut at, &mut shape);
             match careful_step::<R>(&mut at, dictionary) {
-                Ok(Step::More) => {}
+                Ok(Step::More) => fast_loop::run::<R>(&mut at, &mut shape),
                 Ok(Step::End) => break,
                 Err(_) if when_full == WhenFull::Stop && at.written == at.capacity => break,
                 Err(fault) => return Err(fault),
@@ -63,7 +79,7 @@ unsafe fn careful_step<R: Repeat>(at: &mut Cursor, dictionary: &[u8]) -> Result<
     // SAFETY: the invariant gives the input and the room. Every length is cut to the room before it
     // is copied, and `offset_and_length` keeps the offset within the output and the dictionary.
     unsafe {
-        let mut input = slice::from_raw_parts(at.input, at.input_end.offset_from_unsigned(at.input));
+        let mut input = at.rest();
         let mut room = at.capacity - at.written;
 
         let (token, literals) = sequence::token(&mut input)?;
@@ -81,7 +97,8 @@ unsafe fn careful_step<R: Repeat>(at: &mut Cursor, dictionary: &[u8]) -> Result<
         }
 
         let history = at.written;
-        let (offset, len) = sequence::offset_and_length(&mut input, token, history + dictionary.len())?;
+        let (offset, len) =
+            sequence::offset_and_length(&mut input, token, history + dictionary.len())?;
         let copied = len.min(room);
         let mut done = 0;
         if offset > history {
@@ -90,7 +107,13 @@ unsafe fn careful_step<R: Repeat>(at: &mut Cursor, dictionary: &[u8]) -> Result<
             bounded_copy(source.as_ptr(), at.start.add(at.written), done, room.min(source.len()));
         }
         if done < copied {
-            bounded_match::<R>(at.start.add(history + done), offset, copied - done, history + done, room - done);
+            bounded_match::<R>(
+                at.start.add(history + done),
+                offset,
+                copied - done,
+                history + done,
+                room - done,
+            );
         }
         at.written += copied;
         at.input = input.as_ptr();

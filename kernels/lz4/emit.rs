@@ -56,14 +56,26 @@ impl<'a, 'b> Emitter<'a, 'b> {
     /// # Safety
     /// `anchor <= position`, and the match ends within `source`.
     #[inline(always)]
-    pub unsafe fn sequence(&mut self, position: usize, offset: usize, len: usize) -> Result<(), Fault> {
+    pub unsafe fn sequence(
+        &mut self,
+        position: usize,
+        offset: usize,
+        len: usize,
+    ) -> Result<(), Fault> {
         debug_assert!(len >= MIN_MATCH && (1..=super::MAX_OFFSET).contains(&offset));
-        debug_assert!(position + LAST_MATCH <= self.source.len() && position + len + LAST_LITERALS <= self.source.len());
+        debug_assert!(
+            position + LAST_MATCH <= self.source.len()
+                && position + len + LAST_LITERALS <= self.source.len()
+        );
         let (literals, extra) = (position - self.anchor, len - MIN_MATCH);
         // SAFETY: the short path reads 16 bytes and writes a token, 16 bytes of literals, and within
         // 18 bytes the offset and a length byte. The other path checks its exact size.
         unsafe {
-            if !(rarely(literals >= EXTENDED) || rarely(extra >= EXTENDED + 255) || rarely(self.room() < 18) || rarely(self.anchor + 16 > self.source.len())) {
+            if !(rarely(literals >= EXTENDED)
+                || rarely(extra >= EXTENDED + 255)
+                || rarely(self.room() < 18)
+                || rarely(self.anchor + 16 > self.source.len()))
+            {
                 self.to.write((literals << 4 | extra.min(EXTENDED)) as u8);
                 copy_fixed::<16>(self.source.as_ptr().add(self.anchor), self.to.add(1));
                 self.to.add(1 + literals).cast::<u16>().write_unaligned(offset as u16);

@@ -1,45 +1,46 @@
 //! The decoder's hot loop, for sequences that are valid and far from the ends of both buffers.
 //!
 //! It reports no fault. At anything unusual it stops at the start of that sequence, and leaves it to
-//! the careful decoder.
-//!
-//! Its speed is set by the path from one token to the next (a shift and a load), and by mispredicted
-//! branches. So it has two forms. One takes a branch for each match that has a length byte. The
-//! other reads that byte without a branch, which makes every sequence a little slower, and runs only
-//! while such matches are frequent.
+//! the careful decoder. Its speed is set by the path from one token to the next (a shift and a load)
+//! and by mispredicted branches, so it comes in the three forms that `shape.rs` chooses among.
 
 use core::hint::select_unpredictable;
-use core::ops::RangeInclusive;
 
-use super::copy::{MAX_PERIOD, OVERRUN, Repeat, copy_fixed, wild_copy, wild_match};
+use super::copy::{
+    MAX_PERIOD, OVERRUN, Repeat, copy_fixed, copy_narrow, near_match, wild_copy, wild_match,
+};
+use super::shape::{LONG, NEAR, SHORT, Shape};
 use super::{EXTENDED, MIN_MATCH};
-use crate::kernels::hint::{align_code, opaque, rarely};
+use crate::kernels::hint::{opaque, rarely};
 
 /// The token and the offset.
 const HEADER: usize = 3;
 
-/// What a short sequence reads: its header, up to 15 literals, a length byte and the next token.
+/// What a round reads without a check: the header, and then either 15 literals and a length byte or
+/// 14 and two, and the next token.
 const INPUT_MARGIN: usize = HEADER + EXTENDED + 2;
 
-/// What a short sequence writes: its literals, then one or two 32-byte copies.
-const fn output_margin(long_matches: bool) -> usize {
-    EXTENDED - 1 + if long_matches { 64 } else { 32 }
+/// The longest match that a form copies without a detour.
+const fn direct_match(form: u8) -> usize {
+    match form {
+        SHORT => 16,
+        LONG => 64,
+        _ => 18,
+    }
 }
 
-const _: () = assert!(INPUT_MARGIN > 16 && output_margin(false) >= 16, "literals are copied as 16 bytes");
+/// What a round writes without a check: up to 14 literals, and then one match copy.
+const fn output_margin(form: u8) -> usize {
+    EXTENDED - 1 + direct_match(form)
+}
 
-/// The branch-free form wins if a long match comes at least once in this many input bytes.
-const BREAK_EVEN: usize = 40;
-/// How far long matches must run ahead of that rate before the form changes.
-const EVIDENCE: usize = 4 * BREAK_EVEN;
-/// The input bytes after which the branch-free form hands back, so that the rate is sampled again.
-/// The stretch grows while the samples agree, so a lone burst of long matches costs little.
-const STRETCH: RangeInclusive<usize> = 256..=16384;
+const _: () =
+    assert!(INPUT_MARGIN > 16 && output_margin(SHORT) >= 16, "literals are copied as 16 bytes");
 
 /// Where the decoder is in its two buffers.
 ///
-/// Invariant: `input_start..input_end` is readable, `input` is a token in it, `capacity` bytes at `start` are
-/// writable, and the first `written` of them are finished output.
+/// Invariant: `input_start..input_end` is readable, and `input` is within it or at its end.
+/// `capacity` bytes at `start` are writable, and the first `written` of them are finished output.
 pub struct Cursor {
     pub input_start: *const u8,
     pub input: *const u8,
@@ -49,30 +50,17 @@ pub struct Cursor {
     pub capacity: usize,
 }
 
-/// The choice between the two forms, as input addresses.
-#[derive(Default)]
-pub struct Shape {
-    /// Each long match moves this on by [`BREAK_EVEN`]; it never lags behind the input.
-    paid_until: usize,
-    branch_free_until: usize,
-    stretch: usize,
-}
-
-impl Shape {
-    /// Records a detour from the short path, which the branch-free form may have `avoided`.
+impl Cursor {
+    /// The input that is left.
+    ///
+    /// # Safety
+    /// The invariant holds.
     #[inline(always)]
-    fn wants_branch_free(&mut self, address: usize, avoided: bool) -> bool {
-        let lead = self.paid_until.saturating_sub(address) + usize::from(avoided) * BREAK_EVEN;
-        self.paid_until = address.wrapping_add(lead);
-        if !rarely(lead > EVIDENCE) {
-            return false;
+    pub unsafe fn rest<'a>(&self) -> &'a [u8] {
+        // SAFETY: by the invariant these bytes are readable.
+        unsafe {
+            core::slice::from_raw_parts(self.input, self.input_end.offset_from_unsigned(self.input))
         }
-        let agrees = address.wrapping_sub(self.branch_free_until) < 2 * EVIDENCE;
-        self.stretch = if agrees { 4 * self.stretch } else { 0 }.clamp(*STRETCH.start(), *STRETCH.end());
-        self.branch_free_until = address.saturating_add(self.stretch);
-        // Half the evidence carries over to the next sample.
-        self.paid_until = self.branch_free_until.saturating_add(EVIDENCE / 2);
-        true
     }
 }
 
@@ -82,127 +70,244 @@ impl Shape {
 /// The CPU supports `R`, and the cursor's invariant holds.
 #[inline(always)]
 pub unsafe fn run<R: Repeat>(at: &mut Cursor, shape: &mut Shape) {
-    loop {
-        // SAFETY: passed on to the caller; both forms keep the invariant.
-        unsafe {
-            if at.input.addr() < shape.branch_free_until {
-                sequences::<R, true>(at, shape);
+    let fits = |at: &Cursor, form| at.capacity - at.written >= output_margin(form);
+    while at.written >= MAX_PERIOD
+        && fits(at, SHORT)
+        && at.input_end.addr() - at.input.addr() >= INPUT_MARGIN
+    {
+        if at.input.addr() + HEADER > shape.until {
+            // SAFETY: the cursor's invariant.
+            shape.sample(unsafe { at.rest() });
+        }
+        if !fits(at, shape.form) {
+            shape.use_short(at.input.addr());
+        }
+        // In a function of its own, each form keeps its values in registers.
+        // SAFETY: the margins were just checked, and every form keeps the invariant.
+        let stuck = unsafe {
+            match shape.form {
+                SHORT => R::enter(
+                    #[inline(always)]
+                    || sequences::<R, SHORT>(at, shape),
+                ),
+                LONG => R::enter(
+                    #[inline(always)]
+                    || sequences::<R, LONG>(at, shape),
+                ),
+                _ => R::enter(
+                    #[inline(always)]
+                    || sequences::<R, NEAR>(at, shape),
+                ),
             }
-            if !sequences::<R, false>(at, shape) {
-                return;
-            }
+        };
+        if stuck {
+            return;
         }
     }
 }
 
-/// Returns true if it stopped only to change form.
-#[inline(always)]
-unsafe fn sequences<R: Repeat, const LONG_MATCHES: bool>(at: &mut Cursor, shape: &mut Shape) -> bool {
-    let mut input_limit = at.input_end.addr().saturating_sub(INPUT_MARGIN - HEADER);
-    if LONG_MATCHES {
-        input_limit = input_limit.min(shape.branch_free_until);
-    }
-    let (start, capacity) = (at.start, at.capacity);
-    let output_limit = capacity.saturating_sub(output_margin(LONG_MATCHES));
-    // `ahead` is `HEADER` bytes past the token, so that adding the literals finds the next one.
-    let (mut ahead, mut written) = (at.input.wrapping_add(HEADER), at.written);
-    if at.input.addr().saturating_add(HEADER) > input_limit || written >= output_limit {
-        return false;
-    }
-    let mut change_form = false;
-    // SAFETY: every round starts with `INPUT_MARGIN` bytes readable from the token and
-    // `output_margin` bytes writable, which covers the short path. The long paths check for
-    // themselves, and leave the next token readable. A match is copied only once its offset is known
-    // to be within the finished output and not 0.
-    unsafe {
-        let mut token = opaque(at.input.read().into());
-        align_code();
-        'sequences: loop {
-            // A low nibble of 15 carries into the high one, and so steps over its length byte.
-            let advance = if LONG_MATCHES { (token + 1) >> 4 } else { token >> 4 };
-            // Volatile keeps this load first. Behind the others it starts a cycle late.
-            let next_token = opaque(ahead.add(advance).read_volatile().into());
-            'sequence: {
-                let (mut literals, nibble) = (token >> 4, token & 15);
-                let after_offset;
-                'short: {
-                    if rarely(token >= EXTENDED << 4) {
-                        let extra = ahead.sub(2).read();
-                        literals += usize::from(extra);
-                        if rarely(extra == u8::MAX)
-                            || rarely(literals + OVERRUN > at.input_end.offset_from_unsigned(ahead))
-                            || rarely(literals + OVERRUN > capacity - written)
-                        {
-                            (at.input, at.written) = (ahead.sub(HEADER), written);
-                            return false;
-                        }
-                        wild_copy(ahead.sub(1), start.add(written), literals);
-                        after_offset = ahead.add(literals + 1);
-                        break 'short;
-                    }
-                    after_offset = ahead.add(literals);
-                    let offset = opaque(after_offset.sub(2).cast::<u16>().read_unaligned().into());
-                    copy_fixed::<16>(ahead.sub(2), start.add(written));
-                    let mut len = nibble + MIN_MATCH;
-                    if LONG_MATCHES {
-                        let extended = opaque(usize::from(after_offset.read()) + EXTENDED + MIN_MATCH);
-                        len = select_unpredictable(nibble == EXTENDED, extended, len);
-                    }
-                    let history = written + literals;
-                    let (source, before_start) = history.overflowing_sub(offset);
-                    if rarely(if LONG_MATCHES { len > 64 } else { nibble == EXTENDED })
-                        || rarely(offset < len)
-                        || rarely(before_start)
-                    {
-                        break 'short;
-                    }
-                    if LONG_MATCHES {
-                        copy_fixed::<64>(start.add(source), start.add(history));
-                    } else {
-                        copy_fixed::<32>(start.add(source), start.add(history));
-                    }
-                    written = history + len;
-                    ahead = ahead.wrapping_add(advance + HEADER);
-                    ahead = ahead.with_addr(opaque(ahead.addr()));
-                    token = next_token;
-                    break 'sequence;
-                }
+/// The start of a sequence, as the hot loop keeps it in registers.
+pub struct Place {
+    /// `HEADER` bytes past the token, so that adding the literals finds the next one.
+    pub ahead: *const u8,
+    pub token: usize,
+    pub start: *mut u8,
+    pub written: usize,
+}
 
-                let extended = nibble == EXTENDED;
-                let next = after_offset.add(extended.into());
-                token = opaque(next.read_volatile().into());
-                let offset = usize::from(after_offset.sub(2).cast::<u16>().read_unaligned());
-                let history = written + literals;
-                let extra = select_unpredictable(extended, after_offset.read(), 0);
-                let len = nibble + MIN_MATCH + usize::from(extra);
-                if rarely(offset.wrapping_sub(1) >= history)
-                    || rarely(history < MAX_PERIOD)
-                    || rarely(extra == u8::MAX)
-                    || rarely(len + OVERRUN > capacity - history)
-                {
-                    (at.input, at.written) = (ahead.sub(HEADER), written);
-                    return false;
-                }
-                ahead = next.wrapping_add(HEADER);
-                written = history + len;
-                if len <= offset.min(32) {
-                    copy_fixed::<32>(start.add(history - offset), start.add(history));
-                } else if offset <= literals.min(MAX_PERIOD) && after_offset.offset_from_unsigned(at.input_start) >= MAX_PERIOD + 2 {
-                    // The pattern is in the input too. Loading it from the output would wait for the store.
-                    R::repeat_pattern(after_offset.sub(2), start.add(history), offset, len);
-                } else {
-                    wild_match::<R>(start.add(history), offset, len);
-                }
-                if !LONG_MATCHES && shape.wants_branch_free(next.addr(), extended & (len <= 64) & (offset >= len)) {
-                    change_form = true;
-                    break 'sequences;
-                }
+/// The last values of `ahead` and `written` that leave both of a form's margins.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub input: usize,
+    pub output: usize,
+}
+
+impl Limits {
+    #[inline(always)]
+    fn passed(self, place: &Place) -> bool {
+        rarely(place.ahead.addr() > self.input) || rarely(place.written > self.output)
+    }
+}
+
+/// Decodes until a limit or a change of form, or returns true at a sequence that needs the careful decoder.
+///
+/// # Safety
+/// As for [`run`], both of the form's margins are left, and `MAX_PERIOD` bytes are written.
+#[inline(always)]
+unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor, shape: &mut Shape) -> bool {
+    let limits = Limits {
+        input: (at.input_end.addr() - (INPUT_MARGIN - HEADER)).min(shape.until),
+        output: at.capacity - output_margin(FORM),
+    };
+    // SAFETY: each round starts within the limits, or at the caller's margins.
+    unsafe {
+        let mut place = Place {
+            ahead: at.input.add(HEADER),
+            token: opaque(at.input.read().into()),
+            start: at.start,
+            written: at.written,
+        };
+        let stuck = loop {
+            direct_rounds::<R, FORM>(&mut place, limits);
+            if limits.passed(&place) {
+                break false;
             }
-            if rarely(ahead.addr() > input_limit) || rarely(written >= output_limit) {
-                break;
+            let Some((offset, len)) = detour::<R, FORM>(&mut place, at) else { break true };
+            if FORM == SHORT
+                && len > direct_match(SHORT)
+                && len <= direct_match(LONG)
+                && shape.record_long(place.ahead.addr(), offset >= len)
+                || limits.passed(&place)
+            {
+                break false;
             }
+        };
+        (at.input, at.written) = (place.ahead.wrapping_sub(HEADER), place.written);
+        stuck
+    }
+}
+
+/// Repeats [`direct_round`] until it declines or a limit is passed. The contract is the same.
+#[inline(always)]
+unsafe fn direct_rounds<R: Repeat, const FORM: u8>(place: &mut Place, limits: Limits) {
+    #[cfg(all(x86_simd, target_pointer_width = "64", not(miri)))]
+    if FORM != NEAR && R::VECTOR_BYTES != 0 {
+        // SAFETY: the contract is the same.
+        return unsafe { super::x86_64::direct_rounds::<FORM>(place, limits, R::VECTOR_BYTES) };
+    }
+    // SAFETY: later rounds start within the limits.
+    while unsafe { direct_round::<FORM>(place) } && !limits.passed(place) {}
+}
+
+/// Decodes a sequence of up to 14 literals and a short, plain match, or declines and stays put.
+///
+/// # Safety
+/// `INPUT_MARGIN` bytes are readable from the token, and `output_margin` bytes are writable.
+#[inline(always)]
+unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
+    let Place { ahead, token, start, written } = *place;
+    let (literals, nibble) = (token >> 4, token & 15);
+    // A low nibble of 15 carries into the high one, and so steps over its length byte.
+    let advance = if FORM == LONG { (token + 1) >> 4 } else { literals };
+    // SAFETY: the margins cover every access but the match's source. That is read only once the
+    // offset is known to be within the finished output, and too large for a step to overlap itself.
+    unsafe {
+        // Volatile keeps this load first. Behind the others it starts a cycle late.
+        let next_token = opaque(ahead.add(advance).read_volatile().into());
+        if rarely(token >= EXTENDED << 4) {
+            return false;
+        }
+        let offset = opaque(ahead.add(literals).sub(2).cast::<u16>().read_unaligned().into());
+        copy_fixed::<16>(ahead.sub(2), start.add(written));
+        let mut len = nibble + MIN_MATCH;
+        if FORM == LONG {
+            let extended = opaque(usize::from(ahead.add(literals).read()) + EXTENDED + MIN_MATCH);
+            len = select_unpredictable(nibble == EXTENDED, extended, len);
+        }
+        let history = written + literals;
+        if rarely(len > direct_match(FORM))
+            || rarely(offset < if FORM == NEAR { 8 } else { len })
+            || rarely(offset > history)
+        {
+            return false;
+        }
+        let (from, to) = (start.add(history - offset), start.add(history));
+        if FORM == NEAR {
+            copy_narrow(from, to);
+        } else {
+            to.copy_from(from, direct_match(FORM));
+        }
+        let ahead = ahead.wrapping_add(advance + HEADER);
+        *place = Place {
+            ahead: ahead.with_addr(opaque(ahead.addr())),
+            token: next_token,
+            start,
+            written: history + len,
+        };
+    }
+    true
+}
+
+/// Decodes a sequence of any kind whose lengths take at most two extra bytes each, and returns its
+/// offset and length. Stays put if it is bad, longer, or too close to an end.
+///
+/// # Safety
+/// As for [`direct_round`]. The CPU supports `R`, and `MAX_PERIOD` bytes are written.
+#[inline(always)]
+unsafe fn detour<R: Repeat, const FORM: u8>(
+    place: &mut Place,
+    ends: &Cursor,
+) -> Option<(usize, usize)> {
+    let Place { ahead, token, start, written } = *place;
+    let (mut literals, nibble) = (token >> 4, token & 15);
+    // SAFETY: the margins cover short literals, two length bytes and the next token. Long literals are
+    // checked with `OVERRUN`, which covers those bytes too. The match is checked as `wild_match`
+    // requires, and a pattern in the input has `MAX_PERIOD` bytes before its end.
+    unsafe {
+        let after_offset = if literals == EXTENDED {
+            let (extra, from) = extension(ahead.sub(2))?;
+            literals += extra;
+            if rarely(literals + OVERRUN > ends.input_end.offset_from_unsigned(ahead))
+                || rarely(literals + OVERRUN > ends.capacity - written)
+            {
+                return None;
+            }
+            wild_copy(from, start.add(written), literals);
+            from.add(literals + 2)
+        } else {
+            copy_fixed::<16>(ahead.sub(2), start.add(written));
+            ahead.add(literals)
+        };
+        let mut next = after_offset.add(usize::from(nibble == EXTENDED));
+        let mut extra =
+            usize::from(select_unpredictable(nibble == EXTENDED, after_offset.read(), 0));
+        if rarely(extra == 255) {
+            (extra, next) = extension(after_offset)?;
+        }
+        let token = opaque(next.read_volatile().into());
+        let offset = usize::from(after_offset.sub(2).cast::<u16>().read_unaligned());
+        let history = written + literals;
+        let len = nibble + MIN_MATCH + extra;
+        if rarely(offset.wrapping_sub(1) >= history)
+            || rarely(len + OVERRUN > ends.capacity - history)
+        {
+            return None;
+        }
+        let to = start.add(history);
+        if FORM == NEAR && offset >= 16 && len <= 32 && len > 18 {
+            copy_fixed::<16>(to.sub(offset), to);
+            copy_fixed::<16>(to.sub(offset).add(16), to.add(16));
+        } else if FORM != NEAR && len <= offset.min(32) {
+            copy_fixed::<32>(to.sub(offset), to);
+        } else if FORM != NEAR && len <= offset {
+            wild_copy(to.sub(offset), to, len);
+        } else if offset <= literals.min(MAX_PERIOD)
+            && after_offset.offset_from_unsigned(ends.input_start) >= MAX_PERIOD + 2
+        {
+            // The pattern is in the input too, where loading it need not wait for a store.
+            R::repeat_pattern(after_offset.sub(2), to, offset, len);
+        } else if FORM == NEAR {
+            near_match::<R>(to, offset, len);
+        } else {
+            wild_match::<R>(to, offset, len);
+        }
+        *place = Place { ahead: next.wrapping_add(HEADER), token, start, written: history + len };
+        Some((offset, len))
+    }
+}
+
+/// The sum of one or two length bytes, and the place after them. Longer runs go to `memcpy` anyway.
+///
+/// # Safety
+/// Two bytes are readable.
+#[inline(always)]
+unsafe fn extension(bytes: *const u8) -> Option<(usize, *const u8)> {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        match bytes.read() {
+            255 if bytes.add(1).read() == 255 => None,
+            255 => Some((255 + usize::from(bytes.add(1).read()), bytes.add(2))),
+            byte => Some((byte.into(), bytes.add(1))),
         }
     }
-    (at.input, at.written) = (ahead.wrapping_sub(HEADER), written);
-    change_form
 }

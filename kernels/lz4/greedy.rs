@@ -32,7 +32,8 @@ impl<const N: usize> Table<N> {
     pub fn new(dictionary: &[u8]) -> Self {
         let mut table = Self([0; N]);
         for (index, bytes) in dictionary.array_windows().enumerate().step_by(2) {
-            table.0[Self::hash(u64::from_le_bytes(*bytes))] = index.wrapping_sub(dictionary.len()) as u16;
+            table.0[Self::hash(u64::from_le_bytes(*bytes))] =
+                index.wrapping_sub(dictionary.len()) as u16;
         }
         table
     }
@@ -46,23 +47,39 @@ impl<const N: usize> Table<N> {
 }
 
 /// Appends `source` as one block. An `acceleration` above 1 skips ahead faster.
-pub fn compress(source: &[u8], acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Fault> {
+pub fn compress(
+    source: &[u8],
+    acceleration: u16,
+    output: &mut Output<'_, u8>,
+) -> Result<(), Fault> {
     let window = Window::<false> { dictionary: &[], source };
     // SAFETY: the tables are empty, and positions wrap in the last case only.
     unsafe {
         if source.len() <= TINY {
-            Search::<TINY, false, false> { window, table: &mut Table::new(&[]) }.run(acceleration, output)
+            Search::<TINY, false, false> { window, table: &mut Table::new(&[]) }
+                .run(acceleration, output)
         } else if source.len() <= MAX_OFFSET + 1 {
-            Search::<SLOTS, false, false> { window, table: &mut Table::new(&[]) }.run(acceleration, output)
+            Search::<SLOTS, false, false> { window, table: &mut Table::new(&[]) }
+                .run(acceleration, output)
         } else {
-            Search::<{ SLOTS / 2 }, true, false> { window, table: &mut Table::new(&[]) }.run(acceleration, output)
+            Search::<{ SLOTS / 2 }, true, false> { window, table: &mut Table::new(&[]) }
+                .run(acceleration, output)
         }
     }
 }
 
 /// Like [`compress`], after a dictionary. `primed` must hold it for its matches to be found.
-pub fn compress_after(dictionary: &[u8], primed: &Table, source: &[u8], acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Fault> {
-    let search = Search::<SLOTS, true, true> { window: Window { dictionary, source }, table: &mut primed.clone() };
+pub fn compress_after(
+    dictionary: &[u8],
+    primed: &Table,
+    source: &[u8],
+    acceleration: u16,
+    output: &mut Output<'_, u8>,
+) -> Result<(), Fault> {
+    let search = Search::<SLOTS, true, true> {
+        window: Window { dictionary, source },
+        table: &mut primed.clone(),
+    };
     // SAFETY: with a dictionary, every candidate is checked.
     unsafe { search.run(acceleration, output) }
 }
@@ -126,14 +143,15 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
                 }
                 position += self.match_len(start, probe.earlier);
                 if rarely(position > last) {
-                    let start = start - self.window.extend_back(start, offset, start - emitter.anchor());
+                    let start =
+                        start - self.window.extend_back(start, offset, start - emitter.anchor());
                     emitter.sequence(start, offset, position - start)?;
                     return emitter.finish();
                 }
                 // The next probe's loads start first, and the sequence is written in their shadow.
-                    self.table.0[self.hash(position - 2)] = (position - 2) as u16;
-                    probe = self.probe(position, self.hash(position));
-                    probe.differing = now(probe.differing);
+                self.table.0[self.hash(position - 2)] = (position - 2) as u16;
+                probe = self.probe(position, self.hash(position));
+                probe.differing = now(probe.differing);
                 let start = start - self.extend_back(start, offset, start - emitter.anchor());
                 emitter.sequence(start, offset, position - start)?;
             }
@@ -160,9 +178,15 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
         // the offset is at most `position`, also modulo 65,536. With one, `candidate` checks it.
         unsafe {
             let entry = core::mem::replace(self.table.0.get_unchecked_mut(hash), position as u16);
-            let offset = position.wrapping_sub(entry.into()) & if WRAPS { MAX_OFFSET } else { usize::MAX };
-            let earlier = if DICTIONARY { self.window.candidate(position, offset) } else { Some(source.add(position - offset)) };
-            let differing = earlier.map_or(1, |earlier| load::<u32>(earlier) ^ load::<u32>(source.add(position)));
+            let offset =
+                position.wrapping_sub(entry.into()) & if WRAPS { MAX_OFFSET } else { usize::MAX };
+            let earlier = if DICTIONARY {
+                self.window.candidate(position, offset)
+            } else {
+                Some(source.add(position - offset))
+            };
+            let differing = earlier
+                .map_or(1, |earlier| load::<u32>(earlier) ^ load::<u32>(source.add(position)));
             Probe { earlier: position.wrapping_sub(offset), differing: differing as usize }
         }
     }
@@ -171,7 +195,7 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
     /// `AT_ONCE` known bytes.
     #[inline(always)]
     unsafe fn match_len(&self, position: usize, earlier: usize) -> usize {
- let offset = position.wrapping_sub(earlier);
+        let offset = position.wrapping_sub(earlier);
         let source = self.window.source;
         // SAFETY: the comparison reads `AT_ONCE` bytes, which the caller provides.
         unsafe {

@@ -6,7 +6,10 @@ mod emit;
 mod fast_loop;
 pub mod greedy;
 mod sequence;
+mod shape;
 mod window;
+#[cfg(all(x86_simd, target_pointer_width = "64", not(miri)))]
+mod x86_64;
 
 pub use decode::{WhenFull, decode};
 pub use emit::max_compressed_len;

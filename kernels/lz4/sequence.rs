@@ -27,7 +27,11 @@ pub fn token(input: &mut &[u8]) -> Result<(u8, usize), Fault> {
 
 /// Reads a match's offset, which is at most `history`, and its length.
 #[inline(always)]
-pub fn offset_and_length(input: &mut &[u8], token: u8, history: usize) -> Result<(usize, usize), Fault> {
+pub fn offset_and_length(
+    input: &mut &[u8],
+    token: u8,
+    history: usize,
+) -> Result<(usize, usize), Fault> {
     let (&offset, rest) = input.split_first_chunk().ok_or(Fault::Truncated)?;
     *input = rest;
     match usize::from(u16::from_le_bytes(offset)) {
@@ -47,7 +51,8 @@ pub fn decoded_len(mut input: &[u8], dictionary_len: usize) -> Result<usize, Fau
         if input.is_empty() {
             return Ok(len);
         }
-        let (_, matched) = offset_and_length(&mut input, token, len.saturating_add(dictionary_len))?;
+        let (_, matched) =
+            offset_and_length(&mut input, token, len.saturating_add(dictionary_len))?;
         len = len.checked_add(matched).ok_or(Fault::LengthOverflow)?;
     }
 }

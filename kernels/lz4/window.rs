@@ -50,7 +50,8 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
     pub fn candidate(self, position: usize, offset: usize) -> Option<*const u8> {
         if offset.wrapping_sub(1) < position {
             Some(self.source.as_ptr().wrapping_add(position - offset))
-        } else if DICTIONARY && (4..=self.dictionary.len()).contains(&offset.wrapping_sub(position)) {
+        } else if DICTIONARY && (4..=self.dictionary.len()).contains(&offset.wrapping_sub(position))
+        {
             Some(self.dictionary.as_ptr_range().end.wrapping_sub(offset - position))
         } else {
             None
@@ -71,10 +72,15 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
         unsafe {
             let here = self.source.as_ptr().add(position);
             if !DICTIONARY || offset <= position {
-                return known + common_prefix(here.add(known), here.sub(offset).add(known), limit - known);
+                return known
+                    + common_prefix(here.add(known), here.sub(offset).add(known), limit - known);
             }
             let inside = offset - position;
-            let len = common_prefix(here, self.dictionary.as_ptr_range().end.sub(inside), limit.min(inside));
+            let len = common_prefix(
+                here,
+                self.dictionary.as_ptr_range().end.sub(inside),
+                limit.min(inside),
+            );
             if len < inside {
                 return len;
             }
@@ -89,12 +95,19 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
     #[inline(always)]
     pub unsafe fn extend_back(self, position: usize, offset: usize, limit: usize) -> usize {
         let (earlier, end) = match position.checked_sub(offset) {
-            None if DICTIONARY => (self.dictionary.as_ptr(), self.dictionary.len() + position - offset),
+            None if DICTIONARY => {
+                (self.dictionary.as_ptr(), self.dictionary.len() + position - offset)
+            }
             _ => (self.source.as_ptr(), position - offset),
         };
         let (limit, mut len) = (limit.min(end), 0);
         // SAFETY: `limit` bytes precede both `position` and `end`.
-        while len < limit && unsafe { self.source.as_ptr().add(position - len - 1).read() == earlier.add(end - len - 1).read() } {
+        while len < limit
+            && unsafe {
+                self.source.as_ptr().add(position - len - 1).read()
+                    == earlier.add(end - len - 1).read()
+            }
+        {
             len += 1;
         }
         len

@@ -8,7 +8,14 @@ use crate::kernels::layout::{BLOCK_ROW, SHORT_ROW, row_start};
 /// # Safety
 /// The words that hold the row are readable, and `lanes` values are writable.
 #[inline(always)]
-unsafe fn unpack_row<L: Lane>(words: *const L, lanes: usize, width: u32, reference: L, row: u32, values: *mut L) {
+unsafe fn unpack_row<L: Lane>(
+    words: *const L,
+    lanes: usize,
+    width: u32,
+    reference: L,
+    row: u32,
+    values: *mut L,
+) {
     let (first, shift) = ((row * width / L::BITS) as usize * lanes, row * width % L::BITS);
     for lane in 0..lanes {
         // SAFETY: a word is read only if it holds bits of this row.
@@ -18,7 +25,8 @@ unsafe fn unpack_row<L: Lane>(words: *const L, lanes: usize, width: u32, referen
                 value = words.add(first + lane).read_unaligned() >> shift;
             }
             if shift + width > L::BITS {
-                value = value | words.add(first + lanes + lane).read_unaligned() << (L::BITS - shift);
+                value =
+                    value | words.add(first + lanes + lane).read_unaligned() << (L::BITS - shift);
             }
             values.add(lane).write((value & L::mask(width)).wrapping_add(reference));
         }
@@ -31,7 +39,14 @@ unsafe fn unpack_row<L: Lane>(words: *const L, lanes: usize, width: u32, referen
 /// The rows before it are packed, the words that hold this one are writable, and `lanes` values
 /// are readable.
 #[inline(always)]
-unsafe fn pack_row<L: Lane>(values: *const L, lanes: usize, width: u32, reference: L, row: u32, words: *mut L) -> L {
+unsafe fn pack_row<L: Lane>(
+    values: *const L,
+    lanes: usize,
+    width: u32,
+    reference: L,
+    row: u32,
+    words: *mut L,
+) -> L {
     let (first, shift) = ((row * width / L::BITS) as usize * lanes, row * width % L::BITS);
     let mut seen = L::ZERO;
     for lane in 0..lanes {
@@ -57,7 +72,9 @@ pub unsafe fn unpack<L: Lane>(packed: *const u8, width: u32, reference: L, value
     let lanes = BLOCK_ROW / L::BYTES;
     for row in 0..L::BITS {
         // SAFETY: `L::BITS` rows take exactly `width` words, and `row_start` maps them onto the block.
-        unsafe { unpack_row(packed.cast(), lanes, width, reference, row, values.add(row_start(row))) };
+        unsafe {
+            unpack_row(packed.cast(), lanes, width, reference, row, values.add(row_start(row)))
+        };
     }
 }
 
@@ -65,23 +82,48 @@ pub unsafe fn pack<L: Lane>(values: *const L, width: u32, reference: L, packed: 
     let lanes = BLOCK_ROW / L::BYTES;
     let seen = (0..L::BITS).fold(L::ZERO, |seen, row| {
         // SAFETY: as in `unpack`, with the rows in order.
-        seen | unsafe { pack_row(values.add(row_start(row)), lanes, width, reference, row, packed.cast()) }
+        seen | unsafe {
+            pack_row(values.add(row_start(row)), lanes, width, reference, row, packed.cast())
+        }
     });
     seen.width() <= width
 }
 
-pub unsafe fn unpack_tail<L: Lane>(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L) {
+pub unsafe fn unpack_tail<L: Lane>(
+    packed: *const u8,
+    width: u32,
+    reference: L,
+    rows: u32,
+    values: *mut L,
+) {
     let lanes = SHORT_ROW / L::BYTES;
     for row in 0..rows {
         // SAFETY: the caller provides `rows` rows and their words.
-        unsafe { unpack_row(packed.cast(), lanes, width, reference, row, values.add(row as usize * lanes)) };
+        unsafe {
+            unpack_row(
+                packed.cast(),
+                lanes,
+                width,
+                reference,
+                row,
+                values.add(row as usize * lanes),
+            )
+        };
     }
 }
 
-pub unsafe fn pack_tail<L: Lane>(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8) {
+pub unsafe fn pack_tail<L: Lane>(
+    values: *const L,
+    width: u32,
+    reference: L,
+    rows: u32,
+    packed: *mut u8,
+) {
     let lanes = SHORT_ROW / L::BYTES;
     for row in 0..rows {
         // SAFETY: as in `unpack_tail`, with the rows in order.
-        unsafe { pack_row(values.add(row as usize * lanes), lanes, width, reference, row, packed.cast()) };
+        unsafe {
+            pack_row(values.add(row as usize * lanes), lanes, width, reference, row, packed.cast())
+        };
     }
 }

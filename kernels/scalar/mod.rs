@@ -9,9 +9,18 @@ pub mod scan;
 
 use super::Lane;
 use super::lz4::decode::decode_with;
-use super::table::{LaneKernels, Lz4Decode};
+use super::table::{Features, LaneKernels, Lz4Decode};
 
-pub static LZ4_DECODE: Lz4Decode = decode_with::<pattern::Doubling>;
+pub struct Scalar;
+
+impl Features for Scalar {
+    #[inline(never)]
+    unsafe fn enter<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
+
+pub static LZ4_DECODE: Lz4Decode = decode_with::<Scalar>;
 
 pub static U8: LaneKernels<u8> = lane_kernels();
 pub static U16: LaneKernels<u16> = lane_kernels();

@@ -1,10 +1,11 @@
 //! Expands an LZ4 match of a short period by doubling it in an integer.
 
+use super::Scalar;
 use crate::kernels::lz4::copy::{MAX_PERIOD, Repeat, pattern_strides};
 
-pub struct Doubling;
+impl Repeat for Scalar {
+    const VECTOR_BYTES: usize = 0;
 
-impl Repeat for Doubling {
     #[inline(always)]
     unsafe fn repeat_pattern(end: *const u8, to: *mut u8, period: usize, len: usize) {
         // SAFETY: the caller provides the 16 bytes before `end`.

@@ -197,7 +197,11 @@ impl<'a> Decompressor<'a> {
     pub fn decompress_append(&self, src: &[u8], limit: usize, dst: &mut Vec<u8>) -> Result<usize> {
         let measure = || within_limit(self.decompressed_len(src)? as u64, limit);
         let spare = dst.capacity() - dst.len();
-        let mut append = |room| buffer::append(dst, room, |output| self.write(src, output, WhenFull::Fail).map(|()| output.len()));
+        let mut append = |room| {
+            buffer::append(dst, room, |output| {
+                self.write(src, output, WhenFull::Fail).map(|()| output.len())
+            })
+        };
         let room = limit.min(src.len().saturating_mul(MAX_EXPANSION));
         if room > src.len().saturating_mul(TRUSTED_EXPANSION).max(spare) {
             return append(measure()?);
@@ -213,12 +217,19 @@ impl<'a> Decompressor<'a> {
     /// # Errors
     /// As for [`decompressed_len`].
     pub fn decompressed_len(&self, src: &[u8]) -> Result<usize> {
-        lz4::decoded_len(src, self.dictionary.len()).map_err(|fault| super::error(fault, usize::MAX))
+        lz4::decoded_len(src, self.dictionary.len())
+            .map_err(|fault| super::error(fault, usize::MAX))
     }
 
     #[inline]
-    pub(crate) fn write(&self, src: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<()> {
-        lz4::decode(self.isa, src, self.dictionary, output, when_full).map_err(|fault| super::error(fault, output.room()))
+    pub(crate) fn write(
+        &self,
+        src: &[u8],
+        output: &mut Output<'_, u8>,
+        when_full: WhenFull,
+    ) -> Result<()> {
+        lz4::decode(self.isa, src, self.dictionary, output, when_full)
+            .map_err(|fault| super::error(fault, output.room()))
     }
 }
 
@@ -230,6 +241,9 @@ impl Default for Decompressor<'_> {
 
 impl fmt::Debug for Decompressor<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Decompressor").field("isa", &self.isa).field("dictionary_len", &self.dictionary.len()).finish()
+        f.debug_struct("Decompressor")
+            .field("isa", &self.isa)
+            .field("dictionary_len", &self.dictionary.len())
+            .finish()
     }
 }

@@ -18,7 +18,10 @@ mod compress;
 mod decompress;
 
 pub use compress::{MAX_INPUT_LEN, compress, compress_into, max_compressed_len};
-pub use decompress::{Decompressor, decompress, decompress_append, decompress_exact, decompress_into, decompress_prefix_into, decompressed_len};
+pub use decompress::{
+    Decompressor, decompress, decompress_append, decompress_exact, decompress_into,
+    decompress_prefix_into, decompressed_len,
+};
 
 use crate::Error;
 use crate::kernels::lz4::Fault;

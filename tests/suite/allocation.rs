@@ -45,7 +45,8 @@ fn the_counter_counts() {
 #[test]
 fn work_in_the_callers_buffers_allocates_nothing() {
     let (text, values) = (data::logs(100_000), Random(1).ascending::<u32>(5000, 7));
-    let (mut bytes, mut decoded_text, mut decoded) = (vec![0; 101_000], text.clone(), values.clone());
+    let (mut bytes, mut decoded_text, mut decoded) =
+        (vec![0; 101_000], text.clone(), values.clone());
     let total = allocated(|| {
         let len = lz4::compress_into(&text, &mut bytes).unwrap();
         lz4::decompress_exact(&bytes[..len], &mut decoded_text).unwrap();
@@ -61,7 +62,8 @@ fn work_in_the_callers_buffers_allocates_nothing() {
 
 #[test]
 fn a_false_count_is_refused_before_allocating() {
-    let bytes = [&delta::encode::<u64>(&[])[..5], &[0x80, 0x80, 0x80, 0x80, 0x01, 0, 0, 0]].concat();
+    let bytes =
+        [&delta::encode::<u64>(&[])[..5], &[0x80, 0x80, 0x80, 0x80, 0x01, 0, 0, 0]].concat();
     assert_eq!(allocated(|| assert!(delta::decode::<u64>(&bytes).is_err())), 0);
 }
 

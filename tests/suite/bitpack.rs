@@ -27,10 +27,16 @@ fn bytes_match_fastlanes<T: Integer + FoR + BitPacking>() {
         let expected: &[u8] = cast_slice(&words);
         for isa in Isa::supported() {
             let mut packed = vec![0xaa; expected.len()];
-            assert_eq!(bitpack::Codec::new().with_isa(isa).pack(&values, width, &mut packed), Ok(expected.len()));
+            assert_eq!(
+                bitpack::Codec::new().with_isa(isa).pack(&values, width, &mut packed),
+                Ok(expected.len())
+            );
             assert_eq!(packed, expected, "{isa}, width {width}");
             packed.fill(0x55);
-            frame_of_reference::Codec::new().with_isa(isa).pack(&shifted, width, reference, &mut packed).unwrap();
+            frame_of_reference::Codec::new()
+                .with_isa(isa)
+                .pack(&shifted, width, reference, &mut packed)
+                .unwrap();
             assert_eq!(packed, expected, "{isa}, width {width}");
         }
     }
@@ -39,7 +45,9 @@ test_each_type!(bytes_match_fastlanes: u8, u16, u32, u64);
 
 fn every_width_round_trips_at_any_alignment<T: Integer>() {
     let mut random = Random(2);
-    for (width, isa) in (0..=bits::<T>()).flat_map(|width| Isa::supported().map(move |isa| (width, isa))) {
+    for (width, isa) in
+        (0..=bits::<T>()).flat_map(|width| Isa::supported().map(move |isa| (width, isa)))
+    {
         let plain = block::<T>(&mut random, width);
         let reference = random.next();
         let framed = plain.map(|value| truncate::<T>(widen(value).wrapping_add(reference)));
@@ -58,7 +66,10 @@ fn every_width_round_trips_at_any_alignment<T: Integer>() {
         assert_eq!(*values, plain, "{isa}, width {width}");
         for index in 0..1024 {
             assert_eq!(bitpack::get(&packed[..len], width, index), Ok(plain[index]));
-            assert_eq!(frame_of_reference::get(packed, width, truncate(reference), index), Ok(framed[index]));
+            assert_eq!(
+                frame_of_reference::get(packed, width, truncate(reference), index),
+                Ok(framed[index])
+            );
         }
     }
 }
@@ -72,10 +83,20 @@ fn a_value_that_does_not_fit_is_named<T: Integer>() {
         for index in 0..1024 {
             let width = index as u32 % bits::<T>();
             let mut values = [T::default(); 1024];
-            values[index] = truncate(1 << (width + random.skewed((bits::<T>() - width) as usize) as u32));
-            assert_eq!(codec.pack(&values, width, &mut packed), Err(Error::ValueTooWide { index, width }), "{isa}");
+            values[index] =
+                truncate(1 << (width + random.skewed((bits::<T>() - width) as usize) as u32));
+            assert_eq!(
+                codec.pack(&values, width, &mut packed),
+                Err(Error::ValueTooWide { index, width }),
+                "{isa}"
+            );
         }
-        let below_reference = frame_of_reference::Codec::new().with_isa(isa).pack::<T>(&[truncate(4); 1024], 3, truncate(5), &mut packed);
+        let below_reference = frame_of_reference::Codec::new().with_isa(isa).pack::<T>(
+            &[truncate(4); 1024],
+            3,
+            truncate(5),
+            &mut packed,
+        );
         assert_eq!(below_reference, Err(Error::ValueTooWide { index: 0, width: 3 }));
     }
 }
@@ -87,7 +108,10 @@ fn masking_keeps_the_low_bits<T: Integer>() {
     for width in 0..=bits::<T>() {
         bitpack::pack_masked(&values, width, &mut packed).unwrap();
         bitpack::unpack(&packed, width, &mut unpacked).unwrap();
-        assert_eq!(unpacked.0, values.map(|value| truncate(widen(value) & !u64::MAX.unbounded_shl(width))));
+        assert_eq!(
+            unpacked.0,
+            values.map(|value| truncate(widen(value) & !u64::MAX.unbounded_shl(width)))
+        );
     }
 }
 test_each_type!(masking_keeps_the_low_bits);
@@ -102,11 +126,23 @@ fn bad_arguments_are_named<T: Integer>() {
             assert_eq!(codec.unpack(&packed, width, &mut values), Err(error.clone()));
             assert_eq!(bitpack::get::<T>(&packed, width, 0), Err(error));
         }
-        assert_eq!(codec.pack(&values, 3, &mut packed[..383]), Err(Error::OutputTooSmall { capacity: 383 }));
-        assert_eq!(codec.unpack(&packed[..383], 3, &mut values), Err(Error::PackedTooShort { needed: 384, actual: 383 }));
+        assert_eq!(
+            codec.pack(&values, 3, &mut packed[..383]),
+            Err(Error::OutputTooSmall { capacity: 383 })
+        );
+        assert_eq!(
+            codec.unpack(&packed[..383], 3, &mut values),
+            Err(Error::PackedTooShort { needed: 384, actual: 383 })
+        );
     }
-    assert_eq!(bitpack::get::<T>(&packed[..383], 3, 0), Err(Error::PackedTooShort { needed: 384, actual: 383 }));
-    assert_eq!(bitpack::get::<T>(&packed, 3, 1024), Err(Error::IndexOutOfRange { index: 1024, len: 1024 }));
+    assert_eq!(
+        bitpack::get::<T>(&packed[..383], 3, 0),
+        Err(Error::PackedTooShort { needed: 384, actual: 383 })
+    );
+    assert_eq!(
+        bitpack::get::<T>(&packed, 3, 1024),
+        Err(Error::IndexOutOfRange { index: 1024, len: 1024 })
+    );
 }
 test_each_type!(bad_arguments_are_named);
 
@@ -122,7 +158,9 @@ fn assert_scans<T: Integer>(values: &[T]) {
 fn scans_see_every_position<T: Integer>() {
     for len in (0..140).chain([255, 256, 257]) {
         assert_scans(&vec![truncate::<T>(9); len]);
-        for (at, odd) in (0..len).zip([32, 1, u64::MAX, 1 << (bits::<T>() - 1), 100].into_iter().cycle()) {
+        for (at, odd) in
+            (0..len).zip([32, 1, u64::MAX, 1 << (bits::<T>() - 1), 100].into_iter().cycle())
+        {
             let mut values = vec![truncate::<T>(9); len];
             values[at] = truncate(odd);
             assert_scans(&values);

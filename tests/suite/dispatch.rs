@@ -13,14 +13,20 @@ fn supported_isas_agree_with_the_standard_library() {
     ];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let vector = [("neon", cfg!(target_arch = "aarch64"))];
-    let expected: Vec<_> = [("scalar", true)].iter().chain(&vector).filter(|isa| isa.1).map(|isa| isa.0).collect();
+    let expected: Vec<_> =
+        [("scalar", true)].iter().chain(&vector).filter(|isa| isa.1).map(|isa| isa.0).collect();
     assert_eq!(supported(), expected);
 }
 
 /// Scripts that emulate a CPU, or set `LANEPACK_ISA`, say in `LANEPACK_EXPECT_ISA` what must be in use.
 #[test]
 fn the_expected_isa_is_in_use() {
-    let requested = std::env::var("LANEPACK_ISA").ok().filter(|name| cfg!(feature = "std") && supported().contains(&name.as_str()));
+    let requested = std::env::var("LANEPACK_ISA")
+        .ok()
+        .filter(|name| cfg!(feature = "std") && supported().contains(&name.as_str()));
     let expected = std::env::var("LANEPACK_EXPECT_ISA").ok().or(requested);
-    assert_eq!(Isa::detect().to_string(), expected.as_deref().unwrap_or(supported().last().unwrap()));
+    assert_eq!(
+        Isa::detect().to_string(),
+        expected.as_deref().unwrap_or(supported().last().unwrap())
+    );
 }

@@ -26,9 +26,19 @@ impl Fenced {
     pub fn new() -> Self {
         // SAFETY: a fresh private mapping, whose middle is made accessible.
         unsafe {
-            let map = libc::mmap(std::ptr::null_mut(), Self::LEN + 2 * Self::GUARD, libc::PROT_NONE, libc::MAP_PRIVATE | libc::MAP_ANON, -1, 0);
+            let map = libc::mmap(
+                std::ptr::null_mut(),
+                Self::LEN + 2 * Self::GUARD,
+                libc::PROT_NONE,
+                libc::MAP_PRIVATE | libc::MAP_ANON,
+                -1,
+                0,
+            );
             assert_ne!(map, libc::MAP_FAILED);
-            assert_eq!(libc::mprotect(map.add(Self::GUARD), Self::LEN, libc::PROT_READ | libc::PROT_WRITE), 0);
+            assert_eq!(
+                libc::mprotect(map.add(Self::GUARD), Self::LEN, libc::PROT_READ | libc::PROT_WRITE),
+                0
+            );
             Self(map.cast())
         }
     }
@@ -66,10 +76,16 @@ fn lz4_decoding_stays_inside_its_buffers() {
         let cut = &built.block[..random.below(built.block.len())];
         let blocks = [&built.block[..], &damaged(&built.block, &mut random), cut];
         let dictionary = random.bytes(round % 3 * round % 200);
-        for (block, len) in blocks.into_iter().flat_map(|block| [built.decoded.len(), random.below(built.decoded.len() + 1)].map(|len| (block, len))) {
+        for (block, len) in blocks.into_iter().flat_map(|block| {
+            [built.decoded.len(), random.below(built.decoded.len() + 1)].map(|len| (block, len))
+        }) {
             let mut plain = vec![0; len];
-            let expected = lz4::Decompressor::new().with_dictionary(&dictionary).decompress_into(block, &mut plain);
-            for (decompressor, side) in decompressors().flat_map(|decompressor| SIDES.map(|side| (decompressor, side))) {
+            let expected = lz4::Decompressor::new()
+                .with_dictionary(&dictionary)
+                .decompress_into(block, &mut plain);
+            for (decompressor, side) in
+                decompressors().flat_map(|decompressor| SIDES.map(|side| (decompressor, side)))
+            {
                 let decompressor = decompressor.with_dictionary(before.holding(&dictionary, side));
                 let dst = output.room(len, side);
                 assert_eq!(decompressor.decompress_into(input.holding(block, side), dst), expected);
@@ -86,7 +102,10 @@ fn lz4_compression_stays_inside_its_buffers() {
         let len = lz4::compress(bytes).unwrap().len();
         let src = input.holding(bytes, side);
         for room in (len.saturating_sub(25)..=len).chain([len / 2]) {
-            assert_eq!(lz4::compress_into(src, output.room(room, side)).ok(), (room == len).then_some(len));
+            assert_eq!(
+                lz4::compress_into(src, output.room(room, side)).ok(),
+                (room == len).then_some(len)
+            );
         }
     }
 }
@@ -94,10 +113,15 @@ fn lz4_compression_stays_inside_its_buffers() {
 fn integer_kernels_stay_inside_their_buffers<T: Integer>() {
     let (mut input, mut packed, mut output) = (Fenced::new(), Fenced::new(), Fenced::new());
     let mut random = Random(2);
-    for (width, isa) in (0..=bits::<T>()).flat_map(|width| Isa::supported().map(move |isa| (width, isa))) {
+    for (width, isa) in
+        (0..=bits::<T>()).flat_map(|width| Isa::supported().map(move |isa| (width, isa)))
+    {
         for side in SIDES {
             let values = input.holding(&random.values::<T>(1024, width), side);
-            let (codec, bytes) = (bitpack::Codec::new().with_isa(isa), packed.room(bitpack::packed_len(width), side));
+            let (codec, bytes) = (
+                bitpack::Codec::new().with_isa(isa),
+                packed.room(bitpack::packed_len(width), side),
+            );
             codec.pack::<T>(values.try_into().unwrap(), width, bytes).unwrap();
             let unpacked = output.room::<T>(1024, side);
             codec.unpack::<T>(bytes, width, unpacked.try_into().unwrap()).unwrap();

@@ -34,7 +34,13 @@ pub fn random_block(random: &mut Random, sequences: usize) -> Builder {
 /// Inputs of many kinds, for compressors.
 pub fn inputs() -> Vec<Vec<u8>> {
     let mut random = Random(9);
-    let mut inputs = vec![random.bytes(70_000), vec![0; 200_000], data::prose(150_000), data::logs(65_536), data::logs(65_537)];
+    let mut inputs = vec![
+        random.bytes(70_000),
+        vec![0; 200_000],
+        data::prose(150_000),
+        data::logs(65_536),
+        data::logs(65_537),
+    ];
     inputs.push([random.bytes(65_536).repeat(2), random.bytes(65_535).repeat(2)].concat());
     inputs.extend((0..70).flat_map(|len| [vec![7; len], data::runs(len, 3), random.bytes(len)]));
     inputs.extend([1, 2, 5, 17, 40].map(|period| data::runs(5000, period)));
@@ -46,14 +52,22 @@ fn assert_decodes(block: &[u8], expected: &[u8]) {
     let mut dst = vec![0; expected.len()];
     for decompressor in decompressors() {
         dst.fill(0xee);
-        assert_eq!(decompressor.decompress_into(block, &mut dst), Ok(expected.len()), "{decompressor:?}");
+        assert_eq!(
+            decompressor.decompress_into(block, &mut dst),
+            Ok(expected.len()),
+            "{decompressor:?}"
+        );
         assert!(dst == expected, "{decompressor:?}");
     }
 }
 
 fn assert_fails(block: &[u8], capacity: usize, error: Error) {
     for decompressor in decompressors() {
-        assert_eq!(decompressor.decompress_into(block, &mut vec![0; capacity]), Err(error.clone()), "{decompressor:?}");
+        assert_eq!(
+            decompressor.decompress_into(block, &mut vec![0; capacity]),
+            Err(error.clone()),
+            "{decompressor:?}"
+        );
     }
 }
 
@@ -88,10 +102,15 @@ fn offsets_sweep_match_lengths_and_distances_from_the_end() {
     for offset in 1..=70 {
         for len in (4..=70).chain([95, 96, 97, 128, 273, 274, 275, 529, 1100]) {
             for distance in [0, 1, 5, 12, 15, 16, 17, 31, 32, 33, 47, 63, 64, 65, 100] {
-                let first = Builder::default().sequence(&bytes[..offset], offset, len).finish(&bytes[100..][..distance]);
+                let first = Builder::default()
+                    .sequence(&bytes[..offset], offset, len)
+                    .finish(&bytes[100..][..distance]);
                 assert_decodes(&first.block, &first.decoded);
                 let mut later = Builder::default();
-                let later = later.sequence(&bytes[..70], 70, 4).sequence(&bytes[80..][..len % 16], offset, len).finish(&bytes[100..][..distance]);
+                let later = later
+                    .sequence(&bytes[..70], 70, 4)
+                    .sequence(&bytes[80..][..len % 16], offset, len)
+                    .finish(&bytes[100..][..distance]);
                 assert_decodes(&later.block, &later.decoded);
             }
         }
@@ -100,8 +119,11 @@ fn offsets_sweep_match_lengths_and_distances_from_the_end() {
 
 #[test]
 fn long_periods_repeat() {
-    for (offset, len) in [(71, 5000), (511, 5000), (512, 5000), (4000, 100_000), (65_535, 200_000), (1, 1 << 20)] {
-        let built = Builder::default().sequence(&Random(2).bytes(offset), offset, len).finish(b"12345");
+    for (offset, len) in
+        [(71, 5000), (511, 5000), (512, 5000), (4000, 100_000), (65_535, 200_000), (1, 1 << 20)]
+    {
+        let built =
+            Builder::default().sequence(&Random(2).bytes(offset), offset, len).finish(b"12345");
         assert_decodes(&built.block, &built.decoded);
     }
 }
@@ -182,7 +204,10 @@ fn compression_needs_exactly_its_own_size() {
         assert_eq!(lz4::compress_into(&input, &mut dst), Ok(block.len()));
         assert!(dst == block);
         for capacity in [0, block.len() / 2, block.len() - 1] {
-            assert_eq!(lz4::compress_into(&input, &mut dst[..capacity]), Err(Error::OutputTooSmall { capacity }));
+            assert_eq!(
+                lz4::compress_into(&input, &mut dst[..capacity]),
+                Err(Error::OutputTooSmall { capacity })
+            );
         }
     }
 }
@@ -193,7 +218,9 @@ fn dictionaries_of_any_length_decode() {
     for len in [0, 1, 3, 4, 15, 16, 100, 65_535, 65_536, 100_000] {
         let (dictionary, input) = (&text[..len], &text[len..][..9000]);
         let block = liblz4::compress_after(dictionary, input);
-        for decompressor in decompressors().map(|decompressor| decompressor.with_dictionary(dictionary)) {
+        for decompressor in
+            decompressors().map(|decompressor| decompressor.with_dictionary(dictionary))
+        {
             assert_eq!(decompressor.decompress(&block, input.len()).unwrap(), input);
             assert_eq!(decompressor.decompressed_len(&block), Ok(input.len()));
         }
@@ -203,12 +230,23 @@ fn dictionaries_of_any_length_decode() {
 #[test]
 fn a_match_runs_from_the_dictionary_into_the_output() {
     let bytes = Random(3).bytes(200);
-    for (dictionary_len, literals, len) in (1..40).flat_map(|d| [0, 1, 20].map(|l| [4, 30, 300].map(|m| (d, l, m)))).flatten() {
+    for (dictionary_len, literals, len) in
+        (1..40).flat_map(|d| [0, 1, 20].map(|l| [4, 30, 300].map(|m| (d, l, m)))).flatten()
+    {
         let dictionary = &bytes[..dictionary_len];
-        let build = |offset| Builder { block: vec![], decoded: dictionary.to_vec() }.sequence(&bytes[50..][..literals], offset, len).finish(&bytes[100..]);
+        let build = |offset| {
+            Builder { block: vec![], decoded: dictionary.to_vec() }
+                .sequence(&bytes[50..][..literals], offset, len)
+                .finish(&bytes[100..])
+        };
         let (good, bad) = (build(dictionary_len + literals), build(dictionary_len + literals + 1));
-        for decompressor in decompressors().map(|decompressor| decompressor.with_dictionary(dictionary)) {
-            assert_eq!(decompressor.decompress(&good.block, 1000).unwrap(), good.decoded[dictionary_len..]);
+        for decompressor in
+            decompressors().map(|decompressor| decompressor.with_dictionary(dictionary))
+        {
+            assert_eq!(
+                decompressor.decompress(&good.block, 1000).unwrap(),
+                good.decoded[dictionary_len..]
+            );
             assert_eq!(decompressor.decompress(&bad.block, 1000), Err(Error::OffsetBeforeStart));
         }
     }
@@ -221,7 +259,10 @@ fn every_prefix_decodes_and_every_smaller_output_fails() {
         let expected = &built.decoded[..len.min(built.decoded.len())];
         for decompressor in decompressors() {
             let mut dst = vec![0; len];
-            assert_eq!(decompressor.decompress_prefix_into(&built.block, &mut dst), Ok(expected.len()));
+            assert_eq!(
+                decompressor.decompress_prefix_into(&built.block, &mut dst),
+                Ok(expected.len())
+            );
             assert!(dst.starts_with(expected));
         }
         if len < built.decoded.len() {
@@ -233,11 +274,24 @@ fn every_prefix_decodes_and_every_smaller_output_fails() {
 #[test]
 fn bad_offsets_are_rejected_on_every_path() {
     let bytes = Random(5).bytes(400);
-    for (before, literals, len, after) in [0, 1, 30].into_iter().flat_map(|b| [0, 3, 20, 300].map(|l| [4, 30, 400].map(|m| [0, 200].map(|a| (b, l, m, a))))).flatten().flatten() {
+    for (before, literals, len, after) in [0, 1, 30]
+        .into_iter()
+        .flat_map(|b| [0, 3, 20, 300].map(|l| [4, 30, 400].map(|m| [0, 200].map(|a| (b, l, m, a)))))
+        .flatten()
+        .flatten()
+    {
         let mut start = Builder::default();
-        (0..before).for_each(|_| _ = start.sequence(&bytes[..if start.block.is_empty() { 50 } else { 1 }], 45, 40));
-        for (offset, error) in [(0, Error::ZeroOffset), (start.decoded.len() + literals + 1, Error::OffsetBeforeStart)] {
-            let block = start.clone().sequence(&bytes[..literals], offset, len).finish(&bytes[..after]).block;
+        (0..before).for_each(|_| {
+            _ = start.sequence(&bytes[..if start.block.is_empty() { 50 } else { 1 }], 45, 40)
+        });
+        for (offset, error) in
+            [(0, Error::ZeroOffset), (start.decoded.len() + literals + 1, Error::OffsetBeforeStart)]
+        {
+            let block = start
+                .clone()
+                .sequence(&bytes[..literals], offset, len)
+                .finish(&bytes[..after])
+                .block;
             assert_fails(&block, 4000, error.clone());
             assert_eq!(lz4::decompressed_len(&block), Err(error));
         }
@@ -251,10 +305,17 @@ fn a_cut_at_any_byte_is_never_the_whole_block() {
     for cut in 0..built.block.len() {
         let block = &built.block[..cut];
         let error = match model(block, usize::MAX) {
-            Some(shorter) => Error::LengthMismatch { expected: dst.len() as u64, actual: shorter.len() as u64 },
+            Some(shorter) => {
+                Error::LengthMismatch { expected: dst.len() as u64, actual: shorter.len() as u64 }
+            }
             None => Error::Truncated,
         };
-        assert!(decompressors().all(|decompressor| decompressor.decompress_exact(block, &mut dst) == Err(error.clone())), "cut at {cut}");
+        assert!(
+            decompressors()
+                .all(|decompressor| decompressor.decompress_exact(block, &mut dst)
+                    == Err(error.clone())),
+            "cut at {cut}"
+        );
     }
 }
 
@@ -274,8 +335,14 @@ fn the_limit_bounds_a_vector() {
         let block = lz4::compress(&input).unwrap();
         assert_eq!(lz4::decompress(&block, 3000).unwrap(), input);
         let mut dst = b"kept".to_vec();
-        assert_eq!(lz4::decompress_append(&block, 2999, &mut dst), Err(Error::LimitExceeded { claimed: 3000, limit: 2999 }));
-        assert_eq!(lz4::decompress_append(b"\x00\x01\x00\x00", 100, &mut dst), Err(Error::OffsetBeforeStart));
+        assert_eq!(
+            lz4::decompress_append(&block, 2999, &mut dst),
+            Err(Error::LimitExceeded { claimed: 3000, limit: 2999 })
+        );
+        assert_eq!(
+            lz4::decompress_append(b"\x00\x01\x00\x00", 100, &mut dst),
+            Err(Error::OffsetBeforeStart)
+        );
         assert_eq!(dst, b"kept");
     }
 }

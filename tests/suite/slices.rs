@@ -7,7 +7,11 @@ use crate::support::bits;
 
 /// Blocks of growing width that wrap around, and a tail.
 fn golden_values<T: Integer>() -> Vec<T> {
-    (0..2100u64).map(|index| truncate((index * index % 23).wrapping_sub(index / 1024 * index * 0x0101_0101))).collect()
+    (0..2100u64)
+        .map(|index| {
+            truncate((index * index % 23).wrapping_sub(index / 1024 * index * 0x0101_0101))
+        })
+        .collect()
 }
 
 macro_rules! slice_tests {
@@ -151,9 +155,15 @@ mod each {
 
 fn a_constant_stride_packs_at_width_zero<T: Integer>() {
     for stride in [0, 1, 77, u64::MAX - 2, 1 << (bits::<T>() - 1)] {
-        let values: Vec<T> = (0..2050u64).map(|index| truncate(index.wrapping_mul(stride).wrapping_add(12345))).collect();
+        let values: Vec<T> = (0..2050u64)
+            .map(|index| truncate(index.wrapping_mul(stride).wrapping_add(12345)))
+            .collect();
         for isa in Isa::supported() {
-            assert_eq!(delta::Codec::new().with_isa(isa).encode(&values)[7..10], [0, 0, 0], "stride {stride}");
+            assert_eq!(
+                delta::Codec::new().with_isa(isa).encode(&values)[7..10],
+                [0, 0, 0],
+                "stride {stride}"
+            );
         }
     }
 }
@@ -162,7 +172,8 @@ test_each_type!(a_constant_stride_packs_at_width_zero);
 fn delta_spends_a_third_of_a_bit_beyond_its_steps<T: Integer>() {
     let len = 20 * 1024;
     for width in 0..=bits::<T>() {
-        let bits_per_value = 8.0 * delta::encode(&Random(6).ascending::<T>(len, width)).len() as f64 / len as f64;
+        let bits_per_value =
+            8.0 * delta::encode(&Random(6).ascending::<T>(len, width)).len() as f64 / len as f64;
         assert!(bits_per_value <= f64::from(width) + 0.33, "width {width}: {bits_per_value}");
     }
 }

@@ -33,7 +33,12 @@ pub fn widen<T: bytemuck::Pod>(value: T) -> u64 {
 }
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(0x1024), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(0x1024),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// The files of a corpus folder, for tests that are ignored without one.
@@ -47,8 +52,13 @@ pub fn corpus(folder: &str) -> Vec<(String, Vec<u8>)> {
 pub fn damaged(bytes: &[u8], random: &mut Random) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
     for _ in 0..=random.below(3) {
-        let at = if random.below(2) == 0 { random.skewed(bytes.len()) } else { random.below(bytes.len()) };
-        bytes[at] = [0, 0xff, bytes[at] ^ 1 << random.below(8), random.next() as u8][random.below(4)];
+        let at = if random.below(2) == 0 {
+            random.skewed(bytes.len())
+        } else {
+            random.below(bytes.len())
+        };
+        bytes[at] =
+            [0, 0xff, bytes[at] ^ 1 << random.below(8), random.next() as u8][random.below(4)];
     }
     bytes
 }

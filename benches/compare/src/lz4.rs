@@ -49,7 +49,7 @@ pub fn decode(peers: &Peers, report: &mut Report) {
         report.row(&format!("{isa}, 64 KiB blocks"), "liblz4", &each_file(&texts, 64 * KIB, 0, on(isa, 300)));
     }
     let scalar = each_file(&texts, 64 * KIB, 0, |job| {
-        let runs = [ours(job, Isa::SCALAR), (peers.safe)("lz4_flex decode", job)];
+        let runs = [ours(job, Isa::SCALAR), (peers.narrow)("lz4_flex decode", job)];
         let laps = race(runs, &mut job.data.to_vec(), 300, |_, out| out == job.data);
         speedup(laps[0], &laps[1..])
     });
@@ -62,12 +62,12 @@ pub fn worst_case(peers: &Peers, report: &mut Report) {
     let bytes = Random(1).bytes(4096);
     let ratio = |built: Builder, copies: usize| {
         let (data, blocks) = (built.decoded.repeat(copies), vec![built.block; copies]);
-        against_liblz4(peers, Job { data: &data, blocks: &blocks, block_len: built.decoded.len(), ..Job::default() }, Isa::detect(), 1)
+        against_liblz4(peers, Job { data: &data, blocks: &blocks, block_len: built.decoded.len(), ..Job::default() }, Isa::detect(), 3)
     };
     let (mut shapes, mut tiny) = (Ratios::default(), Ratios::default());
-    for literals in [0, 1, 8, 14, 15, 33, 100, 270, 600] {
+    for literals in [0, 1, 8, 14, 15, 33, 100, 270, 525] {
         for offset in [1, 2, 3, 4, 8, 15, 16, 17, 24, 32, 33, 48, 64, 100, 300, 600, 4000] {
-            for len in [4, 8, 16, 18, 19, 32, 33, 64, 65, 130, 274, 600, 5000] {
+            for len in [4, 8, 16, 18, 19, 32, 33, 64, 65, 130, 274, 529, 5000] {
                 let mut builder = Builder::default();
                 builder.sequence(&bytes, 4000, 4);
                 while builder.decoded.len() < 64 * KIB {

@@ -26,8 +26,8 @@ pub struct Peers {
     native: Prepare,
     /// With no flags.
     default: Prepare,
-    /// For this CPU, with lz4_flex in its safe mode.
-    safe: Prepare,
+    /// For AVX2 and no more on x86, and with lz4_flex in its safe mode.
+    narrow: Prepare,
 }
 
 type Group = fn(&Peers, &mut Report);
@@ -65,8 +65,8 @@ fn main() -> std::io::Result<()> {
         eprintln!("usage: scripts/compare [-v] [GROUP...]\ngroups: {}", names.join(" "));
         std::process::exit(2);
     }
-    let [native, default, safe] = ["native.lib", "default.lib", "safe.lib"].map(|build| load(folder.as_ref(), build));
-    let peers = Peers { native, default, safe };
+    let [native, default, narrow] = ["native.lib", "default.lib", "narrow.lib"].map(|build| load(folder.as_ref(), build));
+    let peers = Peers { native, default, narrow };
     let mut report = Report::default();
     report.verbose = chosen.len() < options.len();
     println!("{}", cpu());

@@ -6,7 +6,7 @@ use lanepack::{Integer, Isa, bitpack, delta, frame_of_reference};
 use crate::Peers;
 use crate::data::Random;
 use crate::job::{Job, REFERENCE, Run};
-use crate::race::{Buffer, race, speedup};
+use crate::race::{Buffer, Lap, race, speedup};
 use crate::report::{Ratios, Report};
 
 const KINDS: [(&str, u32); 4] = [("u8", 8), ("u16", 16), ("u32", 32), ("u64", 64)];
@@ -34,6 +34,15 @@ fn output_of(mut run: Run<'_>) -> Vec<u8> {
     out.bytes()[..len].to_vec()
 }
 
+/// Adds the first lap's speedup over each of the others.
+fn push_speedups(against: &mut [Ratios], width: u32, laps: &[Lap]) {
+    against.iter_mut().zip(&laps[1..]).for_each(|(ratios, &lap)| ratios.push(width, speedup(laps[0], &[lap])));
+}
+
+fn push_means(by_kind: &mut [Ratios], kind: &str, by_width: &[Ratios]) {
+    by_kind.iter_mut().zip(by_width).for_each(|(ratios, by_width)| ratios.push(kind, by_width.mean()));
+}
+
 pub fn unpack(peers: &Peers, report: &mut Report) {
     report.section("Unpacking");
     let packed = Buffer::holding(&Random(1).bytes(8192));
@@ -43,7 +52,7 @@ pub fn unpack(peers: &Peers, report: &mut Report) {
         ("Unpack, changing widths", false, true, 0),
         ("Unpack into a Vec", false, false, VEC_MISALIGNMENT),
     ] {
-        let mut by_kind: [Ratios; 3] = Default::default();
+        let mut by_kind: [Ratios; 4] = Default::default();
         for (kind, bits) in KINDS {
             let mut random = Random(2);
             let series: Vec<Vec<u32>> = if changing {
@@ -51,19 +60,20 @@ pub fn unpack(peers: &Peers, report: &mut Report) {
             } else {
                 (1..=bits).map(|width| vec![width; 4096 / bits as usize]).collect()
             };
-            let mut by_width: [Ratios; 3] = Default::default();
+            let mut by_width: [Ratios; 4] = Default::default();
             for widths in &series {
                 let job = Job { data: packed.bytes(), kind, widths, ..Job::default() };
                 let name = if framed { "fastlanes unfor" } else { "fastlanes unpack" };
                 let expected = output_of((peers.default)(name, job));
-                let runs = [with_lane!(kind, our_unpack(job, framed)), (peers.native)("store", job), (peers.native)(name, job), (peers.default)(name, job)];
+                let runs = [with_lane!(kind, our_unpack(job, framed)), (peers.native)("store", job), (peers.native)(name, job), (peers.default)(name, job), (peers.narrow)(name, job)];
                 let laps = race(runs, Buffer::new(8192, misalignment).bytes_mut(), 15, |index, out| index == 1 || out == expected);
-                by_width.iter_mut().zip(&laps[1..]).for_each(|(ratios, &lap)| ratios.push(widths[0], speedup(laps[0], &[lap])));
+                push_speedups(&mut by_width, widths[0], &laps);
             }
-            by_kind.iter_mut().zip(&by_width).for_each(|(ratios, by_width)| ratios.push(kind, by_width.mean()));
+            push_means(&mut by_kind, kind, &by_width);
         }
         report.row(work, "a loop that only stores", &by_kind[0]);
         if work == "Unpack" { report.headline(work, "fastlanes, native", &by_kind[1]) } else { report.row(work, "fastlanes, native", &by_kind[1]) }
+        report.row(work, "fastlanes, built for AVX2", &by_kind[3]);
         report.row(work, "fastlanes, default build", &by_kind[2]);
     }
 }
@@ -74,20 +84,21 @@ fn block_of<T: Pod>(width: u32) -> Buffer {
 
 pub fn pack(peers: &Peers, report: &mut Report) {
     report.section("Packing");
-    let mut by_kind = Ratios::default();
+    let mut by_kind: [Ratios; 2] = Default::default();
     for (kind, bits) in KINDS {
-        let mut by_width = Ratios::default();
+        let mut by_width: [Ratios; 2] = Default::default();
         for width in 1..=bits {
             let (values, widths) = (with_lane!(kind, block_of(width)), vec![width; 4096 / bits as usize]);
             let job = Job { data: values.bytes(), kind, widths: &widths, ..Job::default() };
             let expected = output_of(with_lane!(kind, our_pack(job, Isa::SCALAR)));
-            let runs = [with_lane!(kind, our_pack(job, Isa::detect())), (peers.native)("fastlanes pack", job)];
+            let runs = [with_lane!(kind, our_pack(job, Isa::detect())), (peers.native)("fastlanes pack", job), (peers.narrow)("fastlanes pack", job)];
             let laps = race(runs, Buffer::new(8192, 0).bytes_mut(), 15, |_, out| out == expected);
-            by_width.push(width, speedup(laps[0], &laps[1..]));
+            push_speedups(&mut by_width, width, &laps);
         }
-        by_kind.push(kind, by_width.mean());
+        push_means(&mut by_kind, kind, &by_width);
     }
-    report.headline("Pack, with its range check", "fastlanes, native, which has none", &by_kind);
+    report.headline("Pack, with its range check", "fastlanes, native, which has none", &by_kind[0]);
+ report.row("Pack, with its range check", "fastlanes, built for AVX2", &by_kind[1]);
 }
 
 fn delta_ratios<T: Integer>(peers: &Peers, kind: &str) -> Ratios {

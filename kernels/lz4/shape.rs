@@ -1,0 +1,92 @@
+//! Chooses the form of the decoder's hot loop from what the block has looked like so far. The choice
+//! changes the speed and never the result. Places are addresses in the input.
+
+use core::ops::RangeInclusive;
+
+use super::sequence;
+use crate::kernels::hint::rarely;
+
+/// Copies matches of up to 16 bytes, and takes a detour for longer ones. The fastest on most data.
+pub const SHORT: u8 = 0;
+/// Reads a length byte without a branch and copies 64 bytes. Each sequence is slower, but frequent
+/// long matches cost no mispredictions.
+pub const LONG: u8 = 1;
+/// Copies in narrow steps. A wide load of bytes that were only just stored stalls, and that sets the
+/// speed when every match is near.
+pub const NEAR: u8 = 2;
+
+/// [`LONG`] wins if a long match comes at least once in this many input bytes.
+const BREAK_EVEN: usize = 40;
+/// How far long matches must run ahead of that rate before the form changes.
+const EVIDENCE: usize = 4 * BREAK_EVEN;
+/// The input bytes that [`LONG`] runs for before the rate is sampled again. It grows while the
+/// samples agree, so a lone burst of long matches costs little.
+const STRETCH: RangeInclusive<usize> = 256..=8192;
+
+/// The input bytes until the offsets are sampled: at first, and from then on.
+const FIRST_SAMPLE: usize = 512;
+const SAMPLE_INTERVAL: usize = 4096;
+/// [`NEAR`] is chosen if this many offsets in a row are below [`NEAR_OFFSET`].
+const SAMPLE_LEN: usize = 8;
+const NEAR_OFFSET: usize = 160;
+
+pub struct Shape {
+    pub form: u8,
+    /// Where the form's turn ends.
+    pub until: usize,
+    /// Each long match moves this on by [`BREAK_EVEN`].
+    paid_until: usize,
+    stretch: usize,
+    stretch_end: usize,
+}
+
+impl Shape {
+    #[inline(always)]
+    pub fn new(place: usize) -> Self {
+        Self {
+            form: SHORT,
+            until: place.saturating_add(FIRST_SAMPLE),
+            paid_until: 0,
+            stretch: 0,
+            stretch_end: 0,
+        }
+    }
+
+    /// Chooses the next form by the offsets at the front of `input`.
+    #[inline(always)]
+    pub fn sample(&mut self, mut input: &[u8]) {
+        self.use_short(input.as_ptr().addr());
+        let mut next_offset = || {
+            let (token, literals) = sequence::token(&mut input).ok()?;
+            input.split_off(..literals)?;
+            sequence::offset_and_length(&mut input, token, NEAR_OFFSET - 1).ok()
+        };
+        if (0..SAMPLE_LEN).all(|_| next_offset().is_some()) {
+            self.form = NEAR;
+        }
+    }
+
+    #[inline(always)]
+    pub fn use_short(&mut self, place: usize) {
+        (self.form, self.until) = (SHORT, place.saturating_add(SAMPLE_INTERVAL));
+    }
+
+    /// Records a match of a length that only [`LONG`] copies directly, if it is `plain`, that is, does
+    /// not overlap itself. Tells whether the form has changed.
+    #[inline(always)]
+    pub fn record_long(&mut self, place: usize, plain: bool) -> bool {
+        let lead = self.paid_until.saturating_sub(place) + usize::from(plain) * BREAK_EVEN;
+        self.paid_until = place.wrapping_add(lead);
+        if !rarely(lead > EVIDENCE) {
+            return false;
+        }
+        let agrees = place.wrapping_sub(self.stretch_end) < 2 * EVIDENCE;
+        self.stretch =
+            if agrees { 4 * self.stretch } else { 0 }.clamp(*STRETCH.start(), *STRETCH.end());
+        self.stretch_end = place.wrapping_add(self.stretch);
+        // Half the evidence carries over to the next sample.
+        self.paid_until = self.stretch_end.wrapping_add(EVIDENCE / 2);
+        (self.form, self.until) = (LONG, self.stretch_end);
+        true
+    }
+}
