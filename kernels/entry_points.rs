@@ -58,6 +58,7 @@ macro_rules! entry_points {
                 bitpack::unpack_tail(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L);
                 bitpack::pack_tail(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8);
                 scan::min_max(values: &[L], flip: L) -> (L, L);
+                scan::select(values: &[L], low: L, span: L, bits: &mut [u8]);
                 scan::or_all(values: &[L]) -> L;
                 delta::stripe(steps: *const L, striped: *mut L);
                 delta::sum_stripes(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L);

@@ -111,8 +111,13 @@ pub fn min_max<L: Lane>(isa: Isa, values: &[L], flip: L) -> (L, L) {
 /// The bits that the widest value needs.
 #[inline]
 pub fn needed_width<L: Lane>(isa: Isa, values: &[L]) -> u32 {
+    or_all(isa, values).width()
+}
+
+#[inline]
+pub(super) fn or_all<L: Lane>(isa: Isa, values: &[L]) -> L {
     // SAFETY: `isa` is supported.
-    unsafe { (L::kernels(isa).or_all)(values) }.width()
+    unsafe { (L::kernels(isa).or_all)(values) }
 }
 
 /// Appends a block of steps, dealt into stripes.
@@ -156,4 +161,11 @@ pub fn running_sum<L: Lane>(isa: Isa, steps: &[L], previous: L, values: &mut Out
     unsafe {
         values.write(steps.len(), |values| kernel(steps.as_ptr(), steps.len(), previous, values))
     };
+}
+
+/// Writes one bit for each value, LSB first: whether it is at most `span` above `low`, wrapping.
+#[inline]
+pub fn select<L: Lane>(isa: Isa, values: &[L], low: L, span: L, bits: &mut [u8]) {
+    // SAFETY: `isa` is supported.
+    unsafe { (L::kernels(isa).select)(values, low, span, &mut bits[..values.len().div_ceil(8)]) }
 }

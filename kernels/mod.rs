@@ -29,6 +29,9 @@ mod vector;
 #[cfg(simd)]
 mod vector128;
 
+pub mod decimal;
+pub mod expand;
+pub mod fsst;
 mod hint;
 pub mod integers;
 mod isa;
@@ -41,4 +44,5 @@ mod output;
 pub use isa::Isa;
 pub use lane::Lane;
 pub use layout::BLOCK_LEN;
-pub use output::{Output, Scratch};
+pub use output::{Output, Scratch, boxed};
+pub use table::vectorized;

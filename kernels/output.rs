@@ -3,6 +3,7 @@
 //! Invariant: the first `len` slots are initialised, and no initialised slot is ever overwritten
 //! with uninitialised bytes.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::mem::MaybeUninit;
 
@@ -42,6 +43,23 @@ impl<'a, T: Pod> Output<'a, T> {
         result
     }
 
+    /// Like [`append`](Self::append), but what `vec` holds already is the front of the output.
+    #[inline]
+    pub fn continue_in<R>(
+        vec: &mut Vec<T>,
+        room: usize,
+        write: impl FnOnce(&mut Output<'_, T>) -> R,
+    ) -> R {
+        let len = vec.len();
+        assert!(room <= vec.capacity() - len);
+        // Clearing leaves the values where they are, as `T` has no destructor.
+        vec.clear();
+        Self::append(vec, len + room, |output| {
+            output.len = len;
+            write(output)
+        })
+    }
+
     #[inline]
     pub fn len(&self) -> usize {
         self.len
@@ -68,6 +86,46 @@ impl<'a, T: Pod> Output<'a, T> {
     pub fn repeat(&mut self, value: T, count: usize) {
         self.slots[self.len..][..count].fill(MaybeUninit::new(value));
         self.len += count;
+    }
+
+    /// Appends what `map` makes of each of `values`, in a loop that the compiler can vectorise.
+    #[inline(always)]
+    pub fn extend_map<S: Copy>(&mut self, values: &[S], mut map: impl FnMut(S) -> T) {
+        for (slot, &value) in self.slots[self.len..][..values.len()].iter_mut().zip(values) {
+            slot.write(map(value));
+        }
+        self.len += values.len();
+    }
+
+    /// Appends what `map` makes of each of `values`, until it makes nothing.
+    #[inline(always)]
+    pub fn extend_while<S: Copy>(&mut self, values: &[S], mut map: impl FnMut(S) -> Option<T>) {
+        let mut len = self.len;
+        for (slot, &value) in self.slots[len..][..values.len()].iter_mut().zip(values) {
+            let Some(mapped) = map(value) else { break };
+            slot.write(mapped);
+            len += 1;
+        }
+        self.len = len;
+    }
+
+    /// Appends the values in `bytes`, which may sit at any address.
+    #[inline]
+    pub fn extend_bytes(&mut self, bytes: &[u8]) {
+        let count = bytes.len() / size_of::<T>();
+        // SAFETY: the copy fills the slots exactly, and any bytes are a valid `T`.
+        unsafe {
+            self.write(count, |to| {
+                to.cast::<u8>().copy_from_nonoverlapping(bytes.as_ptr(), count * size_of::<T>())
+            })
+        };
+    }
+
+    /// The last `count` values.
+    #[inline]
+    pub fn last(&mut self, count: usize) -> &mut [T] {
+        let first = self.len - count;
+        &mut self.filled()[first..]
     }
 
     /// Hands `write` a pointer to the next `count` slots, and counts them as filled.
@@ -122,4 +180,20 @@ impl<T: Pod, const N: usize> Scratch<T, N> {
         // SAFETY: `output` still covers this scratch, and its first `len` slots are initialised.
         unsafe { self.0[..len].assume_init_mut() }
     }
+
+    /// Like [`fill`](Self::fill), for a `write` that can fail.
+    #[inline(always)]
+    pub fn try_fill<E>(
+        &mut self,
+        write: impl FnOnce(&mut Output<'_, T>) -> Result<(), E>,
+    ) -> Result<&mut [T], E> {
+        let mut result = Ok(());
+        let values = self.fill(|output| result = write(output));
+        result.map(|()| values)
+    }
+}
+
+/// An array on the heap that was never on the stack.
+pub fn boxed<T: Clone, const N: usize>(value: T) -> Box<[T; N]> {
+    alloc::vec![value; N].try_into().ok().expect("the length is N")
 }

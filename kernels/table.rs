@@ -4,9 +4,9 @@
 //! Every kernel requires the CPU to support its table's ISA, and a width of at most the lane's bits.
 //! Pointers to bytes may have any alignment; pointers to lanes are aligned unless a field says not.
 
-use super::Output;
 use super::layout::SHORT_ROW;
 use super::lz4::{Fault, WhenFull};
+use super::{Isa, Output};
 
 pub type Lz4Decode =
     unsafe fn(block: &[u8], dictionary: &[u8], &mut Output<'_, u8>, WhenFull) -> Result<(), Fault>;
@@ -27,7 +27,6 @@ type PerWidth<K> = [[K; 65]; 2];
 type Unpack<L> = unsafe fn(packed: *const u8, width: u32, reference: L, values: *mut L);
 type Pack<L> = unsafe fn(values: *const L, width: u32, reference: L, packed: *mut u8) -> bool;
 
-#[derive(Debug)]
 pub struct LaneKernels<L> {
     /// Reads `128 * width` bytes and writes a block.
     pub(super) unpack: PerWidth<Unpack<L>>,
@@ -42,6 +41,9 @@ pub struct LaneKernels<L> {
     /// The least and greatest value, in the unsigned order of `value ^ flip`.
     pub(super) min_max: unsafe fn(values: &[L], flip: L) -> (L, L),
     pub(super) or_all: unsafe fn(values: &[L]) -> L,
+    /// Sets a bit, LSB first, for each value that is at most `span` above `low`, wrapping, and clears
+    /// the others. `bits` has one byte for each eight values or part of eight.
+    pub(super) select: unsafe fn(values: &[L], low: L, span: L, bits: &mut [u8]),
     /// Reads a block and writes it dealt into stripes.
     pub(super) stripe: unsafe fn(steps: *const L, striped: *mut L),
     /// Reads a striped block and writes each stripe's running sum, in the original order.
@@ -66,4 +68,33 @@ macro_rules! dispatch {
             Kind::Neon => &kernels::neon::$table,
         }
     }};
+}
+
+/// Evaluates `$vector` with `$V` naming the vector type of `$isa`, in a function compiled for that
+/// ISA, or else `$scalar`. It serves kernels that are too generic for a table.
+macro_rules! with_vector {
+    ($isa:expr, |$V:ident| $vector:expr, $scalar:expr) => {{
+        use $crate::kernels::{self, isa::Kind};
+        match $isa.kind() {
+            Kind::Scalar => <kernels::scalar::Scalar as kernels::table::Features>::enter(#[inline(always)] || $scalar),
+            #[cfg(x86_simd)]
+            Kind::Sse42 => with_vector!(@enter kernels::vector128::Vector128, $V, $vector),
+            #[cfg(x86_simd)]
+            Kind::Avx2 => with_vector!(@enter kernels::avx2::Vector256, $V, $vector),
+            #[cfg(neon_simd)]
+            Kind::Neon => with_vector!(@enter kernels::vector128::Vector128, $V, $vector),
+        }
+    }};
+    (@enter $type:ty, $V:ident, $vector:expr) => {{
+        type $V = $type;
+        <$V as kernels::table::Features>::enter(#[inline(always)] || $vector)
+    }};
+}
+
+/// Runs `work`, which must be `#[inline(always)]`, with the instructions of `isa`, so that the
+/// compiler may vectorise its loops with them.
+#[inline(always)]
+pub fn vectorized<R>(isa: Isa, work: impl FnOnce() -> R) -> R {
+    // SAFETY: `isa` is supported.
+    unsafe { with_vector!(isa, |V| work(), work()) }
 }

@@ -42,7 +42,7 @@ pub trait Arithmetic: Copy {
 }
 
 /// Comparisons and shuffles. A "half" is 16 bytes: all of a 128-bit vector, half of a 256-bit one.
-pub trait Vector: Arithmetic + Features {
+pub trait Vector: Arithmetic + Floats + Features {
     /// Loads 16 bytes into every half.
     ///
     /// # Safety
@@ -52,6 +52,33 @@ pub trait Vector: Arithmetic + Features {
         // SAFETY: a vector of one half is 16 bytes; wider ones override this.
         unsafe { Self::load(from) }
     }
+
+    /// Loads a vector's worth of `N` values, each widened to `L`.
+    ///
+    /// # Safety
+    /// The CPU supports this vector, `N` is no wider than `L`, and `BYTES / L::BYTES` values are readable.
+    #[inline(always)]
+    unsafe fn load_widened<N: Lane, L: Lane>(from: *const N) -> Self {
+        let mut bytes = [0u8; 16];
+        // SAFETY: the caller provides the values, which fill at most a half. Wider vectors override this.
+        let (mut vector, zero) = unsafe {
+            bytes.as_mut_ptr().copy_from_nonoverlapping(from.cast(), 16 / L::BYTES * N::BYTES);
+            (Self::load(bytes.as_ptr()), Self::splat(0u8))
+        };
+        if N::BITS <= 8 && L::BITS > 8 {
+            vector = vector.zip::<u8>(zero).0;
+        }
+        if N::BITS <= 16 && L::BITS > 16 {
+            vector = vector.zip::<u16>(zero).0;
+        }
+        if N::BITS <= 32 && L::BITS > 32 {
+            vector = vector.zip::<u32>(zero).0;
+        }
+        vector
+    }
+
+    /// One bit for each lane, set where `self` is greater as a signed number.
+    fn greater_bits<L: Lane>(self, other: Self) -> u32;
 
     fn signed_min<L: Lane>(self, other: Self) -> Self;
     fn signed_max<L: Lane>(self, other: Self) -> Self;
@@ -67,6 +94,14 @@ pub trait Vector: Arithmetic + Features {
     fn zip_halves(self, other: Self) -> (Self, Self) {
         (self, other)
     }
+}
+
+/// Lane-wise floating point. Each step rounds as IEEE 754 says, and none is fused with another.
+pub trait Floats: Copy {
+    fn f32_from_i32(self) -> Self;
+    fn f32_mul(self, other: Self) -> Self;
+    fn f64_mul(self, other: Self) -> Self;
+    fn f64_sub(self, other: Self) -> Self;
 }
 
 /// The most lanes in any vector.

@@ -1,10 +1,10 @@
 //! The 128-bit lane arithmetic that SSE4.2 and NEON share. Each adds its own shuffles.
 
 use bytemuck::cast;
-use wide::{u8x16, u16x8, u32x4, u64x2};
+use wide::{f32x4, f64x2, i8x16, i16x8, i32x4, i64x2, u8x16, u16x8, u32x4, u64x2};
 
 use super::Lane;
-use super::vector::Arithmetic;
+use super::vector::{Arithmetic, Floats};
 
 #[derive(Clone, Copy)]
 pub struct Vector128(u8x16);
@@ -14,6 +14,17 @@ impl Vector128 {
     #[inline(always)]
     pub fn raw<R: bytemuck::Pod>(self) -> R {
         cast(self.0)
+    }
+
+    /// [`Vector::greater_bits`](super::vector::Vector::greater_bits), for both ISAs.
+    #[inline(always)]
+    pub fn compare<L: Lane>(self, other: Self) -> u32 {
+        match L::BITS {
+            8 => self.raw::<i8x16>().simd_gt(other.raw::<i8x16>()).to_bitmask(),
+            16 => self.raw::<i16x8>().simd_gt(other.raw::<i16x8>()).to_bitmask(),
+            32 => self.raw::<i32x4>().simd_gt(other.raw::<i32x4>()).to_bitmask(),
+            _ => self.raw::<i64x2>().simd_gt(other.raw::<i64x2>()).to_bitmask(),
+        }
     }
 
     /// Another vector. It takes `self` as proof of the CPU's support.
@@ -99,5 +110,27 @@ impl Arithmetic for Vector128 {
     #[inline(always)]
     fn shr<L: Lane>(self, bits: u32) -> Self {
         lanewise!(a = self => a >> bits)
+    }
+}
+
+impl Floats for Vector128 {
+    #[inline(always)]
+    fn f32_from_i32(self) -> Self {
+        self.with(f32x4::from_i32x4(self.raw()))
+    }
+
+    #[inline(always)]
+    fn f32_mul(self, other: Self) -> Self {
+        self.with(self.raw::<f32x4>() * other.raw::<f32x4>())
+    }
+
+    #[inline(always)]
+    fn f64_mul(self, other: Self) -> Self {
+        self.with(self.raw::<f64x2>() * other.raw::<f64x2>())
+    }
+
+    #[inline(always)]
+    fn f64_sub(self, other: Self) -> Self {
+        self.with(self.raw::<f64x2>() - other.raw::<f64x2>())
     }
 }

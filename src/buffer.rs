@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use bytemuck::Pod;
 
+use crate::error::expect_room;
 use crate::kernels::Output;
 use crate::{Error, Result};
 
@@ -43,4 +44,16 @@ pub fn overwrite<T: Pod>(
     let mut output = Output::new(buffer);
     write(&mut output)?;
     Ok(output.len())
+}
+
+/// Appends `bytes`, if they fit.
+#[inline]
+pub fn put(output: &mut Output<'_, u8>, bytes: &[u8]) -> Result<()> {
+    expect_room(output.len() + bytes.len(), output.len() + output.room())
+        .map(|()| output.extend(bytes))
+}
+
+/// Sets the length of `bytes`. New ones are zero.
+pub fn resize(bytes: &mut Vec<u8>, len: usize) -> Result<()> {
+    reserve(bytes, len.saturating_sub(bytes.len())).map(|()| bytes.resize(len, 0))
 }

@@ -1,5 +1,7 @@
 //! The checked byte reader of every format, and the varints that it reads.
 
+use crate::error::ensure;
+use crate::kernels::Lane;
 use crate::{Error, Result};
 
 /// Reads from the front of a slice. Running out is [`Error::Truncated`].
@@ -70,6 +72,20 @@ impl<'a> Cursor<'a> {
         Err(Error::LengthOverflow)
     }
 
+    /// A varint that is at most `max`.
+    #[inline]
+    pub fn count(&mut self, max: usize, otherwise: &'static str) -> Result<usize> {
+        let count = self.varint()?;
+        ensure(count <= max as u64, otherwise).map(|()| count as usize)
+    }
+
+    /// A varint, and that many bytes.
+    #[inline]
+    pub fn sized(&mut self) -> Result<&'a [u8]> {
+        let len = self.varint()?;
+        self.take(len.try_into().unwrap_or(usize::MAX))
+    }
+
     /// Checks that nothing is left.
     #[inline]
     pub fn end(self) -> Result<()> {
@@ -90,4 +106,24 @@ pub fn varint(value: u64) -> impl Iterator<Item = u8> {
 #[inline]
 pub fn varint_len(value: u64) -> usize {
     (value | 1).ilog2() as usize / 7 + 1
+}
+
+/// Maps the signed numbers 0, -1, 1, -2 and so on to 0, 1, 2, 3 and so on.
+#[inline]
+pub fn zigzag<L: Lane>(value: L) -> u64 {
+    (value << 1 ^ L::ZERO.wrapping_sub(value >> (L::BITS - 1))).widen()
+}
+
+#[inline]
+pub fn unzigzag<L: Lane>(code: u64) -> L {
+    L::truncate(code >> 1 ^ (code & 1).wrapping_neg())
+}
+
+/// The first eight bytes, little-endian, with zeros for missing ones.
+#[inline(always)]
+pub fn first_word(bytes: &[u8]) -> u64 {
+    match bytes.first_chunk() {
+        Some(&word) => u64::from_le_bytes(word),
+        None => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
 }

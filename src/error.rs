@@ -1,5 +1,7 @@
 //! The one error type of every codec.
 
+use alloc::boxed::Box;
+use alloc::string::String;
 use core::fmt;
 
 use crate::DataType;
@@ -102,6 +104,57 @@ pub enum Error {
         /// The stored version.
         version: u8,
     },
+    /// The bytes do not match their checksum.
+    ChecksumMismatch,
+    /// No codec of this release has this name or tag.
+    UnknownCodec {
+        /// The name, or the tag in hexadecimal.
+        name: String,
+    },
+    /// A codec that was asked for by name cannot hold this data.
+    CodecNotApplicable {
+        /// The codec's name.
+        codec: &'static str,
+    },
+    /// The column has nulls, which this function has no way to return.
+    UnexpectedNulls,
+    /// An argument breaks a rule of the function.
+    InvalidArgument {
+        /// What is wrong, for people to read.
+        reason: &'static str,
+    },
+    /// One segment of a column is damaged. The others may still be read.
+    Segment {
+        /// The segment's number, from 0.
+        index: usize,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+    /// One chunk of a chunked file is damaged. The others may still be read.
+    Chunk {
+        /// The chunk's number, from 0.
+        index: usize,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+    /// The data was compressed with a dictionary that has not been given.
+    MissingDictionary {
+        /// The id that the data names. Without one, the only sign is a match that reaches before the
+        /// start, which damage can cause too.
+        id: Option<u32>,
+    },
+    /// The data needs a codec whose Cargo feature is off.
+    FeatureDisabled {
+        /// The feature's name.
+        feature: &'static str,
+    },
+    /// Snappy, Deflate or Zstandard reported a failure.
+    OutsideCodec {
+        /// The codec's name.
+        codec: &'static str,
+        /// What it said.
+        message: String,
+    },
     /// The bytes break a rule of their format.
     Corrupt {
         /// What is wrong, for people to read.
@@ -125,6 +178,18 @@ pub(crate) fn within_limit(claimed: u64, limit: usize) -> Result<usize> {
     }
 }
 
+/// Checks a rule of a format.
+#[inline]
+pub(crate) fn ensure(holds: bool, otherwise: &'static str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::corrupt(otherwise)) }
+}
+
+/// Checks a rule of a function.
+pub(crate) fn require(holds: bool, reason: &'static str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::InvalidArgument { reason }) }
+}
+
+#[inline]
 pub(crate) fn expect_len(expected: usize, actual: usize) -> Result<()> {
     if expected == actual {
         Ok(())
@@ -133,10 +198,12 @@ pub(crate) fn expect_len(expected: usize, actual: usize) -> Result<()> {
     }
 }
 
+#[inline]
 pub(crate) fn expect_room(needed: usize, capacity: usize) -> Result<()> {
     if needed > capacity { Err(Error::OutputTooSmall { capacity }) } else { Ok(()) }
 }
 
+#[inline]
 pub(crate) fn expect_index(index: usize, len: usize) -> Result<()> {
     if index < len {
         Ok(())
@@ -184,6 +251,23 @@ impl fmt::Display for Error {
             Self::UnknownVersion { version } => {
                 write!(f, "format version {version} is unknown to this release")
             }
+            Self::ChecksumMismatch => f.write_str("the checksum does not match"),
+            Self::UnknownCodec { name } => write!(f, "unknown codec `{name}`"),
+            Self::CodecNotApplicable { codec } => {
+                write!(f, "the codec {codec} cannot hold this data")
+            }
+            Self::UnexpectedNulls => f.write_str("the column has nulls; read it through `Column`"),
+            Self::InvalidArgument { reason } => write!(f, "invalid argument: {reason}"),
+            Self::Segment { index, cause } => write!(f, "segment {index}: {cause}"),
+            Self::Chunk { index, cause } => write!(f, "chunk {index}: {cause}"),
+            Self::MissingDictionary { id: Some(id) } => write!(f, "the data needs dictionary {id}"),
+            Self::MissingDictionary { id: None } => f.write_str(
+                "a match reaches before the start: the data needs a dictionary, or is damaged",
+            ),
+            Self::FeatureDisabled { feature } => {
+                write!(f, "this needs lanepack's Cargo feature `{feature}`")
+            }
+            Self::OutsideCodec { codec, message } => write!(f, "{codec}: {message}"),
             Self::Corrupt { reason } => write!(f, "corrupt input: {reason}"),
         }
     }

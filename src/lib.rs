@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
-#![allow(dead_code)]
 #![deny(unsafe_code)]
 
 #[cfg(target_endian = "big")]
@@ -19,15 +18,22 @@ extern crate std;
 mod kernels;
 
 pub mod bitpack;
+pub mod chunked;
+pub mod column;
 pub mod delta;
 pub mod frame_of_reference;
 pub mod lz4;
 
+mod bits;
 mod block;
 mod buffer;
 mod cursor;
 mod error;
+mod fsst;
+mod outside;
 mod slices;
+#[cfg(feature = "std")]
+mod stream;
 mod types;
 
 pub use block::Block;

@@ -32,6 +32,14 @@ pub enum DataType {
     I32,
     /// `i64`.
     I64,
+    /// `f32`.
+    F32,
+    /// `f64`.
+    F64,
+    /// `bool`.
+    Bool,
+    /// Byte strings, which need not be UTF-8.
+    Bytes,
 }
 
 /// A type's position here, and in the enum, is its stored tag.
@@ -44,6 +52,10 @@ const TYPES: &[(DataType, &str)] = &[
     (DataType::I16, "i16"),
     (DataType::I32, "i32"),
     (DataType::I64, "i64"),
+    (DataType::F32, "f32"),
+    (DataType::F64, "f64"),
+    (DataType::Bool, "bool"),
+    (DataType::Bytes, "bytes"),
 ];
 
 impl DataType {

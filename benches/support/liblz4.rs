@@ -82,19 +82,25 @@ pub fn decompress_into(src: &[u8], dst: &mut [u8]) -> Option<usize> {
     .ok()
 }
 
-/// Decodes into exactly `len` bytes, which makes liblz4 enforce the end-of-block rules.
-pub fn decompress_after(dictionary: &[u8], src: &[u8], len: usize) -> Option<Vec<u8>> {
-    let mut dst = vec![0u8; len];
+pub fn decompress_after_into(dictionary: &[u8], src: &[u8], dst: &mut [u8]) -> Option<usize> {
+    let (room, dst) = (int(dst), dst.as_mut_ptr().cast());
     // SAFETY: the lengths are those of the slices.
-    let written = unsafe {
+    unsafe {
         LZ4_decompress_safe_usingDict(
             src.as_ptr().cast(),
-            dst.as_mut_ptr().cast(),
+            dst,
             int(src),
-            int(&dst),
+            room,
             dictionary.as_ptr().cast(),
             int(dictionary),
         )
-    };
-    (usize::try_from(written) == Ok(len)).then_some(dst)
+    }
+    .try_into()
+    .ok()
+}
+
+/// Decodes into exactly `len` bytes, which makes liblz4 enforce the end-of-block rules.
+pub fn decompress_after(dictionary: &[u8], src: &[u8], len: usize) -> Option<Vec<u8>> {
+    let mut dst = vec![0; len];
+    (decompress_after_into(dictionary, src, &mut dst) == Some(len)).then_some(dst)
 }

@@ -1,13 +1,17 @@
 #![no_main]
 
+use std::sync::LazyLock;
+
 use lanepack::lz4::Decompressor;
 use lanepack_fuzz::{liblz4, on_every_isa};
+
+static DICTIONARY: LazyLock<Vec<u8>> = LazyLock::new(|| (0..65_535).map(|index| index as u8).collect());
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let &[capacity, reach, ref block @ ..] = input else { return };
     // A long dictionary makes most offsets valid, which takes the fuzzer deeper.
     let dictionary_len = if reach == 255 { 65_535 } else { usize::from(reach / 2) };
-    let dictionary: Vec<u8> = (0..dictionary_len).map(|index| index as u8).collect();
+    let dictionary = DICTIONARY[..dictionary_len].to_vec();
     let on = |isa| Decompressor::new().with_isa(isa).with_dictionary(&dictionary);
     let whole = on_every_isa(|isa| on(isa).decompress(block, 1 << 18));
     let len = whole.as_ref().map_or(30 * usize::from(capacity), Vec::len);

@@ -1,7 +1,8 @@
 #![no_main]
 
 use lanepack::{Integer, bitpack, delta, frame_of_reference, lz4};
-use lanepack_fuzz::{liblz4, on_every_isa, values, with_integer};
+use lanepack_fuzz::columns::values;
+use lanepack_fuzz::{liblz4, on_every_isa, with_integer};
 
 fn integers<T: Integer>(bytes: &[u8], width: u32) {
     let values = values::<T>(bytes);

@@ -2,6 +2,10 @@
 
 #[path = "../../benches/support/liblz4.rs"]
 pub mod liblz4;
+#[path = "../../benches/support/columns.rs"]
+pub mod columns;
+
+pub mod column_codec;
 
 use std::fmt::Debug;
 
@@ -16,10 +20,6 @@ pub fn on_every_isa<R: PartialEq + Debug>(work: impl Fn(Isa) -> R) -> R {
     expected
 }
 
-/// The whole values in `bytes`.
-pub fn values<T: bytemuck::Pod>(bytes: &[u8]) -> Vec<T> {
-    bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
-}
 
 /// Calls `$check::<T>` for the integer type whose stored tag is `$tag` modulo 8.
 #[macro_export]
@@ -47,9 +47,9 @@ macro_rules! fuzz_slices {
             use lanepack::$codec::Codec;
 
             let codec = Codec::new().with_limit(1 << 14);
-            let padded: Vec<u8> = bytes.iter().copied().cycle().take(1 << 14).collect();
-            let lens: Vec<usize> = (0..padded.len()).collect();
-            let fitting = lens.partition_point(|&len| codec.decode_into::<T>(&padded[..len], &mut []) == Err(lanepack::Error::Truncated));
+            let padded: Vec<u8> = bytes.repeat((1 << 14) / bytes.len().max(1));
+            let is_cut = |len| codec.decode_into::<T>(&padded[..len], &mut []) == Err(lanepack::Error::Truncated);
+            let fitting = padded.partition_point(|byte| is_cut(padded.element_offset(byte).unwrap()));
             for bytes in [bytes, &padded[..fitting].to_vec()] {
                 if let Ok(values) = $crate::on_every_isa(|isa| codec.with_isa(isa).decode::<T>(bytes)) {
                     let mut exact = vec![T::default(); values.len()];

@@ -5,9 +5,11 @@ use core::arch::x86::*;
 #[cfg(target_arch = "x86_64")]
 use core::arch::x86_64::*;
 
+use bytemuck::cast;
+
 use super::Lane;
 use super::generic::pair::Pair;
-use super::vector::{Arithmetic, Vector};
+use super::vector::{Arithmetic, Floats, Vector};
 
 cpufeatures::new!(features, "avx", "avx2", "bmi1", "bmi2", "popcnt");
 
@@ -136,7 +138,80 @@ impl Arithmetic for Vector256 {
     }
 }
 
+impl Floats for Vector256 {
+    #[inline(always)]
+    fn f32_from_i32(self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(unsafe { _mm256_castps_si256(_mm256_cvtepi32_ps(self.0)) })
+    }
+
+    #[inline(always)]
+    fn f32_mul(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(cast(unsafe { _mm256_mul_ps(cast(self.0), cast(other.0)) }))
+    }
+
+    #[inline(always)]
+    fn f64_mul(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(cast(unsafe { _mm256_mul_pd(cast(self.0), cast(other.0)) }))
+    }
+
+    #[inline(always)]
+    fn f64_sub(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(cast(unsafe { _mm256_sub_pd(cast(self.0), cast(other.0)) }))
+    }
+}
+
 impl Vector for Vector256 {
+    #[inline(always)]
+    unsafe fn load_widened<N: Lane, L: Lane>(from: *const N) -> Self {
+        // SAFETY: the caller guarantees AVX2 and the values. Narrower ones fill at most 16 bytes.
+        unsafe {
+            if N::BITS >= L::BITS {
+                return Self::load(from);
+            }
+            let mut narrow = _mm_setzero_si128();
+            (&raw mut narrow)
+                .cast::<u8>()
+                .copy_from_nonoverlapping(from.cast(), 32 / L::BYTES * N::BYTES);
+            Self(match (N::BITS, L::BITS) {
+                (8, 16) => _mm256_cvtepu8_epi16(narrow),
+                (8, 32) => _mm256_cvtepu8_epi32(narrow),
+                (8, _) => _mm256_cvtepu8_epi64(narrow),
+                (16, 32) => _mm256_cvtepu16_epi32(narrow),
+                (16, _) => _mm256_cvtepu16_epi64(narrow),
+                _ => _mm256_cvtepu32_epi64(narrow),
+            })
+        }
+    }
+
+    #[inline(always)]
+    fn greater_bits<L: Lane>(self, other: Self) -> u32 {
+        let Self(greater) = by_lane!(
+            self,
+            other,
+            _mm256_cmpgt_epi8,
+            _mm256_cmpgt_epi16,
+            _mm256_cmpgt_epi32,
+            _mm256_cmpgt_epi64
+        );
+        // SAFETY: owning a vector proves AVX2.
+        let bits = unsafe {
+            match L::BITS {
+                8 => _mm256_movemask_epi8(greater),
+                16 => _mm_movemask_epi8(_mm_packs_epi16(
+                    _mm256_castsi256_si128(greater),
+                    _mm256_extracti128_si256::<1>(greater),
+                )),
+                32 => _mm256_movemask_ps(cast(greater)),
+                _ => _mm256_movemask_pd(cast(greater)),
+            }
+        };
+        bits as u32
+    }
+
     #[inline(always)]
     unsafe fn load_half(from: *const u8) -> Self {
         // SAFETY: the caller guarantees AVX2 and 16 initialised bytes.

@@ -4,6 +4,7 @@
 //! is `unsafe` needs the CPU to support `V`, and has the contract of the table field of its name.
 
 pub mod bitpack;
+pub mod decimal;
 pub mod delta;
 pub mod pair;
 mod pattern;

@@ -1,8 +1,11 @@
-//! Reductions over a slice. Four accumulators hide the latency of each step, and the end of the
+//! Scans of a slice. In the reductions, four accumulators hide the latency of each step, and the end of the
 //! slice is covered by loading some values twice, which changes no result.
+//!
+//! Short slices go through the scalar table. Inlined, that loop would use masked loads past the end,
+//! which are slow beside an unmapped page and fault under some emulators.
 
 use crate::kernels::vector::{Vector, to_lanes};
-use crate::kernels::{Lane, scalar};
+use crate::kernels::{Isa, Lane, integers, scalar};
 
 const ACCUMULATORS: usize = 4;
 
@@ -33,7 +36,7 @@ unsafe fn cover<V: Vector, L: Lane>(values: &[L], mut visit: impl FnMut(usize, V
 #[inline(always)]
 pub unsafe fn min_max<V: Vector, L: Lane>(values: &[L], flip: L) -> (L, L) {
     if size_of_val(values) < ACCUMULATORS * V::BYTES {
-        return scalar::scan::min_max(values, flip);
+        return integers::min_max(Isa::SCALAR, values, flip);
     }
     // x86 compares 64-bit lanes as signed only.
     let to_signed = flip ^ L::SIGN;
@@ -65,7 +68,7 @@ pub unsafe fn min_max<V: Vector, L: Lane>(values: &[L], flip: L) -> (L, L) {
 #[inline(always)]
 pub unsafe fn or_all<V: Vector, L: Lane>(values: &[L]) -> L {
     if size_of_val(values) < ACCUMULATORS * V::BYTES {
-        return scalar::scan::or_all(values);
+        return integers::or_all(Isa::SCALAR, values);
     }
     // SAFETY: the caller guarantees `V`, and the length was checked above.
     let [a, b, c, d] = unsafe {
@@ -78,4 +81,25 @@ pub unsafe fn or_all<V: Vector, L: Lane>(values: &[L]) -> L {
         seen
     };
     scalar::scan::or_all(&to_lanes::<V, L>(a.or(b).or(c.or(d)))[..V::BYTES / L::BYTES])
+}
+
+#[inline(always)]
+pub unsafe fn select<V: Vector, L: Lane>(values: &[L], low: L, span: L, bits: &mut [u8]) {
+    let lanes = V::BYTES / L::BYTES;
+    let (groups, rest) = values.as_chunks::<32>();
+    let (words, rest_bits) = bits.split_at_mut(4 * groups.len());
+    // SAFETY: the caller guarantees `V`, and `lanes` divides a group.
+    unsafe {
+        // Flipping the sign bits of both sides makes the signed comparison an unsigned one.
+        let (low, span) = (V::splat(low ^ L::SIGN), V::splat(span ^ L::SIGN));
+        for (group, word) in groups.iter().zip(words.as_chunks_mut().0) {
+            let mut outside = 0;
+            for first in (0..32).step_by(lanes) {
+                outside |= V::load(group.as_ptr().add(first)).sub::<L>(low).greater_bits::<L>(span)
+                    << first;
+            }
+            *word = u32::to_le_bytes(!outside);
+        }
+    }
+    scalar::scan::select(rest, low, span, rest_bits);
 }

@@ -141,9 +141,8 @@ pub unsafe fn near_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
             (8.., ..=18) => copy_narrow(from, to),
             (16.., ..=128) => steps::<16>(from, to, len),
             (8.., ..=32) => steps::<8>(from, to, len),
-            (1 | 2 | 4, ..=32) => {
+            (2 | 4, ..=32) => {
                 let pattern = match offset {
-                    1 => u64::from(from.read()) * 0x0101_0101_0101_0101,
                     2 => u64::from(from.cast::<u16>().read_unaligned()) * 0x0001_0001_0001_0001,
                     _ => u64::from(from.cast::<u32>().read_unaligned()) * 0x0000_0001_0000_0001,
                 };

@@ -44,6 +44,7 @@ pub unsafe fn decode_with<R: Repeat>(
     // the first `at.written` bytes are initialised.
     unsafe {
         let mut at = Cursor {
+            dictionary,
             input_start: input.start,
             input: input.start,
             input_end: input.end,
@@ -53,7 +54,7 @@ pub unsafe fn decode_with<R: Repeat>(
         };
         let mut shape = Shape::new(input.start.addr());
         loop {
-            match careful_step::<R>(&mut at, dictionary) {
+            match careful_step::<R>(&mut at) {
                 Ok(Step::More) => fast_loop::run::<R>(&mut at, &mut shape),
                 Ok(Step::End) => break,
                 Err(_) if when_full == WhenFull::Stop && at.written == at.capacity => break,
@@ -75,7 +76,8 @@ enum Step {
 /// # Safety
 /// The CPU supports `R`, and the cursor's invariant holds.
 #[inline(always)]
-unsafe fn careful_step<R: Repeat>(at: &mut Cursor, dictionary: &[u8]) -> Result<Step, Fault> {
+unsafe fn careful_step<R: Repeat>(at: &mut Cursor<'_>) -> Result<Step, Fault> {
+    let dictionary = at.dictionary;
     // SAFETY: the invariant gives the input and the room. Every length is cut to the room before it
     // is copied, and `offset_and_length` keeps the offset within the output and the dictionary.
     unsafe {

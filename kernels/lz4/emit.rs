@@ -93,6 +93,21 @@ impl<'a, 'b> Emitter<'a, 'b> {
         Ok(())
     }
 
+    /// Like [`sequence`](Self::sequence), for callers that can spare the check.
+    #[inline(always)]
+    pub fn checked_sequence(
+        &mut self,
+        position: usize,
+        offset: usize,
+        len: usize,
+    ) -> Result<(), Fault> {
+        assert!(
+            self.anchor <= position && len >= MIN_MATCH && self.source[position..].len() >= len
+        );
+        // SAFETY: the assertion.
+        unsafe { self.sequence(position, offset, len) }
+    }
+
     /// Writes the last literals and completes the block.
     #[inline(always)]
     pub fn finish(mut self) -> Result<(), Fault> {

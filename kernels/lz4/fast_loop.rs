@@ -41,7 +41,8 @@ const _: () =
 ///
 /// Invariant: `input_start..input_end` is readable, and `input` is within it or at its end.
 /// `capacity` bytes at `start` are writable, and the first `written` of them are finished output.
-pub struct Cursor {
+pub struct Cursor<'a> {
+    pub dictionary: &'a [u8],
     pub input_start: *const u8,
     pub input: *const u8,
     pub input_end: *const u8,
@@ -50,7 +51,7 @@ pub struct Cursor {
     pub capacity: usize,
 }
 
-impl Cursor {
+impl Cursor<'_> {
     /// The input that is left.
     ///
     /// # Safety
@@ -69,8 +70,8 @@ impl Cursor {
 /// # Safety
 /// The CPU supports `R`, and the cursor's invariant holds.
 #[inline(always)]
-pub unsafe fn run<R: Repeat>(at: &mut Cursor, shape: &mut Shape) {
-    let fits = |at: &Cursor, form| at.capacity - at.written >= output_margin(form);
+pub unsafe fn run<R: Repeat>(at: &mut Cursor<'_>, shape: &mut Shape) {
+    let fits = |at: &Cursor<'_>, form| at.capacity - at.written >= output_margin(form);
     while at.written >= MAX_PERIOD
         && fits(at, SHORT)
         && at.input_end.addr() - at.input.addr() >= INPUT_MARGIN
@@ -134,7 +135,7 @@ impl Limits {
 /// # Safety
 /// As for [`run`], both of the form's margins are left, and `MAX_PERIOD` bytes are written.
 #[inline(always)]
-unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor, shape: &mut Shape) -> bool {
+unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut Shape) -> bool {
     let limits = Limits {
         input: (at.input_end.addr() - (INPUT_MARGIN - HEADER)).min(shape.until),
         output: at.capacity - output_margin(FORM),
@@ -236,13 +237,13 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
 #[inline(always)]
 unsafe fn detour<R: Repeat, const FORM: u8>(
     place: &mut Place,
-    ends: &Cursor,
+    ends: &Cursor<'_>,
 ) -> Option<(usize, usize)> {
     let Place { ahead, token, start, written } = *place;
     let (mut literals, nibble) = (token >> 4, token & 15);
     // SAFETY: the margins cover short literals, two length bytes and the next token. Long literals are
     // checked with `OVERRUN`, which covers those bytes too. The match is checked as `wild_match`
-    // requires, and a pattern in the input has `MAX_PERIOD` bytes before its end.
+    // requires, one in the dictionary has `OVERRUN` bytes to spare, and a pattern in the input has `MAX_PERIOD` bytes before its end.
     unsafe {
         let after_offset = if literals == EXTENDED {
             let (extra, from) = extension(ahead.sub(2))?;
@@ -268,13 +269,18 @@ unsafe fn detour<R: Repeat, const FORM: u8>(
         let offset = usize::from(after_offset.sub(2).cast::<u16>().read_unaligned());
         let history = written + literals;
         let len = nibble + MIN_MATCH + extra;
-        if rarely(offset.wrapping_sub(1) >= history)
-            || rarely(len + OVERRUN > ends.capacity - history)
-        {
+        if rarely(len + OVERRUN > ends.capacity - history) {
             return None;
         }
         let to = start.add(history);
-        if FORM == NEAR && offset >= 16 && len <= 32 && len > 18 {
+        if rarely(offset.wrapping_sub(1) >= history) {
+            let source = ends
+                .dictionary
+                .get(ends.dictionary.len().checked_sub(offset.checked_sub(history)?)?..)?;
+            wild_copy(source.get(..len + OVERRUN)?.as_ptr(), to, len);
+        } else if FORM == NEAR && offset == 1 && len <= 32 {
+            to.write_bytes(to.sub(1).read(), 32);
+        } else if FORM == NEAR && offset >= 16 && len <= 32 && len > 18 {
             copy_fixed::<16>(to.sub(offset), to);
             copy_fixed::<16>(to.sub(offset).add(16), to.add(16));
         } else if FORM != NEAR && len <= offset.min(32) {

@@ -5,6 +5,7 @@ pub mod decode;
 mod emit;
 mod fast_loop;
 pub mod greedy;
+pub mod high;
 mod sequence;
 mod shape;
 mod window;

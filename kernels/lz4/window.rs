@@ -101,13 +101,11 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
             _ => (self.source.as_ptr(), position - offset),
         };
         let (limit, mut len) = (limit.min(end), 0);
-        // SAFETY: `limit` bytes precede both `position` and `end`.
-        while len < limit
-            && unsafe {
-                self.source.as_ptr().add(position - len - 1).read()
-                    == earlier.add(end - len - 1).read()
-            }
-        {
+        // SAFETY: it is called with `back <= limit`, and `limit` bytes precede both `position` and `end`.
+        let equal = |back: usize| unsafe {
+            self.source.as_ptr().add(position - back).read() == earlier.add(end - back).read()
+        };
+        while len < limit && equal(len + 1) {
             len += 1;
         }
         len

@@ -27,6 +27,11 @@ macro_rules! by_lane {
 
 impl Vector for Vector128 {
     #[inline(always)]
+    fn greater_bits<L: Lane>(self, other: Self) -> u32 {
+        self.compare::<L>(other)
+    }
+
+    #[inline(always)]
     fn signed_min<L: Lane>(self, other: Self) -> Self {
         by_lane!(self, other, vminq_s8, vminq_s16, vminq_s32, min_s64)
     }

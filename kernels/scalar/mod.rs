@@ -34,6 +34,7 @@ const fn lane_kernels<L: Lane>() -> LaneKernels<L> {
         unpack_tail: bitpack::unpack_tail,
         pack_tail: bitpack::pack_tail,
         min_max: scan::min_max,
+        select: scan::select,
         or_all: scan::or_all,
         stripe: delta::stripe,
         sum_stripes: delta::sum_stripes,

@@ -1,4 +1,4 @@
-//! Reductions over a slice, one value at a time.
+//! Scans of a slice, one value at a time.
 
 use crate::kernels::Lane;
 
@@ -12,4 +12,14 @@ pub fn min_max<L: Lane>(values: &[L], flip: L) -> (L, L) {
 #[inline]
 pub fn or_all<L: Lane>(values: &[L]) -> L {
     values.iter().fold(L::ZERO, |seen, &value| seen | value)
+}
+
+#[inline]
+pub fn select<L: Lane>(values: &[L], low: L, span: L, bits: &mut [u8]) {
+    for (eight, byte) in values.chunks(8).zip(bits) {
+        *byte = eight
+            .iter()
+            .rev()
+            .fold(0, |byte, value| byte << 1 | u8::from(value.wrapping_sub(low) <= span));
+    }
 }

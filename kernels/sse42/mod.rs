@@ -19,6 +19,17 @@ entry_points!(Vector128, "sse4.2", unpack: Vector128, pack: Vector128, plain: fa
 
 impl Vector for Vector128 {
     #[inline(always)]
+    fn greater_bits<L: Lane>(self, other: Self) -> u32 {
+        if L::BITS < 64 {
+            return self.compare::<L>(other);
+        }
+        // SAFETY: owning a vector proves SSE4.2, which brought this comparison.
+        unsafe {
+            _mm_movemask_pd(_mm_castsi128_pd(_mm_cmpgt_epi64(self.raw(), other.raw()))) as u32
+        }
+    }
+
+    #[inline(always)]
     fn signed_min<L: Lane>(self, other: Self) -> Self {
         let (a, b) = (self.raw(), other.raw());
         // SAFETY: owning a vector proves SSE4.2.

@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use crate::error::within_limit;
-use crate::kernels::{Output, lz4};
-use crate::{Result, buffer};
+use super::Compressor;
+use crate::Result;
+use crate::kernels::lz4;
 
 /// The longest input of one block: 2,113,929,216 bytes, as in liblz4.
 ///
@@ -33,8 +33,7 @@ pub const fn max_compressed_len(len: usize) -> usize {
 /// # Errors
 /// `src` is longer than [`MAX_INPUT_LEN`], or memory runs out.
 pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
-    within_limit(src.len() as u64, MAX_INPUT_LEN)?;
-    buffer::collect(max_compressed_len(src.len()), |output| write(src, output))
+    Compressor::new().compress(src)
 }
 
 /// Like [`compress`], into the front of `dst`. Returns the block's length; bytes of `dst` past it
@@ -53,10 +52,5 @@ pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
 /// `src` is longer than [`MAX_INPUT_LEN`], or the block does not fit, which [`max_compressed_len`]
 /// rules out.
 pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
-    within_limit(src.len() as u64, MAX_INPUT_LEN)?;
-    buffer::overwrite(dst, |output| write(src, output))
-}
-
-fn write(src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    lz4::greedy::compress(src, 1, output).map_err(|fault| super::error(fault, output.room()))
+    Compressor::new().compress_into(src, dst)
 }

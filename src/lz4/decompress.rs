@@ -221,6 +221,18 @@ impl<'a> Decompressor<'a> {
             .map_err(|fault| super::error(fault, usize::MAX))
     }
 
+    /// Appends a block that an envelope says fills `output`.
+    #[inline]
+    pub(crate) fn write_exact(&self, src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+        let (before, expected) = (output.len(), output.room());
+        match self.write(src, output, WhenFull::Fail) {
+            Err(Error::OutputTooSmall { .. }) => {
+                Err(Error::corrupt("an LZ4 block decodes to more than its stated size"))
+            }
+            result => result.and_then(|()| expect_len(expected, output.len() - before)),
+        }
+    }
+
     #[inline]
     pub(crate) fn write(
         &self,

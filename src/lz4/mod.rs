@@ -1,7 +1,9 @@
 //! LZ4, compatible with liblz4 in both directions.
 //!
 //! The functions here work on bare blocks, which do not store their decoded size. Buffers need no
-//! padding. [`Decompressor`] adds dictionaries and a choice of ISA.
+//! padding. [`Compressor`] adds levels and dictionaries, and [`Decompressor`] dictionaries and a
+//! choice of ISA. Blocks travel in a [`frame`], behind a size ([`size_prefixed`]), or in [`hadoop`]'s
+//! envelope.
 //!
 //! ```
 //! use lanepack::lz4;
@@ -14,14 +16,22 @@
 //! # Ok::<(), lanepack::Error>(())
 //! ```
 
+pub mod frame;
+pub mod hadoop;
+pub mod size_prefixed;
+
 mod compress;
+mod compressor;
 mod decompress;
 
 pub use compress::{MAX_INPUT_LEN, compress, compress_into, max_compressed_len};
+pub use compressor::Compressor;
 pub use decompress::{
     Decompressor, decompress, decompress_append, decompress_exact, decompress_into,
     decompress_prefix_into, decompressed_len,
 };
+
+pub(crate) use decompress::MAX_EXPANSION;
 
 use crate::Error;
 use crate::kernels::lz4::Fault;

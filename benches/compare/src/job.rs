@@ -12,7 +12,7 @@ pub struct Job<'a> {
     /// Compressed blocks, each of `block_len` decoded bytes but the last.
     pub blocks: &'a [Vec<u8>],
     pub block_len: usize,
-    /// The width of each block to pack or unpack.
+    /// The width of each block to pack or unpack, or one compression level.
     pub widths: &'a [u32],
 }
 

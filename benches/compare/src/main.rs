@@ -1,15 +1,23 @@
 //! Times lanepack against its peers and prints the ratios. `scripts/compare` builds and runs it.
 
+#[macro_use]
+#[path = "../../support/columns.rs"]
+mod columns;
 #[path = "../../support/data.rs"]
 mod data;
 #[path = "../../support/liblz4.rs"]
 mod liblz4;
+#[path = "../../support/liblz4_frame.rs"]
+mod liblz4_frame;
 #[path = "../../support/sequences.rs"]
 mod sequences;
 #[macro_use]
 mod job;
 
+mod column;
 mod lz4;
+mod lz4_tools;
+mod scale;
 mod packing;
 mod race;
 mod report;
@@ -36,10 +44,20 @@ const GROUPS: &[(&str, Group)] = &[
     ("lz4-decode", lz4::decode),
     ("lz4-worst", lz4::worst_case),
     ("lz4-compress", lz4::compress),
+    ("lz4-high", lz4_tools::high),
+    ("lz4-fast-decoding", lz4_tools::fast_decoding),
+    ("lz4-frames", lz4_tools::frames),
+    ("lz4-stream", lz4_tools::stream),
+    ("chunks", lz4_tools::chunks),
     ("unpack", packing::unpack),
     ("pack", packing::pack),
     ("delta", packing::delta),
     ("slices", packing::slices),
+    ("column-decode", column::decode),
+    ("column-encode", column::encode),
+    ("column-filter", column::filter),
+    ("column-scale", scale::scale),
+    ("tpch", scale::tpch),
 ];
 
 fn load(folder: &Path, build: &str) -> Prepare {

@@ -1,0 +1,5 @@
+#![no_main]
+
+use lanepack::column::Codec;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| lanepack_fuzz::column_codec::fuzz(Codec::Prefix, input));

@@ -1,0 +1,62 @@
+//! Turns integers into the decimal floats that they stand for: the last step of ALP.
+//!
+//! A lane of 32 bits is an `f32`, and one of 64 an `f64`. Every ISA takes the same steps, each rounded
+//! on its own, so all give the same bits.
+
+use super::{Isa, Lane, Output};
+
+/// 2⁵² + 2⁵¹. Adding an integer below 2⁵¹ to its bits adds the same to its value, which converts
+/// without an instruction for 64-bit integers.
+pub const MAGIC: f64 = 6_755_399_441_055_744.0;
+
+/// The bits of two floats that an integer is multiplied by, in turn.
+#[derive(Clone, Copy)]
+pub struct Scale<L>(pub L, pub L);
+
+impl<L: Lane> Scale<L> {
+    /// The bits of the float for `integer`, which is signed and, in 64 bits, smaller than 2⁵¹.
+    #[inline(always)]
+    pub fn apply(self, integer: L) -> L {
+        let [integer, up, down] = [integer, self.0, self.1].map(L::widen);
+        L::truncate(if L::BITS == 64 {
+            let value = f64::from_bits(integer.wrapping_add(MAGIC.to_bits())) - MAGIC;
+            (value * f64::from_bits(up) * f64::from_bits(down)).to_bits()
+        } else {
+            (integer as i32 as f32 * f32::from_bits(up as u32) * f32::from_bits(down as u32))
+                .to_bits()
+                .into()
+        })
+    }
+}
+
+/// Appends the float for `reference` plus each of `offsets`.
+#[inline]
+pub fn to_floats<N: Lane, L: Lane>(
+    isa: Isa,
+    offsets: &[N],
+    reference: L,
+    scale: Scale<L>,
+    floats: &mut Output<'_, L>,
+) {
+    assert!(N::BITS <= L::BITS);
+    // SAFETY: `isa` is supported, and `N` is no wider than `L`.
+    unsafe {
+        with_vector!(
+            isa,
+            |V| kernels::generic::decimal::to_floats::<V, N, L>(offsets, reference, scale, floats),
+            to_floats_singly(offsets, reference, scale, floats)
+        );
+    }
+}
+
+#[inline(always)]
+pub(super) fn to_floats_singly<N: Lane, L: Lane>(
+    offsets: &[N],
+    reference: L,
+    scale: Scale<L>,
+    floats: &mut Output<'_, L>,
+) {
+    floats.extend_map(offsets, |offset| {
+        scale.apply(reference.wrapping_add(L::truncate(offset.widen())))
+    });
+}

@@ -1,0 +1,188 @@
+//! Finds the longest match at a position, through chains of the earlier places with the same hash.
+//!
+//! Chains hash five bytes, which keeps them several times shorter than four would. Matches of just
+//! four bytes come from a table of the latest place alone. The tables only suggest offsets: the window
+//! checks each one.
+
+use alloc::boxed::Box;
+
+use super::Match;
+use crate::kernels::boxed;
+use crate::kernels::lz4::emit::{LAST_LITERALS, LAST_MATCH};
+use crate::kernels::lz4::window::{Window, load};
+use crate::kernels::lz4::{MAX_OFFSET, MIN_MATCH};
+
+const HEADS: usize = 1 << 15;
+const HASHED: usize = 5;
+
+/// What is added to a position in the tables. The dictionary lies below it, and 0 is out of reach.
+const BIAS: usize = 2 * (MAX_OFFSET + 1);
+
+/// A search ends at a match this long, which bounds the bytes that it compares in vain.
+pub const LONG_ENOUGH: usize = 1024;
+
+#[derive(Clone)]
+pub struct Chains {
+    /// The latest place of each five-byte hash.
+    heads: Box<[u32; HEADS]>,
+    /// For each place modulo 65,536, how far back the next in its chain is.
+    links: Box<[u16; MAX_OFFSET + 1]>,
+    /// The latest place of each four-byte hash, modulo 65,536.
+    latest: Box<[u16; HEADS]>,
+}
+
+#[inline(always)]
+fn hash<const BYTES: usize>(word: u64) -> usize {
+    (word.wrapping_mul(0x9E37_79B1_85EB_CA87 << (64 - 8 * BYTES)) >> (64 - HEADS.ilog2())) as usize
+}
+
+/// Whether the first five bytes are equal.
+#[inline(always)]
+fn in_run(word: u64) -> bool {
+    word as u32 == (word >> 8) as u32
+}
+
+impl Chains {
+    pub fn new() -> Self {
+        Self { heads: boxed(0), links: boxed(0), latest: boxed(0) }
+    }
+
+    /// Links are written before they can be reached, so they need no clearing.
+    pub fn clear(&mut self) {
+        self.heads.fill(0);
+        self.latest.fill(0);
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.heads.copy_from_slice(&other.heads[..]);
+        self.links.copy_from_slice(&other.links[..]);
+        self.latest.copy_from_slice(&other.latest[..]);
+    }
+
+    pub fn prime(&mut self, dictionary: &[u8]) {
+        self.clear();
+        for (place, bytes) in (BIAS - dictionary.len()..).zip(dictionary.array_windows()) {
+            self.insert(place, u64::from_le_bytes(*bytes));
+        }
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, place: usize, word: u64) {
+        let head = &mut self.heads[hash::<HASHED>(word)];
+        let mut link = place - *head as usize;
+        if link == 1 {
+            // A run of one byte has only its last place in the chain, or it would use up every search.
+            link += usize::from(self.links[(place - 1) & MAX_OFFSET]);
+        }
+        self.links[place & MAX_OFFSET] = link.min(MAX_OFFSET) as u16;
+        *head = place as u32;
+        self.latest[hash::<MIN_MATCH>(word)] = place as u16;
+    }
+}
+
+pub struct Finder<'a, const DICTIONARY: bool> {
+    window: Window<'a, DICTIONARY>,
+    chains: &'a mut Chains,
+    attempts: u32,
+    /// The first position that is not in the chains.
+    inserted: usize,
+}
+
+impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
+    pub fn new(window: Window<'a, DICTIONARY>, chains: &'a mut Chains, attempts: u32) -> Self {
+        Self { window, chains, attempts, inserted: 0 }
+    }
+
+    /// The first position at which no match may start.
+    #[inline(always)]
+    pub fn end(&self) -> usize {
+        (self.window.source.len() + 1).saturating_sub(LAST_MATCH)
+    }
+
+    /// The longest match that covers `position`, starts at `earliest` or later, and is longer than
+    /// `to_beat`, which is at least 3. Positions must not fall from call to call.
+    #[inline(always)]
+    pub fn find(&mut self, position: usize, earliest: usize, to_beat: usize) -> Option<Match> {
+        let (window, source) = (self.window, self.window.source);
+        if position >= self.end() {
+            return None;
+        }
+        assert!(earliest <= position);
+        // SAFETY: it is called for positions up to `position`, after which `LAST_MATCH` bytes follow.
+        let word_at = |position: usize| unsafe { load::<u64>(source.as_ptr().add(position)) };
+        for behind in self.inserted..position {
+            self.chains.insert(BIAS + behind, word_at(behind));
+        }
+        self.inserted = self.inserted.max(position);
+
+        let (word, place, back) = (word_at(position), BIAS + position, position - earliest);
+        let most = source.len() - LAST_LITERALS - earliest;
+        let mut best = Match { start: position, len: to_beat, offset: 0 };
+        let consider = |offset: usize, best: &mut Match| {
+            let Some(earlier) = window.candidate(position, offset).filter(|_| best.len < most)
+            else {
+                return;
+            };
+            // SAFETY: `candidate` accepted the offset, and `position` is `LAST_MATCH` from the end. A
+            // longer match must reach `best.len` past `earliest`, which `most` keeps within the source.
+            unsafe {
+                let reach = earliest + best.len.max(back + 3) - 3;
+                if (!DICTIONARY || offset <= position)
+                    && load::<u32>(source.as_ptr().add(reach.max(position) - offset))
+                        != load(source.as_ptr().add(reach.max(position)))
+                {
+                    return;
+                }
+                if load::<u32>(earlier) == word as u32 {
+                    let before = window.extend_back(position, offset, back);
+                    let len = before + window.match_len(position, offset, MIN_MATCH);
+                    if len > best.len {
+                        *best = Match { start: position - before, len, offset };
+                    }
+                }
+            }
+        };
+
+        let beyond_hash = if in_run(word) {
+            run_after(&source[position..source.len() - LAST_LITERALS])
+        } else {
+            0
+        };
+        let mut offset = place.wrapping_sub(self.chains.heads[hash::<HASHED>(word)] as usize);
+        for _ in 0..self.attempts {
+            if offset > MAX_OFFSET || best.len >= LONG_ENOUGH.max(to_beat + 1) {
+                break;
+            }
+            // A chain has the end of each run, so step back until the two runs end together.
+            let aligned = if beyond_hash > 0 && offset > 1 {
+                run_before(source, position.saturating_sub(offset), word as u8, beyond_hash)
+            } else {
+                0
+            };
+            consider((offset + aligned).min(MAX_OFFSET), &mut best);
+            offset += usize::from(self.chains.links[(place - offset) & MAX_OFFSET]);
+        }
+        if best.len < back + MIN_MATCH {
+            consider(
+                usize::from(
+                    (place as u16).wrapping_sub(self.chains.latest[hash::<MIN_MATCH>(word)]),
+                ),
+                &mut best,
+            );
+        }
+        (best.offset != 0).then_some(best)
+    }
+}
+
+/// How far the run at the front of `bytes` goes beyond the hashed bytes, up to [`LONG_ENOUGH`].
+fn run_after(bytes: &[u8]) -> usize {
+    bytes[HASHED..].iter().take(LONG_ENOUGH).take_while(|&&byte| byte == bytes[0]).count()
+}
+
+/// How many of the `limit` bytes before `end` are `byte`.
+fn run_before(source: &[u8], end: usize, byte: u8, limit: usize) -> usize {
+    let (rest, words) = source[end.saturating_sub(limit)..end].as_rchunks::<8>();
+    let whole = words.iter().rev().take_while(|&&word| word == [byte; 8]).count();
+    let part = words.iter().nth_back(whole).map_or(rest, |word| word);
+    8 * whole + part.iter().rev().take_while(|&&found| found == byte).count()
+}

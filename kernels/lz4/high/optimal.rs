@@ -1,0 +1,131 @@
+//! A parser that finds the cheapest way through a stretch of overlapping matches.
+//!
+//! Every offset costs two bytes, so only the longest match at each position matters, at each of its
+//! lengths. With `FAST_DECODING`, a sequence also costs a part of a byte for the time that it takes.
+
+use super::Match;
+use super::finder::{Finder, LONG_ENOUGH};
+use crate::kernels::lz4::emit::{Emitter, extension_len};
+use crate::kernels::lz4::{EXTENDED, Fault, MIN_MATCH};
+
+/// The positions of a stretch at which matches may start.
+const STRETCH: usize = 4096;
+
+/// Prices are in eighths of a byte.
+const BYTE: u32 = 8;
+/// What any sequence costs the decoder, and what one costs that leaves its direct path.
+const SEQUENCE_TIME: u32 = 7;
+const DETOUR_TIME: u32 = 20;
+const DIRECT_MATCH: usize = 16;
+
+/// The cheapest known way to reach a position.
+#[derive(Clone, Copy, Default)]
+pub struct Step {
+    price: u32,
+    /// The literals that it ends in.
+    literals: u32,
+    /// The match that it ends in, if it has no literals.
+    len: u16,
+    offset: u16,
+    /// Set once the path is chosen: where it goes on to.
+    next: u16,
+}
+
+pub type Steps = [Step; STRETCH + LONG_ENOUGH + 1];
+
+#[inline(always)]
+fn after_literal<const FAST_DECODING: bool>(step: Step) -> Step {
+    let literals = step.literals + 1;
+    let length_byte = literals as usize % 255 == EXTENDED;
+    let detour = FAST_DECODING && literals as usize == EXTENDED;
+    Step {
+        price: step.price + BYTE + BYTE * u32::from(length_byte) + DETOUR_TIME * u32::from(detour),
+        literals,
+        ..Step::default()
+    }
+}
+
+#[inline(always)]
+fn match_price<const FAST_DECODING: bool>(len: usize, offset: usize) -> u32 {
+    let time = SEQUENCE_TIME + DETOUR_TIME * u32::from(len > DIRECT_MATCH || offset < len);
+    BYTE * (3 + extension_len(len - MIN_MATCH) as u32) + if FAST_DECODING { time } else { 0 }
+}
+
+pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
+    finder: &mut Finder<'_, DICTIONARY>,
+    steps: &mut Steps,
+    emitter: &mut Emitter<'_, '_>,
+) -> Result<(), Fault> {
+    let mut start = 0;
+    while start < finder.end() {
+        steps[0] = Step { literals: (start - emitter.anchor()) as u32, ..Step::default() };
+        // `reached` is the end of the farthest match, and steps up to it are set.
+        let (mut at, mut reached, mut longest, mut outright) = (0, 0, Match::default(), None);
+        while at == 0 || at < reached {
+            let (here, position) = (steps[at], start + at);
+            // If the next position costs no more, the same match is found from there, unless it is
+            // so short that nothing of it would be left.
+            let dominated = at + MIN_MATCH <= reached
+                && steps[at + 1].price <= here.price
+                && steps[at + MIN_MATCH].price < here.price + 3 * BYTE;
+            if !dominated && at < STRETCH && position < finder.end() {
+                let left = longest.end().saturating_sub(position);
+                longest = finder
+                    .find(position, position, left.max(MIN_MATCH - 1))
+                    .unwrap_or(Match { start: position, len: left, ..longest });
+                if longest.len >= LONG_ENOUGH {
+                    (outright, reached) = (Some(longest), at);
+                    break;
+                }
+                if longest.len >= MIN_MATCH {
+                    steps[reached.min(at + longest.len) + 1..at + longest.len + 1]
+                        .fill(Step { price: u32::MAX, ..Step::default() });
+                    reached = reached.max(at + longest.len);
+                }
+                for len in MIN_MATCH..longest.len + 1 {
+                    let price = here.price + match_price::<FAST_DECODING>(len, longest.offset);
+                    if price <= steps[at + len].price {
+                        steps[at + len] = Step {
+                            price,
+                            literals: 0,
+                            len: len as u16,
+                            offset: longest.offset as u16,
+                            next: 0,
+                        };
+                    }
+                }
+            }
+            let literal = after_literal::<FAST_DECODING>(here);
+            at += 1;
+            if at > reached || literal.price < steps[at].price {
+                (steps[at], reached) = (literal, reached.max(at));
+            }
+        }
+        write_path(&mut steps[..=reached], start, emitter)?;
+        outright.map(|found| found.emit(emitter)).transpose()?;
+        start = outright.map_or(start + reached, Match::end);
+    }
+    Ok(())
+}
+
+/// Writes the matches on the cheapest path to the last step.
+fn write_path(
+    steps: &mut [Step],
+    start: usize,
+    emitter: &mut Emitter<'_, '_>,
+) -> Result<(), Fault> {
+    let mut at = steps.len() - 1;
+    while at > 0 {
+        let before = at - usize::from(steps[at].len.max(1));
+        (steps[before].next, at) = (at as u16, before);
+    }
+    while at < steps.len() - 1 {
+        let next = usize::from(steps[at].next);
+        if steps[next].len > 0 {
+            Match { start: start + at, len: next - at, offset: steps[next].offset.into() }
+                .emit(emitter)?;
+        }
+        at = next;
+    }
+    Ok(())
+}

@@ -1,0 +1,173 @@
+//! Decodes chunks that are in memory.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::encoder::check_dictionary;
+use super::info::in_chunk;
+use super::{Algorithm, CHECKSUM, Info};
+use crate::error::{expect_index, expect_room, within_limit};
+use crate::kernels::lz4::reachable;
+use crate::lz4::{Decompressor, size_prefixed};
+use crate::outside::{self, Decompress};
+use crate::{Error, Isa, Result, buffer};
+
+/// Reads a data file that is in memory or mapped, or single chunks that the caller has fetched.
+///
+/// A damaged chunk gives [`Error::Chunk`] with its number, and the others stay readable. The
+/// [module](super) has an example.
+pub struct Decoder {
+    pub(super) info: Info,
+    isa: Isa,
+    dictionary: Vec<u8>,
+    /// Absent for LZ4.
+    outside: Option<Box<dyn Decompress>>,
+    /// For a chunk of which only a part is wanted.
+    scratch: Vec<u8>,
+}
+
+impl Decoder {
+    /// A decoder for the file that `info` describes.
+    ///
+    /// # Errors
+    /// [`Error::FeatureDisabled`], if its algorithm needs a Cargo feature that is off.
+    pub fn new(info: Info) -> Result<Self> {
+        let outside = match info.algorithm {
+            Algorithm::Lz4 => None,
+            Algorithm::Snappy => Some(outside::snappy_decompressor()?),
+            Algorithm::Deflate => Some(outside::deflate_decompressor()?),
+            Algorithm::Zstd => Some(outside::zstd_decompressor(&[])?),
+        };
+        Ok(Self { info, isa: Isa::detect(), dictionary: Vec::new(), outside, scratch: Vec::new() })
+    }
+
+    /// Decodes LZ4 on `isa`.
+    #[must_use]
+    pub fn with_isa(self, isa: Isa) -> Self {
+        Self { isa, ..self }
+    }
+
+    /// Uses the dictionary that the file was written with.
+    ///
+    /// # Errors
+    /// The algorithm takes none, or refuses this one.
+    pub fn with_dictionary(mut self, dictionary: &[u8]) -> Result<Self> {
+        check_dictionary(self.info.algorithm, dictionary)?;
+        match self.info.algorithm {
+            Algorithm::Zstd => self.outside = Some(outside::zstd_decompressor(dictionary)?),
+            _ => self.dictionary = reachable(dictionary).to_vec(),
+        }
+        Ok(self)
+    }
+
+    /// The offset map.
+    #[must_use]
+    pub fn info(&self) -> &Info {
+        &self.info
+    }
+
+    /// Fills `dst` with the decoded bytes from `position` on, given the whole `data` file. Returns
+    /// their count, which is short only at the end.
+    ///
+    /// # Errors
+    /// [`Error::Chunk`] for the first damaged chunk that the range touches.
+    pub fn read_at(&mut self, data: &[u8], position: u64, dst: &mut [u8]) -> Result<usize> {
+        let (len, mut done) =
+            (self.info.len.saturating_sub(position).min(dst.len() as u64) as usize, 0);
+        while done < len {
+            let (index, skipped) = self.locate(position + done as u64);
+            let (range, chunk_len) =
+                (self.info.chunk_range(index, data.len() as u64)?, self.info.len_of(index));
+            let (stored, count) = (
+                &data[range.start as usize..range.end as usize],
+                (chunk_len - skipped).min(len - done),
+            );
+            let part = &mut dst[done..done + count];
+            if count == chunk_len {
+                self.decompress_chunk_into(index, stored, part)?;
+            } else {
+                let mut scratch = core::mem::take(&mut self.scratch);
+                buffer::resize(&mut scratch, chunk_len)?;
+                self.decompress_chunk_into(index, stored, &mut scratch)?;
+                part.copy_from_slice(&scratch[skipped..skipped + count]);
+                self.scratch = scratch;
+            }
+            done += count;
+        }
+        Ok(len)
+    }
+
+    /// Decodes the whole `data` file, to at most `limit` bytes.
+    ///
+    /// # Errors
+    /// A chunk is damaged, or the result is above the limit or does not fit in memory.
+    pub fn decompress(&mut self, data: &[u8], limit: usize) -> Result<Vec<u8>> {
+        let (len, mut decoded) = (within_limit(self.info.len, limit)?, Vec::new());
+        // Growing chunk by chunk, a false length costs no memory.
+        while decoded.len() < len {
+            let start = decoded.len();
+            buffer::resize(&mut decoded, start + self.info.chunk_len.min(len - start))?;
+            self.read_at(data, start as u64, &mut decoded[start..])?;
+        }
+        Ok(decoded)
+    }
+
+    /// Decodes chunk `index` into the front of `dst`, and returns its length. `stored` is the part of
+    /// the data file that [`Info::chunk_range`] gives.
+    ///
+    /// # Errors
+    /// There is no such chunk, `dst` is too small, or the chunk is damaged.
+    pub fn decompress_chunk_into(
+        &mut self,
+        index: usize,
+        stored: &[u8],
+        dst: &mut [u8],
+    ) -> Result<usize> {
+        expect_index(index, self.info.chunk_count())?;
+        let len = self.info.len_of(index);
+        expect_room(len, dst.len())?;
+        self.fill(stored, &mut dst[..len]).map(|()| len).map_err(|cause| in_chunk(index, cause))
+    }
+
+    /// The chunk that holds `position`, which is within the data, and how far into it that is.
+    pub(super) fn locate(&self, position: u64) -> (usize, usize) {
+        (
+            (position >> self.info.chunk_len.trailing_zeros()) as usize,
+            position as usize & (self.info.chunk_len - 1),
+        )
+    }
+
+    fn fill(&mut self, stored: &[u8], dst: &mut [u8]) -> Result<()> {
+        let (body, &checksum) = stored.split_last_chunk::<CHECKSUM>().ok_or(Error::Truncated)?;
+        if crc32fast::hash(body) != u32::from_be_bytes(checksum) {
+            return Err(Error::ChecksumMismatch);
+        }
+        if self.info.is_raw(body.len()) {
+            dst.copy_from_slice(body.get(..dst.len()).ok_or(Error::Truncated)?);
+            return Ok(());
+        }
+        if let Some(outside) = &mut self.outside {
+            return outside.fill(body, dst);
+        }
+        match size_prefixed::read_exact(
+            Decompressor::new().with_isa(self.isa).with_dictionary(&self.dictionary),
+            body,
+            dst,
+        ) {
+            Err(Error::OffsetBeforeStart) if self.dictionary.is_empty() => {
+                Err(Error::MissingDictionary { id: None })
+            }
+            result => result,
+        }
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("info", &self.info)
+            .field("isa", &self.isa)
+            .finish_non_exhaustive()
+    }
+}

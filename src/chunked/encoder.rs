@@ -1,0 +1,193 @@
+//! Compresses chunks, and builds the offset map.
+
+use alloc::boxed::Box;
+use alloc::string::ToString;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::{Algorithm, DEFAULT_CHUNK_LEN, Info, MAX_CHUNK_LEN};
+use crate::error::{require, within_limit};
+use crate::lz4::{Compressor, size_prefixed};
+use crate::outside::{self, Compress};
+use crate::{Result, buffer};
+
+/// The settings of a chunked file, and the means to write one in memory.
+///
+/// ```
+/// use lanepack::chunked::Encoder;
+///
+/// let (data, info) = Encoder::new().with_chunk_len(16 << 10).with_level(9).compress(&[7; 50_000])?;
+/// assert!(data.len() < 400 && info.chunk_count() == 4);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Encoder {
+    algorithm: Algorithm,
+    chunk_len: usize,
+    level: Option<i32>,
+    dictionary: Vec<u8>,
+    max_compressed_len: Option<u32>,
+}
+
+impl Encoder {
+    /// LZ4 in chunks of 4 KiB, in ScyllaDB's layout.
+    #[must_use]
+    pub fn new() -> Self {
+        Self {
+            algorithm: Algorithm::Lz4,
+            chunk_len: DEFAULT_CHUNK_LEN,
+            level: None,
+            dictionary: Vec::new(),
+            max_compressed_len: None,
+        }
+    }
+
+    /// Compresses with `algorithm`.
+    #[must_use]
+    pub fn with_algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Cuts chunks of `len` bytes, a power of two up to [`MAX_CHUNK_LEN`].
+    #[must_use]
+    pub fn with_chunk_len(self, len: usize) -> Self {
+        Self { chunk_len: len, ..self }
+    }
+
+    /// Sets the level: up to 12 for LZ4, 9 for Deflate and 22 for Zstandard, whose default is 3. One
+    /// out of range counts as the nearest, and Snappy has none.
+    #[must_use]
+    pub fn with_level(self, level: i32) -> Self {
+        Self { level: Some(level), ..self }
+    }
+
+    /// Compresses each chunk after `dictionary`, for LZ4 and Zstandard. It is not stored: readers
+    /// must be given it, so Cassandra and ScyllaDB cannot read such a file.
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &[u8]) -> Self {
+        Self { dictionary: dictionary.to_vec(), ..self }
+    }
+
+    /// Writes the layout of Cassandra's SSTable versions `na` and later, in which a chunk that
+    /// compresses to `len` bytes or more is stored raw. It is at most the chunk length, or
+    /// `i32::MAX`, Cassandra's default, for never.
+    #[must_use]
+    pub fn with_max_compressed_len(self, len: u32) -> Self {
+        Self { max_compressed_len: Some(len), ..self }
+    }
+
+    /// Compresses `src`, and returns the data file and its offset map.
+    ///
+    /// # Errors
+    /// The settings do not go together, the algorithm's feature is off, or memory runs out.
+    pub fn compress(&self, src: &[u8]) -> Result<(Vec<u8>, Info)> {
+        let (mut chunks, mut data) = (self.begin()?, Vec::new());
+        src.chunks(self.chunk_len).try_for_each(|chunk| chunks.append(chunk, &mut data))?;
+        Ok((data, chunks.info))
+    }
+
+    pub(super) fn begin(&self) -> Result<Chunks> {
+        let Self { algorithm, chunk_len, level, max_compressed_len, ref dictionary } = *self;
+        require(
+            chunk_len.is_power_of_two() && chunk_len <= MAX_CHUNK_LEN,
+            "the chunk length must be a power of two up to 64 MiB",
+        )?;
+        require(
+            max_compressed_len
+                .is_none_or(|max| max as usize <= chunk_len || max == i32::MAX as u32),
+            "the largest compressed length is above the chunk length",
+        )?;
+        check_dictionary(algorithm, dictionary)?;
+        let mut options = Vec::new();
+        let compressor = match algorithm {
+            Algorithm::Lz4 => Box::new(
+                Compressor::new()
+                    .with_level(level.unwrap_or(0).clamp(0, 12) as u8)
+                    .with_dictionary(dictionary),
+            ),
+            Algorithm::Snappy => outside::snappy_compressor()?,
+            Algorithm::Deflate => outside::deflate_compressor(level)?,
+            Algorithm::Zstd => {
+                let level = level.unwrap_or(3).clamp(-(1 << 17), 22);
+                options.push(("compression_level".into(), level.to_string()));
+                outside::zstd_compressor(level, None, dictionary)?
+            }
+        };
+        let info = Info {
+            algorithm,
+            name: algorithm.name().into(),
+            options,
+            chunk_len,
+            max_compressed_len,
+            len: 0,
+            offsets: Vec::new(),
+        };
+        Ok(Chunks { info, compressor, data_len: 0 })
+    }
+}
+
+pub(super) fn check_dictionary(algorithm: Algorithm, dictionary: &[u8]) -> Result<()> {
+    require(
+        dictionary.is_empty() || matches!(algorithm, Algorithm::Lz4 | Algorithm::Zstd),
+        "only LZ4 and Zstandard take a dictionary",
+    )
+}
+
+impl Compress for Compressor {
+    fn append(&mut self, src: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        buffer::append(output, size_prefixed::max_compressed_len(src.len()), |output| {
+            size_prefixed::write(self, src, output)
+        })
+    }
+}
+
+/// A file that is being written.
+pub(super) struct Chunks {
+    pub info: Info,
+    compressor: Box<dyn Compress>,
+    data_len: u64,
+}
+
+impl Chunks {
+    pub fn append(&mut self, chunk: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        within_limit(self.info.offsets.len() as u64 + 1, i32::MAX as usize)?;
+        let start = output.len();
+        self.compressor.append(chunk, output).inspect_err(|_| output.truncate(start))?;
+        if self.info.is_raw(output.len() - start) {
+            // Only its length marks a chunk as raw, so a short one is padded.
+            output.truncate(start);
+            output.extend_from_slice(chunk);
+            output.resize(
+                start + chunk.len().max(self.info.max_compressed_len.unwrap_or(0) as usize),
+                0,
+            );
+        }
+        output.extend(crc32fast::hash(&output[start..]).to_be_bytes());
+        self.info.offsets.push(self.data_len);
+        self.info.len += chunk.len() as u64;
+        self.data_len += (output.len() - start) as u64;
+        Ok(())
+    }
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder")
+            .field("algorithm", &self.algorithm)
+            .field("chunk_len", &self.chunk_len)
+            .field("level", &self.level)
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Chunks {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.info.fmt(f)
+    }
+}

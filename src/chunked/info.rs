@@ -1,0 +1,194 @@
+//! `CompressionInfo.db`: the settings and the offset map. docs/chunked.md gives the layout.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Range;
+
+use super::{Algorithm, CHECKSUM, MAX_CHUNK_LEN};
+use crate::cursor::Cursor;
+use crate::error::{ensure, within_limit};
+use crate::{Error, Result};
+
+/// The contents of `CompressionInfo.db`: how a data file is compressed, and where its chunks start.
+///
+/// ```
+/// use lanepack::chunked::{Algorithm, Encoder, Info};
+///
+/// let (_, info) = Encoder::new().compress(&[0; 10_000])?;
+/// let info = Info::from_bytes(&info.to_bytes())?;
+/// assert_eq!((info.algorithm(), info.chunk_count(), info.decompressed_len()), (Algorithm::Lz4, 3, 10_000));
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Info {
+    pub(super) algorithm: Algorithm,
+    /// As stored, perhaps with a Java package.
+    pub(super) name: String,
+    pub(super) options: Vec<(String, String)>,
+    pub(super) chunk_len: usize,
+    pub(super) max_compressed_len: Option<u32>,
+    pub(super) len: u64,
+    /// Rising, by at least a checksum each, and enough for `len`.
+    pub(super) offsets: Vec<u64>,
+}
+
+fn text(cursor: &mut Cursor<'_>) -> Result<String> {
+    let len = u16::from_be(cursor.read()?);
+    str::from_utf8(cursor.take(len.into())?)
+        .map(String::from)
+        .map_err(|_| Error::corrupt("a name or option is not UTF-8"))
+}
+
+impl Info {
+    /// Parses the file. It tells ScyllaDB's layout from that of Cassandra 4 and later by the length.
+    ///
+    /// # Errors
+    /// The bytes are cut short or run on, name an unknown compressor, or have a chunk length, chunk
+    /// count or offsets that cannot be right. Nothing is allocated for a count before it is checked.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let mut cursor = Cursor::new(bytes);
+        let name = text(&mut cursor)?;
+        let known = Algorithm::ALL
+            .into_iter()
+            .find(|algorithm| name.rsplit('.').next() == Some(algorithm.name()));
+        let algorithm = known.ok_or_else(|| Error::UnknownCodec { name: name.clone() })?;
+        let options = (0..u32::from_be(cursor.read()?))
+            .map(|_| Ok((text(&mut cursor)?, text(&mut cursor)?)))
+            .collect::<Result<_>>()?;
+        let chunk_len = within_limit(u32::from_be(cursor.read()?).into(), MAX_CHUNK_LEN)?;
+        ensure(chunk_len.is_power_of_two(), "the chunk length is not a power of two")?;
+        // A length of 8 bytes, a count of 4 and offsets of 8 leave a remainder without this field.
+        let max_compressed_len = cursor
+            .rest()
+            .len()
+            .is_multiple_of(8)
+            .then(|| cursor.read().map(u32::from_be))
+            .transpose()?;
+        let (len, count) = (u64::from_be(cursor.read()?), u32::from_be(cursor.read()?));
+        let offsets = cursor
+            .take((count as usize).saturating_mul(8))?
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&offset| u64::from_be_bytes(offset));
+        cursor.end()?;
+        // Cassandra may end a file with one empty chunk.
+        ensure(
+            matches!(u64::from(count).checked_sub(len.div_ceil(chunk_len as u64)), Some(0 | 1)),
+            "the chunk count disagrees with the length",
+        )?;
+        let rising = offsets
+            .clone()
+            .zip(offsets.clone().skip(1))
+            .all(|(start, end)| end.saturating_sub(start) >= CHECKSUM as u64);
+        ensure(rising, "chunk offsets run backwards")?;
+        Ok(Self {
+            algorithm,
+            name,
+            options,
+            chunk_len,
+            max_compressed_len,
+            len,
+            offsets: offsets.collect(),
+        })
+    }
+
+    /// The bytes of the file.
+    #[must_use]
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let text = |text: &String| {
+            (text.len() as u16).to_be_bytes().into_iter().chain(text.bytes()).collect::<Vec<_>>()
+        };
+        let mut bytes = text(&self.name);
+        bytes.extend((self.options.len() as u32).to_be_bytes());
+        bytes.extend(
+            self.options.iter().flat_map(|(key, value)| [text(key), text(value)]).flatten(),
+        );
+        bytes.extend((self.chunk_len as u32).to_be_bytes());
+        bytes.extend(self.max_compressed_len.iter().flat_map(|len| len.to_be_bytes()));
+        bytes.extend(self.len.to_be_bytes());
+        bytes.extend((self.offsets.len() as u32).to_be_bytes());
+        bytes.extend(self.offsets.iter().flat_map(|offset| offset.to_be_bytes()));
+        bytes
+    }
+
+    /// How the chunks are compressed.
+    #[must_use]
+    pub fn algorithm(&self) -> Algorithm {
+        self.algorithm
+    }
+
+    /// The compressor's options, as keys and values.
+    pub fn options(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.options.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+    }
+
+    /// The decoded bytes in each chunk but the last.
+    #[must_use]
+    pub fn chunk_len(&self) -> usize {
+        self.chunk_len
+    }
+
+    /// The number of chunks.
+    #[must_use]
+    pub fn chunk_count(&self) -> usize {
+        self.offsets.len()
+    }
+
+    /// The decoded bytes in all.
+    #[must_use]
+    pub fn decompressed_len(&self) -> u64 {
+        self.len
+    }
+
+    /// Where chunk `index` lies, with its checksum, in a data file of `data_len` bytes. With
+    /// [`Decoder::decompress_chunk_into`](super::Decoder::decompress_chunk_into) it serves callers
+    /// who do their own I/O.
+    ///
+    /// # Errors
+    /// There is no such chunk, or it lies past the end or is impossibly long.
+    pub fn chunk_range(&self, index: usize, data_len: u64) -> Result<Range<u64>> {
+        crate::error::expect_index(index, self.offsets.len())?;
+        let (start, end) =
+            (self.offsets[index], self.offsets.get(index + 1).copied().unwrap_or(data_len));
+        // No compressor doubles its input, and a padded chunk is no longer than a whole one.
+        let checked = ensure(
+            end <= data_len && end.saturating_sub(start) >= CHECKSUM as u64,
+            "the chunk lies past the end of the data",
+        )
+        .and(ensure(
+            end.saturating_sub(start) <= 2 * self.chunk_len as u64 + 1024,
+            "the chunk is longer than any compressor makes it",
+        ));
+        checked.map(|()| start..end).map_err(|cause| in_chunk(index, cause))
+    }
+
+    /// The decoded bytes in a chunk.
+    pub(super) fn len_of(&self, index: usize) -> usize {
+        self.len.saturating_sub(index as u64 * self.chunk_len as u64).min(self.chunk_len as u64)
+            as usize
+    }
+
+    /// Whether a chunk of `stored` bytes is not compressed.
+    pub(super) fn is_raw(&self, stored: usize) -> bool {
+        self.max_compressed_len.is_some_and(|max| stored as u64 >= max.into())
+    }
+}
+
+#[cold]
+pub(super) fn in_chunk(index: usize, cause: Error) -> Error {
+    Error::Chunk { index, cause: cause.into() }
+}
+
+impl fmt::Debug for Info {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { name, options, chunk_len, len, .. } = self;
+        f.debug_struct("Info")
+            .field("name", name)
+            .field("options", options)
+            .field("chunk_len", chunk_len)
+            .field("len", len)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,174 @@
+//! The header and the segments of a column. docs/column-format.md gives the layout.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use twox_hash::XxHash3_64;
+
+use super::node::Node;
+use crate::cursor::{Cursor, varint};
+use crate::error::{ensure, within_limit};
+use crate::kernels::Lane;
+use crate::{BLOCK_LEN, DataType, Error, Isa, Result};
+
+const MAGIC: &[u8; 3] = b"LPC";
+const VERSION: u8 = 1;
+
+/// The most rows in a segment.
+pub const MAX_SEGMENT_ROWS: usize = 1 << 20;
+
+/// Where a segment ends, and its checksum.
+const ENTRY: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Header {
+    pub data_type: DataType,
+    pub has_nulls: bool,
+    pub rows: usize,
+    pub segment_rows: usize,
+}
+
+impl Header {
+    pub fn segment_count(self) -> usize {
+        self.rows.div_ceil(self.segment_rows)
+    }
+
+    pub fn rows_of(self, segment: usize) -> Range<usize> {
+        let first = segment * self.segment_rows;
+        first..first + self.segment_rows.min(self.rows - first)
+    }
+
+    fn bytes(self) -> impl Iterator<Item = u8> {
+        let fixed =
+            MAGIC.iter().copied().chain([VERSION, self.data_type as u8, self.has_nulls.into()]);
+        fixed.chain(varint(self.rows as u64)).chain(varint((self.segment_rows / BLOCK_LEN) as u64))
+    }
+}
+
+/// The seed ties a segment to the header and to its place, so damage there is caught too.
+fn checksum(header: &[u8], index: usize, segment: &[u8]) -> u64 {
+    XxHash3_64::oneshot_with_seed(XxHash3_64::oneshot(header).wrapping_add(index as u64), segment)
+}
+
+/// Puts the header and the directory before `segments`, which end at `ends`.
+pub fn assemble(header: Header, mut segments: Vec<u8>, ends: &[usize]) -> Vec<u8> {
+    let mut front: Vec<u8> = header.bytes().collect();
+    let (header_len, mut start) = (front.len(), 0);
+    for (index, &end) in ends.iter().enumerate() {
+        let checksum = checksum(&front[..header_len], index, &segments[start..end]);
+        front.extend([end as u64, checksum].map(u64::to_le_bytes).as_flattened());
+        start = end;
+    }
+    segments.splice(..0, front);
+    segments.shrink_to_fit();
+    segments
+}
+
+#[derive(Clone, Copy)]
+pub struct Container<'a> {
+    pub header: Header,
+    header_bytes: &'a [u8],
+    directory: &'a [u8],
+    segments: &'a [u8],
+}
+
+/// A segment's nodes, parsed but not yet checked.
+#[derive(Clone, Copy)]
+pub struct Segment<'a> {
+    /// One `u8` for each row, not 0 if it is valid.
+    pub validity: Option<Node<'a>>,
+    /// The size of all its strings.
+    pub string_bytes: u64,
+    pub values: Node<'a>,
+}
+
+/// Appends what comes before a segment's values, given the node of its validity if it has nulls.
+pub fn begin_segment(validity: Option<Vec<u8>>, string_bytes: Option<u64>, output: &mut Vec<u8>) {
+    output.push(validity.is_some().into());
+    output.extend(validity.unwrap_or_default());
+    output.extend(string_bytes.into_iter().flat_map(varint));
+}
+
+impl<'a> Container<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self> {
+        let mut cursor = Cursor::new(bytes);
+        cursor.magic(MAGIC, "a lanepack column")?;
+        cursor.version(VERSION)?;
+        let (data_type, flags) = (DataType::from_tag(cursor.read()?)?, cursor.read::<u8>()?);
+        ensure(flags <= 1, "a column has unknown flags")?;
+        let rows = within_limit(cursor.varint()?, isize::MAX as usize)?;
+        let segment_rows = BLOCK_LEN
+            * cursor.count(MAX_SEGMENT_ROWS / BLOCK_LEN, "a column's segments are too long")?;
+        ensure(segment_rows > 0, "a column's segments are empty")?;
+        let header = Header { data_type, has_nulls: flags == 1, rows, segment_rows };
+        let header_bytes = &bytes[..bytes.len() - cursor.rest().len()];
+        let directory = cursor.take(header.segment_count() * ENTRY)?;
+        let container = Self { header, header_bytes, directory, segments: cursor.rest() };
+        cursor.take(container.start(header.segment_count()).try_into().unwrap_or(usize::MAX))?;
+        cursor.end().map(|()| container)
+    }
+
+    pub fn size(&self) -> usize {
+        self.header_bytes.len() + self.directory.len() + self.segments.len()
+    }
+
+    fn start(&self, index: usize) -> u64 {
+        index.checked_sub(1).map_or(0, |before| u64::read(self.directory, 2 * before))
+    }
+
+    fn span(&self, index: usize) -> Result<Range<usize>> {
+        let (start, end) = (self.start(index), self.start(index + 1));
+        ensure(
+            start <= end && end <= self.segments.len() as u64,
+            "the segment directory runs backwards or past the end",
+        )?;
+        Ok(start as usize..end as usize)
+    }
+
+    /// Where a segment lies in the column's bytes.
+    pub fn place(&self, index: usize) -> Result<Range<usize>> {
+        let (span, before) = (self.span(index)?, self.size() - self.segments.len());
+        Ok(before + span.start..before + span.end)
+    }
+
+    pub fn verify(&self, index: usize) -> Result<()> {
+        let intact = self.span(index).and_then(|span| {
+            let matches = checksum(self.header_bytes, index, &self.segments[span])
+                == u64::read(self.directory, 2 * index + 1);
+            if matches { Ok(()) } else { Err(Error::ChecksumMismatch) }
+        });
+        intact.map_err(|cause| in_segment(index, cause))
+    }
+
+    /// Runs `work` on a segment, and names the segment in any error.
+    #[inline]
+    pub fn with_segment<R>(
+        &self,
+        isa: Isa,
+        index: usize,
+        work: impl FnOnce(Segment<'a>) -> Result<R>,
+    ) -> Result<R> {
+        self.segment(isa, index).and_then(work).map_err(|cause| in_segment(index, cause))
+    }
+
+    fn segment(&self, isa: Isa, index: usize) -> Result<Segment<'a>> {
+        let (mut cursor, len) =
+            (Cursor::new(&self.segments[self.span(index)?]), self.header.rows_of(index).len());
+        let flags: u8 = cursor.read()?;
+        ensure(flags <= self.header.has_nulls.into(), "a segment has unknown flags")?;
+        let validity = (flags == 1).then(|| Node::root(isa, &mut cursor, len)).transpose()?;
+        let string_bytes =
+            if self.header.data_type == DataType::Bytes { cursor.varint()? } else { 0 };
+        let values = Node::root(isa, &mut cursor, len)?;
+        cursor.end().map(|()| Segment { validity, string_bytes, values })
+    }
+}
+
+#[cold]
+fn in_segment(index: usize, cause: Error) -> Error {
+    match cause {
+        Error::OutOfMemory => cause,
+        _ => Error::Segment { index, cause: Box::new(cause) },
+    }
+}

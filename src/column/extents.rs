@@ -1,0 +1,155 @@
+//! Items laid end to end, such as strings in bytes or runs in rows: their lengths as an integer
+//! column, and a directory of where each block of them ends.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::directory::Directory;
+use super::node::{Node, pieces};
+use super::numbers::{self, Role};
+use super::report::CodecInfo;
+use crate::cursor::Cursor;
+use crate::error::ensure;
+use crate::kernels::{Scratch, vectorized};
+use crate::{BLOCK_LEN, Isa, Result};
+
+#[derive(Clone, Copy)]
+pub struct Extents<'a> {
+    ends: Directory<'a>,
+    lengths: Node<'a>,
+}
+
+#[inline(always)]
+fn sum(lengths: &[u32]) -> u64 {
+    lengths.iter().map(|&len| u64::from(len)).sum()
+}
+
+impl<'a> Extents<'a> {
+    pub fn write(isa: Isa, lengths: &[u32], output: &mut Vec<u8>) -> Result<()> {
+        let mut end = 0;
+        let mut advance = |block| {
+            end += sum(block);
+            end
+        };
+        Directory::write(&lengths.chunks(BLOCK_LEN).map(&mut advance).collect::<Vec<_>>(), output);
+        numbers::write_best(lengths, Role::leaf(isa), output)
+    }
+
+    pub fn estimate(isa: Isa, lengths: &[u32]) -> usize {
+        1 + 4 * lengths.len().div_ceil(BLOCK_LEN) + numbers::choose(lengths, Role::leaf(isa)).size
+    }
+
+    /// Reads the extents of `count` items, a child of `parent`.
+    #[inline]
+    pub fn read(parent: Node<'a>, cursor: &mut Cursor<'a>, count: usize) -> Result<Self> {
+        Ok(Self {
+            ends: Directory::read(cursor, count.div_ceil(BLOCK_LEN))?,
+            lengths: parent.child(cursor, count)?,
+        })
+    }
+
+    pub fn total(self) -> u64 {
+        self.ends.total()
+    }
+
+    pub fn describe(self) -> Result<CodecInfo> {
+        numbers::describe::<u32>(self.lengths, "lengths")
+    }
+
+    /// What a block's items cover within a whole of `total`, and their lengths, which add up to it.
+    fn block(
+        self,
+        index: usize,
+        total: usize,
+        scratch: &mut Scratch<u32>,
+    ) -> Result<(Range<usize>, &mut [u32])> {
+        let covered = self.ends.range(index, total)?;
+        let lengths = numbers::decode_span(self.lengths, self.lengths.block(index), scratch)?;
+        let total = vectorized(
+            self.lengths.isa,
+            #[inline(always)]
+            || sum(lengths),
+        );
+        ensure(total == covered.len() as u64, "lengths disagree with their block's size")
+            .map(|()| (covered, lengths))
+    }
+
+    /// Calls `visit` for the part of `items` in each block.
+    pub fn each_block(
+        self,
+        items: Range<usize>,
+        total: usize,
+        mut visit: impl FnMut(Part<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut scratch = Scratch::new();
+        for (block, part) in pieces(items, BLOCK_LEN) {
+            let (whole, lengths) = self.block(block, total, &mut scratch)?;
+            let covered = whole.start + sum(&lengths[..part.start]) as usize
+                ..whole.end - sum(&lengths[part.end..]) as usize;
+            visit(Part { block, block_start: whole.start, covered, lengths: &lengths[part] })?;
+        }
+        Ok(())
+    }
+
+    /// Calls `visit(items, lengths)` for the items that overlap `span`, at most a block at a time,
+    /// with the first and last length cut to the span.
+    pub fn each_overlap(
+        self,
+        mut span: Range<usize>,
+        total: usize,
+        mut visit: impl FnMut(Range<usize>, &[u32]) -> Result<()>,
+    ) -> Result<()> {
+        ensure(self.total() == total as u64, "runs do not add up to the rows")?;
+        let (mut block, mut above) = (0, self.ends.len());
+        while above - block > 1 {
+            let middle = block.midpoint(above);
+            *(if self.ends.start(middle) <= span.start as u64 { &mut block } else { &mut above }) =
+                middle;
+        }
+        let mut scratch = Scratch::new();
+        while !span.is_empty() {
+            let (covered, lengths) = self.block(block, total, &mut scratch)?;
+            ensure(covered.contains(&span.start), "a block of runs is empty")?;
+            let mut last = lengths.len() - 1;
+            if span.end < covered.end {
+                let within;
+                (last, within) = locate(lengths, span.end - 1 - covered.start);
+                lengths[last] = within + 1;
+            }
+            let (first, within) = locate(lengths, span.start - covered.start);
+            lengths[first] -= within;
+            visit(block * BLOCK_LEN + first..block * BLOCK_LEN + last + 1, &lengths[first..=last])?;
+            (span.start, block) = (covered.end, block + 1);
+        }
+        Ok(())
+    }
+}
+
+/// Consecutive items of one block.
+pub struct Part<'a> {
+    pub block: usize,
+    /// Where the block's first item starts.
+    pub block_start: usize,
+    pub covered: Range<usize>,
+    pub lengths: &'a [u32],
+}
+
+impl Part<'_> {
+    /// The items, given the bytes that they cover.
+    pub fn split<'b>(&self, mut bytes: &'b [u8]) -> impl Iterator<Item = &'b [u8]> {
+        self.lengths.iter().map_while(move |&len| bytes.split_off(..len as usize))
+    }
+}
+
+/// The item that holds `position`, which is below the lengths' sum, and how far into it that is.
+fn locate(lengths: &[u32], position: usize) -> (usize, u32) {
+    let (mut index, mut left) = (0, position as u64);
+    for group in lengths.as_chunks::<32>().0 {
+        let Some(rest) = left.checked_sub(sum(group)) else { break };
+        (index, left) = (index + group.len(), rest);
+    }
+    while let Some(rest) = left.checked_sub(lengths[index].into()) {
+        (index, left) = (index + 1, rest);
+    }
+    (index, left as u32)
+}

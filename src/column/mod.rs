@@ -1,0 +1,131 @@
+//! Column compression with automatic choice of codec, and reading without decoding the rest.
+//!
+//! A column of numbers, booleans or byte strings is cut into segments, and each gets the codec that
+//! makes it smallest. The functions here encode and decode whole columns. [`Encoder`] adds nulls and
+//! a forced [`Codec`], and [`Column`] reads ranges, single rows and filters in place.
+//!
+//! ```
+//! use lanepack::column;
+//!
+//! let prices: Vec<f64> = (0..100_000).map(|day| f64::from(day % 500) / 100.0).collect();
+//! let bytes = column::encode(&prices);
+//! assert!(bytes.len() < 10_000);
+//! assert_eq!(column::decode::<f64>(&bytes)?, prices);
+//! # Ok::<(), lanepack::Error>(())
+//! ```
+
+mod bitmap;
+mod codec;
+mod container;
+mod directory;
+mod distinct;
+mod encoder;
+mod extents;
+mod filter;
+mod node;
+mod nulls;
+mod numbers;
+mod read_numbers;
+mod read_strings;
+mod reader;
+mod report;
+mod strings;
+mod text;
+mod value;
+
+use alloc::vec::Vec;
+
+pub use codec::Codec;
+pub use encoder::Encoder;
+pub use filter::Predicate;
+pub use read_numbers::Blocks;
+pub use read_strings::StringBlocks;
+pub use reader::Column;
+pub use report::{CodecInfo, SegmentInfo, StorageInfo};
+pub use strings::Strings;
+pub use value::Value;
+
+use crate::{Error, Result};
+
+/// The rows in a segment, unless [`Encoder::with_segment_rows`] says otherwise.
+pub const DEFAULT_SEGMENT_ROWS: usize = 122_880;
+
+/// The most bytes of strings that one call decodes, unless [`Column::with_byte_limit`] says
+/// otherwise: 8 GiB, or 1 GiB on a 32-bit target.
+pub const DEFAULT_STRING_BYTE_LIMIT: usize = 1 << if usize::BITS > 32 { 33 } else { 30 };
+
+/// Encodes a column without nulls. The result is never larger than the values and their headers.
+///
+/// ```
+/// assert!(lanepack::column::encode(&[true; 100_000]).len() < 40);
+/// ```
+#[must_use]
+pub fn encode<T: Value>(values: &[T]) -> Vec<u8> {
+    Encoder::new().encode(values).expect("only a forced codec can refuse")
+}
+
+/// Decodes a column without nulls, and checks its checksums.
+///
+/// ```
+/// use lanepack::column;
+///
+/// assert!(column::decode::<f32>(&column::encode(&[-0.0f32]))?[0].is_sign_negative());
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`Column::open`] and [`Column::decode`], and [`Error::UnexpectedNulls`].
+pub fn decode<T: Value>(bytes: &[u8]) -> Result<Vec<T>> {
+    without_nulls(bytes)?.decode()
+}
+
+/// Like [`decode`], into the front of `values`. Returns the count.
+///
+/// ```
+/// use lanepack::column;
+///
+/// let mut values = [0u8; 4];
+/// assert_eq!(column::decode_into(&column::encode(&[1u8, 2]), &mut values), Ok(2));
+/// ```
+///
+/// # Errors
+/// As for [`Column::open`] and [`Column::decode_into`], and [`Error::UnexpectedNulls`].
+pub fn decode_into<T: Value>(bytes: &[u8], values: &mut [T]) -> Result<usize> {
+    without_nulls(bytes)?.decode_into(values)
+}
+
+/// Encodes a column of byte strings without nulls. They need not be UTF-8.
+///
+/// ```
+/// let bytes = lanepack::column::encode_strings((0..10_000).map(|id| format!("user-{id:08}")))?;
+/// assert!(bytes.len() < 30_000);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// A string is longer than `u32::MAX` bytes.
+pub fn encode_strings(strings: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Vec<u8>> {
+    Encoder::new().encode_strings(strings)
+}
+
+/// Decodes a column of byte strings without nulls, and checks its checksums.
+///
+/// ```
+/// use lanepack::column;
+///
+/// let strings = column::decode_strings(&column::encode_strings([b"\xff\x00"])?)?;
+/// assert!(strings.iter().eq([b"\xff\x00"]));
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`Column::open`] and [`Column::decode_strings`], and [`Error::UnexpectedNulls`].
+pub fn decode_strings(bytes: &[u8]) -> Result<Strings> {
+    without_nulls(bytes)?.decode_strings()
+}
+
+fn without_nulls(bytes: &[u8]) -> Result<Column<'_>> {
+    let column = Column::open(bytes)?;
+    // The flag may itself be the damage.
+    if column.has_nulls() { column.verify().and(Err(Error::UnexpectedNulls)) } else { Ok(column) }
+}

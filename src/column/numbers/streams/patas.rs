@@ -1,0 +1,53 @@
+//! Patas, DuckDB's byte-aligned relative of Chimp128: a 16-bit header for each value, and then the
+//! significant bytes of all the XORs.
+
+use alloc::vec::Vec;
+
+use super::Stream;
+use super::history::{Ring, SLOT_BITS, SLOTS, each_partner};
+use crate::Result;
+use crate::cursor::{Cursor, first_word};
+use crate::error::expect_len;
+use crate::kernels::Lane;
+
+pub struct Patas;
+
+/// Three bits count the bytes, so 0 stands for both none and eight. Eight bytes leave fewer than
+/// eight trailing zeros, and an XOR of zero is written with this many.
+const NO_BYTES: u32 = 63;
+
+impl Stream for Patas {
+    const LEAST_BITS: usize = 16;
+
+    fn write<L: Lane>(values: &[L], output: &mut Vec<u8>) {
+        let mut header = output.len();
+        output.resize(header + 2 * values.len(), 0);
+        each_partner(values, L::BITS.ilog2() + SLOT_BITS, |slot, xor, _| {
+            let trailing = xor.widen().trailing_zeros().min(NO_BYTES);
+            let significant = xor.widen() >> trailing;
+            let len = significant.width().div_ceil(8);
+            output[header..header + 2].copy_from_slice(
+                &((slot as u32 * 512 + len % 8 * 64 + trailing) as u16).to_le_bytes(),
+            );
+            header += 2;
+            output.extend(significant.to_le_bytes());
+            output.truncate(output.len() - 8 + len as usize);
+        });
+    }
+
+    fn read<L: Lane>(bytes: &[u8], values: &mut [L]) -> Result<()> {
+        let mut cursor = Cursor::new(bytes);
+        let headers = cursor.take(2 * values.len())?.as_chunks().0;
+        let (xors, mut at, mut ring): (_, _, Ring<L>) = (cursor.rest(), 0, [L::ZERO; SLOTS]);
+        for (index, (value, &header)) in values.iter_mut().zip(headers).enumerate() {
+            let header = u32::from(u16::from_le_bytes(header));
+            let (slot, len, trailing) = (header / 512, header / 64 % 8, header % 64);
+            let len = len + 8 * u32::from(header % 512 < 8);
+            let significant = first_word(xors.get(at..).unwrap_or_default()) & u64::mask(8 * len);
+            at += len as usize;
+            *value = ring[slot as usize] ^ L::truncate(significant << trailing);
+            ring[index % SLOTS] = *value;
+        }
+        expect_len(at, xors.len())
+    }
+}

@@ -1,0 +1,211 @@
+//! Reads a column of byte strings.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::container::Segment;
+use super::read_numbers::{DENSE, by_block};
+use super::reader::is_valid;
+use super::text::{self, Sink};
+use super::{Column, Predicate, Strings};
+use crate::error::{ensure, within_limit};
+use crate::{BLOCK_LEN, DataType, Result, buffer};
+
+impl<'a> Column<'a> {
+    /// Decodes every string, and checks the checksums.
+    ///
+    /// # Errors
+    /// The column is of another type, has more rows or bytes than the limits or than fit in memory, or
+    /// has a damaged segment.
+    pub fn decode_strings(&self) -> Result<Strings> {
+        let mut strings = Strings::new();
+        self.append(0..self.len(), true, &mut strings).map(|()| strings)
+    }
+
+    /// Decodes `rows` onto the end of `strings`, and returns their count. After an error `strings`
+    /// holds what it held before.
+    ///
+    /// ```
+    /// use lanepack::column::{self, Column, Strings};
+    ///
+    /// let bytes = column::encode_strings(["north", "east", "south", "west"])?;
+    /// let mut strings = Strings::new();
+    /// Column::open(&bytes)?.decode_strings_append(1..3, &mut strings)?;
+    /// assert_eq!(strings.bytes(), b"eastsouth");
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`decode_strings`](Self::decode_strings), and if the rows do not exist.
+    pub fn decode_strings_append(
+        &self,
+        rows: Range<usize>,
+        strings: &mut Strings,
+    ) -> Result<usize> {
+        let before = strings.len();
+        self.append(rows.clone(), false, strings)
+            .inspect_err(|_| strings.truncate(before))
+            .map(|()| rows.len())
+    }
+
+    /// Reads one string, which is `None` if it is null.
+    ///
+    /// # Errors
+    /// The column is of another type, the row does not exist, or its segment is damaged or above the
+    /// byte limit.
+    pub fn get_string(&self, row: usize) -> Result<Option<Vec<u8>>> {
+        self.data_type().expect(DataType::Bytes)?;
+        self.with_row(row, |segment, row| {
+            let decode =
+                || Ok(text::decode_new(segment.values, row..row + 1, self.budget(segment)?)?.bytes);
+            is_valid(segment, row)?.then(decode).transpose()
+        })
+    }
+
+    /// Reads the listed strings, in any order. Neighbours in one block share its decoding.
+    ///
+    /// # Errors
+    /// As for [`get_string`](Self::get_string), and if the result is above the byte limit.
+    pub fn gather_strings(&self, rows: &[usize]) -> Result<Strings> {
+        self.data_type().expect(DataType::Bytes)?;
+        let (mut gathered, mut span) = (Strings::new(), Strings::new());
+        let groups = by_block(rows)
+            .flat_map(|rows| rows.chunks(if rows.len() < 4 * DENSE { 1 } else { rows.len() }));
+        for rows in groups {
+            let (first, last) = rows
+                .iter()
+                .fold((usize::MAX, 0), |(first, last), &row| (first.min(row), last.max(row)));
+            span.clear();
+            self.with_row(last, |segment, end| {
+                self.decode_part(segment, end - (last - first)..end + 1, &mut span)
+            })?;
+            for string in rows.iter().filter_map(|row| span.get(row - first)) {
+                within_limit(gathered.bytes.len() as u64 + string.len() as u64, self.byte_limit)?;
+                buffer::reserve(&mut gathered.bytes, string.len())?;
+                gathered.push(string);
+            }
+        }
+        Ok(gathered)
+    }
+
+    /// Reads the column 1024 rows at a time, in at most a segment of memory.
+    ///
+    /// ```
+    /// use lanepack::column::{self, Column};
+    ///
+    /// let bytes = column::encode_strings(["x"; 1500])?;
+    /// let mut blocks = Column::open(&bytes)?.string_blocks()?;
+    /// while let Some((rows, strings)) = blocks.next_block()? {
+    ///     assert_eq!(strings.len(), rows.len());
+    /// }
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The column is of another type.
+    pub fn string_blocks(&self) -> Result<StringBlocks<'a>> {
+        self.data_type().expect(DataType::Bytes)?;
+        Ok(StringBlocks { column: *self, next: 0, segment: Strings::new(), block: Strings::new() })
+    }
+
+    /// A bitmap, LSB first, of the strings that pass. A dictionary is tested once for each entry, and
+    /// FSST's codes are compared for equality as they are.
+    ///
+    /// ```
+    /// use lanepack::column::{self, Column, Predicate};
+    ///
+    /// let bytes = column::encode_strings(["air", "rail", "air"])?;
+    /// assert_eq!(Column::open(&bytes)?.filter_strings(Predicate::Equal("air"))?, [0b101]);
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The column is of another type or has more rows than the limit, or a segment is damaged or
+    /// above the byte limit.
+    pub fn filter_strings(&self, predicate: Predicate<impl AsRef<[u8]>>) -> Result<Vec<u8>> {
+        self.data_type().expect(DataType::Bytes)?;
+        let (predicate, mut bits) = (predicate.map(AsRef::as_ref), self.new_bitmap(self.len())?);
+        self.filter_segments(&mut bits, &|segment, bits| {
+            text::filter(segment.values, predicate, self.budget(segment)?, bits)
+        })?;
+        Ok(bits)
+    }
+
+    /// The most bytes that any decoding of a segment may yield.
+    fn budget(&self, segment: Segment<'_>) -> Result<usize> {
+        within_limit(segment.string_bytes, self.byte_limit)
+    }
+
+    fn decode_part(
+        &self,
+        segment: Segment<'_>,
+        rows: Range<usize>,
+        strings: &mut Strings,
+    ) -> Result<()> {
+        let (budget, before) = (self.budget(segment)?, strings.bytes.len());
+        let whole = rows.len() == segment.values.len;
+        text::decode(segment.values, rows, &mut Sink::new(strings, budget, segment.validity))?;
+        ensure(
+            !whole || strings.bytes.len() - before == budget,
+            "a segment has fewer bytes of strings than it claims",
+        )
+    }
+
+    fn append(&self, rows: Range<usize>, verify: bool, strings: &mut Strings) -> Result<()> {
+        self.data_type().expect(DataType::Bytes)?;
+        let len = within_limit(self.check_rows(&rows)? as u64, self.limit)?;
+        let (mut touched, mut whole) = (0u64, 0u64);
+        self.each_segment(rows.clone(), verify, &mut |segment, rows| {
+            touched = touched.saturating_add(segment.string_bytes);
+            whole = whole.saturating_add(if rows.len() == segment.values.len {
+                segment.string_bytes
+            } else {
+                0
+            });
+            within_limit(touched, self.byte_limit).map(drop)
+        })?;
+        buffer::reserve(&mut strings.offsets, len)?;
+        buffer::reserve(&mut strings.bytes, (whole + whole.min(text::SLACK as u64)) as usize)?;
+        self.each_segment(rows, false, &mut |segment, rows| {
+            self.decode_part(segment, rows, strings)
+        })
+    }
+}
+
+/// What [`Column::string_blocks`] returns.
+#[derive(Clone, Debug)]
+pub struct StringBlocks<'a> {
+    column: Column<'a>,
+    next: usize,
+    /// Decoding a whole segment reads its dictionary only once.
+    segment: Strings,
+    block: Strings,
+}
+
+impl StringBlocks<'_> {
+    /// The next block's rows and strings, until there are none.
+    ///
+    /// # Errors
+    /// The block's segment is damaged or above the limits. The next call goes on after that segment.
+    pub fn next_block(&mut self) -> Result<Option<(Range<usize>, &Strings)>> {
+        let header = self.column.container.header;
+        let rows = self.next..header.rows.min(self.next + BLOCK_LEN);
+        if rows.is_empty() {
+            return Ok(None);
+        }
+        let segment_rows = header.rows_of(rows.start / header.segment_rows);
+        if rows.start == segment_rows.start {
+            self.next = segment_rows.end;
+            self.segment.clear();
+            self.column.decode_strings_append(segment_rows.clone(), &mut self.segment)?;
+        }
+        self.next = rows.end;
+        let offsets = &self.segment.offsets[rows.start - segment_rows.start..][..=rows.len()];
+        self.block.clear();
+        self.block.bytes.extend_from_slice(
+            &self.segment.bytes[offsets[0] as usize..offsets[rows.len()] as usize],
+        );
+        self.block.offsets.extend(offsets[1..].iter().map(|offset| offset - offsets[0]));
+        Ok(Some((rows, &self.block)))
+    }
+}

@@ -1,0 +1,114 @@
+//! The fixed-size element types of a column.
+
+use alloc::vec::Vec;
+
+use super::numbers::{Kind, Number};
+use crate::kernels::{Output, Scratch};
+use crate::{BLOCK_LEN, DataType, Result, buffer};
+
+/// `bool`, `f32`, `f64`, or one of the eight [`Integer`](crate::Integer) types. The trait is sealed.
+///
+/// ```
+/// use lanepack::column::{self, Value};
+///
+/// fn round_trip<T: Value>(values: &[T]) -> lanepack::Result<Vec<T>> {
+///     column::decode(&column::encode(values))
+/// }
+/// assert_eq!(round_trip(&[true, false]), Ok(vec![true, false]));
+/// ```
+pub trait Value:
+    Stored + Copy + Default + PartialOrd + core::fmt::Debug + Send + Sync + 'static
+{
+}
+
+/// Appends the lanes from a position on, as many as the output has room for.
+pub type Source<'a, L> = &'a dyn Fn(usize, &mut Output<'_, L>) -> Result<()>;
+
+/// How a value maps to a lane. Unnameable outside the crate, which seals [`Value`].
+pub trait Stored: Sized {
+    #[doc(hidden)]
+    type Stored: Number;
+    #[doc(hidden)]
+    const STORED_TYPE: DataType;
+    #[doc(hidden)]
+    const KIND: Kind;
+
+    #[doc(hidden)]
+    fn as_lanes(values: &[Self]) -> &[Self::Stored];
+    #[doc(hidden)]
+    fn from_lane(lane: Self::Stored) -> Self;
+    #[doc(hidden)]
+    fn fill_from(values: &mut [Self], source: Source<'_, Self::Stored>) -> Result<()>;
+    #[doc(hidden)]
+    fn from_lanes(lanes: Vec<Self::Stored>) -> Vec<Self>;
+}
+
+macro_rules! numbers {
+    ($($type:ty: $lane:ty, $tag:ident, $kind:ident;)*) => {$(
+        impl Value for $type {}
+
+        impl Stored for $type {
+            type Stored = $lane;
+            const STORED_TYPE: DataType = DataType::$tag;
+            const KIND: Kind = Kind::$kind;
+
+            #[inline]
+            fn as_lanes(values: &[Self]) -> &[$lane] {
+                bytemuck::cast_slice(values)
+            }
+
+            #[inline]
+            fn from_lane(lane: $lane) -> Self {
+                bytemuck::cast(lane)
+            }
+
+            #[inline]
+            fn fill_from(values: &mut [Self], source: Source<'_, $lane>) -> Result<()> {
+                buffer::overwrite(bytemuck::cast_slice_mut(values), |output| source(0, output)).map(drop)
+            }
+
+            #[inline]
+            fn from_lanes(lanes: Vec<$lane>) -> Vec<Self> {
+                bytemuck::cast_vec(lanes)
+            }
+        }
+    )*};
+}
+
+numbers! {
+    u8: u8, U8, Unsigned; u16: u16, U16, Unsigned; u32: u32, U32, Unsigned; u64: u64, U64, Unsigned;
+    i8: u8, I8, Signed; i16: u16, I16, Signed; i32: u32, I32, Signed; i64: u64, I64, Signed;
+    f32: u32, F32, Float; f64: u64, F64, Float;
+}
+
+impl Value for bool {}
+
+impl Stored for bool {
+    type Stored = u8;
+    const STORED_TYPE: DataType = DataType::Bool;
+    const KIND: Kind = Kind::Unsigned;
+
+    fn as_lanes(values: &[Self]) -> &[u8] {
+        bytemuck::cast_slice(values)
+    }
+
+    fn from_lane(lane: u8) -> Self {
+        lane != 0
+    }
+
+    /// Not every byte is a `bool`, so the lanes pass through scratch.
+    fn fill_from(values: &mut [Self], source: Source<'_, u8>) -> Result<()> {
+        const BATCH: usize = 8 * BLOCK_LEN;
+        let mut scratch = Scratch::<u8, BATCH>::new();
+        for (index, values) in values.chunks_mut(BATCH).enumerate() {
+            let lanes = scratch.fill(|lanes| lanes.repeat(0, values.len()));
+            source(index * BATCH, &mut Output::new(lanes))?;
+            values.iter_mut().zip(lanes).for_each(|(value, lane)| *value = *lane != 0);
+        }
+        Ok(())
+    }
+
+    fn from_lanes(lanes: Vec<u8>) -> Vec<Self> {
+        lanes.into_iter().map(Self::from_lane).collect()
+    }
+}

@@ -1,0 +1,119 @@
+//! Learns a table from a sample. Each round codes the sample with the table so far, and keeps the
+//! symbols and joined pairs that covered the most bytes. The number of rounds is fixed, so training
+//! ends on any input.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use super::Symbol;
+use super::matcher::{Matcher, SLOTS, slot};
+use crate::kernels::boxed;
+use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
+
+/// The part of the sample that each round reads, in eighths. Early rounds need only rough counts.
+const ROUNDS: [usize; 6] = [1, 2, 3, 5, 8, 8];
+
+/// A unit is a byte, or 256 plus the code of a longer symbol.
+const UNITS: usize = 512;
+
+struct Counts {
+    singles: [u32; UNITS],
+    pairs: Box<[u8; UNITS * UNITS]>,
+    /// Each pair that has been seen, once more for each time that its count has wrapped.
+    seen: Vec<u32>,
+}
+
+impl Counts {
+    #[inline(always)]
+    fn add_pair(&mut self, first: usize, second: usize) {
+        let pair = (first * UNITS + second) % (UNITS * UNITS);
+        if self.pairs[pair] == 0 {
+            self.seen.push(pair as u32);
+        }
+        self.pairs[pair] = self.pairs[pair].wrapping_add(1);
+    }
+}
+
+pub fn train(sample: &[&[u8]]) -> Matcher {
+    let mut matcher = Matcher::new();
+    let mut counts = Counts { singles: [0; UNITS], pairs: boxed(0), seen: Vec::new() };
+    for (round, eighths) in ROUNDS.into_iter().enumerate() {
+        // The last round only drops symbols: a new one could not be tried out.
+        let join = round + 1 < ROUNDS.len();
+        for string in sample.chunks(8).flat_map(|eight| eight.iter().take(eighths)) {
+            count(&matcher, string, join, &mut counts);
+        }
+        let symbols = choose(candidates(&matcher, &mut counts, 1 + eighths as u32 / 2));
+        matcher.set(symbols);
+    }
+    matcher
+}
+
+fn count(matcher: &Matcher, string: &[u8], join: bool, counts: &mut Counts) {
+    let mut previous = None;
+    matcher.each(string, |found, byte| {
+        let (byte, long) = (usize::from(byte), found.len() > 1);
+        let unit = if long { 256 + usize::from(found.code()) } else { byte };
+        counts.singles[unit] += 1;
+        // A symbol's first byte competes too, alone and as an extension of the symbol before.
+        counts.singles[byte] += u32::from(long & join);
+        if let Some(previous) = previous.filter(|_| join) {
+            counts.add_pair(previous, unit);
+            if long {
+                counts.add_pair(previous, byte);
+            }
+        }
+        previous = Some(unit);
+    });
+}
+
+/// Each candidate with its gain. It clears the counts.
+fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<(u32, Symbol)> {
+    let symbol = |unit: usize| {
+        if unit < 256 { Symbol { len: 1, bytes: unit as u64 } } else { matcher.symbols[unit - 256] }
+    };
+    let mut candidates = Vec::new();
+    for (unit, count) in
+        counts.singles.iter_mut().map(core::mem::take).enumerate().filter(|&(_, count)| count > 0)
+    {
+        // A byte without a code costs an escape, so bytes are worth more than their length.
+        let worth = if unit < 256 { 8 } else { symbol(unit).len.into() };
+        candidates.push((count * worth, symbol(unit)));
+    }
+    for pair in counts.seen.drain(..) {
+        let count = match core::mem::take(&mut counts.pairs[pair as usize]) {
+            0 => 256,
+            count => u32::from(count),
+        };
+        if count < min_count {
+            continue;
+        }
+        let (first, second) = (symbol(pair as usize / UNITS), symbol(pair as usize % UNITS));
+        if usize::from(first.len) < MAX_SYMBOL {
+            let len = (first.len + second.len).min(MAX_SYMBOL as u8);
+            candidates.push((
+                count * u32::from(len),
+                Symbol { len, bytes: first.bytes | second.bytes << (8 * first.len) },
+            ));
+        }
+    }
+    candidates
+}
+
+fn choose(mut candidates: Vec<(u32, Symbol)>) -> Vec<Symbol> {
+    // The same symbol can come from several pairs.
+    candidates.sort_unstable_by_key(|candidate| (candidate.1.bytes, candidate.1.len));
+    candidates.dedup_by(|next, kept| {
+        kept.0 += if next.1 == kept.1 { next.0 } else { 0 };
+        next.1 == kept.1
+    });
+    candidates.sort_unstable_by(|a, b| b.cmp(a));
+    let mut taken = [false; SLOTS];
+    let symbols = candidates.into_iter().map(|candidate| candidate.1);
+    symbols
+        .filter(|symbol| {
+            symbol.len < 3 || !core::mem::replace(&mut taken[slot(symbol.bytes)], true)
+        })
+        .take(ESCAPE.into())
+        .collect()
+}

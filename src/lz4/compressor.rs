@@ -1,0 +1,142 @@
+//! Compression with a level or a dictionary.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::{MAX_INPUT_LEN, max_compressed_len};
+use crate::error::within_limit;
+use crate::kernels::Output;
+use crate::kernels::lz4::{self, greedy, high};
+use crate::{Result, buffer};
+
+/// A block compressor with a level and a dictionary.
+///
+/// Its memory is allocated when those are set, so [`compress_into`](Self::compress_into) allocates
+/// nothing. Each block stands alone: the result never depends on earlier calls.
+///
+/// ```
+/// use lanepack::lz4::{Compressor, Decompressor};
+///
+/// let dictionary = br#"{"status":"delivered","carrier":"postal service"}"#;
+/// let record = br#"{"status":"delivered","carrier":"postal service","id":7}"#;
+/// let block = Compressor::new().with_level(9).with_dictionary(dictionary).compress(record)?;
+/// assert!(block.len() < 20);
+/// assert_eq!(Decompressor::new().with_dictionary(dictionary).decompress(&block, 100)?, record);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Compressor {
+    acceleration: u16,
+    level: u8,
+    fast_decoding: bool,
+    dictionary: Vec<u8>,
+    /// The fast compressor's table of the dictionary.
+    primed: Option<Box<greedy::Table>>,
+    /// Present at the high levels.
+    high: Option<high::State>,
+}
+
+impl Compressor {
+    /// The fast compressor, as [`compress`](super::compress) uses it.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Levels 0 and 1 are the fast compressor. Levels 2 to 12 search ever harder, as LZ4HC's do, and
+    /// take about 400 KiB, or twice that with a dictionary. A higher level counts as 12.
+    #[must_use]
+    pub fn with_level(mut self, level: u8) -> Self {
+        self.level = level.min(high::MAX_LEVEL);
+        self.high =
+            (level >= high::MIN_LEVEL).then(|| self.high.take().unwrap_or_else(high::State::new));
+        self.prime();
+        self
+    }
+
+    /// Makes the fast compressor skip ahead sooner, for speed at some cost in size. The default is 1,
+    /// and the high levels ignore it.
+    #[must_use]
+    pub fn with_acceleration(self, acceleration: u32) -> Self {
+        Self { acceleration: acceleration.try_into().unwrap_or(u16::MAX), ..self }
+    }
+
+    /// Has the high levels give up about 3% of size for blocks that decode faster. They then take
+    /// about as long as level 10 or more. The fast compressor ignores it.
+    #[must_use]
+    pub fn with_fast_decoding(self, fast_decoding: bool) -> Self {
+        Self { fast_decoding, ..self }
+    }
+
+    /// Compresses as if `dictionary` came just before each block. It may have any length; its last
+    /// 65,535 bytes are copied.
+    #[must_use]
+    pub fn with_dictionary(mut self, dictionary: &[u8]) -> Self {
+        self.set_dictionary(dictionary);
+        self
+    }
+
+    /// Replaces the dictionary, and reuses the memory. An empty one means none.
+    pub fn set_dictionary(&mut self, dictionary: &[u8]) {
+        self.dictionary.clear();
+        self.dictionary.extend_from_slice(lz4::reachable(dictionary));
+        self.prime();
+    }
+
+    /// [`compress`](super::compress) with these settings.
+    ///
+    /// # Errors
+    /// As for [`compress`](super::compress).
+    pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
+        buffer::collect(
+            max_compressed_len(within_limit(src.len() as u64, MAX_INPUT_LEN)?),
+            |output| self.write(src, output),
+        )
+    }
+
+    /// [`compress_into`](super::compress_into) with these settings.
+    ///
+    /// # Errors
+    /// As for [`compress_into`](super::compress_into).
+    pub fn compress_into(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize> {
+        buffer::overwrite(dst, |output| self.write(src, output))
+    }
+
+    pub(crate) fn dictionary(&self) -> &[u8] {
+        &self.dictionary
+    }
+
+    /// Appends one block.
+    pub(crate) fn write(&mut self, src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+        within_limit(src.len() as u64, MAX_INPUT_LEN)?;
+        let written = match (&mut self.high, &self.primed) {
+            (Some(state), _) => {
+                state.compress(&self.dictionary, src, self.level, self.fast_decoding, output)
+            }
+            (None, Some(primed)) if !self.dictionary.is_empty() => {
+                greedy::compress_after(&self.dictionary, primed, src, self.acceleration, output)
+            }
+            _ => greedy::compress(src, self.acceleration, output),
+        };
+        written.map_err(|fault| super::error(fault, output.len() + output.room()))
+    }
+
+    fn prime(&mut self) {
+        match (&mut self.high, &mut self.primed) {
+            (Some(state), _) => state.prime(&self.dictionary),
+            _ if self.dictionary.is_empty() => {}
+            (None, Some(primed)) => **primed = greedy::Table::new(&self.dictionary),
+            (None, primed) => *primed = Some(Box::new(greedy::Table::new(&self.dictionary))),
+        }
+    }
+}
+
+impl fmt::Debug for Compressor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Compressor")
+            .field("level", &self.level)
+            .field("dictionary_len", &self.dictionary.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,415 @@
+//! The frame decoder, as a state machine that is handed bytes.
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::hash::Hasher;
+
+use twox_hash::XxHash32;
+
+use super::descriptor::{Descriptor, LEGACY_MAGIC, MAGIC, SKIPPABLE_MAGICS, STORED, checksum};
+use super::window::Window;
+use crate::error::{ensure, require, within_limit};
+use crate::kernels::lz4::{WhenFull, reachable};
+use crate::kernels::{Lane, Output};
+use crate::lz4::{Decompressor, MAX_EXPANSION, max_compressed_len};
+use crate::{Error, Isa, Result, buffer};
+
+const LEGACY_BLOCK: usize = 8 << 20;
+
+/// What comes next in the input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    /// The start of the input, which must not be its end too.
+    FirstMagic,
+    Magic,
+    Flags,
+    Descriptor {
+        flags: u8,
+    },
+    BlockSize,
+    /// A block and its checksum, if the frame has those.
+    Block {
+        size: usize,
+        stored: bool,
+    },
+    ContentChecksum,
+    SkippableSize,
+    Skipped {
+        left: usize,
+    },
+    /// A legacy block's size, or the next magic number.
+    LegacySize,
+    LegacyBlock {
+        size: usize,
+    },
+}
+
+/// What one call of [`Decoder::decode`] did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The bytes taken from the front of the input. Pass the rest again.
+    pub consumed: usize,
+    /// The bytes put at the front of the output.
+    pub written: usize,
+}
+
+/// Decodes frames from bytes that arrive in pieces of any size, with no I/O: for async and `no_std`
+/// code. It takes concatenated, skippable and legacy frames.
+///
+/// It holds at most one block of input, one of output and 256 KiB of history. A block is handed out
+/// before the frame's content checksum is reached, so the data is proven only once
+/// [`finish`](Self::finish) succeeds.
+///
+/// ```
+/// use lanepack::lz4::frame::{self, Decoder};
+///
+/// let bytes = frame::compress(b"piece by piece")?;
+/// let (mut decoder, mut buffer, mut text) = (Decoder::new(), [0; 4], Vec::new());
+/// for mut packet in bytes.chunks(5) {
+///     loop {
+///         let progress = decoder.decode(packet, &mut buffer)?;
+///         text.extend(&buffer[..progress.written]);
+///         packet = &packet[progress.consumed..];
+///         if progress.consumed == 0 && progress.written == 0 {
+///             break;
+///         }
+///     }
+/// }
+/// decoder.finish()?;
+/// assert_eq!(text, b"piece by piece");
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Decoder {
+    isa: Isa,
+    dictionaries: Vec<(Option<u32>, Vec<u8>)>,
+    state: State,
+    failure: Option<Error>,
+    /// The part of the next item that has arrived, if it did not come whole.
+    staged: Vec<u8>,
+    frame: Descriptor,
+    has_dictionary: bool,
+    decoded: u64,
+    hasher: XxHash32,
+    pub(super) window: Window,
+}
+
+impl Decoder {
+    /// A decoder at the start of its input, without dictionaries.
+    #[must_use]
+    pub fn new() -> Self {
+        Self {
+            isa: Isa::detect(),
+            dictionaries: Vec::new(),
+            state: State::FirstMagic,
+            failure: None,
+            staged: Vec::new(),
+            frame: Descriptor::default(),
+            has_dictionary: false,
+            decoded: 0,
+            hasher: XxHash32::with_seed(0),
+            window: Window::default(),
+        }
+    }
+
+    /// Runs on `isa`.
+    #[must_use]
+    pub fn with_isa(self, isa: Isa) -> Self {
+        Self { isa, ..self }
+    }
+
+    /// Uses `dictionary` for frames that name none, or one that has not been given by its id.
+    #[must_use]
+    pub fn with_dictionary(mut self, dictionary: &[u8]) -> Self {
+        self.dictionaries.push((None, reachable(dictionary).to_vec()));
+        self
+    }
+
+    /// Uses `dictionary` for frames that name `id`. There may be any number of these.
+    #[must_use]
+    pub fn with_dictionary_for(mut self, id: u32, dictionary: &[u8]) -> Self {
+        self.dictionaries.push((Some(id), reachable(dictionary).to_vec()));
+        self
+    }
+
+    /// Goes back to the start of an input, and keeps the dictionaries and the memory.
+    pub fn reset(&mut self) {
+        (self.state, self.failure) = (State::FirstMagic, None);
+        self.staged.clear();
+        self.window.consume(usize::MAX);
+    }
+
+    /// Takes bytes from `input` and puts decoded ones in `output`, until it needs more of either or a
+    /// frame ends. Call it until it does neither. Bytes of `output` past those written may be
+    /// overwritten.
+    ///
+    /// It is fastest when whole blocks arrive at once, and `output` has room for one.
+    ///
+    /// # Errors
+    /// The input is not LZ4 frames, is damaged, or needs a dictionary that it lacks. Bytes decoded
+    /// before the fault are returned first, and every later call gives the same error.
+    pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress> {
+        let mut progress = Progress::default();
+        while self.failure.is_none() {
+            let output = &mut output[progress.written..];
+            let len = self.window.pending().len().min(output.len());
+            output[..len].copy_from_slice(&self.window.pending()[..len]);
+            self.window.consume(len);
+            progress.written += len;
+            let frame_ended = self.state == State::Magic && progress.consumed > 0;
+            if !self.window.pending().is_empty() || progress.consumed == input.len() || frame_ended
+            {
+                break;
+            }
+            match self.advance(&input[progress.consumed..], &mut output[len..]) {
+                Ok(step) => {
+                    progress = Progress {
+                        consumed: progress.consumed + step.consumed,
+                        written: progress.written + step.written,
+                    }
+                }
+                Err(error) => self.failure = Some(error),
+            }
+        }
+        match &self.failure {
+            Some(error) if progress.written == 0 => Err(error.clone()),
+            _ => Ok(progress),
+        }
+    }
+
+    /// Checks that the input may end here. It changes nothing, so it also tells whether a frame has
+    /// just ended. A legacy frame has no end mark, and may end after any of its blocks.
+    ///
+    /// # Errors
+    /// [`Truncated`](Error::Truncated) within a frame or before the first, any earlier error, or
+    /// [`InvalidArgument`](Error::InvalidArgument) if decoded bytes have not been taken.
+    pub fn finish(&self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        require(self.window.pending().is_empty(), "decoded bytes have not been taken")?;
+        if matches!(self.state, State::Magic | State::LegacySize) && self.staged.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::Truncated)
+        }
+    }
+
+    /// Resets, and decodes all of `src` to at most `limit` bytes.
+    ///
+    /// # Errors
+    /// As for [`decode`](Self::decode) and [`finish`](Self::finish), and if the result is above the
+    /// limit or does not fit in memory.
+    pub fn decompress(&mut self, mut src: &[u8], limit: usize) -> Result<Vec<u8>> {
+        self.reset();
+        let mut decoded = Vec::new();
+        while !src.is_empty() {
+            src = &src[self.decode(src, &mut [])?.consumed..];
+            let block = self.window.pending();
+            within_limit(decoded.len() as u64 + block.len() as u64, limit)?;
+            buffer::reserve(&mut decoded, block.len())?;
+            decoded.extend_from_slice(block);
+            self.window.consume(usize::MAX);
+        }
+        self.finish().map(|()| decoded)
+    }
+
+    /// Like [`decompress`](Self::decompress), into the front of `dst`. Returns the length; bytes past
+    /// it may be overwritten.
+    ///
+    /// # Errors
+    /// As for [`decode`](Self::decode) and [`finish`](Self::finish), and if `dst` is too small.
+    pub fn decompress_into(&mut self, mut src: &[u8], dst: &mut [u8]) -> Result<usize> {
+        self.reset();
+        let mut len = 0;
+        while !src.is_empty() {
+            let progress = self.decode(src, &mut dst[len..])?;
+            (src, len) = (&src[progress.consumed..], len + progress.written);
+            if !self.window.pending().is_empty() {
+                return Err(Error::OutputTooSmall { capacity: dst.len() });
+            }
+        }
+        self.finish().map(|()| len)
+    }
+
+    /// The bytes that complete the next item. It is never 0.
+    pub(super) fn wanted(&self) -> usize {
+        let whole = match self.state {
+            State::Flags | State::Skipped { .. } => 1,
+            State::Descriptor { flags } => Descriptor::rest_len(flags),
+            State::Block { size, .. } => size + 4 * usize::from(self.frame.block_checksums),
+            State::LegacyBlock { size } => size,
+            _ => 4,
+        };
+        whole - self.staged.len()
+    }
+
+    #[cfg(feature = "std")]
+    pub(super) fn is_skipping(&self) -> bool {
+        matches!(self.state, State::Skipped { .. })
+    }
+
+    /// Reads the next item, or as much of it as `input` has.
+    fn advance(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress> {
+        if let State::Skipped { left } = self.state {
+            let consumed = left.min(input.len());
+            self.state = if consumed == left {
+                State::Magic
+            } else {
+                State::Skipped { left: left - consumed }
+            };
+            return Ok(Progress { consumed, written: 0 });
+        }
+        let (wanted, mut written) = (self.wanted(), 0);
+        let part = &input[..wanted.min(input.len())];
+        if self.staged.is_empty() && part.len() == wanted {
+            written = self.read_item(part, output)?;
+        } else {
+            buffer::reserve(&mut self.staged, part.len())?;
+            self.staged.extend_from_slice(part);
+            if part.len() == wanted {
+                let item = core::mem::take(&mut self.staged);
+                written = self.read_item(&item, output)?;
+                self.staged = item;
+                self.staged.clear();
+            }
+        }
+        Ok(Progress { consumed: part.len(), written })
+    }
+
+    /// Returns the bytes that went straight to `output`.
+    fn read_item(&mut self, item: &[u8], output: &mut [u8]) -> Result<usize> {
+        let (word, mut written) = (|| u32::read(item, 0), 0);
+        self.state = match self.state {
+            State::LegacySize if word() as usize <= max_compressed_len(LEGACY_BLOCK) => {
+                ensure(word() > 0, "a legacy block is empty")?;
+                State::LegacyBlock { size: word() as usize }
+            }
+            State::FirstMagic | State::Magic | State::LegacySize => match word() {
+                MAGIC => State::Flags,
+                LEGACY_MAGIC => {
+                    self.begin_frame(Descriptor::default(), false)?;
+                    State::LegacySize
+                }
+                magic if SKIPPABLE_MAGICS.contains(&magic) => State::SkippableSize,
+                _ => return Err(Error::WrongFormat { expected: "an LZ4 frame" }),
+            },
+            State::Flags => State::Descriptor { flags: item[0] },
+            State::Descriptor { flags } => {
+                self.begin_frame(Descriptor::read(flags, item)?, true)?;
+                State::BlockSize
+            }
+            State::BlockSize => self.read_block_size(word())?,
+            State::Block { size, stored } => {
+                let (block, stored_checksum) = item.split_at(size);
+                if self.frame.block_checksums && checksum(block) != u32::read(stored_checksum, 0) {
+                    return Err(Error::ChecksumMismatch);
+                }
+                written = self.read_block(block, stored, self.frame.block_size.bytes(), output)?;
+                State::BlockSize
+            }
+            State::ContentChecksum if word() != self.hasher.finish_32() => {
+                return Err(Error::ChecksumMismatch);
+            }
+            State::SkippableSize if word() > 0 => State::Skipped { left: word() as usize },
+            State::ContentChecksum | State::SkippableSize | State::Skipped { .. } => State::Magic,
+            State::LegacyBlock { .. } => {
+                written = self.read_block(item, false, LEGACY_BLOCK, output)?;
+                State::LegacySize
+            }
+        };
+        Ok(written)
+    }
+
+    fn begin_frame(&mut self, frame: Descriptor, takes_dictionary: bool) -> Result<()> {
+        let with_id = |id| self.dictionaries.iter().rfind(|entry| entry.0 == id);
+        let dictionary =
+            with_id(frame.dictionary_id).or(with_id(None)).filter(|_| takes_dictionary);
+        if dictionary.is_none() && frame.dictionary_id.is_some() {
+            return Err(Error::MissingDictionary { id: frame.dictionary_id });
+        }
+        self.window.reset(dictionary.map_or(&[], |entry| &entry.1));
+        self.has_dictionary = dictionary.is_some() || !takes_dictionary;
+        (self.frame, self.decoded, self.hasher) = (frame, 0, XxHash32::with_seed(0));
+        Ok(())
+    }
+
+    fn read_block_size(&self, word: u32) -> Result<State> {
+        if word == 0 {
+            return match self.frame.content_size {
+                Some(expected) if expected != self.decoded => {
+                    Err(Error::LengthMismatch { expected, actual: self.decoded })
+                }
+                _ if self.frame.content_checksum => Ok(State::ContentChecksum),
+                _ => Ok(State::Magic),
+            };
+        }
+        let size = (word & !STORED) as usize;
+        ensure(size <= self.frame.block_size.bytes(), "a block is larger than its frame allows")?;
+        Ok(if size == 0 && !self.frame.block_checksums {
+            State::BlockSize
+        } else {
+            State::Block { size, stored: word & STORED != 0 }
+        })
+    }
+
+    fn read_block(
+        &mut self,
+        block: &[u8],
+        stored: bool,
+        max_len: usize,
+        output: &mut [u8],
+    ) -> Result<usize> {
+        let room = if stored {
+            block.len()
+        } else {
+            max_len.min(block.len().saturating_mul(MAX_EXPANSION))
+        };
+        let decompressor = Decompressor::new().with_isa(self.isa);
+        let decode = |output: &mut Output<'_, u8>| match stored {
+            true => buffer::put(output, block),
+            false => {
+                decompressor.write(block, output, WhenFull::Fail).map_err(|error| match error {
+                    Error::OutputTooSmall { .. } => {
+                        Error::corrupt("a block decodes to more than its frame allows")
+                    }
+                    Error::OffsetBeforeStart if !self.has_dictionary => {
+                        Error::MissingDictionary { id: None }
+                    }
+                    Error::Truncated => Error::corrupt("a block ends within a sequence"),
+                    other => other,
+                })
+            }
+        };
+        let direct =
+            output.get_mut(..room).filter(|_| !self.frame.linked && !self.window.has_history());
+        let (decoded, written) = match direct {
+            Some(output) => buffer::overwrite(output, decode).map(|len| (&output[..len], len))?,
+            None => (self.window.decode(room, self.frame.linked, decode)?, 0),
+        };
+        self.decoded += decoded.len() as u64;
+        if self.frame.content_checksum {
+            self.hasher.write(decoded);
+        }
+        if let Some(expected) = self.frame.content_size.filter(|&expected| self.decoded > expected)
+        {
+            self.window.consume(usize::MAX);
+            return Err(Error::LengthMismatch { expected, actual: self.decoded });
+        }
+        Ok(written)
+    }
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("state", &self.state)
+            .field("frame", &self.frame)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,123 @@
+//! A frame's header.
+
+use alloc::vec::Vec;
+use core::ops::RangeInclusive;
+
+use twox_hash::XxHash32;
+
+use crate::cursor::Cursor;
+use crate::error::ensure;
+use crate::{Error, Result};
+
+pub const MAGIC: u32 = 0x184D_2204;
+pub const LEGACY_MAGIC: u32 = 0x184C_2102;
+pub const SKIPPABLE_MAGICS: RangeInclusive<u32> = 0x184D_2A50..=0x184D_2A5F;
+
+/// In a block's size word: the block is not compressed.
+pub const STORED: u32 = 1 << 31;
+
+const VERSION: u8 = 1;
+const INDEPENDENT: u8 = 1 << 5;
+const BLOCK_CHECKSUMS: u8 = 1 << 4;
+const CONTENT_SIZE: u8 = 1 << 3;
+const CONTENT_CHECKSUM: u8 = 1 << 2;
+const RESERVED: u8 = 1 << 1;
+const DICTIONARY_ID: u8 = 1;
+
+/// The most bytes that a block of a frame decodes to. A reader needs about twice that in memory.
+///
+/// ```
+/// use lanepack::lz4::frame::{BlockSize, Encoder};
+///
+/// let encoder = Encoder::new().with_block_size(BlockSize::Mib4);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BlockSize {
+    /// 64 KiB.
+    #[default]
+    Kib64,
+    /// 256 KiB.
+    Kib256,
+    /// 1 MiB.
+    Mib1,
+    /// 4 MiB.
+    Mib4,
+}
+
+impl BlockSize {
+    /// The stored code of the first size; the others follow it.
+    const FIRST_CODE: u8 = 4;
+
+    pub(super) const fn bytes(self) -> usize {
+        64 << 10 << (2 * self as u8)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Descriptor {
+    pub block_size: BlockSize,
+    pub linked: bool,
+    pub block_checksums: bool,
+    pub content_checksum: bool,
+    pub content_size: Option<u64>,
+    pub dictionary_id: Option<u32>,
+}
+
+pub fn checksum(bytes: &[u8]) -> u32 {
+    XxHash32::oneshot(0, bytes)
+}
+
+impl Descriptor {
+    /// The bytes that follow the first, which is `flags`.
+    pub fn rest_len(flags: u8) -> usize {
+        2 + 8 * usize::from(flags & CONTENT_SIZE != 0) + 4 * usize::from(flags & DICTIONARY_ID != 0)
+    }
+
+    pub fn read(flags: u8, rest: &[u8]) -> Result<Self> {
+        if flags >> 6 != VERSION {
+            return Err(Error::UnknownVersion { version: flags >> 6 });
+        }
+        let mut cursor = Cursor::new(rest);
+        let sizes: u8 = cursor.read()?;
+        let content_size = (flags & CONTENT_SIZE != 0).then(|| cursor.read()).transpose()?;
+        let dictionary_id = (flags & DICTIONARY_ID != 0).then(|| cursor.read()).transpose()?;
+        let mut covered = [flags; 15];
+        covered[1..=rest.len()].copy_from_slice(rest);
+        if cursor.read::<u8>()? != (checksum(&covered[..rest.len()]) >> 8) as u8 {
+            return Err(Error::ChecksumMismatch);
+        }
+        ensure(flags & RESERVED == 0 && sizes & 0x8f == 0, "a frame header has reserved bits set")?;
+        let known = [BlockSize::Kib64, BlockSize::Kib256, BlockSize::Mib1, BlockSize::Mib4];
+        let block_size = *known
+            .get(usize::from((sizes >> 4).wrapping_sub(BlockSize::FIRST_CODE)))
+            .ok_or(Error::corrupt("a frame has an unknown block size"))?;
+        Ok(Self {
+            block_size,
+            linked: flags & INDEPENDENT == 0,
+            block_checksums: flags & BLOCK_CHECKSUMS != 0,
+            content_checksum: flags & CONTENT_CHECKSUM != 0,
+            content_size,
+            dictionary_id,
+        })
+    }
+
+    /// Appends the magic number and the descriptor.
+    pub fn write(&self, output: &mut Vec<u8>) {
+        let flags = [
+            (!self.linked, INDEPENDENT),
+            (self.block_checksums, BLOCK_CHECKSUMS),
+            (self.content_size.is_some(), CONTENT_SIZE),
+            (self.content_checksum, CONTENT_CHECKSUM),
+            (self.dictionary_id.is_some(), DICTIONARY_ID),
+        ];
+        output.extend(MAGIC.to_le_bytes());
+        let start = output.len();
+        output
+            .push(flags.iter().filter(|flag| flag.0).fold(VERSION << 6, |all, flag| all | flag.1));
+        output.push((BlockSize::FIRST_CODE + self.block_size as u8) << 4);
+        output.extend(self.content_size.iter().flat_map(|size| size.to_le_bytes()));
+        output.extend(self.dictionary_id.iter().flat_map(|id| id.to_le_bytes()));
+        output.push((checksum(&output[start..]) >> 8) as u8);
+    }
+}

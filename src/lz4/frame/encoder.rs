@@ -1,0 +1,195 @@
+//! Writes a frame's header, blocks and end.
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::hash::Hasher;
+
+use twox_hash::XxHash32;
+
+use super::BlockSize;
+use super::descriptor::{Descriptor, STORED, checksum};
+use crate::kernels::lz4::MAX_OFFSET;
+use crate::lz4::Compressor;
+use crate::{Error, Result, buffer};
+
+/// The settings of a frame, and the means to write whole ones.
+///
+/// ```
+/// use lanepack::lz4::Compressor;
+/// use lanepack::lz4::frame::{Decoder, Encoder};
+///
+/// let compressor = Compressor::new().with_level(9).with_dictionary(b"a common opening");
+/// let mut encoder = Encoder::new().with_compressor(compressor).with_dictionary_id(7);
+/// let bytes = encoder.compress(b"a common opening, and the rest")?;
+///
+/// let mut decoder = Decoder::new().with_dictionary_for(7, b"a common opening");
+/// assert_eq!(decoder.decompress(&bytes, 100)?, b"a common opening, and the rest");
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Encoder {
+    pub(super) frame: Descriptor,
+    compressor: Compressor,
+    /// The caller's dictionary. With linked blocks, the compressor's own moves on with the data.
+    dictionary: Vec<u8>,
+    history: Vec<u8>,
+    hasher: XxHash32,
+    len: u64,
+}
+
+impl Encoder {
+    /// The fast compressor, independent blocks of 64 KiB, and a content checksum.
+    #[must_use]
+    pub fn new() -> Self {
+        let frame = Descriptor { content_checksum: true, ..Descriptor::default() };
+        Self {
+            frame,
+            compressor: Compressor::new(),
+            dictionary: Vec::new(),
+            history: Vec::new(),
+            hasher: XxHash32::with_seed(0),
+            len: 0,
+        }
+    }
+
+    /// Takes the level, acceleration and dictionary of `compressor`.
+    #[must_use]
+    pub fn with_compressor(self, compressor: Compressor) -> Self {
+        Self { dictionary: compressor.dictionary().to_vec(), compressor, ..self }
+    }
+
+    /// Names the dictionary in the header, so that a reader can pick it or say that it is missing.
+    #[must_use]
+    pub fn with_dictionary_id(mut self, id: u32) -> Self {
+        self.frame.dictionary_id = Some(id);
+        self
+    }
+
+    /// Cuts the data into blocks of this size.
+    #[must_use]
+    pub fn with_block_size(mut self, size: BlockSize) -> Self {
+        self.frame.block_size = size;
+        self
+    }
+
+    /// Lets each block refer to the 64 KiB before it, which makes small blocks compress better.
+    #[must_use]
+    pub fn with_linked_blocks(mut self, linked: bool) -> Self {
+        self.frame.linked = linked;
+        self
+    }
+
+    /// Whether each stored block has a checksum.
+    #[must_use]
+    pub fn with_block_checksums(mut self, checksums: bool) -> Self {
+        self.frame.block_checksums = checksums;
+        self
+    }
+
+    /// Whether the frame ends in a checksum of the decoded data.
+    #[must_use]
+    pub fn with_content_checksum(mut self, checksum: bool) -> Self {
+        self.frame.content_checksum = checksum;
+        self
+    }
+
+    /// States the decoded size in the header. Data of any other size is then an error.
+    #[must_use]
+    pub fn with_content_size(mut self, size: u64) -> Self {
+        self.frame.content_size = Some(size);
+        self
+    }
+
+    /// Compresses `src` into one frame.
+    ///
+    /// # Errors
+    /// `src` is not of the stated content size, or memory runs out.
+    pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
+        let mut output = Vec::new();
+        self.begin(&mut output);
+        src.chunks(self.frame.block_size.bytes())
+            .try_for_each(|block| self.block(block, &mut output))?;
+        self.end(&mut output).map(|()| output)
+    }
+
+    pub(super) fn begin(&mut self, output: &mut Vec<u8>) {
+        self.history.clear();
+        if self.compressor.dictionary() != self.dictionary {
+            self.compressor.set_dictionary(&self.dictionary);
+        }
+        (self.hasher, self.len) = (XxHash32::with_seed(0), 0);
+        self.frame.write(output);
+    }
+
+    /// Checks that `more` bytes would not go past the stated content size.
+    #[cfg(feature = "std")]
+    pub(super) fn admit(&self, more: usize) -> Result<()> {
+        match (self.frame.content_size, self.len + more as u64) {
+            (Some(expected), actual) if actual > expected => {
+                Err(Error::LengthMismatch { expected, actual })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Appends a block, which is not empty, stored if it does not shrink.
+    pub(super) fn block(&mut self, block: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        buffer::reserve(output, block.len() + 8)?;
+        if !self.history.is_empty() {
+            self.compressor.set_dictionary(&self.history);
+        }
+        output.extend([0; 4]);
+        let start = output.len();
+        let compressed =
+            buffer::append(output, block.len() - 1, |output| self.compressor.write(block, output))
+                .is_ok();
+        if !compressed {
+            output.extend_from_slice(block);
+        }
+        let size = (output.len() - start) as u32 | if compressed { 0 } else { STORED };
+        output[start - 4..start].copy_from_slice(&size.to_le_bytes());
+        if self.frame.block_checksums {
+            output.extend(checksum(&output[start..]).to_le_bytes());
+        }
+        if self.frame.content_checksum {
+            self.hasher.write(block);
+        }
+        if self.frame.linked {
+            let before = self.compressor.dictionary();
+            self.history.clear();
+            self.history.extend_from_slice(
+                &before
+                    [(before.len() + block.len()).saturating_sub(MAX_OFFSET).min(before.len())..],
+            );
+            self.history.extend_from_slice(crate::kernels::lz4::reachable(block));
+        }
+        self.len += block.len() as u64;
+        Ok(())
+    }
+
+    pub(super) fn end(&mut self, output: &mut Vec<u8>) -> Result<()> {
+        if let Some(expected) = self.frame.content_size.filter(|&expected| expected != self.len) {
+            return Err(Error::LengthMismatch { expected, actual: self.len });
+        }
+        output.extend([0; 4]);
+        if self.frame.content_checksum {
+            output.extend(self.hasher.finish_32().to_le_bytes());
+        }
+        Ok(())
+    }
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder")
+            .field("frame", &self.frame)
+            .field("compressor", &self.compressor)
+            .finish_non_exhaustive()
+    }
+}

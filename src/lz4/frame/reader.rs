@@ -1,0 +1,101 @@
+//! Frames from a stream.
+
+use std::io::{self, BufRead, Read};
+
+use super::Decoder;
+use crate::stream::Inbox;
+
+/// Decodes all the frames of a stream: concatenated, skippable and legacy ones too.
+///
+/// It reports the end only after a whole frame, so a stream that is cut short, or empty, is an
+/// [`UnexpectedEof`](io::ErrorKind::UnexpectedEof). Damage is
+/// [`InvalidData`](io::ErrorKind::InvalidData). Both hold a [`lanepack::Error`](crate::Error). An
+/// error of the stream itself loses nothing, and reading can go on after it.
+///
+/// ```
+/// use std::io::Read;
+///
+/// use lanepack::lz4::frame::{self, Reader};
+///
+/// let bytes = [frame::compress(b"one, ")?, frame::compress(b"two")?].concat();
+/// let mut text = String::new();
+/// Reader::new(&bytes[..]).read_to_string(&mut text)?;
+/// assert_eq!(text, "one, two");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Reader<R> {
+    inbox: Inbox<R>,
+    decoder: Decoder,
+}
+
+impl<R: Read> Reader<R> {
+    /// Reads from `inner`, which needs no buffer of its own.
+    pub fn new(inner: R) -> Self {
+        Self::with_decoder(inner, Decoder::new())
+    }
+
+    /// Reads with the dictionaries and ISA of `decoder`.
+    pub fn with_decoder(inner: R, mut decoder: Decoder) -> Self {
+        decoder.reset();
+        Self { inbox: Inbox::new(inner), decoder }
+    }
+
+    /// The stream.
+    pub fn get_ref(&self) -> &R {
+        &self.inbox.inner
+    }
+
+    /// The stream. Reading from it takes bytes away from this reader.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.inbox.inner
+    }
+
+    /// The stream, which may have been read past the last byte that was decoded.
+    pub fn into_inner(self) -> R {
+        self.inbox.inner
+    }
+
+    /// Decodes until there are bytes in `output` or in the decoder, or the stream ends.
+    fn decode(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let progress = self.decoder.decode(&[], output)?;
+            if progress.written > 0 || !self.decoder.window.pending().is_empty() {
+                return Ok(progress.written);
+            }
+            // Whole items only, which the decoder reads where they lie.
+            let wanted = self.decoder.wanted();
+            let available = self.inbox.fill(wanted)?;
+            if available.is_empty() {
+                return Ok(self.decoder.finish().map(|()| 0)?);
+            }
+            let item = if self.decoder.is_skipping() {
+                available
+            } else {
+                &available[..wanted.min(available.len())]
+            };
+            let progress = self.decoder.decode(item, output)?;
+            self.inbox.consume(progress.consumed);
+            if progress.written > 0 {
+                return Ok(progress.written);
+            }
+        }
+    }
+}
+
+impl<R: Read> Read for Reader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() { Ok(0) } else { self.decode(buffer) }
+    }
+}
+
+impl<R: Read> BufRead for Reader<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.decode(&mut [])?;
+        Ok(self.decoder.window.pending())
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.decoder.window.consume(len);
+    }
+}

@@ -1,0 +1,61 @@
+//! The decoder's own buffer: history that matches may reach, and then the latest block.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::kernels::Output;
+use crate::kernels::lz4::MAX_OFFSET;
+use crate::{Result, buffer};
+
+/// Linked blocks get at least this much room, so that the history moves only now and then.
+const LINKED_ROOM: usize = 256 << 10;
+
+#[derive(Clone, Default)]
+pub struct Window {
+    bytes: Vec<u8>,
+    /// The bytes that the next block may refer to, at the front.
+    history: usize,
+    /// Decoded bytes that the caller has not taken yet.
+    pending: Range<usize>,
+}
+
+impl Window {
+    /// Starts a frame, whose first history is `dictionary`.
+    pub fn reset(&mut self, dictionary: &[u8]) {
+        self.bytes.clear();
+        self.bytes.extend_from_slice(dictionary);
+        self.history = dictionary.len();
+    }
+
+    pub fn has_history(&self) -> bool {
+        self.history > 0
+    }
+
+    /// Has `decode` append up to `room` bytes behind the history. They become the pending bytes, and
+    /// history too if the blocks are `linked`.
+    pub fn decode(
+        &mut self,
+        room: usize,
+        linked: bool,
+        decode: impl FnOnce(&mut Output<'_, u8>) -> Result<()>,
+    ) -> Result<&[u8]> {
+        self.bytes.truncate(self.history);
+        if self.history > MAX_OFFSET && self.history + room > MAX_OFFSET + LINKED_ROOM {
+            self.bytes.drain(..self.history - MAX_OFFSET);
+        }
+        let start = self.bytes.len();
+        buffer::reserve(&mut self.bytes, room)?;
+        Output::continue_in(&mut self.bytes, room, decode)?;
+        self.pending = start..self.bytes.len();
+        self.history = if linked { self.bytes.len() } else { start };
+        Ok(self.pending())
+    }
+
+    pub fn pending(&self) -> &[u8] {
+        self.bytes.get(self.pending.clone()).unwrap_or_default()
+    }
+
+    pub fn consume(&mut self, len: usize) {
+        self.pending.start += len.min(self.pending.len());
+    }
+}

@@ -1,0 +1,117 @@
+//! Hadoop's envelope, which is also Parquet's older `LZ4` codec.
+//!
+//! It is a series of groups. Each has its decoded size, and then blocks behind their compressed sizes
+//! until that is reached. Sizes are big-endian `u32`s. There is no end mark, so input that is cut
+//! between two groups decodes as a shorter whole.
+//!
+//! ```
+//! use lanepack::lz4::hadoop;
+//!
+//! let bytes = hadoop::compress(b"abc")?;
+//! assert_eq!(bytes, b"\0\0\0\x03\0\0\0\x04\x30abc");
+//! assert_eq!(hadoop::decompress(&bytes, 1 << 20)?, b"abc");
+//! # Ok::<(), lanepack::Error>(())
+//! ```
+
+use alloc::vec::Vec;
+
+use super::{Compressor, Decompressor};
+use crate::cursor::Cursor;
+use crate::error::{ensure, within_limit};
+use crate::kernels::Output;
+use crate::{Error, Result, buffer};
+
+/// Each group is written as one block of this size, which fits Hadoop's default buffer even if it
+/// grows, and is the only shape that Parquet's readers take.
+const GROUP: usize = 128 << 10;
+
+/// What Parquet's writers put after a decoded size of 0, and Hadoop's do not.
+const EMPTY_BLOCK: &[u8] = &[0, 0, 0, 1, 0];
+
+/// The size that any `len` bytes compress within.
+#[must_use]
+pub const fn max_compressed_len(len: usize) -> usize {
+    super::max_compressed_len(len).saturating_add(len / GROUP * 24 + 8)
+}
+
+/// Compresses `src`, of any length.
+///
+/// # Errors
+/// Memory runs out.
+pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
+    buffer::collect(max_compressed_len(src.len()), |output| write(src, output))
+}
+
+/// Like [`compress`], into the front of `dst`. Returns the bytes written.
+///
+/// # Errors
+/// They do not fit, which [`max_compressed_len`] rules out.
+pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
+    buffer::overwrite(dst, |output| write(src, output))
+}
+
+/// Decodes to at most `limit` bytes.
+///
+/// # Errors
+/// As for [`lz4::decompress`](super::decompress), and if a group is not of the size that it claims.
+pub fn decompress(src: &[u8], limit: usize) -> Result<Vec<u8>> {
+    let mut decoded = Vec::new();
+    each_block(src, limit, |block, _, left| super::decompress_append(block, left, &mut decoded))?;
+    decoded.shrink_to_fit();
+    Ok(decoded)
+}
+
+/// Like [`decompress`], into the front of `dst`. Returns the length, and touches nothing past it.
+///
+/// # Errors
+/// As for [`lz4::decompress_into`](super::decompress_into), and if a group is not of the size that
+/// it claims.
+pub fn decompress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
+    let decoded = each_block(src, dst.len(), |block, done, left| {
+        Decompressor::new().decompress_into(block, &mut dst[done..done + left])
+    });
+    decoded.map_err(|error| {
+        if matches!(error, Error::LimitExceeded { .. }) {
+            Error::OutputTooSmall { capacity: dst.len() }
+        } else {
+            error
+        }
+    })
+}
+
+fn write(src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+    for group in src.chunks(GROUP).chain(src.is_empty().then_some(src)) {
+        buffer::put(output, [(group.len() as u32).to_be_bytes(), [0; 4]].as_flattened())?;
+        let start = output.len();
+        Compressor::new().write(group, output)?;
+        let size = (output.len() - start) as u32;
+        output.filled()[start - 4..start].copy_from_slice(&size.to_be_bytes());
+    }
+    Ok(())
+}
+
+/// Calls `decode(block, bytes so far, bytes left in the group)`, which returns what it added.
+fn each_block(
+    src: &[u8],
+    limit: usize,
+    mut decode: impl FnMut(&[u8], usize, usize) -> Result<usize>,
+) -> Result<usize> {
+    let (mut cursor, mut done) = (Cursor::new(src), 0);
+    while !cursor.rest().is_empty() {
+        let claimed = u32::from_be(cursor.read()?);
+        if claimed == 0 && cursor.rest() == EMPTY_BLOCK {
+            break;
+        }
+        let end = within_limit(done as u64 + u64::from(claimed), limit)?;
+        while done < end {
+            let size = u32::from_be(cursor.read()?);
+            let added = decode(cursor.take(size as usize)?, done, end - done);
+            ensure(
+                !matches!(added, Err(Error::OutputTooSmall { .. } | Error::LimitExceeded { .. })),
+                "a Hadoop group is longer than it claims",
+            )?;
+            done += added?;
+        }
+    }
+    Ok(done)
+}

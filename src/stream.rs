@@ -1,0 +1,224 @@
+//! The buffering that all readers and writers share. It survives short reads and writes, retries
+//! after `Interrupted`, and loses nothing at any other error.
+
+use alloc::vec::Vec;
+use core::fmt;
+use std::io::{self, ErrorKind, Read, Write};
+
+use crate::error::require;
+use crate::{Error, Result, buffer};
+
+/// A cut input becomes [`UnexpectedEof`](ErrorKind::UnexpectedEof), a bad argument
+/// [`InvalidInput`](ErrorKind::InvalidInput), and damage [`InvalidData`](ErrorKind::InvalidData).
+/// [`downcast`](io::Error::downcast) gives the original back.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::Truncated => ErrorKind::UnexpectedEof,
+            Error::OutOfMemory => ErrorKind::OutOfMemory,
+            Error::InvalidArgument { .. } | Error::IndexOutOfRange { .. } => {
+                ErrorKind::InvalidInput
+            }
+            Error::FeatureDisabled { .. } => ErrorKind::Unsupported,
+            _ => ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}
+
+/// Bytes that have been read and not yet used.
+pub struct Inbox<R> {
+    pub inner: R,
+    bytes: Vec<u8>,
+    start: usize,
+    end: usize,
+}
+
+impl<R: Read> Inbox<R> {
+    /// How far a read may go past what is wanted. That much may have to be moved later.
+    const READ_AHEAD: usize = 4096;
+
+    pub fn new(inner: R) -> Self {
+        Self { inner, bytes: Vec::new(), start: 0, end: 0 }
+    }
+
+    /// At least `wanted` bytes, or all that are left. Memory grows only as bytes arrive.
+    pub fn fill(&mut self, wanted: usize) -> io::Result<&[u8]> {
+        if self.end - self.start < wanted {
+            self.bytes.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        while self.end - self.start < wanted {
+            let limit = wanted.saturating_add(Self::READ_AHEAD);
+            if self.end == self.bytes.len() {
+                let len = limit.min((2 * self.end).max(16 * Self::READ_AHEAD));
+                buffer::reserve(&mut self.bytes, len - self.end)?;
+                self.bytes.resize(len, 0);
+            }
+            let limit = limit.min(self.bytes.len());
+            match self.inner.read(&mut self.bytes[self.end..limit]) {
+                Ok(0) => break,
+                Ok(len) => self.end += len,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(&self.bytes[self.start..self.end])
+    }
+
+    pub fn consume(&mut self, len: usize) {
+        self.start += len;
+    }
+}
+
+impl<R: fmt::Debug> fmt::Debug for Inbox<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.inner.fmt(f)
+    }
+}
+
+/// A format that cuts its input into blocks.
+pub trait BlockEncoder {
+    /// Whether a block in the middle may be short.
+    const FLUSHES_SHORT_BLOCKS: bool;
+
+    fn block_len(&self) -> usize;
+
+    /// Checks that so many bytes may follow the blocks so far.
+    fn admit(&self, _unwritten: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// Appends a block that is not empty, or after an error nothing.
+    fn block(&mut self, block: &[u8], output: &mut Vec<u8>) -> Result<()>;
+
+    fn end(&mut self, _output: &mut Vec<u8>) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub struct BlockWriter<W, E> {
+    pub inner: W,
+    pub encoder: E,
+    /// Input that is less than a block.
+    partial: Vec<u8>,
+    /// Encoded bytes, of which the first `sent` have reached the stream.
+    outbox: Vec<u8>,
+    sent: usize,
+    ended: bool,
+}
+
+impl<W: Write, E: BlockEncoder> BlockWriter<W, E> {
+    pub fn new(inner: W, encoder: E, header: Vec<u8>) -> Self {
+        Self { inner, encoder, partial: Vec::new(), outbox: header, sent: 0, ended: false }
+    }
+
+    /// A block is sent by the call after the one that completes it, so that a call which fails has
+    /// taken no bytes.
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        require(!self.ended, "the writer is finished")?;
+        let block_len = self.encoder.block_len();
+        if self.partial.len() == block_len {
+            self.encode_partial()?;
+        }
+        self.send()?;
+        let bytes = &bytes[..bytes.len().min(block_len - self.partial.len())];
+        self.encoder.admit(self.partial.len() + bytes.len())?;
+        if bytes.len() == block_len {
+            self.encoder.block(bytes, &mut self.outbox)?;
+        } else {
+            self.partial.extend_from_slice(bytes);
+        }
+        Ok(bytes.len())
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        if E::FLUSHES_SHORT_BLOCKS || self.partial.len() == self.encoder.block_len() {
+            self.encode_partial()?;
+        }
+        self.send()?;
+        loop {
+            match self.inner.flush() {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                result => return result,
+            }
+        }
+    }
+
+    pub fn finish(&mut self) -> io::Result<()> {
+        if !self.ended {
+            self.encode_partial()?;
+            self.encoder.end(&mut self.outbox)?;
+            self.ended = true;
+        }
+        self.flush()
+    }
+
+    fn encode_partial(&mut self) -> Result<()> {
+        if !self.partial.is_empty() {
+            self.encoder.block(&self.partial, &mut self.outbox)?;
+            self.partial.clear();
+        }
+        Ok(())
+    }
+
+    fn send(&mut self) -> io::Result<()> {
+        while self.sent < self.outbox.len() {
+            match self.inner.write(&self.outbox[self.sent..]) {
+                Ok(0) => return Err(ErrorKind::WriteZero.into()),
+                Ok(len) => self.sent += len,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.outbox.clear();
+        self.sent = 0;
+        Ok(())
+    }
+}
+
+impl<W: fmt::Debug, E: fmt::Debug> fmt::Debug for BlockWriter<W, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BlockWriter")
+            .field("inner", &self.inner)
+            .field("encoder", &self.encoder)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Gives a wrapper of a [`BlockWriter`] its `Write`, and the methods that all writers have.
+macro_rules! block_writer_methods {
+    ($writer:ident) => {
+        impl<W: std::io::Write> $writer<W> {
+            /// Like [`finish`](Self::finish), but it keeps the writer, so it can be repeated after an
+            /// error such as `WouldBlock`. Nothing can be written after it.
+            ///
+            /// # Errors
+            /// As for [`finish`](Self::finish).
+            pub fn try_finish(&mut self) -> std::io::Result<()> {
+                self.0.finish()
+            }
+
+            /// The stream.
+            pub fn get_ref(&self) -> &W {
+                &self.0.inner
+            }
+
+            /// The stream. Writing to it puts foreign bytes among this writer's.
+            pub fn get_mut(&mut self) -> &mut W {
+                &mut self.0.inner
+            }
+        }
+
+        impl<W: std::io::Write> std::io::Write for $writer<W> {
+            fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+                self.0.write(bytes)
+            }
+
+            fn flush(&mut self) -> std::io::Result<()> {
+                self.0.flush()
+            }
+        }
+    };
+}
+pub(crate) use block_writer_methods;

@@ -1,0 +1,242 @@
+use lanepack::column::{self, Codec, Column, DEFAULT_STRING_BYTE_LIMIT, Encoder, Predicate, Value};
+use lanepack::{DEFAULT_VALUE_LIMIT, DataType, Error, Isa};
+
+use super::{bitmap, encoder, numbers, strings};
+use crate::allocation::allocated;
+use crate::columns::{forge, node, varint};
+use crate::data::Random;
+use crate::support::damaged;
+
+fn cause<T: std::fmt::Debug>(result: lanepack::Result<T>) -> String {
+    match result {
+        Err(Error::Segment { index: 0, cause }) => cause.to_string(),
+        other => panic!("segment 0 is not named in {other:?}"),
+    }
+}
+
+fn forge_numbers(data_type: DataType, rows: usize, values: &[u8]) -> Vec<u8> {
+    forge(data_type as u8, false, rows, &[&[0], values].concat())
+}
+
+fn forge_strings(rows: usize, total: u64, values: &[u8]) -> Vec<u8> {
+    forge(DataType::Bytes as u8, false, rows, &[&[0][..], &varint(total), values].concat())
+}
+
+fn constant(value: u32) -> Vec<u8> {
+    node(Codec::Constant, &[&value.to_le_bytes()])
+}
+
+#[test]
+fn any_changed_or_missing_byte_is_an_error() {
+    let values = Random(1).values::<u16>(2100, 2);
+    let bytes = Encoder::new().with_segment_rows(1024).encode(&values).unwrap();
+    let places: Vec<_> = Column::open(&bytes)
+        .unwrap()
+        .storage_info()
+        .unwrap()
+        .segments
+        .into_iter()
+        .map(|segment| segment.bytes)
+        .collect();
+    for at in 0..bytes.len() {
+        assert_eq!(column::decode::<u16>(&bytes[..at]), Err(Error::Truncated));
+        let mut bad = bytes.clone();
+        bad[at] ^= 1;
+        let error = column::decode::<u16>(&bad).unwrap_err();
+        if let Some(index) = places.iter().position(|place| place.contains(&at)) {
+            assert_eq!(error, Error::Segment { index, cause: Box::new(Error::ChecksumMismatch) });
+            let (column, other) = (Column::open(&bad).unwrap(), (index + 1) % 3);
+            assert_eq!((column.verify(), column.verify_segment(other)), (Err(error), Ok(())));
+            assert_eq!(column.get(other * 1024), Ok(Some(values[other * 1024])));
+        }
+    }
+    assert_eq!(Column::open(&[&bytes[..], &[0]].concat()).unwrap_err(), Error::TrailingBytes);
+    assert_eq!(Column::open(b"LPC\x02").unwrap_err(), Error::UnknownVersion { version: 2 });
+}
+
+/// Damages a column's one segment behind a matching checksum. Every ISA must have the same outcome.
+fn damage_behind_the_checksum(
+    bytes: &[u8],
+    random: &mut Random,
+    read: impl Fn(Column<'_>) -> Vec<lanepack::Result<usize>>,
+) -> usize {
+    let column = Column::open(bytes).unwrap();
+    let segment = &bytes[column.storage_info().unwrap().segments[0].bytes.clone()];
+    let mut errors = 0;
+    for _ in 0..120 {
+        let bad = forge(
+            column.data_type() as u8,
+            column.has_nulls(),
+            column.len(),
+            &damaged(segment, random),
+        );
+        let outcomes = |isa| {
+            let column = Column::open(&bad).unwrap().with_isa(isa).with_byte_limit(1 << 20);
+            [
+                read(column),
+                vec![
+                    column.storage_info().map(|info| info.bytes),
+                    column.validity(5..1100).map(|bits| bits.len()),
+                ],
+            ]
+            .concat()
+        };
+        let expected = outcomes(Isa::SCALAR);
+        assert!(Isa::supported().skip(1).all(|isa| outcomes(isa) == expected));
+        errors += expected.into_iter().filter(Result::is_err).map(cause).count();
+    }
+    errors
+}
+
+#[test]
+fn damage_behind_a_matching_checksum_names_the_segment() {
+    fn read<T: Value>(column: Column<'_>) -> Vec<lanepack::Result<usize>> {
+        let len = |result: lanepack::Result<Vec<T>>| result.map(|values| values.len());
+        let filter = |predicate| column.filter::<T>(predicate).map(|bits| bits.len());
+        vec![
+            len(column.decode()),
+            len(column.gather(&[1050, 3, 1024])),
+            filter(Predicate::Greater(T::default())),
+            filter(Predicate::Equal(T::default())),
+        ]
+    }
+    let read_strings = |column: Column<'_>| {
+        let len =
+            |result: lanepack::Result<column::Strings>| result.map(|strings| strings.bytes().len());
+        let filter = |predicate| column.filter_strings(predicate).map(|bits| bits.len());
+        vec![
+            len(column.decode_strings()),
+            len(column.gather_strings(&[1050, 3, 1024])),
+            filter(Predicate::Greater("m")),
+            filter(Predicate::Equal("x")),
+        ]
+    };
+    let mut random = Random(2);
+    for codec in Codec::all().filter(|&codec| codec != Codec::Constant) {
+        let (encoder, valid, mut errors) =
+            (encoder(Some(codec)), numbers::nulls(1100, &mut random), 0);
+        for shape in [4, 5, 6] {
+            let integers: Vec<i16> =
+                numbers::shape(shape, 1100, &mut random).iter().map(|&word| word as i16).collect();
+            if let Ok(bytes) = encoder.encode_nullable(&integers, &bitmap(valid.iter().copied())) {
+                errors += damage_behind_the_checksum(&bytes, &mut random, read::<i16>);
+            }
+            if let Ok(bytes) = encoder.encode(&numbers::decimals(1100, &mut random)) {
+                errors += damage_behind_the_checksum(&bytes, &mut random, read::<f64>);
+            }
+            if let Ok(bytes) = encoder.encode_nullable_strings(strings::with_nulls(
+                &strings::shape(shape - 2, 1100, &mut random),
+                &valid,
+            )) {
+                errors += damage_behind_the_checksum(&bytes, &mut random, read_strings);
+            }
+        }
+        assert!(errors > 0, "{codec}");
+    }
+}
+
+#[test]
+fn a_code_without_an_entry_is_named() {
+    let numbers =
+        forge_numbers(DataType::U8, 9, &node(Codec::Dictionary, &[&[2, 10, 20], &constant(2)]));
+    let strings = forge_strings(
+        9,
+        9,
+        &node(Codec::Dictionary, &[&[1], &node(Codec::Constant, &[b"a"]), &constant(1)]),
+    );
+    let no_entry = "corrupt input: a dictionary code has no entry";
+    assert_eq!(cause(column::decode::<u8>(&numbers)), no_entry);
+    assert_eq!(cause(Column::open(&numbers).unwrap().get::<u8>(0)), no_entry);
+    assert_eq!(cause(column::decode_strings(&strings)), no_entry);
+    assert_eq!(cause(Column::open(&strings).unwrap().get_string(0)), no_entry);
+
+    let fsst = |codes: [u8; 2]| {
+        column::decode_strings(&forge_strings(
+            1,
+            2,
+            &node(Codec::Fsst, &[&[1, 0, 0, 0, 0, 0, 0, 0], b"a", &[1, 2], &constant(2), &codes]),
+        ))
+    };
+    assert_eq!(fsst([0, 0]).unwrap().bytes(), b"aa");
+    assert_eq!(cause(fsst([0, 1])), "corrupt input: an FSST code has no symbol");
+    assert_eq!(cause(fsst([0, 255])), "corrupt input: an FSST string ends in an escape");
+}
+
+#[test]
+fn nesting_is_bounded() {
+    let nested = |depth| {
+        (0..depth)
+            .fold(constant(0), |codes, _| node(Codec::Dictionary, &[&[1, 0, 0, 0, 0], &codes]))
+    };
+    assert_eq!(column::decode(&forge_numbers(DataType::U32, 2, &nested(5))), Ok(vec![0u32; 2]));
+    assert_eq!(
+        cause(column::decode::<u32>(&forge_numbers(DataType::U32, 2, &nested(600)))),
+        "corrupt input: codecs are nested too deeply"
+    );
+}
+
+#[test]
+fn billions_of_rows_are_refused_before_allocating() {
+    let segment = [&[0][..], &constant(7)].concat();
+    let few_bytes = forge(DataType::U32 as u8, false, isize::MAX as usize, &segment);
+    assert_eq!(
+        allocated(|| assert_eq!(column::decode::<u32>(&few_bytes), Err(Error::Truncated))),
+        0
+    );
+
+    // A well-formed column of constant segments, one more than the limit holds.
+    let (segments, rows) = (1025, 1025 << 20);
+    let directory = (1..=segments)
+        .flat_map(|index| [index * segment.len() as u64, 0].map(u64::to_le_bytes))
+        .flatten();
+    let bytes = [
+        b"LPC\x01\x02\x00".to_vec(),
+        varint(rows),
+        varint(1024),
+        directory.collect(),
+        segment.repeat(segments as usize),
+    ]
+    .concat();
+    let column = Column::open(&bytes).unwrap();
+    let refusal = Err(Error::LimitExceeded { claimed: rows, limit: DEFAULT_VALUE_LIMIT as u64 });
+    assert_eq!(allocated(|| assert_eq!(column.decode::<u32>(), refusal)), 0);
+    assert_eq!(column.get(rows as usize - 1), Ok(Some(7u32)));
+
+    let small = column::encode(&[1u8; 10]);
+    assert!(Column::open(&small).unwrap().with_limit(9).decode::<u8>().is_err());
+    assert!(Column::open(&small).unwrap().with_limit(10).decode::<u8>().is_ok());
+}
+
+#[test]
+fn strings_cannot_outgrow_their_claim() {
+    let values = node(Codec::Constant, &[&[b'x'; 60_000]]);
+    let honest = forge_strings(1 << 20, 60_000 << 20, &values);
+    let refusal =
+        Error::LimitExceeded { claimed: 60_000 << 20, limit: DEFAULT_STRING_BYTE_LIMIT as u64 };
+    assert!(
+        allocated(|| assert_eq!(cause(column::decode_strings(&honest)), refusal.to_string()))
+            < 1000
+    );
+    let lying = forge_strings(1 << 10, 100, &values);
+    assert!(
+        allocated(|| assert!(
+            cause(column::decode_strings(&lying)).contains("more bytes of strings than it claims")
+        )) < 200_000
+    );
+}
+
+#[test]
+fn reading_numbers_into_a_buffer_allocates_nothing() {
+    let values = numbers::decimals(5000, &mut Random(3));
+    let (mut decoded, mut bits) = (values.clone(), [0; 625]);
+    for bytes in Codec::all().filter_map(|codec| encoder(Some(codec)).encode(&values).ok()) {
+        let total = allocated(|| {
+            let column = Column::open(&bytes).unwrap();
+            column.decode_into(&mut decoded).unwrap();
+            column.decode_range_into(1000..3000, &mut decoded).unwrap();
+            column.gather_into(&[4000, 2], &mut decoded).unwrap();
+            column.filter_into(Predicate::Less(3.0), &mut bits).unwrap();
+        });
+        assert_eq!(total, 0);
+    }
+}

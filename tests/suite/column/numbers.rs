@@ -1,0 +1,290 @@
+use bytemuck::{NoUninit, Pod};
+use lanepack::column::{self, Codec, Column, Encoder, Predicate, Value};
+use lanepack::{DataType, Error};
+use proptest::prelude::*;
+
+use super::{bitmap, check_each_codec, check_numbers, choices, encoder, passes, predicates};
+use crate::data::{Random, truncate};
+use crate::support::{golden, seeded};
+
+pub const SHAPES: usize = 9;
+
+/// Integers of one of the shapes that a codec or a block mode is for.
+pub fn shape(shape: usize, len: usize, random: &mut Random) -> Vec<u64> {
+    let (base, width) = (random.next() >> random.below(64), random.below(20) as u32);
+    let (palette, mut last) = (random.values::<u64>(40, 64), base);
+    let mut next = |_| {
+        last = match shape {
+            0 => random.next(),
+            1 => base.wrapping_add(random.bits(width)),
+            2 => last.wrapping_add(random.bits(width)),
+            3 => base.wrapping_add(1000 * random.bits(width)),
+            4 => [base.wrapping_add(random.bits(width % 5)), random.next()]
+                [usize::from(random.below(50) == 0)],
+            5 => [last, random.next()][usize::from(random.below(2 + 10 * width as usize) == 0)],
+            6 => palette[random.skewed(40)],
+            7 => last.wrapping_add([60, 60 * random.bits(20)][usize::from(random.below(100) == 0)]),
+            _ => random.bits(width).wrapping_sub(1 << width >> 1),
+        };
+        last
+    };
+    (0..len).map(&mut next).collect()
+}
+
+/// Prices with a few oddities among them.
+pub fn decimals(len: usize, random: &mut Random) -> Vec<f64> {
+    let integers = shape(random.below(SHAPES), len, random);
+    let odd = [f64::NAN, -0.0, f64::INFINITY, std::f64::consts::PI, 1e300, f64::MIN_POSITIVE / 4.0];
+    integers
+        .iter()
+        .map(|&integer| {
+            if random.below(70) == 0 {
+                odd[random.below(6)]
+            } else {
+                f64::from(integer as i32 >> 8) / 100.0
+            }
+        })
+        .collect()
+}
+
+pub fn nulls(len: usize, random: &mut Random) -> Vec<bool> {
+    let (flip, mut valid) = ([2, 10, 900][random.below(3)], true);
+    let mut next = |_| {
+        valid ^= random.below(flip) == 0;
+        valid
+    };
+    (0..len).map(&mut next).collect()
+}
+
+fn every_codec_holds_every_shape<T: Value + Pod>() {
+    let mut random = Random(size_of::<T>() as u64);
+    for index in 0..SHAPES {
+        let len = [2100, 1024, 1025, 1023, 3000][index % 5];
+        let values: Vec<T> = shape(index, len, &mut random).into_iter().map(truncate).collect();
+        let valid = (index % 2 == 1).then(|| nulls(len, &mut random));
+        let applied = check_each_codec(|encoder| {
+            check_numbers(encoder.with_segment_rows(2048), &values, valid.as_deref())
+        });
+        let float = std::any::type_name::<T>().starts_with('f');
+        assert_eq!(
+            applied.iter().filter(|&&codec| codec != Codec::Constant).count(),
+            if float { 12 } else { 8 }
+        );
+    }
+}
+test_each_type!(every_codec_holds_every_shape: u8, u16, u32, u64, i8, i16, i32, i64, f32, f64);
+
+fn check_any<T: Value + NoUninit>(values: &[T], random: &mut Random) {
+    let valid = (random.below(2) == 0).then(|| nulls(values.len(), random));
+    for codec in [None, choices().nth(random.below(14)).flatten()] {
+        check_numbers(encoder(codec), values, valid.as_deref());
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn mixed_shapes_round_trip(seed: u64, lens in prop::collection::vec(0..1500usize, 1..4)) {
+        let mut random = Random(seed);
+        let words: Vec<u64> = lens.iter().flat_map(|&len| shape(random.below(SHAPES), len, &mut random)).collect();
+        check_any(&words.iter().map(|&word| word as i64).collect::<Vec<_>>(), &mut random);
+        check_any(&words.iter().map(|&word| word as u16).collect::<Vec<_>>(), &mut random);
+        check_any(&words.iter().map(|&word| word % 3 == 0).collect::<Vec<_>>(), &mut random);
+        let floats: Vec<f64> = lens.iter().flat_map(|&len| decimals(len, &mut random)).collect();
+        check_any(&floats, &mut random);
+        check_any(&floats.iter().map(|&float| float as f32).collect::<Vec<_>>(), &mut random);
+    }
+}
+
+fn check_filters<T: Value>(edges: &[T]) {
+    let values = [edges, &edges[..3].repeat(400)].concat();
+    for bytes in choices().filter_map(|codec| encoder(codec).encode(&values).ok()) {
+        let column = Column::open(&bytes).unwrap();
+        for predicate in
+            edges.iter().flat_map(|&a| edges.iter().flat_map(move |&b| predicates(a, b)))
+        {
+            assert!(
+                column.filter(predicate).unwrap()
+                    == bitmap(values.iter().map(|&value| passes(&predicate, value))),
+                "{predicate:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn filters_hold_at_the_edges_of_each_type() {
+    check_filters(&[0, -1, 1, i64::MIN, i64::MAX]);
+    check_filters(&[0, 127, 128, u8::MAX]);
+    check_filters(&[true, false, true]);
+    check_filters(&[
+        0.0,
+        0.1,
+        -0.3,
+        -0.0,
+        f64::NAN,
+        -f64::NAN,
+        f64::INFINITY,
+        f64::NEG_INFINITY,
+        f64::MAX,
+        5e-324,
+        0.1f64.next_up(),
+    ]);
+    check_filters(&[
+        0.0,
+        0.1,
+        -0.3,
+        -0.0,
+        f32::NAN,
+        f32::INFINITY,
+        f32::NEG_INFINITY,
+        f32::MIN,
+        -1e-45,
+    ]);
+}
+
+#[test]
+fn a_long_column_has_default_segments() {
+    let mut random = Random(1);
+    let values = [shape(2, 122_880, &mut random), shape(5, 130_000, &mut random)].concat();
+    let bytes =
+        check_numbers(Encoder::new(), &values, Some(&nulls(values.len(), &mut random))).unwrap();
+    assert!(Column::open(&bytes).unwrap().segments().eq([
+        0..122_880,
+        122_880..245_760,
+        245_760..252_880
+    ]));
+    let flags: Vec<bool> = values.iter().map(|value| value % 2 == 0).collect();
+    check_numbers(Encoder::new(), &flags, None).unwrap();
+}
+
+#[test]
+fn bad_calls_are_named() {
+    let bytes = column::encode(&[1i32, 2, 3]);
+    let column = Column::open(&bytes).unwrap();
+    assert_eq!(
+        column.decode::<f32>(),
+        Err(Error::WrongType { stored: DataType::I32, requested: DataType::F32 })
+    );
+    assert_eq!(
+        column.decode_strings(),
+        Err(Error::WrongType { stored: DataType::I32, requested: DataType::Bytes })
+    );
+    assert_eq!(column.decode_into(&mut [0i32; 2]), Err(Error::OutputTooSmall { capacity: 2 }));
+    assert_eq!(
+        column.filter_into(Predicate::Less(1), &mut []),
+        Err(Error::OutputTooSmall { capacity: 0 })
+    );
+    let out_of_range = Error::IndexOutOfRange { index: 3, len: 3 };
+    assert_eq!(column.get::<i32>(3), Err(out_of_range.clone()));
+    assert_eq!(column.gather::<i32>(&[0, 3, 1, 1, 1]), Err(out_of_range.clone()));
+    assert_eq!(column.decode_range_into(1..4, &mut [0i32; 9]), Err(out_of_range));
+    assert!(matches!(
+        column.validity(std::ops::Range { start: 2, end: 1 }),
+        Err(Error::InvalidArgument { .. })
+    ));
+    assert!(matches!(
+        Encoder::new().encode_nullable(&[0u8; 9], &[0]),
+        Err(Error::InvalidArgument { .. })
+    ));
+    assert_eq!(
+        column::decode::<u8>(&Encoder::new().encode_nullable(&[0u8], &[0]).unwrap()),
+        Err(Error::UnexpectedNulls)
+    );
+    assert_eq!(
+        encoder(Some(Codec::Alp)).encode(&[1i64]),
+        Err(Error::CodecNotApplicable { codec: "alp" })
+    );
+    assert_eq!("zip".parse::<Codec>(), Err(Error::UnknownCodec { name: "zip".into() }));
+}
+
+#[test]
+fn golden_columns_open() {
+    fn check<T: Value + NoUninit>(name: &str, values: &[T], valid: &[bool]) {
+        for codec in Codec::all() {
+            let values =
+                if codec == Codec::Constant { &vec![values[0]; values.len()] } else { values };
+            let Ok(fresh) =
+                encoder(Some(codec)).encode_nullable(values, &bitmap(valid.iter().copied()))
+            else {
+                continue;
+            };
+            let stored = golden(&format!("column_{codec}/v1.{name}"), &fresh);
+            let column = Column::open(&stored).unwrap();
+            assert_eq!(column.validity(0..valid.len()).unwrap(), bitmap(valid.iter().copied()));
+            let decoded = column.decode::<T>().unwrap();
+            assert!(
+                (0..values.len()).all(|row| !valid[row]
+                    || bytemuck::bytes_of(&decoded[row]) == bytemuck::bytes_of(&values[row])),
+                "{codec}"
+            );
+        }
+    }
+    let rows = || 0..1100i32;
+    let step = |row: i32| if row == 700 { -90_000 } else { row / 3 + row % 7 };
+    check(
+        "i16",
+        &rows().map(|row| (10 * step(row)) as i16).collect::<Vec<_>>(),
+        &rows().map(|row| row % 50 != 9).collect::<Vec<_>>(),
+    );
+    check(
+        "f32",
+        &rows()
+            .map(|row| if row == 5 { -0.0 } else { step(row) as f32 / 10.0 })
+            .collect::<Vec<_>>(),
+        &[true; 1100],
+    );
+    check(
+        "f64",
+        &rows()
+            .take(90)
+            .map(|row| if row == 5 { f64::NAN } else { f64::from(step(row)) / 100.0 })
+            .collect::<Vec<_>>(),
+        &[true; 90],
+    );
+    check("bool", &rows().take(70).map(|row| row % 5 == 0).collect::<Vec<_>>(), &[true; 70]);
+}
+
+#[test]
+fn the_report_prints_the_codec_tree() {
+    let values: Vec<i64> = (0..4000).map(|row| row / 100 * 1000).collect();
+    let bytes = encoder(Some(Codec::RunLength)).encode(&values).unwrap();
+    let expected = "\
+4000 rows of i64 in 50 bytes
+segment      rows      bytes  codec
+      0      4000         23  values: run_length
+      0        40          5    lengths: constant
+      0        40         11    values: packed (width 0, 1 delta blocks, 1 blocks with a factor)";
+    assert_eq!(Column::open(&bytes).unwrap().storage_info().unwrap().to_string(), expected);
+}
+
+#[test]
+fn the_types_are_send_and_sync() {
+    fn read_in_parallel<T: Send + Sync>(_: &T, column: Column<'_>) -> u64 {
+        let sum = |rows: std::ops::Range<usize>| {
+            let mut values = vec![0u64; rows.len()];
+            column.decode_range_into(rows, &mut values).unwrap();
+            values.iter().sum::<u64>()
+        };
+        std::thread::scope(|scope| {
+            column
+                .segments()
+                .map(|rows| scope.spawn(move || sum(rows)))
+                .collect::<Vec<_>>()
+                .into_iter()
+                .map(|thread| thread.join().unwrap())
+                .sum()
+        })
+    }
+    let bytes = Encoder::new().with_segment_rows(1).encode(&[3u64; 4000]).unwrap();
+    let column = Column::open(&bytes).unwrap();
+    let all = (
+        Encoder::new(),
+        column.blocks::<u64>(),
+        column.string_blocks(),
+        column.storage_info(),
+        column::Strings::new(),
+    );
+    assert_eq!(read_in_parallel(&all, column), 12_000);
+}

@@ -1,0 +1,157 @@
+use bytemuck::Pod;
+use lanepack::column::{self, Codec, Column, Encoder, Value};
+
+use super::{bitmap, check_numbers, check_strings, encoder, numbers, some, strings};
+use crate::data::{self, Random};
+use crate::support::corpus;
+
+const ROWS: usize = column::DEFAULT_SEGMENT_ROWS;
+
+fn chosen(bytes: &[u8]) -> Codec {
+    Column::open(bytes).unwrap().storage_info().unwrap().segments[0].values.codec
+}
+
+#[test]
+fn sixteen_values_take_four_bits() {
+    let values: Vec<i32> =
+        Random(1).values::<i32>(ROWS, 4).iter().map(|value| 1000 + value).collect();
+    assert!(column::encode(&values).len() <= 62_700);
+}
+
+#[test]
+fn noise_grows_only_by_its_headers() {
+    let mut random = Random(2);
+    for len in [1, 5, 1000, 5000] {
+        assert!(column::encode(&random.values::<f64>(len, 64)).len() <= 8 * len + 32);
+        assert!(column::encode(&random.bytes(len)).len() <= len + 32);
+        assert!(
+            column::encode_strings(random.bytes(20 * len).chunks(20)).unwrap().len()
+                <= 20 * len + 64
+        );
+    }
+}
+
+#[test]
+fn outliers_and_factors_do_not_widen_a_block() {
+    let plain = Random(3).values::<i64>(10_240, 9);
+    let size = |change: fn(usize, i64) -> i64| {
+        let values: Vec<_> =
+            plain.iter().enumerate().map(|(row, &value)| change(row, value)).collect();
+        encoder(Some(Codec::Packed)).encode(&values).unwrap().len()
+    };
+    let base = size(|_, value| value);
+    assert!(size(|_, value| 1_700_000_000_000_000 + value * 1_000_000) <= base + 120);
+    assert!(
+        size(|row, value| [value, -(value << 40), value << 45]
+            [if row % 512 < 2 { 1 + row % 2 } else { 0 }])
+            <= base + 800
+    );
+}
+
+#[test]
+fn what_lies_under_a_null_costs_nothing() {
+    let mut random = Random(4);
+    let valid: Vec<bool> = (0..10_240).map(|_| random.below(4) != 0).collect();
+    // Each block has a range of its own, so a neighbour from the block before would widen it.
+    let ranged: Vec<i64> =
+        (0..10_240).map(|row| (row / 1024 * (1 << 40) + random.bits(4)) as i64).collect();
+    let strided: Vec<i64> = (0..10_240).map(|row| 77 * row).collect();
+    for clean in [ranged, strided] {
+        let dirty: Vec<i64> = clean
+            .iter()
+            .zip(&valid)
+            .map(|(&value, &valid)| if valid { value } else { random.next() as i64 })
+            .collect();
+        let bytes = Encoder::new().encode_nullable(&dirty, &bitmap(valid.iter().copied())).unwrap();
+        let values =
+            Column::open(&bytes).unwrap().storage_info().unwrap().segments.remove(0).values;
+        assert!(values.bytes <= column::encode(&clean).len() + 60, "{values:?}");
+    }
+}
+
+#[test]
+fn each_kind_of_data_gets_its_codec() {
+    let mut random = Random(5);
+    assert_eq!(chosen(&column::encode(&numbers::shape(6, 9000, &mut random))), Codec::Dictionary);
+    assert_eq!(chosen(&column::encode(&numbers::shape(5, 9000, &mut random))), Codec::RunLength);
+    assert_eq!(
+        chosen(&column::encode(
+            &(0..9000).map(|_| random.bits(20) as f64 / 1000.0).collect::<Vec<_>>()
+        )),
+        Codec::Alp
+    );
+    assert_eq!(
+        chosen(&column::encode(
+            &(0..9000).map(|_| (random.bits(50) as f64).sqrt()).collect::<Vec<_>>()
+        )),
+        Codec::AlpRd
+    );
+    for (shape, codec) in [(0, Codec::Fsst), (1, Codec::Dictionary), (3, Codec::Prefix)] {
+        assert_eq!(
+            chosen(&column::encode_strings(strings::shape(shape, 9000, &mut random)).unwrap()),
+            codec
+        );
+    }
+    let quoting: Vec<Vec<u8>> =
+        (0..3000).map(|row| [random.bytes(2), Random(row / 20).bytes(100)].concat()).collect();
+    assert_eq!(chosen(&column::encode_strings(quoting).unwrap()), Codec::Lz4);
+}
+
+/// The size that analysis gives, and the sum of each segment's smallest size under any codec.
+fn analysed_and_best(
+    bytes: Vec<u8>,
+    encode: impl Fn(Encoder) -> lanepack::Result<Vec<u8>>,
+) -> (usize, usize) {
+    let sizes = |bytes: &[u8]| {
+        Column::open(bytes)
+            .unwrap()
+            .storage_info()
+            .unwrap()
+            .segments
+            .iter()
+            .map(|segment| segment.bytes.len())
+            .collect::<Vec<_>>()
+    };
+    let (analysed, forced) =
+        (sizes(&bytes), Codec::all().filter_map(|codec| encode(encoder(Some(codec))).ok()));
+    let best = forced.fold(analysed.clone(), |best, bytes| {
+        best.iter().zip(sizes(&bytes)).map(|(&a, b)| a.min(b)).collect()
+    });
+    (bytes.len(), bytes.len() - analysed.iter().sum::<usize>() + best.iter().sum::<usize>())
+}
+
+#[test]
+#[ignore = "needs LANEPACK_DATA"]
+fn real_columns_beat_their_peers() {
+    fn numbers<T: Value + Pod>(values: &[T]) -> (usize, usize) {
+        analysed_and_best(check_numbers(Encoder::new(), values, None).unwrap(), |encoder| {
+            encoder.encode(values)
+        })
+    }
+    fn strings(lines: &[&[u8]]) -> (usize, usize) {
+        analysed_and_best(check_strings(Encoder::new(), &some(lines)).unwrap(), |encoder| {
+            encoder.encode_strings(lines)
+        })
+    }
+    let peers =
+        std::fs::read_to_string(data::data_folder("corpus/peer-sizes.tsv").expect("LANEPACK_DATA"))
+            .unwrap();
+    let (mut total, mut misses) = (0, Vec::new());
+    for (name, bytes) in corpus("corpus/columns") {
+        let row: Vec<&str> =
+            peers.lines().find(|line| line.starts_with(&name)).unwrap().split('\t').collect();
+        let peer =
+            [row[3], row[5]].map(|size| size.parse::<usize>().unwrap()).into_iter().min().unwrap();
+        let (size, best) = with_column!(name, &bytes, numbers, strings);
+        println!(
+            "{name}: {size} bytes, {:.3} of the best codec, {:.3} of the best peer",
+            size as f64 / best as f64,
+            size as f64 / peer as f64
+        );
+        if size * 100 > peer * 105 || size * 100 > best * 103 {
+            misses.push(name);
+        }
+        total += size;
+    }
+    assert!(misses.is_empty() && total <= 7_100_000, "{total} bytes in all; too large: {misses:?}");
+}
