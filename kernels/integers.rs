@@ -169,3 +169,25 @@ pub fn select<L: Lane>(isa: Isa, values: &[L], low: L, span: L, bits: &mut [u8])
     // SAFETY: `isa` is supported.
     unsafe { (L::kernels(isa).select)(values, low, span, &mut bits[..values.len().div_ceil(8)]) }
 }
+
+/// [`differences`] from zero, for whole lanes at any address.
+pub fn differences_of_bytes<L: Lane>(isa: Isa, values: &[u8], steps: &mut Output<'_, u8>) {
+    let (kernel, len) = (L::kernels(isa).differences, values.len() / L::BYTES);
+    // SAFETY: `isa` is supported, and the kernel reads and writes `len` lanes at any alignment.
+    unsafe {
+        steps.write(len * L::BYTES, |steps| {
+            kernel(values.as_ptr().cast(), len, L::ZERO, steps.cast())
+        })
+    };
+}
+
+/// [`running_sum`] from zero, for whole lanes at any address.
+pub fn running_sum_of_bytes<L: Lane>(isa: Isa, steps: &[u8], values: &mut Output<'_, u8>) {
+    let (kernel, len) = (L::kernels(isa).running_sum, steps.len() / L::BYTES);
+    // SAFETY: `isa` is supported, and the kernel reads and writes `len` lanes at any alignment.
+    unsafe {
+        values.write(len * L::BYTES, |values| {
+            kernel(steps.as_ptr().cast(), len, L::ZERO, values.cast())
+        })
+    };
+}

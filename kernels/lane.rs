@@ -40,6 +40,12 @@ pub trait Lane:
         Self::truncate(self.widen().wrapping_sub(other.widen()))
     }
 
+    /// These bits as a signed number.
+    #[inline(always)]
+    fn sign_extend(self) -> i64 {
+        (self.widen() << (64 - Self::BITS)) as i64 >> (64 - Self::BITS)
+    }
+
     /// The bits needed to hold this value: 0 for 0, 6 for 32.
     #[inline(always)]
     fn width(self) -> u32 {

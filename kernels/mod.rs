@@ -40,6 +40,7 @@ pub mod layout;
 pub mod lz4;
 pub mod memory;
 mod output;
+pub mod planes;
 
 pub use isa::Isa;
 pub use lane::Lane;

@@ -16,6 +16,19 @@ pub struct Output<'a, T> {
     len: usize,
 }
 
+/// Lends `slots` to `write`, and returns how many it has initialised.
+#[inline(always)]
+fn lend<T, R>(
+    slots: &mut [MaybeUninit<T>],
+    write: impl FnOnce(&mut Output<'_, T>) -> R,
+) -> (usize, R) {
+    let lent = &raw const *slots;
+    let mut output = Output { slots, len: 0 };
+    let result = write(&mut output);
+    assert!(core::ptr::eq(output.slots, lent), "the output was replaced");
+    (output.len, result)
+}
+
 impl<'a, T: Pod> Output<'a, T> {
     /// An empty output that overwrites `buffer`.
     #[inline]
@@ -32,13 +45,8 @@ impl<'a, T: Pod> Output<'a, T> {
         room: usize,
         write: impl FnOnce(&mut Output<'_, T>) -> R,
     ) -> R {
-        let slots = &mut vec.spare_capacity_mut()[..room];
-        let start = slots.as_ptr();
-        let mut output = Output { slots, len: 0 };
-        let result = write(&mut output);
-        let filled = output.len;
-        assert!(output.slots.as_ptr() == start && filled <= room, "the output was replaced");
-        // SAFETY: `output` still covers the spare capacity, and its first `len` slots are initialised.
+        let (filled, result) = lend(&mut vec.spare_capacity_mut()[..room], write);
+        // SAFETY: the first `filled` slots of the spare capacity are initialised.
         unsafe { vec.set_len(vec.len() + filled) };
         result
     }
@@ -58,6 +66,26 @@ impl<'a, T: Pod> Output<'a, T> {
             output.len = len;
             write(output)
         })
+    }
+
+    /// Lends `write` the next `room` slots as an output of their own, and keeps what it fills.
+    #[inline]
+    pub fn within<R>(&mut self, room: usize, write: impl FnOnce(&mut Output<'_, T>) -> R) -> R {
+        let (filled, result) = lend(&mut self.slots[self.len..][..room], write);
+        self.len += filled;
+        result
+    }
+
+    /// Lends `write` the room as bytes, and keeps the whole values that it fills.
+    #[inline]
+    pub fn as_bytes<R>(&mut self, write: impl FnOnce(&mut Output<'_, u8>) -> R) -> R {
+        let room = &mut self.slots[self.len..];
+        // SAFETY: these are the same bytes, and any initialised ones make a valid `T`.
+        let bytes =
+            unsafe { core::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), size_of_val(room)) };
+        let (filled, result) = lend(bytes, write);
+        self.len += filled / size_of::<T>();
+        result
     }
 
     #[inline]
@@ -172,12 +200,8 @@ impl<T: Pod, const N: usize> Scratch<T, N> {
     /// The values that `write` puts here.
     #[inline(always)]
     pub fn fill(&mut self, write: impl FnOnce(&mut Output<'_, T>)) -> &mut [T] {
-        let start = self.0.as_ptr();
-        let mut output = self.output();
-        write(&mut output);
-        let len = output.len;
-        assert!(output.slots.as_ptr() == start, "the output was replaced");
-        // SAFETY: `output` still covers this scratch, and its first `len` slots are initialised.
+        let (len, ()) = lend(&mut self.0, write);
+        // SAFETY: the first `len` slots are initialised.
         unsafe { self.0[..len].assume_init_mut() }
     }
 

@@ -2,7 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::{Error, Result};
+use crate::kernels::Output;
+use crate::{Error, Result, buffer};
 
 /// The bits that are ready after a refill.
 pub const READY: u32 = 56;
@@ -92,6 +93,34 @@ impl ByteSink for Vec<u8> {
     fn put(&mut self, bytes: &[u8]) {
         self.extend_from_slice(bytes);
     }
+}
+
+/// An output that drops what does not fit, and remembers that.
+pub struct Bounded<'a, 'b> {
+    output: &'a mut Output<'b, u8>,
+    result: Result<()>,
+}
+
+impl ByteSink for Bounded<'_, '_> {
+    #[inline(always)]
+    fn put(&mut self, bytes: &[u8]) {
+        if let Err(error) = buffer::put(self.output, bytes) {
+            self.result = Err(error);
+        }
+    }
+}
+
+/// Appends the bits that `write` writes, if they fit.
+#[inline(always)]
+pub fn write_bounded(
+    output: &mut Output<'_, u8>,
+    write: impl FnOnce(&mut BitWriter<'_, Bounded<'_, '_>>),
+) -> Result<()> {
+    let mut sink = Bounded { output, result: Ok(()) };
+    let mut writer = BitWriter::new(&mut sink);
+    write(&mut writer);
+    writer.finish();
+    sink.result
 }
 
 pub struct BitWriter<'a, S> {

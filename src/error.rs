@@ -94,6 +94,13 @@ pub enum Error {
         /// The type that was asked for.
         requested: DataType,
     },
+    /// The bytes hold elements of another size, in a format that does not store their type.
+    WrongElementSize {
+        /// The bytes in each stored element.
+        stored: usize,
+        /// The bytes in the type that was asked for.
+        requested: usize,
+    },
     /// The bytes do not begin as the format does.
     WrongFormat {
         /// The format's name.
@@ -247,12 +254,15 @@ impl fmt::Display for Error {
             Self::WrongType { stored, requested } => {
                 write!(f, "the data holds {stored}, not {requested}")
             }
+            Self::WrongElementSize { stored, requested } => {
+                write!(f, "the data holds elements of {stored} bytes, not {requested}")
+            }
             Self::WrongFormat { expected } => write!(f, "the input is not {expected}"),
             Self::UnknownVersion { version } => {
                 write!(f, "format version {version} is unknown to this release")
             }
             Self::ChecksumMismatch => f.write_str("the checksum does not match"),
-            Self::UnknownCodec { name } => write!(f, "unknown codec `{name}`"),
+            Self::UnknownCodec { name } => write!(f, "unknown or unsupported codec `{name}`"),
             Self::CodecNotApplicable { codec } => {
                 write!(f, "the codec {codec} cannot hold this data")
             }

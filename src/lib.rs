@@ -19,6 +19,7 @@ mod kernels;
 
 pub mod bitpack;
 pub mod chunked;
+pub mod clickhouse;
 pub mod column;
 pub mod delta;
 pub mod frame_of_reference;

@@ -29,17 +29,19 @@ impl From<Error> for io::Error {
 /// Bytes that have been read and not yet used.
 pub struct Inbox<R> {
     pub inner: R,
+    read_ahead: usize,
     bytes: Vec<u8>,
     start: usize,
     end: usize,
 }
 
 impl<R: Read> Inbox<R> {
-    /// How far a read may go past what is wanted. That much may have to be moved later.
-    const READ_AHEAD: usize = 4096;
+    /// The buffer's first size.
+    const FIRST_LEN: usize = 64 << 10;
 
-    pub fn new(inner: R) -> Self {
-        Self { inner, bytes: Vec::new(), start: 0, end: 0 }
+    /// A read may go `read_ahead` bytes past what is wanted, which saves calls for small items.
+    pub fn new(inner: R, read_ahead: usize) -> Self {
+        Self { inner, read_ahead, bytes: Vec::new(), start: 0, end: 0 }
     }
 
     /// At least `wanted` bytes, or all that are left. Memory grows only as bytes arrive.
@@ -49,9 +51,9 @@ impl<R: Read> Inbox<R> {
             (self.start, self.end) = (0, self.end - self.start);
         }
         while self.end - self.start < wanted {
-            let limit = wanted.saturating_add(Self::READ_AHEAD);
+            let limit = wanted.saturating_add(self.read_ahead);
             if self.end == self.bytes.len() {
-                let len = limit.min((2 * self.end).max(16 * Self::READ_AHEAD));
+                let len = limit.min((2 * self.end).max(Self::FIRST_LEN));
                 buffer::reserve(&mut self.bytes, len - self.end)?;
                 self.bytes.resize(len, 0);
             }

@@ -3,6 +3,10 @@
 use lanepack::column::Codec;
 
 // These four share a decoder, and differ only in what the encoder may choose.
-const CODECS: [Codec; 4] = [Codec::Packed, Codec::BitPacking, Codec::FrameOfReference, Codec::Delta];
+const CODECS: [Codec; 4] =
+    [Codec::Packed, Codec::BitPacking, Codec::FrameOfReference, Codec::Delta];
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| lanepack_fuzz::column_codec::fuzz(CODECS[input.len() % 4], input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| lanepack_fuzz::column_codec::fuzz(
+    CODECS[input.len() % 4],
+    input
+));

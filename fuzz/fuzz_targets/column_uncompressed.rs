@@ -2,4 +2,7 @@
 
 use lanepack::column::Codec;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| lanepack_fuzz::column_codec::fuzz(Codec::Uncompressed, input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| lanepack_fuzz::column_codec::fuzz(
+    Codec::Uncompressed,
+    input
+));

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use lanepack::lz4::Decompressor;
 use lanepack_fuzz::{liblz4, on_every_isa};
 
-static DICTIONARY: LazyLock<Vec<u8>> = LazyLock::new(|| (0..65_535).map(|index| index as u8).collect());
+static DICTIONARY: LazyLock<Vec<u8>> =
+    LazyLock::new(|| (0..65_535).map(|index| index as u8).collect());
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let &[capacity, reach, ref block @ ..] = input else { return };

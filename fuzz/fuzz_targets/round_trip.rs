@@ -18,7 +18,8 @@ fn integers<T: Integer>(bytes: &[u8], width: u32) {
     if let Some(block) = values.first_chunk() {
         let unpacked = on_every_isa(|isa| {
             let codec = frame_of_reference::Codec::new().with_isa(isa);
-            let (mut packed, mut unpacked) = (vec![0; bitpack::packed_len(width)], [T::default(); 1024]);
+            let (mut packed, mut unpacked) =
+                (vec![0; bitpack::packed_len(width)], [T::default(); 1024]);
             codec.pack(block, width, block[0], &mut packed)?;
             codec.unpack(&packed, width, block[0], &mut unpacked).map(|()| unpacked)
         });
@@ -35,7 +36,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let block = lz4::compress(&bytes).unwrap();
     assert_eq!(liblz4::decompress_after(&[], &block, bytes.len()).as_ref(), Some(&bytes));
     for block in [block, liblz4::compress(&bytes, 0)] {
-        let decoded = on_every_isa(|isa| lz4::Decompressor::new().with_isa(isa).decompress(&block, bytes.len()));
+        let decoded = on_every_isa(|isa| {
+            lz4::Decompressor::new().with_isa(isa).decompress(&block, bytes.len())
+        });
         assert_eq!(decoded.as_ref(), Ok(&bytes));
     }
 });

@@ -14,7 +14,13 @@ const MAX_ROWS: usize = 4096;
 
 fn varint(bytes: &mut &[u8]) -> Option<usize> {
     let len = 1 + bytes.iter().take(3).position(|&byte| byte < 0x80)?;
-    Some(bytes.split_off(..len)?.iter().rev().fold(0, |value, &byte| value << 7 | usize::from(byte & 0x7f)))
+    Some(
+        bytes
+            .split_off(..len)?
+            .iter()
+            .rev()
+            .fold(0, |value, &byte| value << 7 | usize::from(byte & 0x7f)),
+    )
 }
 
 /// The input with a right header, directory and root size, and with `codec` at the root.
@@ -32,14 +38,22 @@ fn repaired(input: &[u8], codec: Codec) -> Option<Vec<u8>> {
     }
     let before_root = &segment[..segment.len() - rest.len()];
     varint(&mut rest)?;
-    Some(forge(tag, flags & 1 == 1, rows, &[before_root, &crate::columns::node(codec, &[rest.get(1..)?])].concat()))
+    Some(forge(
+        tag,
+        flags & 1 == 1,
+        rows,
+        &[before_root, &crate::columns::node(codec, &[rest.get(1..)?])].concat(),
+    ))
 }
 
 fn bytes_of<T: NoUninit>(values: Vec<T>) -> Vec<u8> {
     cast_slice(&values).to_vec()
 }
 
-fn read_numbers<T: Value + NoUninit>(column: Column<'_>, rows: &[usize]) -> Vec<lanepack::Result<Vec<u8>>> {
+fn read_numbers<T: Value + NoUninit>(
+    column: Column<'_>,
+    rows: &[usize],
+) -> Vec<lanepack::Result<Vec<u8>>> {
     let mut range = vec![T::default(); column.len()];
     let pivot = column.get::<T>(rows[0]).ok().flatten().unwrap_or_default();
     vec![
@@ -52,7 +66,9 @@ fn read_numbers<T: Value + NoUninit>(column: Column<'_>, rows: &[usize]) -> Vec<
 }
 
 fn read_strings(column: Column<'_>, rows: &[usize]) -> Vec<lanepack::Result<Vec<u8>>> {
-    let joined = |strings: lanepack::column::Strings| [cast_slice(strings.offsets()), strings.bytes()].concat();
+    let joined = |strings: lanepack::column::Strings| {
+        [cast_slice(strings.offsets()), strings.bytes()].concat()
+    };
     let mut pivot = column.get_string(rows[0]).ok().flatten().unwrap_or_default();
     pivot.truncate(100);
     vec![
@@ -88,7 +104,10 @@ pub fn read_everything(bytes: &[u8]) {
         let column = column.with_isa(isa).with_byte_limit(1 << 16);
         (read(column, &rows), column.validity(rows[0]..column.len()), column.storage_info())
     });
-    assert!(outcomes.0.iter().all(|outcome| matches!(outcome, Ok(_) | Err(Error::Segment { .. } | Error::LimitExceeded { .. }))));
+    assert!(outcomes.0.iter().all(|outcome| matches!(
+        outcome,
+        Ok(_) | Err(Error::Segment { .. } | Error::LimitExceeded { .. })
+    )));
 }
 
 fn round_trip_numbers<T: Value + bytemuck::Pod>(encoder: Encoder, input: &[u8]) {
@@ -98,7 +117,12 @@ fn round_trip_numbers<T: Value + bytemuck::Pod>(encoder: Encoder, input: &[u8]) 
     assert_eq!(cast_slice::<T, u8>(&column.decode().unwrap()), cast_slice::<T, u8>(&values));
     if let Some(&pivot) = values.last() {
         let bits = column.filter(Predicate::Greater(pivot)).unwrap();
-        assert!(values.iter().enumerate().all(|(row, &value)| (bits[row / 8] >> (row % 8) & 1 == 1) == (value > pivot)));
+        assert!(
+            values
+                .iter()
+                .enumerate()
+                .all(|(row, &value)| (bits[row / 8] >> (row % 8) & 1 == 1) == (value > pivot))
+        );
     }
 }
 
@@ -111,9 +135,18 @@ pub fn round_trip(encoder: Encoder, input: &[u8]) {
         3 => round_trip_numbers::<i64>(encoder, input),
         4 => round_trip_numbers::<f64>(encoder, input),
         _ => {
-            let strings = || input.split(|&byte| byte == b',').map(|string| (string != b"?").then_some(string));
+            let strings = || {
+                input.split(|&byte| byte == b',').map(|string| (string != b"?").then_some(string))
+            };
             let Ok(bytes) = encoder.encode_nullable_strings(strings()) else { return };
-            assert!(Column::open(&bytes).unwrap().decode_strings().unwrap().iter().eq(strings().map(Option::unwrap_or_default)));
+            assert!(
+                Column::open(&bytes)
+                    .unwrap()
+                    .decode_strings()
+                    .unwrap()
+                    .iter()
+                    .eq(strings().map(Option::unwrap_or_default))
+            );
         }
     }
 }

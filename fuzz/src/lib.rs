@@ -1,10 +1,16 @@
 //! What the fuzz targets share.
 
-#[path = "../../benches/support/liblz4.rs"]
-pub mod liblz4;
 #[path = "../../benches/support/columns.rs"]
 pub mod columns;
+#[path = "../../benches/support/liblz4.rs"]
+pub mod liblz4;
 
+#[path = "../../benches/support/clickhouse_frames.rs"]
+mod clickhouse_frames;
+#[path = "../../benches/support/liblz4_frame.rs"]
+pub mod liblz4_frame;
+
+pub mod clickhouse_codec;
 pub mod column_codec;
 
 use std::fmt::Debug;
@@ -19,7 +25,6 @@ pub fn on_every_isa<R: PartialEq + Debug>(work: impl Fn(Isa) -> R) -> R {
     }
     expected
 }
-
 
 /// Calls `$check::<T>` for the integer type whose stored tag is `$tag` modulo 8.
 #[macro_export]
@@ -48,10 +53,15 @@ macro_rules! fuzz_slices {
 
             let codec = Codec::new().with_limit(1 << 14);
             let padded: Vec<u8> = bytes.repeat((1 << 14) / bytes.len().max(1));
-            let is_cut = |len| codec.decode_into::<T>(&padded[..len], &mut []) == Err(lanepack::Error::Truncated);
-            let fitting = padded.partition_point(|byte| is_cut(padded.element_offset(byte).unwrap()));
+            let is_cut = |len| {
+                codec.decode_into::<T>(&padded[..len], &mut []) == Err(lanepack::Error::Truncated)
+            };
+            let fitting =
+                padded.partition_point(|byte| is_cut(padded.element_offset(byte).unwrap()));
             for bytes in [bytes, &padded[..fitting].to_vec()] {
-                if let Ok(values) = $crate::on_every_isa(|isa| codec.with_isa(isa).decode::<T>(bytes)) {
+                if let Ok(values) =
+                    $crate::on_every_isa(|isa| codec.with_isa(isa).decode::<T>(bytes))
+                {
                     let mut exact = vec![T::default(); values.len()];
                     assert_eq!(codec.decode_into(bytes, &mut exact), Ok(values.len()));
                     assert_eq!(exact, values);
@@ -59,6 +69,9 @@ macro_rules! fuzz_slices {
             }
         }
 
-        libfuzzer_sys::fuzz_target!(|bytes: &[u8]| $crate::with_integer!(bytes.get(4).unwrap_or(&0), check(bytes)));
+        libfuzzer_sys::fuzz_target!(|bytes: &[u8]| $crate::with_integer!(
+            bytes.get(4).unwrap_or(&0),
+            check(bytes)
+        ));
     };
 }

@@ -8,4 +8,5 @@ pub mod decimal;
 pub mod delta;
 pub mod pair;
 mod pattern;
+pub mod planes;
 pub mod scan;

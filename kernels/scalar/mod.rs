@@ -5,6 +5,7 @@
 pub mod bitpack;
 pub mod delta;
 mod pattern;
+pub mod planes;
 pub mod scan;
 
 use super::Lane;

@@ -31,9 +31,7 @@ pub fn continue_strides<L: Lane>(values: &mut [L], valid: &[u8]) {
         for (before, after) in
             rows().zip(rows().skip(1)).filter(|(before, after)| after - before > 1)
         {
-            let unused = 64 - L::BITS;
-            let rise =
-                (values[after].wrapping_sub(values[before]).widen() << unused) as i64 >> unused;
+            let rise = values[after].wrapping_sub(values[before]).sign_extend();
             let steps = (after - before) as i64;
             for row in (before + 1..after).take_while(|_| rise % steps == 0) {
                 values[row] = values[row - 1].wrapping_add(L::truncate((rise / steps) as u64));

@@ -1,10 +1,11 @@
 //! Buffers flush against unmapped pages: a stray access of even one byte kills the test.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use lanepack::{Integer, Isa, bitpack, delta, frame_of_reference, lz4};
+use lanepack::{Integer, Isa, bitpack, clickhouse, column, delta, frame_of_reference, lz4};
 
 use crate::data::Random;
 use crate::lz4_block::{decompressors, inputs, random_block};
+use crate::lz4_compressor::compressors;
 use crate::support::{bits, damaged};
 
 #[derive(Clone, Copy)]
@@ -147,3 +148,69 @@ fn integer_kernels_stay_inside_their_buffers<T: Integer>() {
     }
 }
 test_each_type!(integer_kernels_stay_inside_their_buffers: u8, i16, u32, i64);
+
+#[test]
+fn high_compression_and_dictionaries_stay_inside_their_buffers() {
+    let (mut input, mut output) = (Fenced::new(), Fenced::new());
+    for (bytes, side) in
+        inputs().iter().filter(|bytes| bytes.len() < 6000).zip(SIDES.into_iter().cycle())
+    {
+        for mut compressor in compressors().into_iter().step_by(bytes.len() % 2 + 1) {
+            compressor.set_dictionary(&bytes[..bytes.len() % 3 * bytes.len() / 4]);
+            let len = compressor.compress(bytes).unwrap().len();
+            assert_eq!(
+                compressor.compress_into(input.holding(bytes, side), output.room(len, side)),
+                Ok(len)
+            );
+        }
+    }
+}
+
+#[test]
+fn columns_and_clickhouse_blocks_stay_inside_their_buffers() {
+    let (mut input, mut output, mut random) = (Fenced::new(), Fenced::new(), Random(3));
+    for (width, isa) in
+        (0..=64).step_by(3).flat_map(|width| Isa::supported().map(move |isa| (width, isa)))
+    {
+        for side in SIDES {
+            let len = 1 + random.below(2100);
+            let integers = random.values::<i64>(len, width);
+            let values: Vec<f64> =
+                integers.iter().flat_map(|&integer| [integer as f64 / 10.0; 2]).take(len).collect();
+            for bytes in column::Codec::all()
+                .filter_map(|codec| {
+                    column::Encoder::new()
+                        .with_isa(isa)
+                        .with_codec(codec)
+                        .encode(input.holding(&values, side))
+                        .ok()
+                })
+                .collect::<Vec<_>>()
+            {
+                let decoded = output.room::<f64>(len, side);
+                column::Column::open(input.holding(&bytes, side))
+                    .unwrap()
+                    .with_isa(isa)
+                    .decode_into(decoded)
+                    .unwrap();
+                assert_eq!(decoded, values);
+            }
+            for chain in ["Delta", "T64", "T64('bit')", "DoubleDelta", "Gorilla"] {
+                let mut encoder = clickhouse::Encoder::for_column(
+                    chain.parse().unwrap(),
+                    clickhouse::ColumnType::Int64,
+                )
+                .unwrap()
+                .with_isa(isa);
+                let plain = &cast_slice::<i64, u8>(&integers)[len % 8..];
+                let frames = encoder.compress(input.holding(plain, side)).unwrap();
+                let decoded = output.room(plain.len(), side);
+                clickhouse::Decoder::new()
+                    .with_isa(isa)
+                    .decompress_into(input.holding(&frames, side), decoded)
+                    .unwrap();
+                assert_eq!(decoded, plain);
+            }
+        }
+    }
+}

@@ -3,6 +3,8 @@
 #[macro_use]
 #[path = "../../benches/support/columns.rs"]
 mod columns;
+#[path = "../../benches/support/clickhouse_frames.rs"]
+mod clickhouse_frames;
 #[path = "../../benches/support/data.rs"]
 mod data;
 #[path = "../../benches/support/liblz4.rs"]
@@ -17,6 +19,7 @@ mod support;
 mod allocation;
 mod bitpack;
 mod chunked;
+mod clickhouse;
 mod column;
 mod dispatch;
 #[cfg(unix)]

@@ -15,7 +15,9 @@ fn job<'a>(name: &'a str, data: &'a [u8]) -> Job<'a> {
 
 fn full_decode<'a, T: Value + Pod>(values: &[T], job: Job<'a>) -> Option<Run<'a>> {
     let bytes = column::encode(values);
-    Some(job.repeated(move |out| _ = column::decode_into::<T>(&bytes, cast_slice_mut(out)).unwrap()))
+    Some(
+        job.repeated(move |out| _ = column::decode_into::<T>(&bytes, cast_slice_mut(out)).unwrap()),
+    )
 }
 
 fn not_numbers<'a>(_: &[&[u8]], _: Job<'a>) -> Option<Run<'a>> {
@@ -27,8 +29,15 @@ fn alp_ratio(peers: &Peers, data: &[u8]) -> f64 {
     let job = job("f64", &data[..data.len() / 8192 * 8192]);
     let bytes = Encoder::new().with_codec(Codec::Alp).encode::<f64>(cast_slice(job.data)).unwrap();
     let column = Column::open(&bytes).unwrap();
-    let ours = job.repeated(|out| _ = column.decode_range_into::<f64>(0..column.len(), cast_slice_mut(out)).unwrap());
-    let laps = race([ours, (peers.native)("column alp", job)], Buffer::new(job.data.len(), 16).bytes_mut(), 100, |_, out| out == job.data);
+    let ours = job.repeated(|out| {
+        _ = column.decode_range_into::<f64>(0..column.len(), cast_slice_mut(out)).unwrap()
+    });
+    let laps = race(
+        [ours, (peers.native)("column alp", job)],
+        Buffer::new(job.data.len(), 16).bytes_mut(),
+        100,
+        |_, out| out == job.data,
+    );
     speedup(laps[0], &laps[1..])
 }
 
@@ -36,20 +45,36 @@ fn alp_ratio(peers: &Peers, data: &[u8]) -> f64 {
 fn fsst_ratios(peers: &Peers, job: Job<'_>) -> (f64, f64) {
     let lines = columns::lines(job.data);
     let bytes = Encoder::new().with_codec(Codec::Fsst).encode_strings(&lines).unwrap();
-    let (column, mut strings, joined) = (Column::open(&bytes).unwrap(), Strings::new(), lines.concat());
+    let (column, mut strings, joined) =
+        (Column::open(&bytes).unwrap(), Strings::new(), lines.concat());
     assert!(column.decode_strings().unwrap().iter().eq(lines.iter().copied()));
     let ours: Run<'_> = Box::new(|_| {
         strings.clear();
         column.decode_strings_append(0..column.len(), &mut strings).unwrap()
     });
-    let laps = race([ours, (peers.native)("column fsst decode", job)], &mut vec![0; joined.len() + 64], 100, |index, out| index == 0 || out == joined);
-    let size: usize = column.storage_info().unwrap().segments.iter().map(|segment| segment.values.bytes - segment.values.children[0].bytes).sum();
-    (speedup(laps[0], &laps[1..]), size as f64 / (peers.native)("column fsst size", job)(&mut []) as f64)
+    let laps = race(
+        [ours, (peers.native)("column fsst decode", job)],
+        &mut vec![0; joined.len() + 64],
+        100,
+        |index, out| index == 0 || out == joined,
+    );
+    let size: usize = column
+        .storage_info()
+        .unwrap()
+        .segments
+        .iter()
+        .map(|segment| segment.values.bytes - segment.values.children[0].bytes)
+        .sum();
+    (
+        speedup(laps[0], &laps[1..]),
+        size as f64 / (peers.native)("column fsst size", job)(&mut []) as f64,
+    )
 }
 
 pub fn decode(peers: &Peers, report: &mut Report) {
     report.section("Column decoding");
-    let [mut parquet, mut pco, mut alp, mut fsst, mut fsst_size] = std::array::from_fn(|_| Ratios::default());
+    let [mut parquet, mut pco, mut alp, mut fsst, mut fsst_size] =
+        std::array::from_fn(|_| Ratios::default());
     for (name, data) in data::columns() {
         let data = Buffer::holding(&data);
         let job = job(&name, data.bytes());
@@ -59,15 +84,22 @@ pub fn decode(peers: &Peers, report: &mut Report) {
             fsst_size.push(&name, size);
             continue;
         };
-        let runs = [ours, (peers.native)("column parquet decode", job), (peers.native)("column pco", job)];
-        let laps = race(runs, Buffer::new(job.data.len(), 16).bytes_mut(), 100, |index, out| index == 1 || out == job.data);
+        let runs =
+            [ours, (peers.native)("column parquet decode", job), (peers.native)("column pco", job)];
+        let laps = race(runs, Buffer::new(job.data.len(), 16).bytes_mut(), 100, |index, out| {
+            index == 1 || out == job.data
+        });
         parquet.push(&name, speedup(laps[0], &laps[1..2]));
         pco.push(&name, speedup(laps[0], &laps[2..]));
         if job.kind == "f64" {
             alp.push(&name, alp_ratio(peers, job.data));
         }
     }
-    report.headline("Numeric columns, decode with checksums", "parquet reading Snappy, native", &parquet);
+    report.headline(
+        "Numeric columns, decode with checksums",
+        "parquet reading Snappy, native",
+        &parquet,
+    );
     report.row("The same", "pco, native", &pco);
     report.row("ALP decode", "alp with fastlanes, native", &alp);
     report.row("FSST decode, with offsets", "fsst-rs, native, without offsets", &fsst);
@@ -103,7 +135,11 @@ fn compare_plainly<T: Value>(values: &[T], limit: T, bits: &mut [u8]) {
     #[inline(always)]
     fn compare<T: Value>(values: &[T], limit: T, bits: &mut [u8]) {
         for (group, word) in values.as_chunks::<64>().0.iter().zip(bits.as_chunks_mut().0) {
-            *word = group.iter().enumerate().fold(0u64, |word, (bit, &value)| word | u64::from(value < limit) << bit).to_le_bytes();
+            *word = group
+                .iter()
+                .enumerate()
+                .fold(0u64, |word, (bit, &value)| word | u64::from(value < limit) << bit)
+                .to_le_bytes();
         }
     }
     #[cfg(target_arch = "x86_64")]
@@ -133,7 +169,10 @@ fn filter_ratio<T: Value + Pod>(width: u32) -> f64 {
         }
         out.len()
     });
-    let runs = [Box::new(|out: &mut [u8]| column.filter_into(Predicate::Less(limit), out).unwrap()), decode_and_compare];
+    let runs = [
+        Box::new(|out: &mut [u8]| column.filter_into(Predicate::Less(limit), out).unwrap()),
+        decode_and_compare,
+    ];
     let laps = race(runs, &mut expected.clone(), 100, |_, out| out == expected);
     speedup(laps[0], &laps[1..])
 }

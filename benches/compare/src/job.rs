@@ -40,7 +40,13 @@ macro_rules! with_lane {
 impl<'a> Job<'a> {
     /// Decodes each block into its place in the output.
     pub fn each_block(self, mut decode: impl FnMut(&[u8], &mut [u8]) -> usize + 'a) -> Run<'a> {
-        Box::new(move |out| self.blocks.iter().zip(out.chunks_mut(self.block_len)).map(|(block, out)| decode(block, out)).sum())
+        Box::new(move |out| {
+            self.blocks
+                .iter()
+                .zip(out.chunks_mut(self.block_len))
+                .map(|(block, out)| decode(block, out))
+                .sum()
+        })
     }
 
     /// Compresses each `block_len` bytes into the front of the output.
@@ -49,18 +55,28 @@ impl<'a> Job<'a> {
     }
 
     /// Unpacks the front of `data` at each width, into one block.
-    pub fn each_unpack<T: bytemuck::Pod>(self, unpack: impl Fn(&[u8], u32, &mut [T; 1024]) + 'a) -> Run<'a> {
+    pub fn each_unpack<T: bytemuck::Pod>(
+        self,
+        unpack: impl Fn(&[u8], u32, &mut [T; 1024]) + 'a,
+    ) -> Run<'a> {
         Box::new(move |out| {
             let block = bytemuck::cast_slice_mut(out).first_chunk_mut().unwrap();
             for &width in self.widths {
-                unpack(&self.data[..128 * width as usize], width, std::hint::black_box(&mut *block));
+                unpack(
+                    &self.data[..128 * width as usize],
+                    width,
+                    std::hint::black_box(&mut *block),
+                );
             }
             size_of_val(block)
         })
     }
 
     /// Packs a block at each width. `data` is one block that fits the narrowest.
-    pub fn each_pack<T: bytemuck::Pod>(self, pack: impl Fn(&[T; 1024], u32, &mut [u8]) + 'a) -> Run<'a> {
+    pub fn each_pack<T: bytemuck::Pod>(
+        self,
+        pack: impl Fn(&[T; 1024], u32, &mut [u8]) + 'a,
+    ) -> Run<'a> {
         let block = bytemuck::cast_slice(self.data).first_chunk().unwrap();
         Box::new(move |out| {
             for &width in self.widths {

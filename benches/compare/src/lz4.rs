@@ -1,7 +1,7 @@
 //! LZ4 blocks. liblz4 is timed in both of its builds, and the faster one counts.
 
-use lanepack::lz4::{self, Decompressor};
 use lanepack::Isa;
+use lanepack::lz4::{self, Decompressor};
 
 use crate::data::{self, Random};
 use crate::job::{Job, Run};
@@ -18,16 +18,26 @@ fn ours(job: Job<'_>, isa: Isa) -> Run<'_> {
 }
 
 fn against_liblz4(peers: &Peers, job: Job<'_>, isa: Isa, millis: u64) -> f64 {
-    let runs = [ours(job, isa), (peers.native)("liblz4 decode", job), (peers.default)("liblz4 decode", job)];
+    let runs = [
+        ours(job, isa),
+        (peers.native)("liblz4 decode", job),
+        (peers.default)("liblz4 decode", job),
+    ];
     let laps = race(runs, &mut job.data.to_vec(), millis, |_, out| out == job.data);
     speedup(laps[0], &laps[1..])
 }
 
 /// One ratio for each file, compressed by liblz4 at `level`.
-fn each_file(files: &[(String, Vec<u8>)], block_len: usize, level: u8, ratio: impl Fn(Job<'_>) -> f64) -> Ratios {
+fn each_file(
+    files: &[(String, Vec<u8>)],
+    block_len: usize,
+    level: u8,
+    ratio: impl Fn(Job<'_>) -> f64,
+) -> Ratios {
     let mut ratios = Ratios::default();
     for (name, data) in files {
-        let blocks: Vec<_> = data.chunks(block_len).map(|chunk| liblz4::compress(chunk, level)).collect();
+        let blocks: Vec<_> =
+            data.chunks(block_len).map(|chunk| liblz4::compress(chunk, level)).collect();
         ratios.push(name, ratio(Job { data, blocks: &blocks, block_len, ..Job::default() }));
     }
     ratios
@@ -42,11 +52,24 @@ pub fn decode(peers: &Peers, report: &mut Report) {
     report.row("4 MiB blocks", "liblz4", &each_file(&texts, 4096 * KIB, 0, best));
     report.row("64 KiB blocks from LZ4HC level 9", "liblz4", &each_file(&texts, 64 * KIB, 9, best));
     report.headline("LZ4 decode, 4 KiB blocks", "liblz4", &each_file(&texts, 4 * KIB, 0, best));
-    report.row("Columns, 64 KiB blocks", "liblz4", &each_file(&data::columns(), 64 * KIB, 0, on(Isa::detect(), 40)));
-    let runs: Vec<_> = (1..=32).map(|period| (format!("period {period}"), data::runs(8 << 20, period))).collect();
-    report.row("Runs with periods 1 to 32", "liblz4", &each_file(&runs, 64 * KIB, 0, on(Isa::detect(), 40)));
+    report.row(
+        "Columns, 64 KiB blocks",
+        "liblz4",
+        &each_file(&data::columns(), 64 * KIB, 0, on(Isa::detect(), 40)),
+    );
+    let runs: Vec<_> =
+        (1..=32).map(|period| (format!("period {period}"), data::runs(8 << 20, period))).collect();
+    report.row(
+        "Runs with periods 1 to 32",
+        "liblz4",
+        &each_file(&runs, 64 * KIB, 0, on(Isa::detect(), 40)),
+    );
     for isa in Isa::supported().filter(|&isa| isa != Isa::SCALAR && isa != Isa::detect()) {
-        report.row(&format!("{isa}, 64 KiB blocks"), "liblz4", &each_file(&texts, 64 * KIB, 0, on(isa, 300)));
+        report.row(
+            &format!("{isa}, 64 KiB blocks"),
+            "liblz4",
+            &each_file(&texts, 64 * KIB, 0, on(isa, 300)),
+        );
     }
     let scalar = each_file(&texts, 64 * KIB, 0, |job| {
         let runs = [ours(job, Isa::SCALAR), (peers.narrow)("lz4_flex decode", job)];
@@ -62,7 +85,12 @@ pub fn worst_case(peers: &Peers, report: &mut Report) {
     let bytes = Random(1).bytes(4096);
     let ratio = |built: Builder, copies: usize| {
         let (data, blocks) = (built.decoded.repeat(copies), vec![built.block; copies]);
-        against_liblz4(peers, Job { data: &data, blocks: &blocks, block_len: built.decoded.len(), ..Job::default() }, Isa::detect(), 3)
+        against_liblz4(
+            peers,
+            Job { data: &data, blocks: &blocks, block_len: built.decoded.len(), ..Job::default() },
+            Isa::detect(),
+            3,
+        )
     };
     let (mut shapes, mut tiny) = (Ratios::default(), Ratios::default());
     for literals in [0, 1, 8, 14, 15, 33, 100, 270, 525] {
@@ -73,13 +101,21 @@ pub fn worst_case(peers: &Peers, report: &mut Report) {
                 while builder.decoded.len() < 64 * KIB {
                     builder.sequence(&bytes[..literals], offset, len);
                 }
-                shapes.push(format!("{literals} literals, offset {offset}, length {len}"), ratio(builder.finish(&bytes[..12]), 2));
+                shapes.push(
+                    format!("{literals} literals, offset {offset}, length {len}"),
+                    ratio(builder.finish(&bytes[..12]), 2),
+                );
             }
         }
     }
     for len in [1, 8, 16, 32, 64, 100, 200, 500] {
-        for (kind, data) in [("zeros", vec![0; len]), ("runs", data::runs(len, 3)), ("logs", data::logs(len))] {
-            tiny.push(format!("{len} bytes of {kind}"), ratio(Builder { block: liblz4::compress(&data, 0), decoded: data }, 500));
+        for (kind, data) in
+            [("zeros", vec![0; len]), ("runs", data::runs(len, 3)), ("logs", data::logs(len))]
+        {
+            tiny.push(
+                format!("{len} bytes of {kind}"),
+                ratio(Builder { block: liblz4::compress(&data, 0), decoded: data }, 500),
+            );
         }
     }
     report.row("One shape of sequence, repeated", "liblz4", &shapes);
@@ -93,7 +129,10 @@ pub fn compress(peers: &Peers, report: &mut Report) {
         let (mut speeds, mut sizes) = (Ratios::default(), Ratios::default());
         for (name, data) in &texts {
             let job = Job { data, block_len, ..Job::default() };
-            assert!(data.chunks(block_len).all(|chunk| liblz4::decompress_after(&[], &lz4::compress(chunk).unwrap(), chunk.len()).unwrap() == chunk));
+            assert!(data.chunks(block_len).all(|chunk| {
+                liblz4::decompress_after(&[], &lz4::compress(chunk).unwrap(), chunk.len()).unwrap()
+                    == chunk
+            }));
             let runs = [
                 job.each_chunk(|chunk, out| lz4::compress_into(chunk, out).unwrap()),
                 (peers.native)("liblz4 compress", job),
@@ -104,8 +143,13 @@ pub fn compress(peers: &Peers, report: &mut Report) {
             speeds.push(name, speedup(laps[0], &laps[1..]));
             sizes.push(name, laps[0].bytes as f64 / laps[1].bytes as f64);
         }
-        let (work, against) = (format!("LZ4 compress, {size} blocks"), "the faster of liblz4 and lz4_flex");
-        if block_len == 64 * KIB { report.headline(&work, against, &speeds) } else { report.row(&work, against, &speeds) }
+        let (work, against) =
+            (format!("LZ4 compress, {size} blocks"), "the faster of liblz4 and lz4_flex");
+        if block_len == 64 * KIB {
+            report.headline(&work, against, &speeds)
+        } else {
+            report.row(&work, against, &speeds)
+        }
         report.row("Its size (lower is better)", "liblz4", &sizes);
     }
 }

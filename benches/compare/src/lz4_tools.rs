@@ -16,19 +16,41 @@ use crate::{Peers, liblz4};
 
 /// The first 4 MiB of each text, as the high levels are slow.
 fn short_texts() -> Vec<(String, Vec<u8>)> {
-    data::texts().into_iter().map(|(name, text)| (name, text[..text.len().min(4 << 20)].to_vec())).collect()
+    data::texts()
+        .into_iter()
+        .map(|(name, text)| (name, text[..text.len().min(4 << 20)].to_vec()))
+        .collect()
 }
 
 pub fn high(peers: &Peers, report: &mut Report) {
     report.section("LZ4 high compression");
     let texts = short_texts();
-    for (level, size, block_len) in [(9, "64 KiB", 64 << 10), (9, "4 MiB", 4 << 20), (3, "64 KiB", 64 << 10), (12, "64 KiB", 64 << 10)] {
-        let (mut speeds, mut sizes, mut compressor) = (Ratios::default(), Ratios::default(), Compressor::new().with_level(level));
+    for (level, size, block_len) in [
+        (9, "64 KiB", 64 << 10),
+        (9, "4 MiB", 4 << 20),
+        (3, "64 KiB", 64 << 10),
+        (12, "64 KiB", 64 << 10),
+    ] {
+        let (mut speeds, mut sizes, mut compressor) =
+            (Ratios::default(), Ratios::default(), Compressor::new().with_level(level));
         for (name, data) in &texts {
             let job = Job { data, block_len, widths: &[level.into()], ..Job::default() };
-            assert_eq!(liblz4::decompress_after(&[], &compressor.compress(&data[..block_len]).unwrap(), block_len).unwrap(), data[..block_len]);
+            assert_eq!(
+                liblz4::decompress_after(
+                    &[],
+                    &compressor.compress(&data[..block_len]).unwrap(),
+                    block_len
+                )
+                .unwrap(),
+                data[..block_len]
+            );
             let ours = job.each_chunk(|chunk, out| compressor.compress_into(chunk, out).unwrap());
-            let laps = race([ours, (peers.native)("liblz4 high", job)], &mut vec![0; 2 * block_len], 0, |_, out| !out.is_empty());
+            let laps = race(
+                [ours, (peers.native)("liblz4 high", job)],
+                &mut vec![0; 2 * block_len],
+                0,
+                |_, out| !out.is_empty(),
+            );
             speeds.push(name, speedup(laps[0], &laps[1..]));
             sizes.push(name, laps[0].bytes as f64 / laps[1].bytes as f64);
         }
@@ -43,9 +65,14 @@ pub fn fast_decoding(_: &Peers, report: &mut Report) {
     for (name, data) in &short_texts() {
         let blocks = [true, false].map(|fast| {
             let mut compressor = Compressor::new().with_level(9).with_fast_decoding(fast);
-            data.chunks(64 << 10).map(|chunk| compressor.compress(chunk).unwrap()).collect::<Vec<_>>()
+            data.chunks(64 << 10)
+                .map(|chunk| compressor.compress(chunk).unwrap())
+                .collect::<Vec<_>>()
         });
-        let runs = blocks.each_ref().map(|blocks| Job { blocks, block_len: 64 << 10, ..Job::default() }.each_block(|block, out| lz4::decompress_into(block, out).unwrap()));
+        let runs = blocks.each_ref().map(|blocks| {
+            Job { blocks, block_len: 64 << 10, ..Job::default() }
+                .each_block(|block, out| lz4::decompress_into(block, out).unwrap())
+        });
         let laps = race(runs, &mut data.clone(), 200, |_, out| out == data);
         speeds.push(name, speedup(laps[0], &laps[1..]));
         sizes.push(name, blocks[0].concat().len() as f64 / blocks[1].concat().len() as f64);
@@ -65,12 +92,21 @@ pub fn frames(peers: &Peers, report: &mut Report) {
     ] {
         let (mut pushed, mut read) = (Ratios::default(), Ratios::default());
         for (name, data) in &texts {
-            let preferences = Preferences { block_size, independent, content_checksum: checksums, block_checksums: checksums, ..Preferences::default() };
-            let (frames, mut decoder) = ([liblz4_frame::compress(data, &[], &preferences)], frame::Decoder::new());
+            let preferences = Preferences {
+                block_size,
+                independent,
+                content_checksum: checksums,
+                block_checksums: checksums,
+                ..Preferences::default()
+            };
+            let (frames, mut decoder) =
+                ([liblz4_frame::compress(data, &[], &preferences)], frame::Decoder::new());
             let job = Job { blocks: &frames, block_len: data.len(), ..Job::default() };
             let runs = [
                 job.each_block(|frame, out| decoder.decompress_into(frame, out).unwrap()),
-                job.each_block(|frame, out| frame::Reader::new(frame).read_exact(out).map(|()| out.len()).unwrap()),
+                job.each_block(|frame, out| {
+                    frame::Reader::new(frame).read_exact(out).map(|()| out.len()).unwrap()
+                }),
                 (peers.native)("liblz4 frame", job),
                 (peers.default)("liblz4 frame", job),
             ];
@@ -84,9 +120,16 @@ pub fn frames(peers: &Peers, report: &mut Report) {
     let mut ratios = Ratios::default();
     for (name, text) in &short_texts() {
         let (dictionary, data) = text.split_at(64 << 10);
-        let blocks: Vec<_> = data.chunks(4096).map(|chunk| liblz4::compress_after(dictionary, chunk)).collect();
-        let (job, decompressor) = (Job { data: dictionary, blocks: &blocks, block_len: 4096, ..Job::default() }, Decompressor::new().with_dictionary(dictionary));
-        let runs = [job.each_block(|block, out| decompressor.decompress_into(block, out).unwrap()), (peers.native)("liblz4 dictionary", job)];
+        let blocks: Vec<_> =
+            data.chunks(4096).map(|chunk| liblz4::compress_after(dictionary, chunk)).collect();
+        let (job, decompressor) = (
+            Job { data: dictionary, blocks: &blocks, block_len: 4096, ..Job::default() },
+            Decompressor::new().with_dictionary(dictionary),
+        );
+        let runs = [
+            job.each_block(|block, out| decompressor.decompress_into(block, out).unwrap()),
+            (peers.native)("liblz4 dictionary", job),
+        ];
         let laps = race(runs, &mut data.to_vec(), 100, |_, out| out == data);
         ratios.push(name, speedup(laps[0], &laps[1..]));
     }
@@ -104,7 +147,9 @@ pub fn stream(_: &Peers, _: &mut Report) {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
             if self.writer.get_ref().is_empty() {
                 match self.text.next() {
-                    Some(block) => self.writer.write_all(block).and_then(|()| self.writer.flush())?,
+                    Some(block) => {
+                        self.writer.write_all(block).and_then(|()| self.writer.flush())?
+                    }
                     None => self.writer.try_finish()?,
                 }
             }
@@ -114,34 +159,64 @@ pub fn stream(_: &Peers, _: &mut Report) {
     let text = data::logs(4 << 20);
     println!();
     for blocks in [160, 80_000] {
-        let source = Source { text: text.chunks(64 << 10).cycle().take(blocks), writer: frame::Writer::new(Default::default()) };
-        let (len, _, peak) = measure(|| io::copy(&mut frame::Reader::new(source), &mut io::sink()).unwrap());
+        let source = Source {
+            text: text.chunks(64 << 10).cycle().take(blocks),
+            writer: frame::Writer::new(Default::default()),
+        };
+        let (len, _, peak) =
+            measure(|| io::copy(&mut frame::Reader::new(source), &mut io::sink()).unwrap());
         assert_eq!(len, blocks as u64 * (64 << 10));
-        println!("A frame of {} MB in 64 KiB blocks: the writer and reader together hold {} KiB.", len / 1_000_000, peak >> 10);
+        println!(
+            "A frame of {} MB in 64 KiB blocks: the writer and reader together hold {} KiB.",
+            len / 1_000_000,
+            peak >> 10
+        );
     }
 }
 
 pub fn chunks(_: &Peers, _: &mut Report) {
     const READS: usize = 200;
     let algorithms = [Algorithm::Lz4, Algorithm::Snappy, Algorithm::Deflate, Algorithm::Zstd];
-    println!("\n### Chunks: ratio, scan in GB/s, and a read of 100 bytes in µs\n\n| Chunk | LZ4 | Snappy | Deflate | Zstandard |\n|---|---|---|---|---|");
+    println!(
+        "\n### Chunks: ratio, scan in GB/s, and a read of 100 bytes in µs\n\n| Chunk | LZ4 | Snappy | Deflate | Zstandard |\n|---|---|---|---|---|"
+    );
     let text: Vec<u8> = short_texts().iter().flat_map(|file| &file.1[..2 << 20]).copied().collect();
     for kib in [1, 4, 16, 64, 256, 1024] {
-        let files = algorithms.map(|algorithm| chunked::Encoder::new().with_algorithm(algorithm).with_chunk_len(kib << 10).compress(&text).unwrap());
+        let files = algorithms.map(|algorithm| {
+            chunked::Encoder::new()
+                .with_algorithm(algorithm)
+                .with_chunk_len(kib << 10)
+                .compress(&text)
+                .unwrap()
+        });
         let each = |work: fn(&mut chunked::Decoder, &[u8], &mut [u8]) -> usize| {
             files.each_ref().map(|(data, info)| -> Run<'_> {
                 let mut decoder = chunked::Decoder::new(info.clone()).unwrap();
                 Box::new(move |out| work(&mut decoder, data, out))
             })
         };
-        let scans = race(each(|decoder, data, out| decoder.read_at(data, 0, out).unwrap()), &mut text.clone(), 200, |_, out| out == text);
+        let scans = race(
+            each(|decoder, data, out| decoder.read_at(data, 0, out).unwrap()),
+            &mut text.clone(),
+            200,
+            |_, out| out == text,
+        );
         let small_reads = each(|decoder, data, out| {
             let (mut random, len) = (Random(1), decoder.info().decompressed_len() as usize);
-            (0..READS).map(|_| decoder.read_at(data, random.below(len - 100) as u64, black_box(&mut *out)).unwrap()).sum()
+            (0..READS)
+                .map(|_| {
+                    decoder
+                        .read_at(data, random.below(len - 100) as u64, black_box(&mut *out))
+                        .unwrap()
+                })
+                .sum()
         });
         let reads = race(small_reads, &mut [0; 100], 50, |_, out| out.len() == 100);
         let cell = |index: usize| {
-            let (ratio, scan) = (text.len() as f64 / files[index].0.len() as f64, text.len() as f64 / scans[index].seconds / 1e9);
+            let (ratio, scan) = (
+                text.len() as f64 / files[index].0.len() as f64,
+                text.len() as f64 / scans[index].seconds / 1e9,
+            );
             format!(" {ratio:.2}, {scan:.2}, {:.1} |", reads[index].seconds * 1e6 / READS as f64)
         };
         println!("| {kib} KiB |{}", (0..algorithms.len()).map(cell).collect::<String>());

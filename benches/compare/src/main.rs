@@ -17,10 +17,10 @@ mod job;
 mod column;
 mod lz4;
 mod lz4_tools;
-mod scale;
 mod packing;
 mod race;
 mod report;
+mod scale;
 
 use std::path::Path;
 use std::{env, fs};
@@ -63,7 +63,8 @@ const GROUPS: &[(&str, Group)] = &[
 fn load(folder: &Path, build: &str) -> Prepare {
     // SAFETY: the library is `peers`, built by this compiler, and it is never unloaded.
     unsafe {
-        let library = libloading::Library::new(folder.join(build)).expect("scripts/compare builds the peers");
+        let library =
+            libloading::Library::new(folder.join(build)).expect("scripts/compare builds the peers");
         *Box::leak(Box::new(library)).get(b"prepare").expect("the peers export `prepare`")
     }
 }
@@ -77,13 +78,15 @@ fn cpu() -> String {
 fn main() -> std::io::Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
     let [folder, chart, options @ ..] = &arguments[..] else { panic!("run scripts/compare") };
-    let chosen: Vec<&str> = options.iter().map(String::as_str).filter(|option| *option != "-v").collect();
+    let chosen: Vec<&str> =
+        options.iter().map(String::as_str).filter(|option| *option != "-v").collect();
     let names: Vec<&str> = GROUPS.iter().map(|group| group.0).collect();
     if !chosen.iter().all(|name| names.contains(name)) {
         eprintln!("usage: scripts/compare [-v] [GROUP...]\ngroups: {}", names.join(" "));
         std::process::exit(2);
     }
-    let [native, default, narrow] = ["native.lib", "default.lib", "narrow.lib"].map(|build| load(folder.as_ref(), build));
+    let [native, default, narrow] =
+        ["native.lib", "default.lib", "narrow.lib"].map(|build| load(folder.as_ref(), build));
     let peers = Peers { native, default, narrow };
     let mut report = Report::default();
     report.verbose = chosen.len() < options.len();

@@ -16,9 +16,13 @@ const VEC_MISALIGNMENT: usize = 16;
 
 fn our_unpack<T: Integer + From<u8>>(job: Job<'_>, framed: bool) -> Run<'_> {
     if framed {
-        job.each_unpack::<T>(|packed, width, values| frame_of_reference::unpack(packed, width, REFERENCE.into(), values).unwrap())
+        job.each_unpack::<T>(|packed, width, values| {
+            frame_of_reference::unpack(packed, width, REFERENCE.into(), values).unwrap()
+        })
     } else {
-        job.each_unpack::<T>(|packed, width, values| bitpack::unpack(packed, width, values).unwrap())
+        job.each_unpack::<T>(|packed, width, values| {
+            bitpack::unpack(packed, width, values).unwrap()
+        })
     }
 }
 
@@ -36,11 +40,17 @@ fn output_of(mut run: Run<'_>) -> Vec<u8> {
 
 /// Adds the first lap's speedup over each of the others.
 fn push_speedups(against: &mut [Ratios], width: u32, laps: &[Lap]) {
-    against.iter_mut().zip(&laps[1..]).for_each(|(ratios, &lap)| ratios.push(width, speedup(laps[0], &[lap])));
+    against
+        .iter_mut()
+        .zip(&laps[1..])
+        .for_each(|(ratios, &lap)| ratios.push(width, speedup(laps[0], &[lap])));
 }
 
 fn push_means(by_kind: &mut [Ratios], kind: &str, by_width: &[Ratios]) {
-    by_kind.iter_mut().zip(by_width).for_each(|(ratios, by_width)| ratios.push(kind, by_width.mean()));
+    by_kind
+        .iter_mut()
+        .zip(by_width)
+        .for_each(|(ratios, by_width)| ratios.push(kind, by_width.mean()));
 }
 
 pub fn unpack(peers: &Peers, report: &mut Report) {
@@ -65,14 +75,27 @@ pub fn unpack(peers: &Peers, report: &mut Report) {
                 let job = Job { data: packed.bytes(), kind, widths, ..Job::default() };
                 let name = if framed { "fastlanes unfor" } else { "fastlanes unpack" };
                 let expected = output_of((peers.default)(name, job));
-                let runs = [with_lane!(kind, our_unpack(job, framed)), (peers.native)("store", job), (peers.native)(name, job), (peers.default)(name, job), (peers.narrow)(name, job)];
-                let laps = race(runs, Buffer::new(8192, misalignment).bytes_mut(), 15, |index, out| index == 1 || out == expected);
+                let runs = [
+                    with_lane!(kind, our_unpack(job, framed)),
+                    (peers.native)("store", job),
+                    (peers.native)(name, job),
+                    (peers.default)(name, job),
+                    (peers.narrow)(name, job),
+                ];
+                let laps =
+                    race(runs, Buffer::new(8192, misalignment).bytes_mut(), 15, |index, out| {
+                        index == 1 || out == expected
+                    });
                 push_speedups(&mut by_width, widths[0], &laps);
             }
             push_means(&mut by_kind, kind, &by_width);
         }
         report.row(work, "a loop that only stores", &by_kind[0]);
-        if work == "Unpack" { report.headline(work, "fastlanes, native", &by_kind[1]) } else { report.row(work, "fastlanes, native", &by_kind[1]) }
+        if work == "Unpack" {
+            report.headline(work, "fastlanes, native", &by_kind[1])
+        } else {
+            report.row(work, "fastlanes, native", &by_kind[1])
+        }
         report.row(work, "fastlanes, built for AVX2", &by_kind[3]);
         report.row(work, "fastlanes, default build", &by_kind[2]);
     }
@@ -88,17 +111,22 @@ pub fn pack(peers: &Peers, report: &mut Report) {
     for (kind, bits) in KINDS {
         let mut by_width: [Ratios; 2] = Default::default();
         for width in 1..=bits {
-            let (values, widths) = (with_lane!(kind, block_of(width)), vec![width; 4096 / bits as usize]);
+            let (values, widths) =
+                (with_lane!(kind, block_of(width)), vec![width; 4096 / bits as usize]);
             let job = Job { data: values.bytes(), kind, widths: &widths, ..Job::default() };
             let expected = output_of(with_lane!(kind, our_pack(job, Isa::SCALAR)));
-            let runs = [with_lane!(kind, our_pack(job, Isa::detect())), (peers.native)("fastlanes pack", job), (peers.narrow)("fastlanes pack", job)];
+            let runs = [
+                with_lane!(kind, our_pack(job, Isa::detect())),
+                (peers.native)("fastlanes pack", job),
+                (peers.narrow)("fastlanes pack", job),
+            ];
             let laps = race(runs, Buffer::new(8192, 0).bytes_mut(), 15, |_, out| out == expected);
             push_speedups(&mut by_width, width, &laps);
         }
         push_means(&mut by_kind, kind, &by_width);
     }
     report.headline("Pack, with its range check", "fastlanes, native, which has none", &by_kind[0]);
- report.row("Pack, with its range check", "fastlanes, built for AVX2", &by_kind[1]);
+    report.row("Pack, with its range check", "fastlanes, built for AVX2", &by_kind[1]);
 }
 
 fn delta_ratios<T: Integer>(peers: &Peers, kind: &str) -> Ratios {
@@ -114,7 +142,8 @@ fn delta_ratios<T: Integer>(peers: &Peers, kind: &str) -> Ratios {
             (peers.native)("fastlanes delta", job),
             (peers.native)(second, job),
         ];
-        let laps = race(runs, Buffer::new(job.data.len(), 0).bytes_mut(), 50, |_, out| out == job.data);
+        let laps =
+            race(runs, Buffer::new(job.data.len(), 0).bytes_mut(), 50, |_, out| out == job.data);
         ratios.push(format!("width {width}"), speedup(laps[0], &laps[1..]));
     }
     ratios
@@ -122,24 +151,39 @@ fn delta_ratios<T: Integer>(peers: &Peers, kind: &str) -> Ratios {
 
 pub fn delta(peers: &Peers, report: &mut Report) {
     report.section("Delta, to the original order");
-    report.headline("Delta decode, u32", "the faster of fastlanes and BitPacker8x, native", &delta_ratios::<u32>(peers, "u32"));
+    report.headline(
+        "Delta decode, u32",
+        "the faster of fastlanes and BitPacker8x, native",
+        &delta_ratios::<u32>(peers, "u32"),
+    );
     report.headline("Delta decode, u64", "fastlanes, native", &delta_ratios::<u64>(peers, "u64"));
 }
 
 fn slice_ratios<T: Integer>(len: usize, kind: &str, ratios: &mut [Ratios; 3]) {
     type Codec<T> = (fn(&[T]) -> Vec<u8>, fn(&[u8], &mut [T]) -> lanepack::Result<usize>);
-    let codecs: [Codec<T>; 3] = [(bitpack::encode, bitpack::decode_into), (frame_of_reference::encode, frame_of_reference::decode_into), (delta::encode, delta::decode_into)];
+    let codecs: [Codec<T>; 3] = [
+        (bitpack::encode, bitpack::decode_into),
+        (frame_of_reference::encode, frame_of_reference::decode_into),
+        (delta::encode, delta::decode_into),
+    ];
     let mut out = vec![T::default(); len];
     for (index, (encode, decode_into)) in codecs.into_iter().enumerate() {
         let mut random = Random(5);
         let mut values: Vec<T> = Vec::with_capacity(len);
         while values.len() < len {
             let (count, width) = (1024.min(len - values.len()), 4 + random.below(13) as u32);
-            values.extend(if index == 2 { random.ascending::<T>(count, width) } else { random.values(count, width) });
+            values.extend(if index == 2 {
+                random.ascending::<T>(count, width)
+            } else {
+                random.values(count, width)
+            });
         }
         let (bytes, data) = (encode(&values), cast_slice::<T, u8>(&values));
         let job = Job { data, widths: &[0], ..Job::default() };
-        let runs = [job.repeated(|out| _ = decode_into(&bytes, cast_slice_mut(out)).unwrap()), job.repeated(|out| out.copy_from_slice(data))];
+        let runs = [
+            job.repeated(|out| _ = decode_into(&bytes, cast_slice_mut(out)).unwrap()),
+            job.repeated(|out| out.copy_from_slice(data)),
+        ];
         let laps = race(runs, cast_slice_mut(&mut out), 200, |_, out| out == data);
         ratios[index].push(kind, speedup(laps[0], &laps[1..]));
     }

@@ -41,11 +41,19 @@ pub struct Lap {
 }
 
 /// Runs each contender once to `check` its output, and then in turns for at least `millis`.
-pub fn race<const N: usize>(mut runs: [Run<'_>; N], out: &mut [u8], millis: u64, check: impl Fn(usize, &[u8]) -> bool) -> [Lap; N] {
+pub fn race<const N: usize>(
+    mut runs: [Run<'_>; N],
+    out: &mut [u8],
+    millis: u64,
+    check: impl Fn(usize, &[u8]) -> bool,
+) -> [Lap; N] {
     let mut laps = std::array::from_fn(|index| {
         out.fill(0xee);
         let bytes = runs[index](out);
-        assert!(check(index, &out[..bytes.min(out.len())]), "contender {index} gave a wrong result");
+        assert!(
+            check(index, &out[..bytes.min(out.len())]),
+            "contender {index} gave a wrong result"
+        );
         Lap { seconds: f64::MAX, bytes }
     });
     let (start, mut passes) = (Instant::now(), 0);

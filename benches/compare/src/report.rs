@@ -61,7 +61,11 @@ impl Report {
         );
         for ratio in (0..=octaves as i32).map(|octave| 2f64.powi(octave)) {
             let (x, colour) = (x(ratio), if ratio == 1.0 { "#1f2328" } else { "#d1d9e0" });
-            let _ = writeln!(svg, "<path d='M{x:.1} 60V{bottom}' stroke='{colour}'/><text x='{x:.1}' y='{}' text-anchor='middle' fill='#59636e'>{ratio}×</text>", bottom + 18);
+            let _ = writeln!(
+                svg,
+                "<path d='M{x:.1} 60V{bottom}' stroke='{colour}'/><text x='{x:.1}' y='{}' text-anchor='middle' fill='#59636e'>{ratio}×</text>",
+                bottom + 18
+            );
         }
         for (index, (work, against, ratio)) in self.headlines.iter().enumerate() {
             let (y, left, right) = (64 + ROW * index, x(ratio.min(1.0)), x(ratio.max(1.0)));
@@ -70,7 +74,12 @@ impl Report {
                 svg,
                 "<text x='16' y='{}'>{work}</text><text x='16' y='{}' font-size='11' fill='#59636e'>against {against}</text>\
                  <rect x='{left:.1}' y='{}' width='{:.1}' height='20' fill='{colour}'/><text x='{:.1}' y='{}'>{ratio:.2}×</text>",
-                y + 14, y + 28, y + 7, right - left, right + 6.0, y + 22
+                y + 14,
+                y + 28,
+                y + 7,
+                right - left,
+                right + 6.0,
+                y + 22
             );
         }
         svg + "</svg>\n"

@@ -71,7 +71,9 @@ fn best_of_three<R>(mut work: impl FnMut() -> R) -> (R, f64, usize) {
 
 pub fn scale(_: &Peers, _: &mut Report) {
     println!("\n### Growth of a column of prices\n");
-    println!("| Rows | Encode, ns a row | Its memory beyond the result | Decode, ns a row | Its memory | One row, ns | One block, ns |\n|---|---|---|---|---|---|---|");
+    println!(
+        "| Rows | Encode, ns a row | Its memory beyond the result | Decode, ns a row | Its memory | One row, ns | One block, ns |\n|---|---|---|---|---|---|---|"
+    );
     for millions in [1, 10, 100] {
         let (rows, mut random) = (millions * 1_000_000, Random(1));
         let values: Vec<f64> = (0..rows).map(|_| random.bits(17) as f64 / 100.0).collect();
@@ -81,11 +83,21 @@ pub fn scale(_: &Peers, _: &mut Report) {
         assert!(decoded == values);
         // Few enough places to stay in the cache, so that only the work is compared.
         let places: Vec<usize> = (0..200).map(|_| random.below(rows / 1024) * 1024).collect();
-        let (_, row, _) = best_of_three(|| places.iter().for_each(|&row| _ = black_box(column.get::<f64>(row + 500))));
-        let (_, block, _) = best_of_three(|| places.iter().for_each(|&row| _ = black_box(column.decode_range_into(row..row + 1024, &mut decoded))));
+        let (_, row, _) = best_of_three(|| {
+            places.iter().for_each(|&row| _ = black_box(column.get::<f64>(row + 500)))
+        });
+        let (_, block, _) = best_of_three(|| {
+            places.iter().for_each(|&row| {
+                _ = black_box(column.decode_range_into(row..row + 1024, &mut decoded))
+            })
+        });
         println!(
             "| {millions} M | {:.2} | {:.1} MB | {:.2} | {decode_peak} B | {:.0} | {:.0} |",
-            encode / rows as f64, (encode_peak - bytes.len()) as f64 / 1e6, decode / rows as f64, row / 200.0, block / 200.0
+            encode / rows as f64,
+            (encode_peak - bytes.len()) as f64 / 1e6,
+            decode / rows as f64,
+            row / 200.0,
+            block / 200.0
         );
     }
 }
@@ -99,7 +111,12 @@ pub fn tpch(_: &Peers, report: &mut Report) {
     }
     fn strings<'a>(items: &[LineItem<'a>], field: fn(&LineItem<'a>) -> &'a str) -> usize {
         let bytes = column::encode_strings(items.iter().map(field)).unwrap();
-        assert!(column::decode_strings(&bytes).unwrap().iter().eq(items.iter().map(|item| field(item).as_bytes())));
+        assert!(
+            column::decode_strings(&bytes)
+                .unwrap()
+                .iter()
+                .eq(items.iter().map(|item| field(item).as_bytes()))
+        );
         bytes.len()
     }
     let items: Vec<_> = LineItemGenerator::new(1.0, 1, 1).iter().collect();
@@ -121,7 +138,10 @@ pub fn tpch(_: &Peers, report: &mut Report) {
         ("shipmode", strings(&items, |item| item.l_shipmode)),
         ("comment", strings(&items, |item| item.l_comment)),
     ];
-    println!("\nTPC-H lineitem at scale 1 takes {:.1} MB.", sizes.iter().map(|size| size.1).sum::<usize>() as f64 / 1e6);
+    println!(
+        "\nTPC-H lineitem at scale 1 takes {:.1} MB.",
+        sizes.iter().map(|size| size.1).sum::<usize>() as f64 / 1e6
+    );
     if report.verbose {
         println!("{sizes:?}");
     }

@@ -38,7 +38,7 @@ impl<R: Read> Reader<R> {
     /// Reads with the dictionaries and ISA of `decoder`.
     pub fn with_decoder(inner: R, mut decoder: Decoder) -> Self {
         decoder.reset();
-        Self { inbox: Inbox::new(inner), decoder }
+        Self { inbox: Inbox::new(inner, 4096), decoder }
     }
 
     /// The stream.

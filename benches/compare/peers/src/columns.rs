@@ -7,7 +7,9 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use fastlanes::{BitPacking, FoR};
 use parquet::basic::{Compression, Repetition, ZstdLevel};
 use parquet::column::reader::get_typed_column_reader;
-use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, FloatType, Int32Type, Int64Type};
+use parquet::data_type::{
+    ByteArray, ByteArrayType, DataType, DoubleType, FloatType, Int32Type, Int64Type,
+};
 use parquet::file::properties::WriterProperties;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::writer::SerializedFileWriter;
@@ -16,13 +18,20 @@ use parquet::schema::types::Type;
 use crate::job::{Job, Run};
 
 pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
-    let lines = || job.data.strip_suffix(b"\n").unwrap_or(job.data).split(|&byte| byte == b'\n').collect::<Vec<_>>();
+    let lines = || {
+        job.data
+            .strip_suffix(b"\n")
+            .unwrap_or(job.data)
+            .split(|&byte| byte == b'\n')
+            .collect::<Vec<_>>()
+    };
     match (name, job.kind) {
         ("column alp", "f64") => alp(job),
         ("column fsst decode", _) => fsst_decode(&lines()),
         ("column fsst size", _) => {
             let (compressor, codes) = fsst_compress(&lines());
-            let size = codes.len() + compressor.symbol_lengths().iter().map(|&len| usize::from(len)).sum::<usize>();
+            let size = codes.len()
+                + compressor.symbol_lengths().iter().map(|&len| usize::from(len)).sum::<usize>();
             Box::new(move |_| size)
         }
         ("column pco", "i16") => pco::<i16>(job),
@@ -32,18 +41,28 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
         ("column pco", "f32") => pco::<f32>(job),
         ("column pco", "f64") => pco::<f64>(job),
         // Parquet has no 16-bit type.
-        (_, "i16") => parquet::<Int32Type>(name, cast_slice::<u8, i16>(job.data).iter().map(|&value| value.into()).collect()),
+        (_, "i16") => parquet::<Int32Type>(
+            name,
+            cast_slice::<u8, i16>(job.data).iter().map(|&value| value.into()).collect(),
+        ),
         (_, "i32" | "u32") => parquet::<Int32Type>(name, cast_slice(job.data).to_vec()),
         (_, "i64") => parquet::<Int64Type>(name, cast_slice(job.data).to_vec()),
         (_, "f32") => parquet::<FloatType>(name, cast_slice(job.data).to_vec()),
         (_, "f64") => parquet::<DoubleType>(name, cast_slice(job.data).to_vec()),
-        (_, "txt") => parquet::<ByteArrayType>(name, lines().into_iter().map(ByteArray::from).collect()),
+        (_, "txt") => {
+            parquet::<ByteArrayType>(name, lines().into_iter().map(ByteArray::from).collect())
+        }
         other => panic!("no peer for {other:?}"),
     }
 }
 
-fn write_parquet<T: DataType>(values: &[T::T], compression: Compression) -> parquet::errors::Result<Vec<u8>> {
-    let field = Type::primitive_type_builder("value", T::get_physical_type()).with_repetition(Repetition::REQUIRED).build()?;
+fn write_parquet<T: DataType>(
+    values: &[T::T],
+    compression: Compression,
+) -> parquet::errors::Result<Vec<u8>> {
+    let field = Type::primitive_type_builder("value", T::get_physical_type())
+        .with_repetition(Repetition::REQUIRED)
+        .build()?;
     let schema = Type::group_type_builder("table").with_fields(vec![Arc::new(field)]).build()?;
     let properties = WriterProperties::builder().set_compression(compression).build();
     let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties))?;
@@ -58,46 +77,72 @@ fn write_parquet<T: DataType>(values: &[T::T], compression: Compression) -> parq
 /// Parquet fills a vector of its own, so its result is checked here.
 fn parquet<'a, T: DataType>(name: &str, values: Vec<T::T>) -> Run<'a> {
     if name == "column parquet encode" {
-        return Box::new(move |_| write_parquet::<T>(&values, Compression::ZSTD(ZstdLevel::default())).unwrap().len());
+        return Box::new(move |_| {
+            write_parquet::<T>(&values, Compression::ZSTD(ZstdLevel::default())).unwrap().len()
+        });
     }
-    let file = SerializedFileReader::new(bytes::Bytes::from(write_parquet::<T>(&values, Compression::SNAPPY).unwrap())).unwrap();
+    let file = SerializedFileReader::new(bytes::Bytes::from(
+        write_parquet::<T>(&values, Compression::SNAPPY).unwrap(),
+    ))
+    .unwrap();
     let (mut decoded, mut unchecked) = (Vec::new(), true);
     Box::new(move |_| {
         decoded.clear();
         let column = file.get_row_group(0).unwrap().get_column_reader(0).unwrap();
-        get_typed_column_reader::<T>(column).read_records(values.len(), None, None, &mut decoded).unwrap();
+        get_typed_column_reader::<T>(column)
+            .read_records(values.len(), None, None, &mut decoded)
+            .unwrap();
         assert!(!std::mem::take(&mut unchecked) || decoded == values);
         0
     })
 }
 
 fn pco<T: pco::data_types::Number + Pod>(job: Job<'_>) -> Run<'_> {
-    let bytes = pco::standalone::simple_compress::<T>(cast_slice(job.data), &pco::ChunkConfig::default()).unwrap();
-    job.repeated(move |out| _ = pco::standalone::simple_decompress_into::<T>(&bytes, cast_slice_mut(out)).unwrap())
+    let bytes =
+        pco::standalone::simple_compress::<T>(cast_slice(job.data), &pco::ChunkConfig::default())
+            .unwrap();
+    job.repeated(move |out| {
+        _ = pco::standalone::simple_decompress_into::<T>(&bytes, cast_slice_mut(out)).unwrap()
+    })
 }
 
 /// ALP's integers in `fastlanes` blocks, each with its own reference and width. A block is converted
 /// while it is still in the cache. `job.data` is whole blocks.
 fn alp(job: Job<'_>) -> Run<'_> {
-    let (exponents, integers, positions, exceptions, _) = alp::encode::<f64>(cast_slice(job.data), None);
+    let (exponents, integers, positions, exceptions, _) =
+        alp::encode::<f64>(cast_slice(job.data), None);
     let (mut packed, mut frames) = (Vec::new(), Vec::new());
     for block in integers.chunks(1024) {
         let reference = *block.iter().min().unwrap();
-        let offsets: Vec<u64> = block.iter().map(|integer| integer.wrapping_sub(reference) as u64).collect();
-        let (width, start) = (64 - offsets.iter().max().unwrap().leading_zeros() as usize, packed.len());
+        let offsets: Vec<u64> =
+            block.iter().map(|integer| integer.wrapping_sub(reference) as u64).collect();
+        let (width, start) =
+            (64 - offsets.iter().max().unwrap().leading_zeros() as usize, packed.len());
         packed.resize(start + 16 * width, 0);
         // SAFETY: the input is a block, and the output has the words of its width.
         unsafe { u64::unchecked_pack(width, &offsets, &mut packed[start..]) };
         frames.push((start, width, reference as u64));
     }
     job.repeated(move |out| {
-        for (&(start, width, reference), block) in frames.iter().zip(cast_slice_mut::<u8, u64>(out).chunks_exact_mut(1024)) {
+        for (&(start, width, reference), block) in
+            frames.iter().zip(cast_slice_mut::<u8, u64>(out).chunks_exact_mut(1024))
+        {
             // SAFETY: as above.
-            unsafe { u64::unchecked_unfor_pack(width, &packed[start..start + 16 * width], reference, block) };
+            unsafe {
+                u64::unchecked_unfor_pack(
+                    width,
+                    &packed[start..start + 16 * width],
+                    reference,
+                    block,
+                )
+            };
             alp::decode_slice_inplace::<f64>(cast_slice_mut(block), exponents);
         }
         let floats = cast_slice_mut::<u8, f64>(out);
-        positions.iter().zip(&exceptions).for_each(|(&position, &value)| floats[position as usize] = value);
+        positions
+            .iter()
+            .zip(&exceptions)
+            .for_each(|(&position, &value)| floats[position as usize] = value);
     })
 }
 

@@ -19,12 +19,22 @@ use packing::blocks;
 #[unsafe(no_mangle)]
 pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
     match name {
-        "liblz4 decode" => job.each_block(|block, out| liblz4::decompress_into(block, out).unwrap()),
-        "lz4_flex decode" => job.each_block(|block, out| lz4_flex::block::decompress_into(block, out).unwrap()),
+        "liblz4 decode" => {
+            job.each_block(|block, out| liblz4::decompress_into(block, out).unwrap())
+        }
+        "lz4_flex decode" => {
+            job.each_block(|block, out| lz4_flex::block::decompress_into(block, out).unwrap())
+        }
         "liblz4 compress" => job.each_chunk(|chunk, out| liblz4::compress_into(chunk, 0, out)),
-        "lz4_flex compress" => job.each_chunk(|chunk, out| lz4_flex::block::compress_into(chunk, out).unwrap()),
-        "liblz4 high" => job.each_chunk(move |chunk, out| liblz4::compress_into(chunk, job.widths[0] as u8, out)),
-        "liblz4 dictionary" => job.each_block(move |block, out| liblz4::decompress_after_into(job.data, block, out).unwrap()),
+        "lz4_flex compress" => {
+            job.each_chunk(|chunk, out| lz4_flex::block::compress_into(chunk, out).unwrap())
+        }
+        "liblz4 high" => {
+            job.each_chunk(move |chunk, out| liblz4::compress_into(chunk, job.widths[0] as u8, out))
+        }
+        "liblz4 dictionary" => job.each_block(move |block, out| {
+            liblz4::decompress_after_into(job.data, block, out).unwrap()
+        }),
         "liblz4 frame" => {
             let mut decoder = liblz4_frame::Decoder::new();
             job.each_block(move |frame, out| decoder.decompress_into(frame, &[], out).unwrap())

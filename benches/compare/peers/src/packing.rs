@@ -16,10 +16,23 @@ pub fn blocks<'a, T: FoR + Pod + From<u8>>(name: &str, job: Job<'a>) -> Run<'a> 
     // SAFETY: `each_unpack` and `each_pack` pass slices of exactly the width's length.
     unsafe {
         match name {
-            "fastlanes unpack" => job.each_unpack::<T>(|packed, width, values| T::unchecked_unpack(width as usize, cast_slice(packed), values)),
-            "fastlanes unfor" => job.each_unpack::<T>(|packed, width, values| T::unchecked_unfor_pack(width as usize, cast_slice(packed), REFERENCE.into(), values)),
-            "fastlanes pack" => job.each_pack::<T>(|values, width, packed| T::unchecked_pack(width as usize, values, cast_slice_mut(packed))),
-            "store" => job.each_unpack::<T>(|_, _, values| cast_slice_mut::<T, u64>(values).fill(black_box(0x0102))),
+            "fastlanes unpack" => job.each_unpack::<T>(|packed, width, values| {
+                T::unchecked_unpack(width as usize, cast_slice(packed), values)
+            }),
+            "fastlanes unfor" => job.each_unpack::<T>(|packed, width, values| {
+                T::unchecked_unfor_pack(
+                    width as usize,
+                    cast_slice(packed),
+                    REFERENCE.into(),
+                    values,
+                )
+            }),
+            "fastlanes pack" => job.each_pack::<T>(|values, width, packed| {
+                T::unchecked_pack(width as usize, values, cast_slice_mut(packed))
+            }),
+            "store" => job.each_unpack::<T>(|_, _, values| {
+                cast_slice_mut::<T, u64>(values).fill(black_box(0x0102))
+            }),
             _ => panic!("no peer is called {name}"),
         }
     }
@@ -38,7 +51,14 @@ pub fn fastlanes_delta(job: Job<'_>) -> Run<'_> {
     at! { "u32": u32, 32, [3, 8, 13, 21]; "u64": u64, 16, [3, 8, 13, 21]; }
 }
 
-fn delta_at<T: Delta + BitPacking + Transpose + Pod, const LANES: usize, const WIDTH: usize, const WORDS: usize>(job: Job<'_>) -> Run<'_> {
+fn delta_at<
+    T: Delta + BitPacking + Transpose + Pod,
+    const LANES: usize,
+    const WIDTH: usize,
+    const WORDS: usize,
+>(
+    job: Job<'_>,
+) -> Run<'_> {
     let encode = |values: &[T; 1024]| {
         let (mut transposed, mut steps, mut packed) = (*values, *values, [T::zeroed(); WORDS]);
         T::transpose(values, &mut transposed);
@@ -50,7 +70,9 @@ fn delta_at<T: Delta + BitPacking + Transpose + Pod, const LANES: usize, const W
     let blocks: Vec<_> = cast_slice(job.data).as_chunks().0.iter().map(encode).collect();
     let mut transposed = Aligned([T::zeroed(); 1024]);
     job.repeated(move |out| {
-        for (Aligned((bases, packed)), values) in blocks.iter().zip(cast_slice_mut(out).as_chunks_mut().0) {
+        for (Aligned((bases, packed)), values) in
+            blocks.iter().zip(cast_slice_mut(out).as_chunks_mut().0)
+        {
             T::undelta_pack::<LANES, WIDTH, WORDS>(packed, bases, &mut transposed.0);
             T::untranspose(&transposed.0, values);
         }

@@ -1,0 +1,14 @@
+#![no_main]
+
+use lanepack::clickhouse::Chain;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    lanepack_fuzz::clickhouse_codec::fuzz(
+        &[0x91],
+        &["Delta, LZ4", "T64, DoubleDelta, Gorilla(2)", "LZ4, NONE, T64('bit')"],
+        input,
+    );
+    if let Ok(Ok(chain)) = str::from_utf8(input).map(str::parse::<Chain>) {
+        assert_eq!(chain.to_string().parse(), Ok(chain));
+    }
+});

@@ -1,0 +1,7 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| lanepack_fuzz::clickhouse_codec::fuzz(
+    &[0x95],
+    &["Gorilla"],
+    input
+));

@@ -1,0 +1,212 @@
+//! Decodes frames, and chains within them.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::block::{self, CHECKSUM, HEADER, Header, MAX_LEN};
+use super::{DEFAULT_FRAME_LIMIT, DEFAULT_LIMIT, delta, double_delta, gorilla, t64};
+use crate::cursor::Cursor;
+use crate::error::{ensure, expect_len, expect_room, within_limit};
+use crate::kernels::Output;
+use crate::lz4::Decompressor;
+use crate::outside::{self, Decompress};
+use crate::{Error, Isa, Result, buffer};
+
+/// The most bytes that a block may have, on the way to or from `len` decoded bytes. No real chain
+/// comes near it, and it keeps the work on a frame in proportion to its result.
+pub(super) fn most_for(len: usize) -> usize {
+    len.saturating_mul(8).saturating_add(64 << 10).min(MAX_LEN)
+}
+
+/// The decoding functions, on a chosen ISA or with other limits. It keeps its scratch from call to call.
+///
+/// ```
+/// use lanepack::clickhouse::{self, Decoder};
+///
+/// let frames = clickhouse::compress(&[0; 5000])?;
+/// assert!(Decoder::new().with_frame_limit(4096).decompress(&frames).is_err());
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+pub struct Decoder {
+    limit: usize,
+    frame_limit: usize,
+    codecs: Codecs,
+    /// The input and the output of a chain's stage.
+    scratch: [Vec<u8>; 2],
+}
+
+struct Codecs {
+    isa: Isa,
+    zstd: Option<Box<dyn Decompress>>,
+}
+
+impl Decoder {
+    /// The settings that the free functions use.
+    #[must_use]
+    pub fn new() -> Self {
+        Self {
+            limit: DEFAULT_LIMIT,
+            frame_limit: DEFAULT_FRAME_LIMIT,
+            codecs: Codecs { isa: Isa::detect(), zstd: None },
+            scratch: Default::default(),
+        }
+    }
+
+    /// Runs on `isa`.
+    #[must_use]
+    pub fn with_isa(mut self, isa: Isa) -> Self {
+        self.codecs.isa = isa;
+        self
+    }
+
+    /// Refuses to allocate a result of more than `bytes`, in place of [`DEFAULT_LIMIT`].
+    #[must_use]
+    pub fn with_limit(self, bytes: usize) -> Self {
+        Self { limit: bytes, ..self }
+    }
+
+    /// Refuses a frame that decodes to more than `bytes`, in place of [`DEFAULT_FRAME_LIMIT`].
+    #[must_use]
+    pub fn with_frame_limit(self, bytes: usize) -> Self {
+        Self { frame_limit: bytes, ..self }
+    }
+
+    /// [`decompress`](super::decompress) with these settings.
+    ///
+    /// # Errors
+    /// As for [`decompress`](super::decompress).
+    pub fn decompress(&mut self, frames: &[u8]) -> Result<Vec<u8>> {
+        buffer::collect(self.decompressed_len(frames)?, |output| self.append(frames, output))
+    }
+
+    /// [`decompress_into`](super::decompress_into) with these settings.
+    ///
+    /// # Errors
+    /// As for [`decompress_into`](super::decompress_into).
+    pub fn decompress_into(&mut self, frames: &[u8], dst: &mut [u8]) -> Result<usize> {
+        expect_room(self.claimed_len(frames, self.limit.max(dst.len()))?, dst.len())?;
+        buffer::overwrite(dst, |output| self.append(frames, output))
+    }
+
+    /// [`decompressed_len`](super::decompressed_len) with these settings.
+    ///
+    /// # Errors
+    /// As for [`decompressed_len`](super::decompressed_len).
+    pub fn decompressed_len(&self, frames: &[u8]) -> Result<usize> {
+        self.claimed_len(frames, self.limit)
+    }
+
+    /// The size of the frame at the front of `bytes`, of which it needs the first 25. Callers with
+    /// their own I/O can so tell when a frame has arrived whole.
+    ///
+    /// # Errors
+    /// There are fewer bytes, or the header is impossible or above the limit.
+    pub fn frame_len(&self, bytes: &[u8]) -> Result<usize> {
+        self.header(bytes).map(|header| CHECKSUM + header.size)
+    }
+
+    pub(super) fn header(&self, frame: &[u8]) -> Result<Header> {
+        let mut cursor = Cursor::new(frame);
+        cursor.take(CHECKSUM)?;
+        let header = Header::read(&mut cursor, self.frame_limit)?;
+        ensure(header.decoded_len > 0, "a frame is empty")?;
+        ensure(
+            header.size <= most_for(header.decoded_len),
+            "a frame is larger than any codec makes it",
+        )
+        .map(|()| header)
+    }
+
+    fn claimed_len(&self, frames: &[u8], limit: usize) -> Result<usize> {
+        let (mut cursor, mut total) = (Cursor::new(frames), 0);
+        while !cursor.rest().is_empty() {
+            let header = self.header(cursor.rest())?;
+            cursor.take(CHECKSUM + header.size)?;
+            total += header.decoded_len as u64;
+        }
+        within_limit(total, limit)
+    }
+
+    /// Appends whole frames, for which there is room.
+    pub(super) fn append(&mut self, frames: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+        let mut cursor = Cursor::new(frames);
+        while !cursor.rest().is_empty() {
+            let header = self.header(cursor.rest())?;
+            let (&checksum, block) = (cursor.array()?, cursor.take(header.size)?);
+            if checksum != block::checksum(block) {
+                return Err(Error::ChecksumMismatch);
+            }
+            output.within(header.decoded_len, |output| match header.method {
+                block::MULTIPLE => self.read_chain(&block[HEADER..], output),
+                method => self.codecs.read(method, &block[HEADER..], output),
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Undoes the stages from the last to the first, which fills `output`.
+    fn read_chain(&mut self, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+        let mut cursor = Cursor::new(body);
+        let count: u8 = cursor.read()?;
+        let methods = cursor.take(count.into())?;
+        ensure(count > 0, "a chain has no codecs")?;
+        ensure(!methods.contains(&block::MULTIPLE), "a chain is nested in a chain")?;
+        for (index, &method) in methods.iter().enumerate().rev() {
+            let [source, target] = &mut self.scratch;
+            let (header, body) = Header::split(
+                if index + 1 == methods.len() { cursor.rest() } else { source },
+                usize::MAX,
+            )?;
+            ensure(header.method == method, "a chain's block is not of the codec that it lists")?;
+            if index == 0 {
+                expect_len(output.room(), header.decoded_len)?;
+                return self.codecs.read(method, body, output);
+            }
+            let len = within_limit(header.decoded_len as u64, most_for(output.room()))?;
+            target.clear();
+            buffer::append(target, len, |target| self.codecs.read(method, body, target))?;
+            self.scratch.swap(0, 1);
+        }
+        Ok(())
+    }
+}
+
+impl Codecs {
+    /// Fills all of the output's room.
+    fn read(&mut self, method: u8, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+        match method {
+            block::NONE => expect_len(output.room(), body.len()).map(|()| output.extend(body)),
+            block::LZ4 => Decompressor::new().with_isa(self.isa).write_exact(body, output),
+            block::ZSTD => {
+                let zstd = match &mut self.zstd {
+                    Some(zstd) => zstd,
+                    absent => absent.insert(outside::zstd_decompressor(&[])?),
+                };
+                output.repeat(0, output.room());
+                zstd.fill(body, output.filled())
+            }
+            block::DELTA => (delta::TRANSFORM.read)(self.isa, body, output),
+            block::DOUBLE_DELTA => (double_delta::TRANSFORM.read)(self.isa, body, output),
+            block::GORILLA => (gorilla::TRANSFORM.read)(self.isa, body, output),
+            block::T64 => (t64::TRANSFORM.read)(self.isa, body, output),
+            _ => Err(block::unknown(method)),
+        }
+    }
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("isa", &self.codecs.isa)
+            .field("limit", &self.limit)
+            .field("frame_limit", &self.frame_limit)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,33 @@
+//! ClickHouse's `Delta`: each value minus the one before, at full width. It shrinks nothing by itself,
+//! and prepares for a codec after it. [`lanepack::delta`](crate::delta) packs the steps too.
+
+use super::Element;
+use super::block::{self, make_room, read_prefix, stored_width, with_width, write_prefix};
+use super::typed::{Transform, typed_api};
+use crate::error::expect_len;
+use crate::kernels::{Lane, Output, integers};
+use crate::{Isa, Result};
+
+typed_api!("delta", Element);
+
+pub(super) static TRANSFORM: Transform = Transform {
+    method: block::DELTA,
+    name: "a ClickHouse Delta block",
+    max_body_len: |count, width| (count * width).saturating_add(2),
+    write: |settings, input, body| {
+        with_width!(settings.base.width, write(settings.isa, input, body))
+    },
+    read: |isa, body, output| with_width!(stored_width(body)?, read(isa, body, output)),
+    stored_width,
+};
+
+fn write<L: Lane>(isa: Isa, input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
+    let values = write_prefix::<L>(input, body)?;
+    make_room(body, values.len()).map(|()| integers::differences_of_bytes::<L>(isa, values, body))
+}
+
+fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+    let (steps, count) = read_prefix::<L>(body, output.room(), output)?;
+    expect_len(count * L::BYTES, steps.rest().len())
+        .map(|()| integers::running_sum_of_bytes::<L>(isa, steps.rest(), output))
+}

@@ -1,0 +1,211 @@
+//! Encodes frames with a chain of codecs.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::block::{self, CHECKSUM, HEADER, MAX_LEN};
+use super::column_type::Base;
+use super::decoder::most_for;
+use super::t64::Variant;
+use super::typed::{Settings, Transform};
+use super::{Chain, ColumnType, DEFAULT_FRAME_LEN, Stage, delta, double_delta, gorilla, t64};
+use crate::error::within_limit;
+use crate::lz4::{Compressor, max_compressed_len};
+use crate::outside::{self, Compress};
+use crate::{Error, Isa, Result, buffer};
+
+/// A stage that is ready to run.
+enum Step {
+    None,
+    Lz4(Box<Compressor>),
+    Zstd(Box<dyn Compress>),
+    Transform(&'static Transform, Base, Variant),
+}
+
+impl Step {
+    fn new(stage: Stage, column: Option<ColumnType>) -> Result<Self> {
+        let base = column.unwrap_or(ColumnType::UInt8).base();
+        let sized = |transform, width: Option<u8>| {
+            Self::Transform(
+                transform,
+                Base { width: width.unwrap_or(base.width), ..base },
+                Variant::Byte,
+            )
+        };
+        Ok(match stage {
+            Stage::None => Self::None,
+            Stage::Lz4 => Self::Lz4(Box::default()),
+            Stage::Lz4Hc { level } => Self::Lz4(Box::new(
+                Compressor::new().with_level(level.filter(|&level| level > 0).unwrap_or(9).max(2)),
+            )),
+            Stage::Zstd { level, window_log } => {
+                Self::Zstd(outside::zstd_compressor(level.unwrap_or(1).into(), window_log, &[])?)
+            }
+            Stage::Delta { width } => sized(&delta::TRANSFORM, width),
+            Stage::DoubleDelta { width } => sized(&double_delta::TRANSFORM, width),
+            Stage::Gorilla { width } => sized(&gorilla::TRANSFORM, width),
+            Stage::T64 { .. } if column.is_none() => {
+                return Err(Error::InvalidArgument { reason: "T64 needs a column type" });
+            }
+            Stage::T64 { .. } if base.id == 0 => {
+                return Err(Error::CodecNotApplicable { codec: "T64" });
+            }
+            Stage::T64 { variant } => Self::Transform(&t64::TRANSFORM, base, variant),
+        })
+    }
+
+    fn method(&self) -> u8 {
+        match self {
+            Self::None => block::NONE,
+            Self::Lz4(_) => block::LZ4,
+            Self::Zstd(_) => block::ZSTD,
+            Self::Transform(transform, ..) => transform.method,
+        }
+    }
+
+    /// Appends the block for `input`.
+    fn append(&mut self, isa: Isa, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        let (method, start) = (self.method(), output.len());
+        output.extend([0; HEADER]);
+        match self {
+            Self::None => buffer::append(output, input.len(), |body| buffer::put(body, input)),
+            Self::Lz4(compressor) => {
+                buffer::append(output, max_compressed_len(input.len()), |body| {
+                    compressor.write(input, body)
+                })
+            }
+            Self::Zstd(compressor) => compressor.append(input, output),
+            &mut Self::Transform(transform, base, variant) => {
+                let room = transform.max_block_len(input.len(), base.width.into());
+                buffer::append(output, room, |body| {
+                    (transform.write)(Settings { isa, base, variant }, input, body)
+                })
+            }
+        }?;
+        block::seal(method, input.len(), &mut output[start..])
+    }
+}
+
+/// Writes frames with a [`Chain`]. It keeps its compressors and scratch from call to call, and the
+/// default has `LZ4`. The [module](super) has an example.
+pub struct Encoder {
+    isa: Isa,
+    chain: Chain,
+    pub(super) frame_len: usize,
+    steps: Vec<Step>,
+    /// The input and the output of a chain's stage.
+    scratch: [Vec<u8>; 2],
+}
+
+impl Encoder {
+    /// An encoder for bytes of no particular type. Codecs without a width take 1.
+    ///
+    /// # Errors
+    /// The chain has `T64`, which needs [`for_column`](Self::for_column), or has `ZSTD` while the
+    /// `zstd` feature is off.
+    pub fn new(chain: Chain) -> Result<Self> {
+        Self::build(chain, None)
+    }
+
+    /// An encoder for the little-endian values of a column. Codecs without a width take the type's.
+    ///
+    /// # Errors
+    /// The chain has `T64` and the type is a float, or has `ZSTD` while the `zstd` feature is off.
+    pub fn for_column(chain: Chain, column_type: ColumnType) -> Result<Self> {
+        Self::build(chain, Some(column_type))
+    }
+
+    /// Runs on `isa`.
+    #[must_use]
+    pub fn with_isa(self, isa: Isa) -> Self {
+        Self { isa, ..self }
+    }
+
+    /// Puts `bytes` of input in each frame, from 1 to 1 GiB, in place of [`DEFAULT_FRAME_LEN`]. Keep
+    /// it a multiple of the width, or the codecs see values out of step.
+    #[must_use]
+    pub fn with_frame_len(self, bytes: usize) -> Self {
+        Self { frame_len: bytes.clamp(1, MAX_LEN), ..self }
+    }
+
+    /// Compresses `src` into as many frames as it takes, and none if it is empty.
+    ///
+    /// # Errors
+    /// A block grows past 1 GiB or past eight times its frame's input, or memory runs out.
+    pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
+        let mut frames = Vec::new();
+        self.compress_append(src, &mut frames)?;
+        frames.shrink_to_fit();
+        Ok(frames)
+    }
+
+    /// Like [`compress`](Self::compress), onto the end of `frames`. Returns the bytes added. After an
+    /// error `frames` holds what it held before.
+    ///
+    /// # Errors
+    /// As for [`compress`](Self::compress).
+    pub fn compress_append(&mut self, src: &[u8], frames: &mut Vec<u8>) -> Result<usize> {
+        let start = frames.len();
+        src.chunks(self.frame_len)
+            .try_for_each(|input| self.frame(input, frames))
+            .inspect_err(|_| frames.truncate(start))?;
+        Ok(frames.len() - start)
+    }
+
+    fn build(chain: Chain, column: Option<ColumnType>) -> Result<Self> {
+        let steps =
+            chain.stages().iter().map(|&stage| Step::new(stage, column)).collect::<Result<_>>()?;
+        Ok(Self {
+            isa: Isa::detect(),
+            chain,
+            frame_len: DEFAULT_FRAME_LEN,
+            steps,
+            scratch: Default::default(),
+        })
+    }
+
+    fn frame(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        output.extend([0; CHECKSUM]);
+        let (start, count) = (output.len(), self.steps.len());
+        if count > 1 {
+            output.extend(
+                [0; HEADER]
+                    .into_iter()
+                    .chain([count as u8])
+                    .chain(self.steps.iter().map(Step::method)),
+            );
+        }
+        for (index, step) in self.steps.iter_mut().enumerate() {
+            let [source, target] = &mut self.scratch;
+            let source = if index == 0 { input } else { source };
+            within_limit(source.len() as u64, most_for(input.len()))?;
+            target.clear();
+            step.append(self.isa, source, if index + 1 == count { output } else { target })?;
+            self.scratch.swap(0, 1);
+        }
+        within_limit((output.len() - start) as u64, most_for(input.len()))?;
+        if count > 1 {
+            block::seal(block::MULTIPLE, input.len(), &mut output[start..])?;
+        }
+        let checksum = block::checksum(&output[start..]);
+        output[start - CHECKSUM..start].copy_from_slice(&checksum);
+        Ok(())
+    }
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        Self::new(Chain::default()).expect("LZ4 needs no type or feature")
+    }
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder")
+            .field("isa", &self.isa)
+            .field("chain", &self.chain)
+            .field("frame_len", &self.frame_len)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,118 @@
+//! ClickHouse's `Gorilla`: each value XOR the one before, without its leading and trailing zeros. It
+//! suits floats that change slowly, and keeps their bits exactly.
+
+use super::Element;
+use super::block::{self, read_count, read_prefix, stored_width, with_width, write_prefix};
+use super::runs::{Values, each_batch};
+use super::typed::{Transform, typed_api};
+use crate::bits::{self, BitReader, READY};
+use crate::error::ensure;
+use crate::kernels::{Lane, Output, vectorized};
+use crate::{Error, Isa, Result, buffer};
+
+typed_api!("gorilla", Element);
+
+pub(super) static TRANSFORM: Transform = Transform {
+    method: block::GORILLA,
+    name: "a ClickHouse Gorilla block",
+    max_body_len: |count, width| {
+        count
+            .div_ceil(8)
+            .saturating_mul([17, 27, 45, 79][width.ilog2() as usize])
+            .saturating_add(6 + width)
+    },
+    write: |settings, input, body| with_width!(settings.base.width, write(input, body)),
+    read: |isa, body, output| with_width!(stored_width(body)?, read(isa, body, output)),
+    stored_width,
+};
+
+const SAME_WINDOW: u64 = 0b10;
+const NEW_WINDOW: u64 = 0b11;
+
+/// The bits of an XOR that are stored. A length of 0 means that none has been set.
+#[derive(Clone, Copy, Default)]
+struct Window {
+    len: u32,
+    trailing: u32,
+}
+
+fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
+    let mut values =
+        write_prefix::<L>(input, body)?.chunks_exact(L::BYTES).map(|bytes| L::read(bytes, 0));
+    buffer::put(body, &(values.len() as u32).to_le_bytes())?;
+    let Some(mut previous) = values.next() else { return Ok(()) };
+    buffer::put(body, bytemuck::bytes_of(&previous))?;
+    let (leading_bits, mut window) = (L::BITS.ilog2(), Window::default());
+    bits::write_bounded(body, |writer| {
+        for value in values {
+            let xor = (value ^ core::mem::replace(&mut previous, value)).widen();
+            if xor == 0 {
+                writer.write(0, 1);
+                continue;
+            }
+            if xor & !(u64::mask(window.len) << window.trailing) == 0 {
+                writer.write(SAME_WINDOW, 2);
+            } else {
+                window = Window {
+                    len: xor.width() - xor.trailing_zeros(),
+                    trailing: xor.trailing_zeros(),
+                };
+                let leading = u64::from(L::BITS - xor.width());
+                writer.write(
+                    (NEW_WINDOW << leading_bits | leading) << (leading_bits + 1)
+                        | u64::from(window.len),
+                    3 + 2 * leading_bits,
+                );
+            }
+            writer.write(xor >> window.trailing, window.len);
+        }
+    })
+}
+
+fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+    let (mut cursor, count) = read_prefix::<L>(body, output.room(), output)?;
+    read_count(&mut cursor, count)?;
+    let Some(left) = count.checked_sub(1) else { return cursor.end() };
+    let mut value: L = cursor.read()?;
+    output.extend(bytemuck::bytes_of(&value));
+    ensure(left.div_ceil(8) <= cursor.rest().len(), "a bit stream is too short for its count")?;
+    vectorized(
+        isa,
+        #[inline(always)]
+        || {
+            let (mut reader, mut window) = (BitReader::new(cursor.rest()), Window::default());
+            each_batch(
+                left,
+                output,
+                #[inline(always)]
+                |batch: &mut Values<'_, L>| {
+                    let word = reader.refill();
+                    if word >> 63 == 0 {
+                        let run = batch.run(word.leading_zeros().min(READY), value, L::ZERO);
+                        reader.skip(run as u32);
+                        return Ok(());
+                    }
+                    if reader.take(2) == NEW_WINDOW {
+                        let (leading, len) = (
+                            reader.take(L::BITS.ilog2()) as u32,
+                            reader.take(L::BITS.ilog2() + 1) as u32,
+                        );
+                        let Some(trailing) = L::BITS.checked_sub(leading + len) else {
+                            return Err(Error::corrupt(
+                                "a Gorilla window is wider than its values",
+                            ));
+                        };
+                        window = Window { len, trailing };
+                    }
+                    if window.len == 0 {
+                        return Err(Error::corrupt("a Gorilla window is empty or not yet set"));
+                    }
+                    value = value ^ L::truncate(reader.read(window.len) << window.trailing);
+                    batch.push(value);
+                    Ok(())
+                },
+            )?;
+            reader.finish()
+        },
+    )
+}

@@ -1,0 +1,136 @@
+//! ClickHouse's `T64`: it drops the high bits that all the integers share, and transposes the rest in
+//! groups of 64, which helps a codec after it.
+
+use super::Element;
+use super::block::{self, make_room, stored_width as cookie, with_width};
+use super::column_type::Base;
+use super::typed::{Settings, Transform, typed_api};
+use crate::cursor::Cursor;
+use crate::error::{ensure, expect_len};
+use crate::kernels::planes::{self, GROUP, Layout, Restore};
+use crate::kernels::{Lane, Output, Scratch, integers};
+use crate::{BLOCK_LEN, Integer, Isa, Result, buffer};
+
+typed_api!("t64", Element + Integer);
+
+/// How the kept bits of a group are laid out.
+///
+/// ```
+/// use lanepack::clickhouse::t64::{self, Codec, Variant};
+///
+/// let bytes = Codec::new().with_variant(Variant::Bit).encode(&[1u16, 511, 258])?;
+/// assert_eq!(t64::decode::<u16>(&bytes)?, [1, 511, 258]);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Variant {
+    /// Whole bytes where there are any, and bit planes above them.
+    #[default]
+    Byte,
+    /// Bit planes only.
+    Bit,
+}
+
+impl Codec {
+    /// Encodes in `variant`. Decoding reads either.
+    #[must_use]
+    pub fn with_variant(self, variant: Variant) -> Self {
+        Self { variant, ..self }
+    }
+}
+
+/// In the first byte, above the type's id.
+const BIT_VARIANT: u8 = 0x80;
+
+pub(super) static TRANSFORM: Transform = Transform {
+    method: block::T64,
+    name: "a ClickHouse T64 block",
+    max_body_len: |count, width| {
+        count.div_ceil(GROUP).saturating_mul(GROUP * width).saturating_add(17)
+    },
+    write: |settings, input, body| with_width!(settings.base.width, write(settings, input, body)),
+    read: |isa, body, output| with_width!(base(body)?.width, read(isa, body, output)),
+    stored_width: |body| Ok(base(body)?.width),
+};
+
+fn base(body: &[u8]) -> Result<Base> {
+    Base::from_id(cookie(body)? & !BIT_VARIANT)
+}
+
+/// A value as it is stored in the bounds.
+fn extend<L: Lane>(value: L, signed: bool) -> u64 {
+    if signed { value.sign_extend() as u64 } else { value.widen() }
+}
+
+/// The layout for values from `min` to `max`, and how to get them back from the kept bits.
+fn plan<L: Lane>(min: L, max: L, signed: bool, variant: Variant) -> (Layout, Restore<L>) {
+    let (bits, restore) = if signed && (min ^ max) >= L::SIGN {
+        let bits = 1 + max.max(!min).width();
+        let sign = L::truncate(1 << (bits - 1));
+        (bits, Restore { flip: sign, add: L::ZERO.wrapping_sub(sign) })
+    } else {
+        let bits = (min ^ max).width();
+        (bits, Restore { flip: L::ZERO, add: min & !L::mask(bits) })
+    };
+    (
+        Layout { bits, byte_rows: if variant == Variant::Bit { 0 } else { bits as usize / 8 } },
+        restore,
+    )
+}
+
+fn write<L: Lane>(
+    Settings { isa, base, variant }: Settings,
+    input: &[u8],
+    body: &mut Output<'_, u8>,
+) -> Result<()> {
+    let (leftover, values) = input.split_at(input.len() % L::BYTES);
+    buffer::put(body, &[base.id | if variant == Variant::Bit { BIT_VARIANT } else { 0 }])?;
+    buffer::put(body, leftover)?;
+    let (flip, mut aligned) = (if base.signed { L::SIGN } else { L::ZERO }, Scratch::<L>::new());
+    let bounds = values.chunks(BLOCK_LEN * L::BYTES).map(|bytes| {
+        integers::min_max(isa, aligned.fill(|values| values.extend_bytes(bytes)), flip)
+    });
+    let Some((min, max)) = bounds
+        .reduce(|a, b| ((a.0 ^ flip).min(b.0 ^ flip) ^ flip, (a.1 ^ flip).max(b.1 ^ flip) ^ flip))
+    else {
+        return Ok(());
+    };
+    buffer::put(
+        body,
+        [min, max].map(|bound| extend(bound, base.signed).to_le_bytes()).as_flattened(),
+    )?;
+    let (layout, _) = plan(min, max, base.signed, variant);
+    make_room(body, (values.len() / L::BYTES).div_ceil(GROUP) * layout.group_len())?;
+    planes::split::<L>(isa, values, layout, body);
+    Ok(())
+}
+
+fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+    let (signed, count, mut cursor) =
+        (base(body)?.signed, output.room() / L::BYTES, Cursor::new(body));
+    let variant =
+        if cursor.read::<u8>()? & BIT_VARIANT == 0 { Variant::Byte } else { Variant::Bit };
+    output.extend(cursor.take(output.room() % L::BYTES)?);
+    if count == 0 {
+        return cursor.end();
+    }
+    let stored: [u64; 2] = cursor.read()?;
+    let ([min, max], flip) = (stored.map(L::truncate), if signed { L::SIGN } else { L::ZERO });
+    ensure(
+        [min, max].map(|bound| extend(bound, signed)) == stored && min ^ flip <= max ^ flip,
+        "a T64 block's bounds are impossible",
+    )?;
+    let (layout, restore) = plan(min, max, signed, variant);
+    expect_len(count.div_ceil(GROUP) * layout.group_len(), cursor.rest().len())?;
+    if layout.bits > 0 {
+        planes::join(isa, cursor.rest(), count, layout, restore, output);
+        return Ok(());
+    }
+    let same = [min; 2 * GROUP];
+    while output.room() > 0 {
+        let bytes: &[u8] = bytemuck::cast_slice(&same);
+        output.extend(&bytes[..bytes.len().min(output.room())]);
+    }
+    Ok(())
+}
