@@ -1,6 +1,8 @@
 //! Expands dictionary codes and runs into values.
 
-use super::{Isa, Lane, Output, integers, vectorized};
+use super::hint::{opaque, rarely};
+use super::lz4::copy::bounded_copy;
+use super::{Isa, Lane, Output, Scratch, integers, vectorized};
 
 /// Appends the entry of `table`, which may sit at any address, for each code. Returns false, and
 /// appends nothing, if a code has no entry.
@@ -10,7 +12,21 @@ pub fn look_up<L: Lane>(isa: Isa, table: &[u8], codes: &[u32], values: &mut Outp
     }
     let entries = table.as_ptr().cast::<L>();
     // SAFETY: the greatest code was just checked to have an entry.
-    values.extend_map(codes, |code| unsafe { entries.add(code as usize).read_unaligned() });
+    let entry = |code: u32| unsafe { entries.add(code as usize).read_unaligned() };
+    let (groups, rest) = codes.as_chunks::<8>();
+    // Volatile keeps the stores single, which beats building vectors lane by lane.
+    // SAFETY: each group fills its eight slots.
+    unsafe {
+        values.write(8 * groups.len(), |to| {
+            for (index, group) in groups.iter().enumerate() {
+                group
+                    .iter()
+                    .zip(0..)
+                    .for_each(|(&code, lane)| to.add(8 * index + lane).write_volatile(entry(code)));
+            }
+        });
+    }
+    values.extend_map(rest, entry);
     true
 }
 
@@ -23,6 +39,9 @@ pub fn repeat_each<L: Lane>(isa: Isa, values: &[L], lengths: &[u32], output: &mu
         || {
             let total = lengths.iter().map(|&len| u64::from(len)).sum::<u64>();
             let total = usize::try_from(total).unwrap_or(usize::MAX);
+            if total <= MARKED.min(3 * values.len()) {
+                return by_marks(isa, values, lengths, total, output);
+            }
             // Most short runs take one step, and so no unpredictable branch.
             let step = 64 / L::BYTES;
             // SAFETY: `write` checks for `total` slots, and the runs fill them in order. A run is stored
@@ -43,7 +62,7 @@ pub fn repeat_each<L: Lane>(isa: Isa, values: &[L], lengths: &[u32], output: &mu
                             } else {
                                 loop {
                                     fill(at, step, value);
-                                    at = super::hint::opaque(at + step);
+                                    at = opaque(at + step);
                                     if at >= end {
                                         break;
                                     }
@@ -58,29 +77,54 @@ pub fn repeat_each<L: Lane>(isa: Isa, values: &[L], lengths: &[u32], output: &mu
     );
 }
 
+/// The most rows that [`by_marks`] takes.
+const MARKED: usize = 3 * super::BLOCK_LEN;
+
+/// Expands very short runs without a branch: it marks where each ends, and a running sum of the marks
+/// numbers each row's run.
+#[inline(never)]
+fn by_marks<L: Lane>(
+    isa: Isa,
+    values: &[L],
+    lengths: &[u32],
+    total: usize,
+    output: &mut Output<'_, L>,
+) {
+    let (mut marks, mut runs, mut end) =
+        (Scratch::<u32, { MARKED + 1 }>::new(), Scratch::<u32, MARKED>::new(), 0);
+    let marks = marks.fill(|marks| marks.repeat(0, total + 1));
+    for &len in lengths {
+        end += len as usize;
+        marks[end] += 1;
+    }
+    let runs = runs.fill(|runs| integers::running_sum(isa, &marks[..total], 0, runs));
+    assert!(look_up(isa, bytemuck::cast_slice(values), runs, output), "every row has a run");
+}
+
+/// A piece of up to this size is one fixed copy, where there is room on both sides.
+pub const SHORT: usize = 32;
+
 /// Appends the pieces of `source` with these starts and lengths.
-pub fn concatenate(source: &[u8], starts: &[usize], lengths: &[u32], output: &mut Output<'_, u8>) {
-    /// A piece of up to this size is one fixed copy, where there is room on both sides.
-    const SHORT: usize = 32;
-    let mut padded = [0; 8 * SHORT];
-    let source = match padded.get_mut(..source.len().saturating_add(SHORT)) {
-        // Every piece of a tiny dictionary is close to its end.
-        Some(padded) => {
-            padded[..source.len()].copy_from_slice(source);
-            padded
-        }
-        None => source,
-    };
+#[inline]
+pub fn concatenate(
+    source: &[u8],
+    pieces: impl Iterator<Item = (usize, u32)>,
+    output: &mut Output<'_, u8>,
+) {
     let (mut written, capacity, to) = (output.len(), output.len() + output.room(), output.start());
-    for (&start, &len) in starts.iter().zip(lengths) {
+    for (start, len) in pieces {
         let (rest, len) = (&source[start..], len as usize);
         // SAFETY: each arm checks the bytes that it reads and writes, and stores at least `len`.
         unsafe {
-            if len <= SHORT && rest.len() >= SHORT && capacity - written >= SHORT {
-                to.add(written).copy_from_nonoverlapping(rest.as_ptr(), SHORT);
+            if rarely(len > SHORT)
+                || rarely(rest.len() < SHORT)
+                || rarely(capacity - written < SHORT)
+            {
+                let room = rest.len().min(capacity - written);
+                assert!(len <= room);
+                bounded_copy(rest.as_ptr(), to.add(written), len, room);
             } else {
-                assert!(len <= rest.len() && len <= capacity - written);
-                to.add(written).copy_from_nonoverlapping(rest.as_ptr(), super::hint::opaque(len));
+                to.add(written).copy_from_nonoverlapping(rest.as_ptr(), SHORT);
             }
         }
         written += len;

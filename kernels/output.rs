@@ -38,6 +38,13 @@ impl<'a, T: Pod> Output<'a, T> {
         Self { slots, len: 0 }
     }
 
+    /// An output over `buffer` whose first `len` values are filled already.
+    #[inline]
+    pub fn after(buffer: &'a mut [T], len: usize) -> Self {
+        assert!(len <= buffer.len());
+        Self { len, ..Self::new(buffer) }
+    }
+
     /// Lends `write` the first `room` spare slots of `vec`, and keeps what it fills.
     #[inline]
     pub fn append<R>(
@@ -125,16 +132,22 @@ impl<'a, T: Pod> Output<'a, T> {
         self.len += values.len();
     }
 
-    /// Appends what `map` makes of each of `values`, until it makes nothing.
+    /// Like [`extend_map`](Self::extend_map), with the front of `others` beside the values.
     #[inline(always)]
-    pub fn extend_while<S: Copy>(&mut self, values: &[S], mut map: impl FnMut(S) -> Option<T>) {
-        let mut len = self.len;
-        for (slot, &value) in self.slots[len..][..values.len()].iter_mut().zip(values) {
-            let Some(mapped) = map(value) else { break };
-            slot.write(mapped);
-            len += 1;
+    pub fn extend_zip<S: Copy>(
+        &mut self,
+        values: &[S],
+        others: &[S],
+        mut map: impl FnMut(S, S) -> T,
+    ) {
+        for ((slot, &value), &other) in self.slots[self.len..][..values.len()]
+            .iter_mut()
+            .zip(values)
+            .zip(&others[..values.len()])
+        {
+            slot.write(map(value, other));
         }
-        self.len = len;
+        self.len += values.len();
     }
 
     /// Appends the values in `bytes`, which may sit at any address.

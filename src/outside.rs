@@ -169,14 +169,10 @@ mod zstd {
 
     impl Decompress for Decompressor<'static> {
         fn fill(&mut self, src: &[u8], dst: &mut [u8]) -> Result<()> {
-            let named = |error: std::io::Error| match ::zstd::zstd_safe::get_dict_id_from_frame(src)
-            {
-                Some(id) if alloc::format!("{error}") == "Dictionary mismatch" => {
-                    Error::MissingDictionary { id: Some(id.get()) }
-                }
-                _ => failed("Zstandard")(error),
-            };
-            crate::error::expect_len(dst.len(), self.decompress_to_buffer(src, dst).map_err(named)?)
+            crate::error::expect_len(
+                dst.len(),
+                self.decompress_to_buffer(src, dst).map_err(failed("Zstandard"))?,
+            )
         }
     }
 }

@@ -10,3 +10,4 @@ pub mod pair;
 mod pattern;
 pub mod planes;
 pub mod scan;
+pub mod symbols;

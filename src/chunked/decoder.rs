@@ -4,7 +4,6 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::encoder::check_dictionary;
 use super::info::in_chunk;
 use super::{Algorithm, CHECKSUM, Info};
 use crate::error::{expect_index, expect_room, within_limit};
@@ -21,7 +20,7 @@ pub struct Decoder {
     pub(super) info: Info,
     isa: Isa,
     dictionary: Vec<u8>,
-    /// Absent for LZ4.
+    /// Absent for the algorithms that are ours.
     outside: Option<Box<dyn Decompress>>,
     /// For a chunk of which only a part is wanted.
     scratch: Vec<u8>,
@@ -31,34 +30,29 @@ impl Decoder {
     /// A decoder for the file that `info` describes.
     ///
     /// # Errors
-    /// [`Error::FeatureDisabled`], if its algorithm needs a Cargo feature that is off.
+    /// [`Error::FeatureDisabled`], if its algorithm needs a Cargo feature that is off. Also if
+    /// Zstandard refuses its dictionary.
     pub fn new(info: Info) -> Result<Self> {
+        let dictionary = info.dictionary();
         let outside = match info.algorithm {
-            Algorithm::Lz4 => None,
+            Algorithm::Lz4 | Algorithm::Uncompressed => None,
             Algorithm::Snappy => Some(outside::snappy_decompressor()?),
             Algorithm::Deflate => Some(outside::deflate_decompressor()?),
-            Algorithm::Zstd => Some(outside::zstd_decompressor(&[])?),
+            Algorithm::Zstd => Some(outside::zstd_decompressor(&dictionary)?),
         };
-        Ok(Self { info, isa: Isa::detect(), dictionary: Vec::new(), outside, scratch: Vec::new() })
+        Ok(Self {
+            info,
+            isa: Isa::detect(),
+            dictionary: reachable(&dictionary).to_vec(),
+            outside,
+            scratch: Vec::new(),
+        })
     }
 
     /// Decodes LZ4 on `isa`.
     #[must_use]
     pub fn with_isa(self, isa: Isa) -> Self {
         Self { isa, ..self }
-    }
-
-    /// Uses the dictionary that the file was written with.
-    ///
-    /// # Errors
-    /// The algorithm takes none, or refuses this one.
-    pub fn with_dictionary(mut self, dictionary: &[u8]) -> Result<Self> {
-        check_dictionary(self.info.algorithm, dictionary)?;
-        match self.info.algorithm {
-            Algorithm::Zstd => self.outside = Some(outside::zstd_decompressor(dictionary)?),
-            _ => self.dictionary = reachable(dictionary).to_vec(),
-        }
-        Ok(self)
     }
 
     /// The offset map.
@@ -143,23 +137,18 @@ impl Decoder {
         if crc32fast::hash(body) != u32::from_be_bytes(checksum) {
             return Err(Error::ChecksumMismatch);
         }
-        if self.info.is_raw(body.len()) {
+        if self.info.is_raw(body.len()) || (body.is_empty() && dst.is_empty()) {
             dst.copy_from_slice(body.get(..dst.len()).ok_or(Error::Truncated)?);
             return Ok(());
         }
         if let Some(outside) = &mut self.outside {
             return outside.fill(body, dst);
         }
-        match size_prefixed::read_exact(
+        size_prefixed::read_exact(
             Decompressor::new().with_isa(self.isa).with_dictionary(&self.dictionary),
             body,
             dst,
-        ) {
-            Err(Error::OffsetBeforeStart) if self.dictionary.is_empty() => {
-                Err(Error::MissingDictionary { id: None })
-            }
-            result => result,
-        }
+        )
     }
 }
 

@@ -1,15 +1,15 @@
 //! Compresses chunks, and builds the offset map.
 
 use alloc::boxed::Box;
-use alloc::string::ToString;
+use alloc::format;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Algorithm, DEFAULT_CHUNK_LEN, Info, MAX_CHUNK_LEN};
+use super::{Algorithm, DEFAULT_CHUNK_LEN, DICTIONARY_KEY, Info, MAX_CHUNK_LEN};
 use crate::error::{require, within_limit};
 use crate::lz4::{Compressor, size_prefixed};
 use crate::outside::{self, Compress};
-use crate::{Result, buffer};
+use crate::{Error, Result, buffer};
 
 /// The settings of a chunked file, and the means to write one in memory.
 ///
@@ -61,8 +61,8 @@ impl Encoder {
         Self { level: Some(level), ..self }
     }
 
-    /// Compresses each chunk after `dictionary`, for LZ4 and Zstandard. It is not stored: readers
-    /// must be given it, so Cassandra and ScyllaDB cannot read such a file.
+    /// Compresses each chunk after `dictionary`, for LZ4 and Zstandard. It is stored in the
+    /// [`Info`], under the compressor names that recent ScyllaDB reads and Cassandra does not.
     #[must_use]
     pub fn with_dictionary(self, dictionary: &[u8]) -> Self {
         Self { dictionary: dictionary.to_vec(), ..self }
@@ -97,25 +97,35 @@ impl Encoder {
                 .is_none_or(|max| max as usize <= chunk_len || max == i32::MAX as u32),
             "the largest compressed length is above the chunk length",
         )?;
-        check_dictionary(algorithm, dictionary)?;
-        let mut options = Vec::new();
-        let compressor = match algorithm {
+        let name = if dictionary.is_empty() {
+            Some(algorithm.name())
+        } else {
+            algorithm.dictionary_name()
+        };
+        let name = name
+            .ok_or(Error::InvalidArgument { reason: "only LZ4 and Zstandard take a dictionary" })?;
+        let parts = dictionary.chunks(usize::from(u16::MAX) - 1).enumerate();
+        let mut options: Vec<_> = parts
+            .map(|(index, part)| (format!("{DICTIONARY_KEY}{index:08}"), part.to_vec()))
+            .collect();
+        let compressor: Box<dyn Compress> = match algorithm {
             Algorithm::Lz4 => Box::new(
                 Compressor::new()
                     .with_level(level.unwrap_or(0).clamp(0, 12) as u8)
                     .with_dictionary(dictionary),
             ),
+            Algorithm::Uncompressed => Box::new(Unchanged),
             Algorithm::Snappy => outside::snappy_compressor()?,
             Algorithm::Deflate => outside::deflate_compressor(level)?,
             Algorithm::Zstd => {
                 let level = level.unwrap_or(3).clamp(-(1 << 17), 22);
-                options.push(("compression_level".into(), level.to_string()));
+                options.push(("compression_level".into(), format!("{level}").into()));
                 outside::zstd_compressor(level, None, dictionary)?
             }
         };
         let info = Info {
             algorithm,
-            name: algorithm.name().into(),
+            name: name.into(),
             options,
             chunk_len,
             max_compressed_len,
@@ -126,11 +136,12 @@ impl Encoder {
     }
 }
 
-pub(super) fn check_dictionary(algorithm: Algorithm, dictionary: &[u8]) -> Result<()> {
-    require(
-        dictionary.is_empty() || matches!(algorithm, Algorithm::Lz4 | Algorithm::Zstd),
-        "only LZ4 and Zstandard take a dictionary",
-    )
+struct Unchanged;
+
+impl Compress for Unchanged {
+    fn append(&mut self, src: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        buffer::append(output, src.len(), |output| buffer::put(output, src))
+    }
 }
 
 impl Compress for Compressor {
@@ -153,7 +164,8 @@ impl Chunks {
         within_limit(self.info.offsets.len() as u64 + 1, i32::MAX as usize)?;
         let start = output.len();
         self.compressor.append(chunk, output).inspect_err(|_| output.truncate(start))?;
-        if self.info.is_raw(output.len() - start) {
+        if self.info.algorithm != Algorithm::Uncompressed && self.info.is_raw(output.len() - start)
+        {
             // Only its length marks a chunk as raw, so a short one is padded.
             output.truncate(start);
             output.extend_from_slice(chunk);

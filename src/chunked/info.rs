@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use super::{Algorithm, CHECKSUM, MAX_CHUNK_LEN};
+use super::{Algorithm, CHECKSUM, DICTIONARY_KEY, MAX_CHUNK_LEN};
 use crate::cursor::Cursor;
 use crate::error::{ensure, within_limit};
 use crate::{Error, Result};
@@ -25,7 +25,7 @@ pub struct Info {
     pub(super) algorithm: Algorithm,
     /// As stored, perhaps with a Java package.
     pub(super) name: String,
-    pub(super) options: Vec<(String, String)>,
+    pub(super) options: Vec<(String, Vec<u8>)>,
     pub(super) chunk_len: usize,
     pub(super) max_compressed_len: Option<u32>,
     pub(super) len: u64,
@@ -33,11 +33,22 @@ pub struct Info {
     pub(super) offsets: Vec<u64>,
 }
 
-fn text(cursor: &mut Cursor<'_>) -> Result<String> {
+fn sized<'a>(cursor: &mut Cursor<'a>) -> Result<&'a [u8]> {
     let len = u16::from_be(cursor.read()?);
-    str::from_utf8(cursor.take(len.into())?)
+    cursor.take(len.into())
+}
+
+fn text(cursor: &mut Cursor<'_>) -> Result<String> {
+    str::from_utf8(sized(cursor)?)
         .map(String::from)
-        .map_err(|_| Error::corrupt("a name or option is not UTF-8"))
+        .map_err(|_| Error::corrupt("a name or key is not UTF-8"))
+}
+
+/// Whether the length and the count at the front agree, as if no other field came before them.
+fn agree(mut cursor: Cursor<'_>, chunk_len: usize) -> Result<bool> {
+    let (len, count) = (u64::from_be(cursor.read()?), u32::from_be(cursor.read()?));
+    // Cassandra may end a file with one empty chunk.
+    Ok(matches!(u64::from(count).checked_sub(len.div_ceil(chunk_len as u64)), Some(0 | 1)))
 }
 
 impl Info {
@@ -49,22 +60,22 @@ impl Info {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let mut cursor = Cursor::new(bytes);
         let name = text(&mut cursor)?;
-        let known = Algorithm::ALL
-            .into_iter()
-            .find(|algorithm| name.rsplit('.').next() == Some(algorithm.name()));
+        let known = Algorithm::ALL.into_iter().find(|algorithm| {
+            [Some(algorithm.name()), algorithm.dictionary_name()].contains(&name.rsplit('.').next())
+        });
         let algorithm = known.ok_or_else(|| Error::UnknownCodec { name: name.clone() })?;
         let options = (0..u32::from_be(cursor.read()?))
-            .map(|_| Ok((text(&mut cursor)?, text(&mut cursor)?)))
+            .map(|_| Ok((text(&mut cursor)?, sized(&mut cursor)?.to_vec())))
             .collect::<Result<_>>()?;
         let chunk_len = within_limit(u32::from_be(cursor.read()?).into(), MAX_CHUNK_LEN)?;
         ensure(chunk_len.is_power_of_two(), "the chunk length is not a power of two")?;
-        // A length of 8 bytes, a count of 4 and offsets of 8 leave a remainder without this field.
-        let max_compressed_len = cursor
-            .rest()
-            .len()
-            .is_multiple_of(8)
-            .then(|| cursor.read().map(u32::from_be))
-            .transpose()?;
+        // A length of 8 bytes, a count of 4 and offsets of 8 leave a remainder without this field. So
+        // does a file that is cut short, but its numbers agree as they are.
+        let has_max = cursor.rest().len().is_multiple_of(8)
+            && (agree(Cursor::new(&cursor.rest()[cursor.rest().len().min(4)..]), chunk_len)?
+                || !agree(cursor, chunk_len)?);
+        let max_compressed_len = has_max.then(|| cursor.read().map(u32::from_be)).transpose()?;
+        let agrees = agree(cursor, chunk_len)?;
         let (len, count) = (u64::from_be(cursor.read()?), u32::from_be(cursor.read()?));
         let offsets = cursor
             .take((count as usize).saturating_mul(8))?
@@ -73,11 +84,7 @@ impl Info {
             .iter()
             .map(|&offset| u64::from_be_bytes(offset));
         cursor.end()?;
-        // Cassandra may end a file with one empty chunk.
-        ensure(
-            matches!(u64::from(count).checked_sub(len.div_ceil(chunk_len as u64)), Some(0 | 1)),
-            "the chunk count disagrees with the length",
-        )?;
+        ensure(agrees, "the chunk count disagrees with the length")?;
         let rising = offsets
             .clone()
             .zip(offsets.clone().skip(1))
@@ -97,13 +104,14 @@ impl Info {
     /// The bytes of the file.
     #[must_use]
     pub fn to_bytes(&self) -> Vec<u8> {
-        let text = |text: &String| {
-            (text.len() as u16).to_be_bytes().into_iter().chain(text.bytes()).collect::<Vec<_>>()
-        };
-        let mut bytes = text(&self.name);
+        let text = |bytes: &[u8]| [&(bytes.len() as u16).to_be_bytes(), bytes].concat();
+        let mut bytes = text(self.name.as_bytes());
         bytes.extend((self.options.len() as u32).to_be_bytes());
         bytes.extend(
-            self.options.iter().flat_map(|(key, value)| [text(key), text(value)]).flatten(),
+            self.options
+                .iter()
+                .flat_map(|(key, value)| [text(key.as_bytes()), text(value)])
+                .flatten(),
         );
         bytes.extend((self.chunk_len as u32).to_be_bytes());
         bytes.extend(self.max_compressed_len.iter().flat_map(|len| len.to_be_bytes()));
@@ -119,9 +127,9 @@ impl Info {
         self.algorithm
     }
 
-    /// The compressor's options, as keys and values.
-    pub fn options(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.options.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+    /// The compressor's options, as keys and values. The parts of a dictionary are among them.
+    pub fn options(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.options.iter().map(|(key, value)| (key.as_str(), value.as_slice()))
     }
 
     /// The decoded bytes in each chunk but the last.
@@ -164,6 +172,14 @@ impl Info {
         checked.map(|()| start..end).map_err(|cause| in_chunk(index, cause))
     }
 
+    /// The dictionary that the options hold, which may be empty.
+    pub(super) fn dictionary(&self) -> Vec<u8> {
+        let mut parts: Vec<_> =
+            self.options().filter(|part| part.0.starts_with(DICTIONARY_KEY)).collect();
+        parts.sort_by_key(|part| part.0);
+        parts.iter().flat_map(|part| part.1).copied().collect()
+    }
+
     /// The decoded bytes in a chunk.
     pub(super) fn len_of(&self, index: usize) -> usize {
         self.len.saturating_sub(index as u64 * self.chunk_len as u64).min(self.chunk_len as u64)
@@ -172,7 +188,8 @@ impl Info {
 
     /// Whether a chunk of `stored` bytes is not compressed.
     pub(super) fn is_raw(&self, stored: usize) -> bool {
-        self.max_compressed_len.is_some_and(|max| stored as u64 >= max.into())
+        self.algorithm == Algorithm::Uncompressed
+            || self.max_compressed_len.is_some_and(|max| stored as u64 >= max.into())
     }
 }
 
@@ -183,10 +200,9 @@ pub(super) fn in_chunk(index: usize, cause: Error) -> Error {
 
 impl fmt::Debug for Info {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { name, options, chunk_len, len, .. } = self;
+        let Self { name, chunk_len, len, .. } = self;
         f.debug_struct("Info")
             .field("name", name)
-            .field("options", options)
             .field("chunk_len", chunk_len)
             .field("len", len)
             .finish_non_exhaustive()

@@ -42,6 +42,9 @@ pub const DEFAULT_CHUNK_LEN: usize = 4096;
 /// The most bytes in a chunk: 64 MiB. A file that claims more is refused.
 pub const MAX_CHUNK_LEN: usize = 64 << 20;
 
+/// What the keys of the options that hold a dictionary start with. A part's number follows.
+const DICTIONARY_KEY: &str = ".dictionary.";
+
 /// The bytes of a chunk's CRC-32.
 const CHECKSUM: usize = 4;
 
@@ -62,10 +65,12 @@ pub enum Algorithm {
     Deflate,
     /// A Zstandard frame. It needs the `zstd` feature.
     Zstd,
+    /// None at all, as Cassandra can flush memtables.
+    Uncompressed,
 }
 
 impl Algorithm {
-    const ALL: [Self; 4] = [Self::Lz4, Self::Snappy, Self::Deflate, Self::Zstd];
+    const ALL: [Self; 5] = [Self::Lz4, Self::Snappy, Self::Deflate, Self::Zstd, Self::Uncompressed];
 
     const fn name(self) -> &'static str {
         match self {
@@ -73,6 +78,16 @@ impl Algorithm {
             Self::Snappy => "SnappyCompressor",
             Self::Deflate => "DeflateCompressor",
             Self::Zstd => "ZstdCompressor",
+            Self::Uncompressed => "NoopCompressor",
+        }
+    }
+
+    /// ScyllaDB's name for it with a dictionary, if it can have one.
+    const fn dictionary_name(self) -> Option<&'static str> {
+        match self {
+            Self::Lz4 => Some("LZ4WithDictsCompressor"),
+            Self::Zstd => Some("ZstdWithDictsCompressor"),
+            _ => None,
         }
     }
 }

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
+use super::info::in_chunk;
 use super::{Decoder, Info};
 use crate::{Error, buffer};
 
@@ -33,6 +34,8 @@ pub struct Reader<R> {
     data_position: Option<u64>,
     position: u64,
     stored: Vec<u8>,
+    /// The number of the chunk that `stored` holds as far as `data_position`.
+    fetching: Option<usize>,
     chunk: Vec<u8>,
     /// The number of the chunk in `chunk`.
     held: Option<usize>,
@@ -47,7 +50,7 @@ impl<R: Read + Seek> Reader<R> {
         Self::with_decoder(inner, Decoder::new(info)?)
     }
 
-    /// Reads with the dictionary and ISA of `decoder`.
+    /// Reads with the ISA of `decoder`.
     ///
     /// # Errors
     /// The file cannot seek, or the offsets run past its end.
@@ -63,6 +66,7 @@ impl<R: Read + Seek> Reader<R> {
             data_position: None,
             position: 0,
             stored: Vec::new(),
+            fetching: None,
             chunk: Vec::new(),
             held: None,
         })
@@ -89,15 +93,27 @@ impl<R: Read + Seek> Reader<R> {
         self.inner
     }
 
-    /// Reads a chunk's stored bytes.
+    /// Reads a chunk's stored bytes. After an error of the file, it goes on where it stopped.
     fn fetch(&mut self, index: usize) -> io::Result<()> {
         let range = self.info().chunk_range(index, self.data_len)?;
         buffer::resize(&mut self.stored, (range.end - range.start) as usize)?;
-        if self.data_position.take() != Some(range.start) {
-            self.inner.seek(SeekFrom::Start(range.start))?;
+        let resumed = self.fetching.replace(index) == Some(index);
+        let mut position = match self.data_position.take() {
+            Some(position) if position == range.start || (resumed && range.contains(&position)) => {
+                position
+            }
+            _ => self.inner.seek(SeekFrom::Start(range.start))?,
+        };
+        while position < range.end {
+            self.data_position = Some(position);
+            match self.inner.read(&mut self.stored[(position - range.start) as usize..]) {
+                Ok(0) => return Err(in_chunk(index, Error::Truncated).into()),
+                Ok(len) => position += len as u64,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
         }
-        self.inner.read_exact(&mut self.stored)?;
-        self.data_position = Some(range.end);
+        self.data_position = Some(position);
         Ok(())
     }
 }

@@ -13,10 +13,10 @@ use crate::lz4::Decompressor;
 use crate::outside::{self, Decompress};
 use crate::{Error, Isa, Result, buffer};
 
-/// The most bytes that a block may have, on the way to or from `len` decoded bytes. No real chain
-/// comes near it, and it keeps the work on a frame in proportion to its result.
-pub(super) fn most_for(len: usize) -> usize {
-    len.saturating_mul(8).saturating_add(64 << 10).min(MAX_LEN)
+/// The bytes that all the blocks of a frame may have together, on the way to or from `len` decoded
+/// bytes. No real chain comes near it, and it keeps the work on a frame in proportion to its result.
+pub(super) fn budget_for(len: usize) -> usize {
+    len.saturating_mul(8).saturating_add(64 << 10)
 }
 
 /// The decoding functions, on a chosen ISA or with other limits. It keeps its scratch from call to call.
@@ -77,7 +77,12 @@ impl Decoder {
     /// # Errors
     /// As for [`decompress`](super::decompress).
     pub fn decompress(&mut self, frames: &[u8]) -> Result<Vec<u8>> {
-        buffer::collect(self.decompressed_len(frames)?, |output| self.append(frames, output))
+        let len = self.decompressed_len(frames)?;
+        // Headers alone are trusted with little memory.
+        if len / 256 > frames.len() {
+            self.each_frame(frames, |_, _, _| Ok(()))?;
+        }
+        buffer::collect(len, |output| self.append(frames, output))
     }
 
     /// [`decompress_into`](super::decompress_into) with these settings.
@@ -112,7 +117,7 @@ impl Decoder {
         let header = Header::read(&mut cursor, self.frame_limit)?;
         ensure(header.decoded_len > 0, "a frame is empty")?;
         ensure(
-            header.size <= most_for(header.decoded_len),
+            header.size <= budget_for(header.decoded_len).min(MAX_LEN),
             "a frame is larger than any codec makes it",
         )
         .map(|()| header)
@@ -130,6 +135,28 @@ impl Decoder {
 
     /// Appends whole frames, for which there is room.
     pub(super) fn append(&mut self, frames: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+        self.each_frame(frames, |decoder, header, body| {
+            let read = output.within(header.decoded_len, |output| match header.method {
+                block::MULTIPLE => decoder.read_chain(body, output),
+                method => decoder.codecs.read(method, body, output),
+            });
+            // The frame itself is whole, so no further input could mend it.
+            read.map_err(|error| {
+                if error == Error::Truncated {
+                    Error::corrupt("a codec's body is cut short")
+                } else {
+                    error
+                }
+            })
+        })
+    }
+
+    /// Calls `visit` with the header and body of each frame, once its checksum has matched.
+    fn each_frame(
+        &mut self,
+        frames: &[u8],
+        mut visit: impl FnMut(&mut Self, Header, &[u8]) -> Result<()>,
+    ) -> Result<()> {
         let mut cursor = Cursor::new(frames);
         while !cursor.rest().is_empty() {
             let header = self.header(cursor.rest())?;
@@ -137,10 +164,7 @@ impl Decoder {
             if checksum != block::checksum(block) {
                 return Err(Error::ChecksumMismatch);
             }
-            output.within(header.decoded_len, |output| match header.method {
-                block::MULTIPLE => self.read_chain(&block[HEADER..], output),
-                method => self.codecs.read(method, &block[HEADER..], output),
-            })?;
+            visit(self, header, &block[HEADER..])?;
         }
         Ok(())
     }
@@ -152,6 +176,7 @@ impl Decoder {
         let methods = cursor.take(count.into())?;
         ensure(count > 0, "a chain has no codecs")?;
         ensure(!methods.contains(&block::MULTIPLE), "a chain is nested in a chain")?;
+        let mut budget = budget_for(output.room());
         for (index, &method) in methods.iter().enumerate().rev() {
             let [source, target] = &mut self.scratch;
             let (header, body) = Header::split(
@@ -163,7 +188,14 @@ impl Decoder {
                 expect_len(output.room(), header.decoded_len)?;
                 return self.codecs.read(method, body, output);
             }
-            let len = within_limit(header.decoded_len as u64, most_for(output.room()))?;
+            // A stage may grow its input, so the limit has some slack here.
+            let len = within_limit(
+                header.decoded_len as u64,
+                budget.min(
+                    self.frame_limit.saturating_add(self.frame_limit / 4).saturating_add(1024),
+                ),
+            )?;
+            budget -= len;
             target.clear();
             buffer::append(target, len, |target| self.codecs.read(method, body, target))?;
             self.scratch.swap(0, 1);

@@ -83,12 +83,14 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
         value = value.wrapping_add(step);
         output.extend(bytemuck::bytes_of(&value));
     }
-    let (left, mut reader) = (count.saturating_sub(2), BitReader::new(cursor.rest()));
+    let left = count.saturating_sub(2);
     ensure(left.div_ceil(8) <= cursor.rest().len(), "a bit stream is too short for its count")?;
     vectorized(
         isa,
         #[inline(always)]
         || {
+            // Copies of its own can stay in registers.
+            let (mut reader, mut value, mut step) = (BitReader::new(cursor.rest()), value, step);
             each_batch(
                 left,
                 output,

@@ -6,7 +6,7 @@ use core::fmt;
 
 use super::block::{self, CHECKSUM, HEADER, MAX_LEN};
 use super::column_type::Base;
-use super::decoder::most_for;
+use super::decoder::budget_for;
 use super::t64::Variant;
 use super::typed::{Settings, Transform};
 use super::{Chain, ColumnType, DEFAULT_FRAME_LEN, Stage, delta, double_delta, gorilla, t64};
@@ -132,7 +132,8 @@ impl Encoder {
     /// Compresses `src` into as many frames as it takes, and none if it is empty.
     ///
     /// # Errors
-    /// A block grows past 1 GiB or past eight times its frame's input, or memory runs out.
+    /// A block grows past 1 GiB, a chain's blocks add up to more than eight times their frame's input
+    /// and 64 KiB, or memory runs out.
     pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
         let mut frames = Vec::new();
         self.compress_append(src, &mut frames)?;
@@ -176,15 +177,19 @@ impl Encoder {
                     .chain(self.steps.iter().map(Step::method)),
             );
         }
+        let mut budget = budget_for(input.len());
         for (index, step) in self.steps.iter_mut().enumerate() {
             let [source, target] = &mut self.scratch;
             let source = if index == 0 { input } else { source };
-            within_limit(source.len() as u64, most_for(input.len()))?;
+            budget -= within_limit(
+                if index == 0 { 0 } else { source.len() as u64 },
+                budget.min(MAX_LEN),
+            )?;
             target.clear();
             step.append(self.isa, source, if index + 1 == count { output } else { target })?;
             self.scratch.swap(0, 1);
         }
-        within_limit((output.len() - start) as u64, most_for(input.len()))?;
+        within_limit((output.len() - start) as u64, budget_for(input.len()).min(MAX_LEN))?;
         if count > 1 {
             block::seal(block::MULTIPLE, input.len(), &mut output[start..])?;
         }

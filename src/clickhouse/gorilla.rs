@@ -73,14 +73,15 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
     let (mut cursor, count) = read_prefix::<L>(body, output.room(), output)?;
     read_count(&mut cursor, count)?;
     let Some(left) = count.checked_sub(1) else { return cursor.end() };
-    let mut value: L = cursor.read()?;
-    output.extend(bytemuck::bytes_of(&value));
+    let first: L = cursor.read()?;
+    output.extend(bytemuck::bytes_of(&first));
     ensure(left.div_ceil(8) <= cursor.rest().len(), "a bit stream is too short for its count")?;
     vectorized(
         isa,
         #[inline(always)]
         || {
-            let (mut reader, mut window) = (BitReader::new(cursor.rest()), Window::default());
+            let (mut reader, mut window, mut value) =
+                (BitReader::new(cursor.rest()), Window::default(), first);
             each_batch(
                 left,
                 output,

@@ -35,8 +35,8 @@ impl<'a> Extents<'a> {
         numbers::write_best(lengths, Role::leaf(isa), output)
     }
 
-    pub fn estimate(isa: Isa, lengths: &[u32]) -> usize {
-        1 + 4 * lengths.len().div_ceil(BLOCK_LEN) + numbers::choose(lengths, Role::leaf(isa)).size
+    pub fn estimate(role: Role, lengths: &[u32]) -> usize {
+        1 + 4 * lengths.len().div_ceil(BLOCK_LEN) + numbers::choose(lengths, role).size
     }
 
     /// Reads the extents of `count` items, a child of `parent`.
@@ -89,6 +89,16 @@ impl<'a> Extents<'a> {
             visit(Part { block, block_start: whole.start, covered, lengths: &lengths[part] })?;
         }
         Ok(())
+    }
+
+    /// What `items` cover, which lie in one block. If there are none, it is any empty range.
+    pub fn covered(self, items: Range<usize>, total: usize) -> Result<Range<usize>> {
+        let mut covered = 0..0;
+        self.each_block(items, total, |part| {
+            covered = part.covered;
+            Ok(())
+        })?;
+        Ok(covered)
     }
 
     /// Calls `visit(items, lengths)` for the items that overlap `span`, at most a block at a time,

@@ -67,6 +67,18 @@ pub fn write_node(
     Ok(())
 }
 
+/// Has `write` append a rival to the node at `start`, and keeps the smaller of the two.
+pub fn keep_smaller(
+    start: usize,
+    output: &mut Vec<u8>,
+    write: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+) -> Result<()> {
+    let end = output.len();
+    write(output)?;
+    output.drain(if output.len() - end < end - start { start..end } else { end..output.len() });
+    Ok(())
+}
+
 /// Cuts `rows` at multiples of `size`. Yields each piece's number, and its rows counted from there.
 #[inline]
 pub fn pieces(rows: Range<usize>, size: usize) -> impl Iterator<Item = (usize, Range<usize>)> {

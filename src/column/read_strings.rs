@@ -144,7 +144,11 @@ impl<'a> Column<'a> {
     ) -> Result<()> {
         let (budget, before) = (self.budget(segment)?, strings.bytes.len());
         let whole = rows.len() == segment.values.len;
-        text::decode(segment.values, rows, &mut Sink::new(strings, budget, segment.validity))?;
+        text::decode(
+            segment.values,
+            rows,
+            &mut Sink::new(self.isa, strings, budget, segment.validity),
+        )?;
         ensure(
             !whole || strings.bytes.len() - before == budget,
             "a segment has fewer bytes of strings than it claims",
@@ -165,7 +169,7 @@ impl<'a> Column<'a> {
             within_limit(touched, self.byte_limit).map(drop)
         })?;
         buffer::reserve(&mut strings.offsets, len)?;
-        buffer::reserve(&mut strings.bytes, (whole + whole.min(text::SLACK as u64)) as usize)?;
+        buffer::reserve(&mut strings.bytes, whole as usize)?;
         self.each_segment(rows, false, &mut |segment, rows| {
             self.decode_part(segment, rows, strings)
         })

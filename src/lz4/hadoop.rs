@@ -99,8 +99,11 @@ fn each_block(
     let (mut cursor, mut done) = (Cursor::new(src), 0);
     while !cursor.rest().is_empty() {
         let claimed = u32::from_be(cursor.read()?);
-        if claimed == 0 && cursor.rest() == EMPTY_BLOCK {
-            break;
+        // After a bare 0, these bytes could also begin a group of one byte, whose block has two.
+        if let (0, Some(rest)) = (claimed, cursor.rest().strip_prefix(EMPTY_BLOCK))
+            && !rest.starts_with(&[0, 0, 2, 0x10])
+        {
+            cursor = Cursor::new(rest);
         }
         let end = within_limit(done as u64 + u64::from(claimed), limit)?;
         while done < end {

@@ -32,8 +32,16 @@ pub const fn max_compressed_len(len: usize) -> usize {
 /// # Errors
 /// As for [`lz4::compress`](super::compress).
 pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
+    compress_with(&mut Compressor::new(), src)
+}
+
+/// Like [`compress`], with the level and dictionary of `compressor`.
+///
+/// # Errors
+/// As for [`compress`].
+pub fn compress_with(compressor: &mut Compressor, src: &[u8]) -> Result<Vec<u8>> {
     buffer::collect(max_compressed_len(within_limit(src.len() as u64, MAX_INPUT_LEN)?), |output| {
-        write(&mut Compressor::new(), src, output)
+        write(compressor, src, output)
     })
 }
 
@@ -63,8 +71,29 @@ pub fn decompressed_len(src: &[u8]) -> Result<usize> {
 /// # Errors
 /// As for [`lz4::decompress`](super::decompress), and if the block is not of the size that it claims.
 pub fn decompress(src: &[u8], limit: usize) -> Result<Vec<u8>> {
+    decompress_with(&Decompressor::new(), src, limit)
+}
+
+/// Like [`decompress`], with the dictionary and ISA of `decompressor`.
+///
+/// ```
+/// use lanepack::lz4::{Compressor, Decompressor, size_prefixed};
+///
+/// let text = b"a sentence that both sides know";
+/// let bytes = size_prefixed::compress_with(&mut Compressor::new().with_dictionary(text), text)?;
+/// assert_eq!(size_prefixed::decompress_with(&Decompressor::new().with_dictionary(text), &bytes, 99)?, text);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`decompress`].
+pub fn decompress_with(
+    decompressor: &Decompressor<'_>,
+    src: &[u8],
+    limit: usize,
+) -> Result<Vec<u8>> {
     let len = within_limit(decompressed_len(src)? as u64, limit)?;
-    buffer::collect(len, |output| Decompressor::new().write_exact(&src[PREFIX..], output))
+    buffer::collect(len, |output| decompressor.write_exact(&src[PREFIX..], output))
 }
 
 /// Like [`decompress`], into the front of `dst`. Returns the length, and touches nothing past it.

@@ -7,14 +7,15 @@ use lanepack::chunked::{Algorithm, Decoder, Encoder, Info, Reader, Writer};
 
 use crate::allocation::allocated;
 use crate::data::{self, Random};
-use crate::streams::{Fitful, patiently, read_all, write_patiently};
+use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
 use crate::support::damaged;
 
-const ALGORITHMS: [(Algorithm, &str, bool); 4] = [
+const ALGORITHMS: [(Algorithm, &str, bool); 5] = [
     (Algorithm::Lz4, "", true),
     (Algorithm::Snappy, "snappy", cfg!(feature = "snappy")),
     (Algorithm::Deflate, "deflate", cfg!(feature = "deflate")),
     (Algorithm::Zstd, "zstd", cfg!(feature = "zstd")),
+    (Algorithm::Uncompressed, "", true),
 ];
 
 fn encoders() -> impl Iterator<Item = Encoder> {
@@ -69,11 +70,12 @@ fn the_bytes_follow_the_format() {
 /// Each chunk is `abc`, as the format of its algorithm spells it.
 #[test]
 fn other_writers_chunks_decode_or_name_their_feature() {
-    let bodies: [&[u8]; 4] = [
+    let bodies: [&[u8]; 5] = [
         b"\x03\0\0\0\x30abc",
         b"\x03\x08abc",
         b"x\x9cKLJ\x06\x00\x02M\x01'",
         b"(\xb5/\xfd \x03\x19\x00\x00abc",
+        b"abc",
     ];
     for ((algorithm, feature, enabled), body) in ALGORITHMS.into_iter().zip(bodies) {
         let bytes = info_bytes(
@@ -119,6 +121,10 @@ fn any_range_reads_back() {
                     && Info::from_bytes(&info.to_bytes()).as_ref() == Ok(&info)
             );
 
+            assert!(
+                read_bytewise(Reader::new(Fitful::new(Cursor::new(&data)), info.clone()).unwrap())
+                    == text
+            );
             let (mut decoder, mut reader) = (
                 Decoder::new(info.clone()).unwrap(),
                 Reader::new(Cursor::new(&data), info).unwrap(),
@@ -173,7 +179,7 @@ fn a_read_touches_only_its_chunks() {
 #[test]
 fn a_damaged_chunk_is_numbered_and_the_others_stay_readable() {
     let (text, mut random) = (data::logs(20_000), Random(3));
-    for encoder in encoders() {
+    for encoder in encoders().take(encoders().count() - 1) {
         let (good, info) = encoder.compress(&text).unwrap();
         let range = info
             .chunk_range(2, good.len() as u64)
@@ -232,7 +238,7 @@ fn absurd_offset_maps_are_refused_before_allocating() {
         );
     }
     let whole = lz4(4096, 9000, 3, &[0, 50, 1 << 40]);
-    assert!((0..whole.len()).all(|cut| Info::from_bytes(&whole[..cut]).is_err()));
+    assert!((0..whole.len()).all(|cut| Info::from_bytes(&whole[..cut]) == Err(Error::Truncated)));
     let info = Info::from_bytes(&whole).unwrap();
     assert!(
         Reader::new(Cursor::new([0; 99]), info.clone())
@@ -245,19 +251,31 @@ fn absurd_offset_maps_are_refused_before_allocating() {
 
 #[test]
 fn a_dictionary_helps_small_chunks() {
-    let text = data::logs(60_000);
-    let (dictionary, text) = text.split_at(30_000);
+    let text = data::logs(100_000);
+    let (dictionary, text) = text.split_at(70_000);
     for (algorithm, ..) in ALGORITHMS.into_iter().filter(|entry| entry.2) {
         let encoder = Encoder::new().with_algorithm(algorithm).with_chunk_len(1024);
         let Ok((data, info)) = encoder.clone().with_dictionary(dictionary).compress(text) else {
-            assert!(matches!(algorithm, Algorithm::Snappy | Algorithm::Deflate));
+            assert!(matches!(
+                algorithm,
+                Algorithm::Snappy | Algorithm::Deflate | Algorithm::Uncompressed
+            ));
             continue;
         };
         assert!(data.len() < encoder.compress(text).unwrap().0.len() * 9 / 10);
-        let mut decoder = Decoder::new(info).unwrap();
-        assert!(matches!(decoder.decompress(&data, 30_000), Err(Error::Chunk { index: 0, .. })));
+        assert!(
+            info.options()
+                .map(|option| option.0)
+                .take(2)
+                .eq([".dictionary.00000000", ".dictionary.00000001"])
+        );
+        let stored = info.to_bytes();
+        assert!(stored.windows(19).any(|name| name == b"WithDictsCompressor"));
         assert_eq!(
-            decoder.with_dictionary(dictionary).unwrap().decompress(&data, 30_000).unwrap(),
+            Decoder::new(Info::from_bytes(&stored).unwrap())
+                .unwrap()
+                .decompress(&data, 30_000)
+                .unwrap(),
             text
         );
     }

@@ -61,7 +61,16 @@ fn hadoop_round_trips() {
         assert_eq!(hadoop::decompress_into(&bytes, &mut dst), Ok(input.len()));
         assert!(dst == input);
     }
-    assert_eq!(hadoop::decompress(&[0; 4], 0), Ok(vec![]));
+    for empty in [vec![0; 4], hadoop::compress(b"").unwrap()] {
+        let parts = [
+            &empty[..],
+            &hadoop::compress(b"a").unwrap(),
+            &empty,
+            &hadoop::compress(b"bc").unwrap(),
+            &empty,
+        ];
+        assert_eq!(hadoop::decompress(&parts.concat(), 3).unwrap(), b"abc");
+    }
 }
 
 #[test]

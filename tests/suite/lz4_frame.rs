@@ -153,6 +153,41 @@ fn the_push_decoder_stops_at_a_frames_end() {
 }
 
 #[test]
+fn a_single_frame_leaves_what_follows_unread() {
+    let frame = Encoder::new().with_content_size(3).compress(b"abc").unwrap();
+    let bytes = [&skippable(0, b"note")[..], &frame, b"other data"].concat();
+    let mut reader = Reader::new(&bytes[..]).single_frame();
+    assert_eq!(read_all(&mut reader).unwrap(), b"abc");
+    assert_eq!(
+        (reader.decoder().content_size(), reader.decoder().dictionary_id()),
+        (Some(3), None)
+    );
+    assert_eq!(reader.into_inner(), b"other data");
+}
+
+#[test]
+fn linked_blocks_decode_into_any_pieces_of_output() {
+    let (text, mut random) = (data::prose(900_000), Random(5));
+    let mut writer = Writer::with_encoder(Vec::new(), Encoder::new().with_linked_blocks(true));
+    text.chunks(100_000)
+        .flat_map(|part| [&part[..20], &part[20..300], &part[300..]])
+        .for_each(|part| writer.write_all(part).and_then(|()| writer.flush()).unwrap());
+    let bytes = writer.finish().unwrap();
+    for _ in 0..30 {
+        let (mut decoder, mut rest, mut decoded) = (Decoder::new(), &bytes[..], Vec::new());
+        while decoder.finish().is_err() {
+            let mut output = vec![0xee; random.below(500_000)];
+            let progress = decoder
+                .decode(&rest[..rest.len().min(random.below(300_000))], &mut output)
+                .unwrap();
+            rest = &rest[progress.consumed..];
+            decoded.extend_from_slice(&output[..progress.written]);
+        }
+        assert!(decoded == text);
+    }
+}
+
+#[test]
 fn an_empty_stored_block_is_not_the_end() {
     for checksums in [false, true] {
         let bytes = Encoder::new().with_block_checksums(checksums).compress(b"abc").unwrap();

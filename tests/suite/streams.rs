@@ -1,6 +1,6 @@
 //! Streams that behave as badly as `Read` and `Write` allow.
 
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
 /// Moves a byte or a few at a time, and fails two calls in five: with `Interrupted` and `WouldBlock`.
 pub struct Fitful<T> {
@@ -27,6 +27,12 @@ impl<R: Read> Read for Fitful<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.allowance(buffer.len())?;
         self.inner.read(&mut buffer[..len])
+    }
+}
+
+impl<R: Seek> Seek for Fitful<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.inner.seek(to)
     }
 }
 

@@ -41,8 +41,8 @@ fn alp_ratio(peers: &Peers, data: &[u8]) -> f64 {
     speedup(laps[0], &laps[1..])
 }
 
-/// The speedup, and the size of our codes and symbols over theirs.
-fn fsst_ratios(peers: &Peers, job: Job<'_>) -> (f64, f64) {
+/// The speedups with and without the peer's offsets, and the size of our codes and symbols over theirs.
+fn fsst_ratios(peers: &Peers, job: Job<'_>) -> [f64; 3] {
     let lines = columns::lines(job.data);
     let bytes = Encoder::new().with_codec(Codec::Fsst).encode_strings(&lines).unwrap();
     let (column, mut strings, joined) =
@@ -53,7 +53,11 @@ fn fsst_ratios(peers: &Peers, job: Job<'_>) -> (f64, f64) {
         column.decode_strings_append(0..column.len(), &mut strings).unwrap()
     });
     let laps = race(
-        [ours, (peers.native)("column fsst decode", job)],
+        [
+            ours,
+            (peers.native)("column fsst strings", job),
+            (peers.native)("column fsst bytes", job),
+        ],
         &mut vec![0; joined.len() + 64],
         100,
         |index, out| index == 0 || out == joined,
@@ -63,23 +67,28 @@ fn fsst_ratios(peers: &Peers, job: Job<'_>) -> (f64, f64) {
         .unwrap()
         .segments
         .iter()
-        .map(|segment| segment.values.bytes - segment.values.children[0].bytes)
+        .map(|segment| {
+            segment.values.bytes
+                - segment.values.children.iter().map(|lengths| lengths.bytes).sum::<usize>()
+        })
         .sum();
-    (
-        speedup(laps[0], &laps[1..]),
+    [
+        speedup(laps[0], &laps[1..2]),
+        speedup(laps[0], &laps[2..]),
         size as f64 / (peers.native)("column fsst size", job)(&mut []) as f64,
-    )
+    ]
 }
 
 pub fn decode(peers: &Peers, report: &mut Report) {
     report.section("Column decoding");
-    let [mut parquet, mut pco, mut alp, mut fsst, mut fsst_size] =
+    let [mut parquet, mut pco, mut alp, mut fsst, mut fsst_bytes, mut fsst_size] =
         std::array::from_fn(|_| Ratios::default());
     for (name, data) in data::columns() {
         let data = Buffer::holding(&data);
         let job = job(&name, data.bytes());
         let Some(ours) = with_column!(name, job.data, full_decode, not_numbers, job) else {
-            let (speed, size) = fsst_ratios(peers, job);
+            let [speed, bytes_only, size] = fsst_ratios(peers, job);
+            fsst_bytes.push(&name, bytes_only);
             fsst.push(&name, speed);
             fsst_size.push(&name, size);
             continue;
@@ -102,7 +111,8 @@ pub fn decode(peers: &Peers, report: &mut Report) {
     );
     report.row("The same", "pco, native", &pco);
     report.row("ALP decode", "alp with fastlanes, native", &alp);
-    report.row("FSST decode, with offsets", "fsst-rs, native, without offsets", &fsst);
+    report.row("FSST decode, bytes and offsets", "fsst-rs, native", &fsst);
+    report.row("The same", "fsst-rs giving bytes only", &fsst_bytes);
     report.row("FSST size (lower is better)", "fsst-rs", &fsst_size);
 }
 

@@ -14,6 +14,7 @@ mod sequences;
 #[macro_use]
 mod job;
 
+mod clickhouse;
 mod column;
 mod lz4;
 mod lz4_tools;
@@ -58,6 +59,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("column-filter", column::filter),
     ("column-scale", scale::scale),
     ("tpch", scale::tpch),
+    ("clickhouse", clickhouse::decode),
 ];
 
 fn load(folder: &Path, build: &str) -> Prepare {

@@ -162,7 +162,7 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
             consider((offset + aligned).min(MAX_OFFSET), &mut best);
             offset += usize::from(self.chains.links[(place - offset) & MAX_OFFSET]);
         }
-        if best.len < back + MIN_MATCH {
+        if best.offset == 0 {
             consider(
                 usize::from(
                     (place as u16).wrapping_sub(self.chains.latest[hash::<MIN_MATCH>(word)]),

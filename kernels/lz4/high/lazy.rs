@@ -24,45 +24,57 @@ pub fn parse<const DICTIONARY: bool>(
             position += 1;
             continue;
         };
-        // The match before `current`, which overlaps it and is not written yet.
-        let mut held: Option<Match> = None;
-        while let Some(next) = finder.find(current.end() - 2, current.start, current.len) {
-            let covered = held.map_or(current.start, Match::end);
-            if next.start >= covered + SEQUENCE_COST {
-                if let Some(first) = held {
-                    current = write_overlap(first, current, finder.end(), emitter)?;
-                }
-                held = Some(current);
+        // The match before `current`, which is not written yet because `current` may still give way.
+        let (first, mut held) = (current, None);
+        while let Some(next) = overlapping(finder, current) {
+            if held.is_none()
+                && next.start >= first.start + MIN_MATCH
+                && next.start < current.start + first.len
+            {
+                // Matches that each replaced the one before have left room for the first after all.
+                held = Some(first);
+            } else if next.start >= held.map_or(current.start, Match::end) + SEQUENCE_COST {
+                write_before(held.replace(current), current, emitter)?;
             }
-            current = starting_at(next, next.start.max(emitter.anchor()));
+            current = held.map_or(next, |held| rest_after(held, next, finder.end()));
         }
-        if let Some(first) = held {
-            current = write_overlap(first, current, finder.end(), emitter)?;
-        }
+        write_before(held, current, emitter)?;
         current.emit(emitter)?;
         position = current.end();
     }
     Ok(())
 }
 
-fn starting_at(found: Match, start: usize) -> Match {
-    Match { start, len: found.end() - start, ..found }
+/// A longer match that overlaps the end of `current`.
+#[inline(always)]
+fn overlapping<const DICTIONARY: bool>(
+    finder: &mut Finder<'_, DICTIONARY>,
+    current: Match,
+) -> Option<Match> {
+    // After a short match, one that only touches its last byte is worth a second search.
+    let mut places = [3, 1].into_iter().take(if current.len < 7 { 2 } else { 1 });
+    places.find_map(|back| finder.find(current.end() - back, current.start, current.len))
 }
 
-/// Writes `first`, cut where it meets `second`, and returns the rest of `second`. No match may start
-/// at `end` or later.
-fn write_overlap(
-    first: Match,
+/// What is left of `second` if `first` keeps all that costs it nothing. No match may start at `end`.
+fn rest_after(first: Match, second: Match, end: usize) -> Match {
+    let cut = first
+        .end()
+        .min(first.start + FREE_LEN)
+        .min(second.end() - MIN_MATCH)
+        .min(end - 1)
+        .max(second.start);
+    Match { start: cut, len: second.end() - cut, ..second }
+}
+
+/// Writes the part of `first` that comes before `second`, if that is still a match.
+fn write_before(
+    first: Option<Match>,
     second: Match,
-    end: usize,
     emitter: &mut Emitter<'_, '_>,
-) -> Result<Match, Fault> {
-    let latest = first.end().min(second.end() - MIN_MATCH).min(end - 1);
-    let cut = second.start.max(latest.min(first.start + FREE_LEN));
-    let len = cut.min(first.end()).saturating_sub(first.start);
-    if len < MIN_MATCH {
-        return Ok(second);
+) -> Result<(), Fault> {
+    match first.map(|first| Match { len: first.len.min(second.start - first.start), ..first }) {
+        Some(first) if first.len >= MIN_MATCH => first.emit(emitter),
+        _ => Ok(()),
     }
-    Match { len, ..first }.emit(emitter)?;
-    Ok(starting_at(second, cut))
 }

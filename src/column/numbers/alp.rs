@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::analysis::{Kind, sampled, spread};
-use super::packed::{self, Modes, SAMPLE_BLOCKS};
+use super::packed::{self, Modes};
 use super::{Number, NumberCodec, Role, by_blocks, decode_span, filter_by_decoding, write_best};
 use crate::column::directory::Blocks;
 use crate::column::filter::{Test, float_value};
@@ -56,12 +56,12 @@ impl Exponents {
     /// The nearest integer to each float, or any within the limit if that is beyond it. Returns the
     /// number that do not give their float back.
     fn convert<L: Lane>(self, isa: Isa, floats: &[L], integers: &mut Output<'_, L>) -> usize {
-        let (multiplier, scale, mut misses) =
-            (POWERS[usize::from(self.e - self.f)], self.scale::<L>(), 0u64);
         vectorized(
             isa,
             #[inline(always)]
             || {
+                let (multiplier, scale, mut misses) =
+                    (POWERS[usize::from(self.e - self.f)], self.scale::<L>(), 0u64);
                 integers.extend_map(floats, |float| {
                     let scaled = float_value(float) * multiplier;
                     let scaled =
@@ -104,9 +104,10 @@ impl Exponents {
         integers.extend_from_slice(block);
     }
 
-    fn size<L: Lane>(self, isa: Isa, floats: &[L]) -> usize {
+    fn size<L: Lane>(self, role: Role, floats: &[L]) -> usize {
+        let isa = role.isa;
         let (mut integers, mut exceptions) = (Vec::new(), Vec::new());
-        sampled(floats, SAMPLE_BLOCKS, |block| {
+        sampled(floats, role.sample_blocks, |block| {
             integers.clear();
             exceptions.clear();
             self.split(isa, block, &mut integers, &mut exceptions);
@@ -115,7 +116,8 @@ impl Exponents {
     }
 
     /// The best exponents, and about the size that they give.
-    fn search<L: Lane>(isa: Isa, floats: &[L]) -> (Self, usize) {
+    fn search<L: Lane>(role: Role, floats: &[L]) -> (Self, usize) {
+        let isa = role.isa;
         let mut scratch = Scratch::<L>::new();
         let sample =
             scratch.fill(|sample| spread(floats, 512).for_each(|float| sample.extend(&[float])));
@@ -138,7 +140,7 @@ impl Exponents {
         // A common factor can make up for digits that most blocks lack, so near rivals are sized too.
         let rivals = ranked.iter().take_while(|entry| entry.0 <= ranked[0].0 + 18);
         rivals
-            .map(|entry| (entry.1, entry.1.size(isa, floats)))
+            .map(|entry| (entry.1, entry.1.size(role, floats)))
             .min_by_key(|sized| sized.1)
             .unwrap_or((ranked[0].1, usize::MAX))
     }
@@ -190,11 +192,11 @@ pub struct Alp;
 
 impl<L: Number> NumberCodec<L> for Alp {
     fn estimate(&self, values: &[L], role: Role, _: usize) -> Option<usize> {
-        Some(Exponents::search(role.isa, values).1.saturating_add(7))
+        Some(Exponents::search(role, values).1.saturating_add(7))
     }
 
     fn write(&self, values: &[L], role: Role, body: &mut Vec<u8>) -> Result<()> {
-        let (exponents, _) = Exponents::search(role.isa, values);
+        let (exponents, _) = Exponents::search(role, values);
         let (mut integers, mut exceptions) = (Vec::with_capacity(values.len()), Vec::new());
         Blocks::write(values.chunks(BLOCK_LEN), &mut exceptions, |block, exceptions| {
             exponents.split(role.isa, block, &mut integers, exceptions)

@@ -78,7 +78,7 @@ impl<L: Number> NumberCodec<L> for AlpRd {
                 node.isa,
                 #[inline(always)]
                 || {
-                    values.iter_mut().zip(high).for_each(|(value, high)| {
+                    values.iter_mut().zip(high).for_each(move |(value, high)| {
                         *value = *value | L::truncate((*high).into()) << low_bits
                     });
                 },

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::{Number, write};
 use crate::column::Codec;
+use crate::column::node::keep_smaller;
 use crate::kernels::Lane;
 use crate::{BLOCK_LEN, Isa, Result};
 
@@ -23,16 +24,25 @@ pub struct Role {
     pub kind: Kind,
     /// A bit for each codec's tag.
     allowed: u32,
+    /// The blocks that an estimate looks at.
+    pub sample_blocks: usize,
 }
 
 impl Role {
     pub fn root(isa: Isa, kind: Kind) -> Self {
-        Self { isa, kind, allowed: u32::MAX }
+        Self { isa, kind, allowed: u32::MAX, sample_blocks: SAMPLE_BLOCKS }
     }
 
     /// Unsigned numbers in a codec that has no children and finds any row at once.
     pub fn leaf(isa: Isa) -> Self {
-        Self { isa, kind: Kind::Unsigned, allowed: 0 }.with(Codec::Constant).with(Codec::Packed)
+        Self { isa, kind: Kind::Unsigned, allowed: 0, sample_blocks: SAMPLE_BLOCKS }
+            .with(Codec::Constant)
+            .with(Codec::Packed)
+    }
+
+    /// A [`leaf`](Self::leaf) that is sampled as closely as this.
+    pub fn child(self) -> Self {
+        Self { sample_blocks: self.sample_blocks, ..Self::leaf(self.isa) }
     }
 
     pub fn with(self, codec: Codec) -> Self {
@@ -66,12 +76,15 @@ const CANDIDATES: [(Codec, usize); 9] = [
     (Codec::Alp, 0),
     (Codec::Packed, 0),
     (Codec::AlpRd, 10),
-    (Codec::RunLength, 20),
-    (Codec::Dictionary, 15),
-    (Codec::DeltaVarint, 25),
-    (Codec::Patas, 25),
-    (Codec::Chimp128, 25),
+    (Codec::RunLength, 50),
+    (Codec::Dictionary, 25),
+    (Codec::DeltaVarint, 60),
+    (Codec::Patas, 100),
+    (Codec::Chimp128, 100),
 ];
+
+/// The blocks that an estimate looks at, as a rule.
+const SAMPLE_BLOCKS: usize = 10;
 
 /// A node's tag and size.
 pub const NODE_HEADER: usize = 3;
@@ -85,18 +98,18 @@ pub struct Choice {
 
 pub fn choose<L: Number>(values: &[L], role: Role) -> Choice {
     let mut best = Choice { codec: Codec::Uncompressed, size: size_of_val(values) + NODE_HEADER };
-    let mut to_beat = size_of_val(values);
+    let mut least = size_of_val(values);
     for (codec, handicap) in CANDIDATES {
         let implementation =
             L::codec(codec).filter(|_| role.allowed >> codec as u8 & 1 == 1 && role.suits(codec));
-        let Some(size) = implementation
-            .and_then(|implementation| implementation.estimate(values, role, to_beat))
+        let Some(size) =
+            implementation.and_then(|implementation| implementation.estimate(values, role, least))
         else {
             continue;
         };
         let score = size + size * handicap / 1000;
-        if score < to_beat {
-            (best, to_beat) = (Choice { codec, size: size + NODE_HEADER }, score);
+        if score < least {
+            (best, least) = (Choice { codec, size: size + NODE_HEADER }, score);
         }
         if codec == Codec::Constant {
             break;
@@ -107,15 +120,32 @@ pub fn choose<L: Number>(values: &[L], role: Role) -> Choice {
 
 /// Appends a node in the best codec. It is never larger than the values and a node's header.
 pub fn write_best<L: Number>(values: &[L], role: Role, output: &mut Vec<u8>) -> Result<()> {
-    let start = output.len();
-    write(choose(values, role).codec, values, role, output)?;
-    if output.len() - start
-        > size_of_val(values) + crate::cursor::varint_len(size_of_val(values) as u64 + 1) + 1
-    {
-        output.truncate(start);
-        write(Codec::Uncompressed, values, role, output)?;
+    let (start, choice) = (output.len(), choose(values, role));
+    write(choice.codec, values, role, output)?;
+    if output.len() - start > choice.size + choice.size / 4 + 16 {
+        // The sample missed the blocks that matter, as in a sparse column. Size every block.
+        let codec = choose(values, Role { sample_blocks: usize::MAX, ..role }).codec;
+        if codec != choice.codec {
+            keep_smaller(start, output, |output| write(codec, values, role, output))?;
+        }
+    }
+    if output.len() - start > size_of_val(values) && choice.codec != Codec::Uncompressed {
+        keep_smaller(start, output, |output| write(Codec::Uncompressed, values, role, output))?;
     }
     Ok(())
+}
+
+/// [`sampled`] as closely as `role` says, unless a glance shows that it cannot come near `to_beat`.
+pub fn sampled_if_close<L>(
+    values: &[L],
+    role: Role,
+    to_beat: usize,
+    mut size: impl FnMut(&[L]) -> usize,
+) -> Option<usize> {
+    let glance =
+        role.sample_blocks < values.len().div_ceil(BLOCK_LEN) && to_beat < size_of_val(values);
+    (!glance || sampled(values, 2, &mut size) < to_beat + to_beat / 2)
+        .then(|| sampled(values, role.sample_blocks, size))
 }
 
 /// Scales the total that `size` gives for up to `count` blocks, spread over `values`, to all of them.

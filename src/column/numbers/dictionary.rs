@@ -44,12 +44,15 @@ fn read<L: Number>(node: Node<'_>) -> Result<(&[u8], Node<'_>)> {
 
 impl<L: Number> NumberCodec<L> for Dictionary {
     fn estimate(&self, values: &[L], role: Role, to_beat: usize) -> Option<usize> {
-        // The codes of a skewed column take fewer bits than there are entries, but seldom under half.
-        let promising = |_, entries: &[L]| {
-            size_of_val(entries) + values.len() * entries.len().ilog2() as usize / 16 < to_beat
+        let promising = |seen: usize, entries: &[L]| {
+            // While most rows are new, expect the entries to go on growing, if more slowly.
+            let growing = seen >= values.len() / 16 && entries.len() > seen / 3;
+            let expected = entries.len() * if growing { (values.len() / seen).isqrt() } else { 1 };
+            // The codes of a skewed column take fewer bits than its entries need, but not by much.
+            expected * L::BYTES + values.len() * expected.ilog2() as usize / 11 < to_beat
         };
         let Distinct { entries, codes } = build(values, promising)?;
-        Some(2 + size_of_val(&entries[..]) + choose(&codes, Role::leaf(role.isa)).size)
+        Some(2 + size_of_val(&entries[..]) + choose(&codes, role.child()).size)
     }
 
     fn write(&self, values: &[L], role: Role, body: &mut Vec<u8>) -> Result<()> {

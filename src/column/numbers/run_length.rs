@@ -78,7 +78,7 @@ impl<L: Number> NumberCodec<L> for RunLength {
             return None;
         }
         let (heads, lengths) = runs(values, count);
-        Some(2 + Extents::estimate(role.isa, &lengths) + choose(&heads, value_role(role)).size)
+        Some(2 + Extents::estimate(role.child(), &lengths) + choose(&heads, value_role(role)).size)
     }
 
     fn write(&self, values: &[L], role: Role, body: &mut Vec<u8>) -> Result<()> {

@@ -6,7 +6,10 @@ use core::cell::OnceCell;
 
 use super::{lookup, write};
 use crate::column::Codec;
-use crate::column::numbers::NODE_HEADER;
+use crate::column::distinct::Distinct;
+use crate::column::extents::Extents;
+use crate::column::node::keep_smaller;
+use crate::column::numbers::{NODE_HEADER, Role};
 use crate::fsst::Matcher;
 use crate::{Isa, Result};
 
@@ -22,6 +25,9 @@ pub struct Rows<'a> {
     allowed: &'static [Codec],
     /// FSST's table, which is trained for the estimate and kept for writing.
     pub table: OnceCell<Box<Matcher>>,
+    /// Likewise the numbering of the distinct strings.
+    pub distinct: OnceCell<Distinct<&'a [u8]>>,
+    lengths_size: OnceCell<usize>,
 }
 
 /// The candidates in the order that they are sized, each with the thousandths added to its size for
@@ -47,6 +53,8 @@ impl<'a> Rows<'a> {
             total_bytes: total_bytes(strings),
             allowed: ALL,
             table: OnceCell::new(),
+            distinct: OnceCell::new(),
+            lengths_size: OnceCell::new(),
         }
     }
 
@@ -57,6 +65,11 @@ impl<'a> Rows<'a> {
 
     pub fn lengths(&self) -> Vec<u32> {
         self.strings.iter().map(|string| string.len() as u32).collect()
+    }
+
+    /// About the size of the strings' lengths, which several codecs store.
+    pub fn lengths_size(&self) -> usize {
+        *self.lengths_size.get_or_init(|| Extents::estimate(Role::leaf(self.isa), &self.lengths()))
     }
 
     /// Scales the `size` of a sample of `sampled` bytes to all the strings.
@@ -99,10 +112,7 @@ pub fn write_best(rows: &Rows<'_>, output: &mut Vec<u8>) -> Result<()> {
     write(codec, rows, output)?;
     if output.len() - start > rows.total_bytes && codec != Codec::Uncompressed {
         // A sample can mislead.
-        let end = output.len();
-        write(Codec::Uncompressed, rows, output)?;
-        let loser = if output.len() - end < end - start { start..end } else { end..output.len() };
-        output.drain(loser);
+        keep_smaller(start, output, |output| write(Codec::Uncompressed, rows, output))?;
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use core::ops::Range;
 use twox_hash::XxHash3_64;
 
 use super::analysis::choose;
-use super::{Rows, Sink, TextCodec, decode_new, filter_new, write_best};
+use super::{Entries, Rows, Sink, TextCodec, decode_new, filter_new, write_best};
 use crate::column::distinct::{Distinct, distinct};
 use crate::column::filter::Test;
 use crate::column::node::{Node, block_spans};
@@ -55,8 +55,9 @@ fn has_repeats(strings: &[&[u8]]) -> bool {
     repeats(&spaced) || repeats(&strings.iter().filter(picked).copied().collect::<Vec<_>>())
 }
 
-fn build<'a>(rows: &Rows<'a>) -> Distinct<&'a [u8]> {
-    distinct(rows.held, hash, |_, _| true).expect("nothing stops the build")
+fn build<'a, 'b>(rows: &'b Rows<'a>) -> &'b Distinct<&'a [u8]> {
+    rows.distinct
+        .get_or_init(|| distinct(rows.held, hash, |_, _| true).expect("nothing stops the build"))
 }
 
 /// The entries and the codes.
@@ -71,22 +72,22 @@ impl TextCodec for Dictionary {
     fn estimate(&self, rows: &Rows<'_>, _: usize) -> Option<usize> {
         let Distinct { entries, codes } = has_repeats(rows.held).then(|| build(rows))?;
         Some(
-            2 + choose(&Rows::child(rows.isa, &entries, ENTRY_CODECS)).1
-                + numbers::choose(&codes, code_role(rows.isa)).size,
+            2 + choose(&Rows::child(rows.isa, entries, ENTRY_CODECS)).1
+                + numbers::choose(codes, code_role(rows.isa)).size,
         )
     }
 
     fn write(&self, rows: &Rows<'_>, body: &mut Vec<u8>) -> Result<()> {
         let Distinct { entries, codes } = build(rows);
         body.extend(varint(entries.len() as u64));
-        write_best(&Rows::child(rows.isa, &entries, ENTRY_CODECS), body)?;
-        numbers::write_best(&codes, code_role(rows.isa), body)
+        write_best(&Rows::child(rows.isa, entries, ENTRY_CODECS), body)?;
+        numbers::write_best(codes, code_role(rows.isa), body)
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let ((entries, codes), mut scratch) = (read(node)?, Scratch::new());
         if rows.len() > 1 && rows.len() * SEEK_COST >= entries.len {
-            let entries = decode_new(entries, 0..entries.len, sink.budget)?;
+            let entries = Entries::new(decode_new(entries, 0..entries.len, sink.budget)?);
             return block_spans(rows).try_for_each(|span| {
                 sink.gather(
                     &entries,
@@ -99,7 +100,11 @@ impl TextCodec for Dictionary {
             let code = Some(numbers::get::<u32>(codes, row)? as usize)
                 .filter(|&code| code < entries.len)
                 .ok_or(NO_ENTRY)?;
-            sink.gather(&decode_new(entries, code..code + 1, sink.budget)?, &[0], row..row + 1)?;
+            sink.gather(
+                &Entries::new(decode_new(entries, code..code + 1, sink.budget)?),
+                &[0],
+                row..row + 1,
+            )?;
         }
         Ok(())
     }

@@ -1,4 +1,7 @@
-//! FSST: a symbol table, and each row's codes with their lengths.
+//! FSST: a symbol table, the strings' lengths, and their codes.
+//!
+//! Storing decoded lengths lets a scan expand all codes as one stream. To find one string's codes, the
+//! size of each sixteen strings' codes is stored too, and the symbols' lengths lead on from there.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -6,16 +9,19 @@ use alloc::{format, vec};
 use core::ops::Range;
 
 use super::analysis::total_bytes;
-use super::plain::Pieces;
 use super::{Rows, Sink, TextCodec, filter_by_decoding};
-use crate::column::extents::{Extents, Part};
+use crate::column::extents::Extents;
 use crate::column::node::Node;
 use crate::column::report::CodecInfo;
-use crate::column::{Codec, Predicate};
+use crate::column::{Codec, Predicate, bitmap};
 use crate::error::ensure;
 use crate::fsst::{self, Matcher, Table};
-use crate::kernels::fsst::{BATCH, MAX_SYMBOL, Symbols};
-use crate::{Isa, Result, buffer};
+use crate::kernels::fsst::{ESCAPE, Fault, MAX_SYMBOL, Symbols};
+use crate::{BLOCK_LEN, Error, Result, buffer};
+
+const GROUP: usize = 16;
+
+const MISMATCH: Error = Error::corrupt("FSST codes disagree with the strings' lengths");
 
 /// The bytes that training reads: a share of the strings, within these bounds.
 const TRAINING: Range<usize> = 12 << 10..32 << 10;
@@ -28,16 +34,20 @@ pub struct Fsst;
 /// About `bytes` from all over the strings. Samples of another `phase` are drawn from other places.
 fn sample<'a>(rows: &Rows<'a>, bytes: usize, phase: usize) -> Vec<&'a [u8]> {
     let share = (rows.total_bytes / bytes).max(1);
-    let (mut sample, mut owed) = (Vec::new(), 0);
-    // Every `share`-th piece, with a changing gap so that no period of the data is followed.
+    // Every `share`-th on average, with a changing gap so that no period of the data is followed.
     let mut state = phase as u32;
-    for piece in rows.strings.iter().flat_map(|string| string.chunks(PIECE)) {
-        if owed == 0 {
-            state = state.wrapping_mul(0x0019_660D).wrapping_add(0x3C6E_F35F);
-            owed = 1 + (state >> 8) as usize % (2 * share - 1);
-            sample.push(piece);
+    let mut gap = || {
+        state = state.wrapping_mul(0x0019_660D).wrapping_add(0x3C6E_F35F);
+        (state >> 8) as usize % (2 * share - 1)
+    };
+    let (mut sample, mut skip) = (Vec::new(), 0);
+    for string in rows.strings {
+        let pieces = string.len().div_ceil(PIECE);
+        while skip < pieces {
+            sample.push(&string[skip * PIECE..string.len().min((skip + 1) * PIECE)]);
+            skip += 1 + gap();
         }
-        owed -= 1;
+        skip -= pieces;
     }
     sample
 }
@@ -52,49 +62,59 @@ fn matcher<'a>(rows: &'a Rows<'_>) -> &'a Matcher {
     })
 }
 
-/// A string's codes must be counted in 32 bits.
+/// A group's codes must be counted in 32 bits.
 fn applies(rows: &Rows<'_>) -> bool {
     rows.total_bytes <= i32::MAX as usize
-        || rows.strings.iter().all(|string| string.len() <= i32::MAX as usize)
+        || rows.strings.chunks(GROUP).all(|group| total_bytes(group) <= i32::MAX as usize)
 }
 
-fn read(node: Node<'_>) -> Result<(Table<'_>, Pieces<'_>)> {
-    let mut cursor = node.cursor();
-    Ok((Table::read(&mut cursor)?, Pieces::read(node, cursor)?))
+#[derive(Clone, Copy)]
+struct Body<'a> {
+    table: Table<'a>,
+    lengths: Extents<'a>,
+    groups: Extents<'a>,
+    codes: &'a [u8],
 }
 
-/// Expands the codes of many strings as one stream, and reads their offsets off as it goes.
-fn expand(
-    isa: Isa,
-    symbols: &Symbols,
-    codes: &[u8],
-    part: &Part<'_>,
-    ends: &mut [u16],
-    sink: &mut Sink<'_>,
-) -> Result<()> {
-    let (mut lengths, mut escaped) = (part.lengths, false);
-    // How far the next string's start lies past the batch's; negative once it has begun.
-    let mut at = 0isize;
-    for batch in codes.chunks(BATCH) {
-        let (start, ends) = (sink.strings.bytes.len() as i64, &mut ends[..=batch.len()]);
-        let known = buffer::append(&mut sink.strings.bytes, MAX_SYMBOL * batch.len(), |bytes| {
-            Ok(symbols.expand(isa, batch, &mut escaped, &mut ends[1..], bytes))
-        })?;
-        ensure(known, "an FSST code has no symbol")?;
-        sink.allow(0)?;
-        let done = buffer::append(&mut sink.strings.offsets, lengths.len(), |offsets| {
-            offsets.extend_while(lengths, |len| {
-                let end = ends.get(at.wrapping_add(len as isize) as usize)?;
-                at = at.wrapping_add(len as isize);
-                Some(start + i64::from(*end))
-            });
-            Ok(offsets.len())
-        })?;
-        (lengths, at) = (&lengths[done..], at - batch.len() as isize);
+impl<'a> Body<'a> {
+    fn read(node: Node<'a>) -> Result<Self> {
+        let mut cursor = node.cursor();
+        let (table, lengths) =
+            (Table::read(&mut cursor)?, Extents::read(node, &mut cursor, node.len)?);
+        let body = Self {
+            table,
+            lengths,
+            groups: Extents::read(node, &mut cursor, node.len.div_ceil(GROUP))?,
+            codes: cursor.rest(),
+        };
+        ensure(
+            body.groups.total() == body.codes.len() as u64,
+            "FSST groups do not add up to their codes",
+        )
+        .map(|()| body)
     }
-    // Only empty strings can be left.
-    sink.push_lengths(lengths);
-    ensure(!escaped, "an FSST string ends in an escape")
+
+    /// Where the codes of `row` start. It may be the row after the last.
+    fn find(self, symbols: &Symbols, row: usize, len: usize) -> Result<usize> {
+        if row == 0 || row == len {
+            return Ok(if row == 0 { 0 } else { self.codes.len() });
+        }
+        let group = self.groups.covered(row / GROUP..row / GROUP + 1, self.codes.len())?;
+        let before = self.lengths.covered(row / GROUP * GROUP..row, usize::MAX)?;
+        Ok(group.start + codes_for(symbols, &self.codes[group], before.len())?)
+    }
+}
+
+/// How many of `codes` make up their first `bytes`.
+fn codes_for(symbols: &Symbols, codes: &[u8], bytes: usize) -> Result<usize> {
+    let (mut at, mut done) = (0, 0);
+    while let Some(&code) = codes.get(at).filter(|_| done < bytes) {
+        if code == ESCAPE {
+            (at, done) = (at + 1, done + 1);
+        }
+        (at, done) = (at + 1, done + symbols.len_of(code));
+    }
+    if done == bytes && at <= codes.len() { Ok(at) } else { Err(MISMATCH) }
 }
 
 impl TextCodec for Fsst {
@@ -104,13 +124,12 @@ impl TextCodec for Fsst {
             return None;
         }
         let (matcher, sample, mut table) = (matcher(rows), sample(rows, 16 << 10, 1), Vec::new());
-        let lengths: Vec<u32> =
-            sample.iter().map(|piece| matcher.encoded_len(piece) as u32).collect();
         matcher.write_table(&mut table);
-        let codes = rows.scale(lengths.iter().map(|&len| len as usize).sum(), total_bytes(&sample));
-        let extents = Extents::estimate(rows.isa, &lengths) as u64 * rows.strings.len() as u64
-            / lengths.len() as u64;
-        Some(table.len() + codes + extents as usize)
+        let codes = rows.scale(
+            sample.iter().map(|piece| matcher.encoded_len(piece)).sum(),
+            total_bytes(&sample),
+        );
+        Some(table.len() + codes + rows.lengths_size() + 12 + rows.strings.len() / GROUP)
     }
 
     fn write(&self, rows: &Rows<'_>, body: &mut Vec<u8>) -> Result<()> {
@@ -126,21 +145,43 @@ impl TextCodec for Fsst {
             len += count;
             count as u32
         };
-        let lengths: Vec<u32> = rows.strings.iter().map(&mut encode).collect();
+        let groups: Vec<u32> =
+            rows.strings.chunks(GROUP).map(|group| group.iter().map(&mut encode).sum()).collect();
         matcher.write_table(body);
-        Extents::write(rows.isa, &lengths, body)?;
+        Extents::write(rows.isa, &rows.lengths(), body)?;
+        Extents::write(rows.isa, &groups, body)?;
         body.extend_from_slice(&codes[..len]);
         Ok(())
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        let (table, Pieces { lengths, bytes }) = read(node)?;
-        let (symbols, mut ends) = (table.symbols(), [0; BATCH + 1]);
-        lengths.each_block(rows, bytes.len(), |part| {
-            expand(node.isa, &symbols, &bytes[part.covered.clone()], &part, &mut ends, sink)
+        let body = Body::read(node)?;
+        let (symbols, mut total) = (body.table.symbols(), 0);
+        let codes = &body.codes[body.find(&symbols, rows.start, node.len)?..];
+        body.lengths.each_block(rows.clone(), usize::MAX, |part| {
+            total += part.covered.len();
+            sink.allow(total as u64).map(|()| sink.push_lengths(part.lengths))
+        })?;
+        let count = match rows.len() {
+            ..=GROUP if rows.end < node.len => codes_for(&symbols, codes, total)?,
+            _ => codes
+                .len()
+                .checked_sub(body.codes.len() - body.find(&symbols, rows.end, node.len)?)
+                .ok_or(MISMATCH)?,
+        };
+        ensure(total / MAX_SYMBOL <= count, "FSST strings are longer than their codes allow")?;
+        buffer::append(&mut sink.strings.bytes, total, |bytes| {
+            match symbols.expand(node.isa, &codes[..count], bytes) {
+                Ok(()) if bytes.room() == 0 => Ok(()),
+                Ok(()) | Err(Fault::OutputFull) => Err(MISMATCH),
+                Err(Fault::NoSymbol) => Err(Error::corrupt("an FSST code has no symbol")),
+                Err(Fault::EndsInEscape) => Err(Error::corrupt("an FSST string ends in an escape")),
+            }
         })
     }
 
+    /// Equal strings have equal lengths and equal codes, so only rows of the right length are found,
+    /// and none is decoded.
     fn filter(
         &self,
         node: Node<'_>,
@@ -151,15 +192,42 @@ impl TextCodec for Fsst {
         let Predicate::Equal(wanted) = predicate else {
             return filter_by_decoding(node, predicate, budget, bits);
         };
-        let (table, pieces) = read(node)?;
-        let wanted = table.encode(wanted);
-        pieces.select(node.len, bits, |codes| codes == wanted)
+        let body = Body::read(node)?;
+        let (symbols, mut wanted_codes, mut groups) = (body.table.symbols(), None, Vec::new());
+        body.groups.each_block(0..node.len.div_ceil(GROUP), body.codes.len(), |part| {
+            groups.extend(part.split(&body.codes[part.covered.clone()]));
+            Ok(())
+        })?;
+        body.lengths.each_block(0..node.len, usize::MAX, |part| {
+            for (lengths, first) in
+                part.lengths.chunks(GROUP).zip((part.block * BLOCK_LEN..).step_by(GROUP))
+            {
+                let (mut codes, mut passed) = (groups[first / GROUP], 0);
+                for (&len, row) in lengths.iter().zip(first..) {
+                    if len as usize == wanted.len() {
+                        codes = &codes[codes_for(&symbols, codes, core::mem::take(&mut passed))?..];
+                        bitmap::set(
+                            bits,
+                            row,
+                            codes.starts_with(
+                                wanted_codes.get_or_insert_with(|| body.table.encode(wanted)),
+                            ),
+                        );
+                    }
+                    passed += len as usize;
+                }
+            }
+            Ok(())
+        })
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let (table, pieces) = read(node)?;
-        info.detail = format!("{} symbols", table.len());
-        info.children.push(pieces.lengths.describe()?);
+        let body = Body::read(node)?;
+        info.detail = format!("{} symbols", body.table.len());
+        info.children.extend([
+            body.lengths.describe()?,
+            CodecInfo { role: "groups", ..body.groups.describe()? },
+        ]);
         Ok(())
     }
 }

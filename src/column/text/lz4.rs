@@ -54,7 +54,7 @@ impl TextCodec for Lz4 {
         };
         let promising =
             applies(rows) && rows.total_bytes / 255 < to_beat && size(1) < to_beat + to_beat / 8;
-        promising.then(|| size(8) + Extents::estimate(rows.isa, &rows.lengths()))
+        promising.then(|| size(8) + rows.lengths_size())
     }
 
     fn write(&self, rows: &Rows<'_>, body: &mut Vec<u8>) -> Result<()> {

@@ -14,7 +14,9 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 pub use analysis::{Rows, write_best};
-pub use sink::{SLACK, Sink};
+pub use sink::Sink;
+
+use self::sink::Entries;
 
 use super::node::{Node, write_node};
 use super::report::CodecInfo;
@@ -79,7 +81,7 @@ pub fn decode(node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result
 /// Decodes `rows` by themselves, within `budget` bytes.
 pub fn decode_new(node: Node<'_>, rows: Range<usize>, budget: usize) -> Result<Strings> {
     let mut strings = Strings::new();
-    decode(node, rows, &mut Sink::new(&mut strings, budget, None)).map(|()| strings)
+    decode(node, rows, &mut Sink::new(node.isa, &mut strings, budget, None)).map(|()| strings)
 }
 
 pub fn filter(
@@ -112,7 +114,7 @@ fn filter_by_decoding(
     let mut strings = Strings::new();
     for rows in (0..node.block_count()).map(|block| node.block(block)) {
         strings.clear();
-        decode(node, rows.clone(), &mut Sink::new(&mut strings, budget, None))?;
+        decode(node, rows.clone(), &mut Sink::new(node.isa, &mut strings, budget, None))?;
         budget -= strings.bytes.len();
         rows.zip(strings.iter())
             .for_each(|(row, string)| bitmap::set(bits, row, predicate.passes(string)));

@@ -3,49 +3,27 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::{Rows, Sink, TextCodec};
+use super::{Entries, Rows, Sink, TextCodec};
 use crate::column::extents::Extents;
 use crate::column::node::{Node, block_spans};
 use crate::column::report::CodecInfo;
 use crate::column::{Codec, Predicate, Strings, bitmap};
-use crate::cursor::Cursor;
 use crate::error::ensure;
 use crate::{BLOCK_LEN, Result};
 
-/// Lengths, and then the bytes that they add up to.
-#[derive(Clone, Copy)]
-pub struct Pieces<'a> {
-    pub lengths: Extents<'a>,
-    pub bytes: &'a [u8],
-}
-
-impl<'a> Pieces<'a> {
-    /// Reads a piece for each row of `node`, which take the rest of the cursor.
-    pub fn read(node: Node<'a>, mut cursor: Cursor<'a>) -> Result<Self> {
-        let pieces =
-            Self { lengths: Extents::read(node, &mut cursor, node.len)?, bytes: cursor.rest() };
-        ensure(
-            pieces.lengths.total() == pieces.bytes.len() as u64,
-            "strings do not add up to their bytes",
-        )
-        .map(|()| pieces)
-    }
-
-    /// Sets the bit of each of `len` rows to whether its piece `passes`.
-    pub fn select(self, len: usize, bits: &mut [u8], passes: impl Fn(&[u8]) -> bool) -> Result<()> {
-        self.lengths.each_block(0..len, self.bytes.len(), |part| {
-            let rows = part.split(&self.bytes[part.covered.clone()]).zip(part.block * BLOCK_LEN..);
-            rows.for_each(|(piece, row)| bitmap::set(bits, row, passes(piece)));
-            Ok(())
-        })
-    }
+/// The lengths, and the bytes that they add up to.
+fn read(node: Node<'_>) -> Result<(Extents<'_>, &[u8])> {
+    let mut cursor = node.cursor();
+    let (lengths, bytes) = (Extents::read(node, &mut cursor, node.len)?, cursor.rest());
+    ensure(lengths.total() == bytes.len() as u64, "strings do not add up to their bytes")
+        .map(|()| (lengths, bytes))
 }
 
 pub struct Uncompressed;
 
 impl TextCodec for Uncompressed {
     fn estimate(&self, rows: &Rows<'_>, _: usize) -> Option<usize> {
-        Some(Extents::estimate(rows.isa, &rows.lengths()).saturating_add(rows.total_bytes))
+        Some(rows.lengths_size().saturating_add(rows.total_bytes))
     }
 
     fn write(&self, rows: &Rows<'_>, body: &mut Vec<u8>) -> Result<()> {
@@ -56,7 +34,7 @@ impl TextCodec for Uncompressed {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        let Pieces { lengths, bytes } = Pieces::read(node, node.cursor())?;
+        let (lengths, bytes) = read(node)?;
         lengths.each_block(rows, bytes.len(), |part| {
             sink.reserve(part.covered.len() as u64)?;
             sink.push_lengths(part.lengths);
@@ -72,11 +50,16 @@ impl TextCodec for Uncompressed {
         _: usize,
         bits: &mut [u8],
     ) -> Result<()> {
-        Pieces::read(node, node.cursor())?.select(node.len, bits, |string| predicate.passes(string))
+        let (lengths, bytes) = read(node)?;
+        lengths.each_block(0..node.len, bytes.len(), |part| {
+            let rows = part.split(&bytes[part.covered.clone()]).zip(part.block * BLOCK_LEN..);
+            rows.for_each(|(string, row)| bitmap::set(bits, row, predicate.passes(string)));
+            Ok(())
+        })
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        info.children.push(Pieces::read(node, node.cursor())?.lengths.describe()?);
+        info.children.push(read(node)?.0.describe()?);
         Ok(())
     }
 }
@@ -96,8 +79,9 @@ impl TextCodec for Constant {
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         ensure(u32::try_from(node.body.len()).is_ok(), "a string is too long")?;
-        let mut entries = Strings::new();
-        entries.push(node.body);
+        let mut strings = Strings::new();
+        strings.push(node.body);
+        let entries = Entries::new(strings);
         block_spans(rows)
             .try_for_each(|span| sink.gather(&entries, &[0; BLOCK_LEN][..span.len()], span))
     }

@@ -70,7 +70,11 @@ impl TextCodec for Prefix {
             (Scratch::<u32>::new(), Strings::new(), Vec::new());
         for span in block_spans(rows.start / RESTART * RESTART..rows.end) {
             rests.clear();
-            super::decode(suffixes, span.clone(), &mut Sink::new(&mut rests, sink.budget, None))?;
+            super::decode(
+                suffixes,
+                span.clone(),
+                &mut Sink::new(node.isa, &mut rests, sink.budget, None),
+            )?;
             let lengths = numbers::decode_span(shared, span.clone(), &mut scratch)?;
             for ((row, &mut shared), rest) in span.zip(lengths).zip(rests.iter()) {
                 let before = if row % RESTART == 0 { 0 } else { current.len() };

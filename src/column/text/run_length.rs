@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::analysis::choose;
-use super::{Rows, Sink, TextCodec, decode_new, filter_new, write_best};
+use super::{Entries, Rows, Sink, TextCodec, decode_new, filter_new, write_best};
 use crate::column::distinct::{count_runs, runs};
 use crate::column::extents::Extents;
 use crate::column::node::Node;
-use crate::column::numbers::Runs;
+use crate::column::numbers::{Role, Runs};
 use crate::column::report::CodecInfo;
 use crate::column::{Codec, Predicate, bitmap};
 use crate::kernels::Scratch;
@@ -30,7 +30,7 @@ impl TextCodec for RunLength {
         }
         let (heads, lengths) = runs(rows.held, count_runs(rows.held));
         Some(
-            2 + Extents::estimate(rows.isa, &lengths)
+            2 + Extents::estimate(Role::leaf(rows.isa), &lengths)
                 + choose(&Rows::child(rows.isa, &heads, VALUE_CODECS)).1,
         )
     }
@@ -44,7 +44,7 @@ impl TextCodec for RunLength {
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let (runs, mut row, mut scratch) = (Runs::read(node)?, rows.start, Scratch::<u32>::new());
         runs.lengths.each_overlap(rows, node.len, |which, lengths| {
-            let entries = decode_new(runs.values, which, sink.budget)?;
+            let entries = Entries::new(decode_new(runs.values, which, sink.budget)?);
             let (mut lengths, mut run, mut left) = (lengths.iter().zip(0..), 0, 0);
             loop {
                 let codes = scratch.fill(|codes| {

@@ -3,19 +3,35 @@
 //! Invariant: the bytes never grow past the budget, which comes from the size that the segment claims.
 //! So a few bytes that stand for many cannot take more memory than the caller's limit.
 
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::column::Strings;
 use crate::column::node::Node;
 use crate::column::numbers::{self, NO_ENTRY};
 use crate::error::ensure;
-use crate::kernels::{Scratch, expand, fsst};
-use crate::{Result, buffer};
+use crate::kernels::{Scratch, expand, vectorized};
+use crate::{Isa, Result, buffer};
 
-/// Spare room past the last string that lets every codec store whole words.
-pub const SLACK: usize = fsst::BATCH * fsst::MAX_SYMBOL;
+/// Strings that rows refer to by their number.
+pub struct Entries {
+    /// With room behind the last, so that every string can be copied as a whole vector.
+    bytes: Vec<u8>,
+    starts: Vec<i64>,
+    lengths: Vec<u32>,
+}
+
+impl Entries {
+    pub fn new(strings: Strings) -> Self {
+        let lengths = strings.iter().map(|string| string.len() as u32).collect();
+        let (starts, mut bytes) = strings.into_parts();
+        bytes.extend([0; expand::SHORT]);
+        Self { bytes, starts, lengths }
+    }
+}
 
 pub struct Sink<'a> {
+    isa: Isa,
     pub strings: &'a mut Strings,
     /// The most bytes of this decoding, and so of any part that it decodes on the side.
     pub budget: usize,
@@ -25,8 +41,13 @@ pub struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub fn new(strings: &'a mut Strings, budget: usize, validity: Option<Node<'a>>) -> Self {
-        Self { start: strings.bytes.len(), strings, budget, validity }
+    pub fn new(
+        isa: Isa,
+        strings: &'a mut Strings,
+        budget: usize,
+        validity: Option<Node<'a>>,
+    ) -> Self {
+        Self { isa, start: strings.bytes.len(), strings, budget, validity }
     }
 
     /// Checks that `more` bytes are within the budget.
@@ -44,7 +65,7 @@ impl<'a> Sink<'a> {
     /// Adds the offsets of strings whose bytes come next.
     pub fn push_lengths(&mut self, lengths: &[u32]) {
         let mut end = self.strings.offsets[self.strings.len()];
-        self.strings.offsets.extend(lengths.iter().map(|&len| {
+        self.strings.offsets.extend(lengths.iter().map(move |&len| {
             end += i64::from(len);
             end
         }));
@@ -52,26 +73,13 @@ impl<'a> Sink<'a> {
 
     /// Appends the entry for each code of at most a block of `rows`. Nulls were stored as a
     /// neighbour's string, and come out empty.
-    pub fn gather(&mut self, entries: &Strings, codes: &[u32], rows: Range<usize>) -> Result<()> {
-        let (mut starts, mut lengths) = (Scratch::<usize>::new(), Scratch::<u32>::new());
-        let (offsets, mut missing) = (&entries.offsets[..], false);
-        let starts = starts.fill(|starts| {
-            starts.extend_map(codes, |code| {
-                offsets.get(code as usize).map_or(0, |&start| start as usize)
-            })
-        });
-        let lengths = lengths.fill(|lengths| {
-            lengths.extend_map(codes, |code| match offsets.get(code as usize..) {
-                Some([start, end, ..]) => (end - start) as u32,
-                _ => {
-                    missing = true;
-                    0
-                }
-            });
-        });
-        if missing {
-            return Err(NO_ENTRY);
-        }
+    pub fn gather(&mut self, entries: &Entries, codes: &[u32], rows: Range<usize>) -> Result<()> {
+        let mut scratch = Scratch::<u32>::new();
+        let lengths = scratch.try_fill(|lengths| {
+            expand::look_up(self.isa, bytemuck::cast_slice(&entries.lengths), codes, lengths)
+                .then_some(())
+                .ok_or(NO_ENTRY)
+        })?;
         if let Some(validity) = self.validity {
             let mut valid = Scratch::<u8>::new();
             lengths
@@ -79,10 +87,15 @@ impl<'a> Sink<'a> {
                 .zip(numbers::decode_span(validity, rows, &mut valid)?)
                 .for_each(|(len, valid)| *len *= u32::from(*valid != 0));
         }
-        let total = lengths.iter().map(|&len| u64::from(len)).sum();
+        let total = vectorized(
+            self.isa,
+            #[inline(always)]
+            || lengths.iter().map(|&len| u64::from(len)).sum(),
+        );
         self.allow(total)?;
         buffer::append(&mut self.strings.bytes, total as usize, |bytes| {
-            expand::concatenate(&entries.bytes, starts, lengths, bytes);
+            let starts = codes.iter().map(|&code| entries.starts[code as usize] as usize);
+            expand::concatenate(&entries.bytes, starts.zip(lengths.iter().copied()), bytes);
             Ok(())
         })?;
         self.push_lengths(lengths);

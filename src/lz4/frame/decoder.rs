@@ -89,7 +89,11 @@ pub struct Decoder {
     /// The part of the next item that has arrived, if it did not come whole.
     staged: Vec<u8>,
     frame: Descriptor,
+    /// Whether the latest frame is of the current format, not skippable or legacy.
+    in_marked_frame: bool,
     has_dictionary: bool,
+    /// Linked blocks at the end of the output that the window has not been told of.
+    unsaved: usize,
     decoded: u64,
     hasher: XxHash32,
     pub(super) window: Window,
@@ -106,7 +110,9 @@ impl Decoder {
             failure: None,
             staged: Vec::new(),
             frame: Descriptor::default(),
+            in_marked_frame: false,
             has_dictionary: false,
+            unsaved: 0,
             decoded: 0,
             hasher: XxHash32::with_seed(0),
             window: Window::default(),
@@ -135,7 +141,7 @@ impl Decoder {
 
     /// Goes back to the start of an input, and keeps the dictionaries and the memory.
     pub fn reset(&mut self) {
-        (self.state, self.failure) = (State::FirstMagic, None);
+        (self.state, self.failure, self.frame) = (State::FirstMagic, None, Descriptor::default());
         self.staged.clear();
         self.window.consume(usize::MAX);
     }
@@ -152,9 +158,8 @@ impl Decoder {
     pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress> {
         let mut progress = Progress::default();
         while self.failure.is_none() {
-            let output = &mut output[progress.written..];
-            let len = self.window.pending().len().min(output.len());
-            output[..len].copy_from_slice(&self.window.pending()[..len]);
+            let len = self.window.pending().len().min(output.len() - progress.written);
+            output[progress.written..][..len].copy_from_slice(&self.window.pending()[..len]);
             self.window.consume(len);
             progress.written += len;
             let frame_ended = self.state == State::Magic && progress.consumed > 0;
@@ -162,7 +167,10 @@ impl Decoder {
             {
                 break;
             }
-            match self.advance(&input[progress.consumed..], &mut output[len..]) {
+            match self.advance(
+                &input[progress.consumed..],
+                &mut output[progress.written - self.unsaved..],
+            ) {
                 Ok(step) => {
                     progress = Progress {
                         consumed: progress.consumed + step.consumed,
@@ -172,6 +180,9 @@ impl Decoder {
                 Err(error) => self.failure = Some(error),
             }
         }
+        self.window.remember(
+            &output[progress.written - core::mem::take(&mut self.unsaved)..progress.written],
+        );
         match &self.failure {
             Some(error) if progress.written == 0 => Err(error.clone()),
             _ => Ok(progress),
@@ -192,6 +203,19 @@ impl Decoder {
         } else {
             Err(Error::Truncated)
         }
+    }
+
+    /// The decoded size that the latest frame's header states, if it has been read and states one.
+    /// It is a claim: do not allocate by it without a limit.
+    #[must_use]
+    pub fn content_size(&self) -> Option<u64> {
+        self.frame.content_size
+    }
+
+    /// The dictionary that the latest frame's header names, if it has been read and names one.
+    #[must_use]
+    pub fn dictionary_id(&self) -> Option<u32> {
+        self.frame.dictionary_id
     }
 
     /// Resets, and decodes all of `src` to at most `limit` bytes.
@@ -243,12 +267,19 @@ impl Decoder {
         whole - self.staged.len()
     }
 
+    /// The bytes that are being skipped, which need not arrive together.
     #[cfg(feature = "std")]
-    pub(super) fn is_skipping(&self) -> bool {
-        matches!(self.state, State::Skipped { .. })
+    pub(super) fn skipping(&self) -> Option<usize> {
+        if let State::Skipped { left } = self.state { Some(left) } else { None }
     }
 
-    /// Reads the next item, or as much of it as `input` has.
+    /// Whether a frame with an end mark has just ended.
+    #[cfg(feature = "std")]
+    pub(super) fn has_ended_frame(&self) -> bool {
+        self.state == State::Magic && self.in_marked_frame
+    }
+
+    /// Reads the next item, or as much of it as `input` has. `output` starts with the unsaved bytes.
     fn advance(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress> {
         if let State::Skipped { left } = self.state {
             let consumed = left.min(input.len());
@@ -262,13 +293,13 @@ impl Decoder {
         let (wanted, mut written) = (self.wanted(), 0);
         let part = &input[..wanted.min(input.len())];
         if self.staged.is_empty() && part.len() == wanted {
-            written = self.read_item(part, output)?;
+            written = self.read_item(part, input.len() > 2 * wanted, output)?;
         } else {
             buffer::reserve(&mut self.staged, part.len())?;
             self.staged.extend_from_slice(part);
             if part.len() == wanted {
                 let item = core::mem::take(&mut self.staged);
-                written = self.read_item(&item, output)?;
+                written = self.read_item(&item, false, output)?;
                 self.staged = item;
                 self.staged.clear();
             }
@@ -277,7 +308,7 @@ impl Decoder {
     }
 
     /// Returns the bytes that went straight to `output`.
-    fn read_item(&mut self, item: &[u8], output: &mut [u8]) -> Result<usize> {
+    fn read_item(&mut self, item: &[u8], more_follows: bool, output: &mut [u8]) -> Result<usize> {
         let (word, mut written) = (|| u32::read(item, 0), 0);
         self.state = match self.state {
             State::LegacySize if word() as usize <= max_compressed_len(LEGACY_BLOCK) => {
@@ -290,7 +321,10 @@ impl Decoder {
                     self.begin_frame(Descriptor::default(), false)?;
                     State::LegacySize
                 }
-                magic if SKIPPABLE_MAGICS.contains(&magic) => State::SkippableSize,
+                magic if SKIPPABLE_MAGICS.contains(&magic) => {
+                    self.in_marked_frame = false;
+                    State::SkippableSize
+                }
                 _ => return Err(Error::WrongFormat { expected: "an LZ4 frame" }),
             },
             State::Flags => State::Descriptor { flags: item[0] },
@@ -304,7 +338,13 @@ impl Decoder {
                 if self.frame.block_checksums && checksum(block) != u32::read(stored_checksum, 0) {
                     return Err(Error::ChecksumMismatch);
                 }
-                written = self.read_block(block, stored, self.frame.block_size.bytes(), output)?;
+                written = self.read_block(
+                    block,
+                    stored,
+                    self.frame.block_size.bytes(),
+                    more_follows,
+                    output,
+                )?;
                 State::BlockSize
             }
             State::ContentChecksum if word() != self.hasher.finish_32() => {
@@ -313,22 +353,21 @@ impl Decoder {
             State::SkippableSize if word() > 0 => State::Skipped { left: word() as usize },
             State::ContentChecksum | State::SkippableSize | State::Skipped { .. } => State::Magic,
             State::LegacyBlock { .. } => {
-                written = self.read_block(item, false, LEGACY_BLOCK, output)?;
+                written = self.read_block(item, false, LEGACY_BLOCK, false, output)?;
                 State::LegacySize
             }
         };
         Ok(written)
     }
 
-    fn begin_frame(&mut self, frame: Descriptor, takes_dictionary: bool) -> Result<()> {
+    fn begin_frame(&mut self, frame: Descriptor, marked: bool) -> Result<()> {
         let with_id = |id| self.dictionaries.iter().rfind(|entry| entry.0 == id);
-        let dictionary =
-            with_id(frame.dictionary_id).or(with_id(None)).filter(|_| takes_dictionary);
+        let dictionary = with_id(frame.dictionary_id).or(with_id(None)).filter(|_| marked);
         if dictionary.is_none() && frame.dictionary_id.is_some() {
             return Err(Error::MissingDictionary { id: frame.dictionary_id });
         }
         self.window.reset(dictionary.map_or(&[], |entry| &entry.1));
-        self.has_dictionary = dictionary.is_some() || !takes_dictionary;
+        (self.in_marked_frame, self.has_dictionary) = (marked, dictionary.is_some());
         (self.frame, self.decoded, self.hasher) = (frame, 0, XxHash32::with_seed(0));
         Ok(())
     }
@@ -357,6 +396,7 @@ impl Decoder {
         block: &[u8],
         stored: bool,
         max_len: usize,
+        more_follows: bool,
         output: &mut [u8],
     ) -> Result<usize> {
         let room = if stored {
@@ -364,27 +404,38 @@ impl Decoder {
         } else {
             max_len.min(block.len().saturating_mul(MAX_EXPANSION))
         };
-        let decompressor = Decompressor::new().with_isa(self.isa);
-        let decode = |output: &mut Output<'_, u8>| match stored {
+        let (decompressor, linked) = (Decompressor::new().with_isa(self.isa), self.frame.linked);
+        let decode = |dictionary: &[u8], output: &mut Output<'_, u8>| match stored {
             true => buffer::put(output, block),
-            false => {
-                decompressor.write(block, output, WhenFull::Fail).map_err(|error| match error {
+            false => decompressor
+                .with_dictionary(dictionary)
+                .write(block, output, WhenFull::Fail)
+                .map_err(|error| match error {
                     Error::OutputTooSmall { .. } => {
                         Error::corrupt("a block decodes to more than its frame allows")
                     }
-                    Error::OffsetBeforeStart if !self.has_dictionary => {
+                    Error::OffsetBeforeStart if self.in_marked_frame && !self.has_dictionary => {
                         Error::MissingDictionary { id: None }
                     }
                     Error::Truncated => Error::corrupt("a block ends within a sequence"),
                     other => other,
-                })
-            }
+                }),
         };
-        let direct =
-            output.get_mut(..room).filter(|_| !self.frame.linked && !self.window.has_history());
-        let (decoded, written) = match direct {
-            Some(output) => buffer::overwrite(output, decode).map(|len| (&output[..len], len))?,
-            None => (self.window.decode(room, self.frame.linked, decode)?, 0),
+        // A block goes straight to the output unless its history is in the window, where reaching it is
+        // slower. For linked blocks that is worth it once, as the next ones then find it in the output.
+        let direct = !self.window.has_history()
+            || (linked && (self.unsaved > 0 || more_follows && output.len() >= 4 * room));
+        let (decoded, written) = match output.get_mut(..self.unsaved + room).filter(|_| direct) {
+            Some(output) => {
+                let mut after = Output::after(output, self.unsaved);
+                decode(self.window.history(), &mut after)?;
+                let decoded = self.unsaved..after.len();
+                (&output[decoded.clone()], decoded.len())
+            }
+            None => {
+                self.window.remember(&output[..core::mem::take(&mut self.unsaved)]);
+                (self.window.decode(room, linked, |output| decode(&[], output))?, 0)
+            }
         };
         self.decoded += decoded.len() as u64;
         if self.frame.content_checksum {
@@ -395,6 +446,7 @@ impl Decoder {
             self.window.consume(usize::MAX);
             return Err(Error::LengthMismatch { expected, actual: self.decoded });
         }
+        self.unsaved += if linked { written } else { 0 };
         Ok(written)
     }
 }

@@ -8,7 +8,7 @@ use twox_hash::XxHash32;
 
 use super::BlockSize;
 use super::descriptor::{Descriptor, STORED, checksum};
-use crate::kernels::lz4::MAX_OFFSET;
+use crate::kernels::lz4::{MAX_OFFSET, reachable};
 use crate::lz4::Compressor;
 use crate::{Error, Result, buffer};
 
@@ -113,7 +113,7 @@ impl Encoder {
     }
 
     pub(super) fn begin(&mut self, output: &mut Vec<u8>) {
-        self.history.clear();
+        self.history.clone_from(&self.dictionary);
         if self.compressor.dictionary() != self.dictionary {
             self.compressor.set_dictionary(&self.dictionary);
         }
@@ -135,8 +135,12 @@ impl Encoder {
     /// Appends a block, which is not empty, stored if it does not shrink.
     pub(super) fn block(&mut self, block: &[u8], output: &mut Vec<u8>) -> Result<()> {
         buffer::reserve(output, block.len() + 8)?;
-        if !self.history.is_empty() {
-            self.compressor.set_dictionary(&self.history);
+        if self.frame.linked {
+            // Hashing the history takes time, so a tiny block looks back only so far.
+            self.compressor.set_dictionary(
+                &self.history
+                    [self.history.len().saturating_sub(MAX_OFFSET.min(64 * block.len()))..],
+            );
         }
         output.extend([0; 4]);
         let start = output.len();
@@ -155,13 +159,10 @@ impl Encoder {
             self.hasher.write(block);
         }
         if self.frame.linked {
-            let before = self.compressor.dictionary();
-            self.history.clear();
-            self.history.extend_from_slice(
-                &before
-                    [(before.len() + block.len()).saturating_sub(MAX_OFFSET).min(before.len())..],
-            );
-            self.history.extend_from_slice(crate::kernels::lz4::reachable(block));
+            if self.history.len() > 2 * MAX_OFFSET {
+                self.history.drain(..self.history.len() - MAX_OFFSET);
+            }
+            self.history.extend_from_slice(reachable(block));
         }
         self.len += block.len() as u64;
         Ok(())

@@ -27,6 +27,7 @@ use crate::stream::Inbox;
 pub struct Reader<R> {
     inbox: Inbox<R>,
     decoder: Decoder,
+    single_frame: bool,
 }
 
 impl<R: Read> Reader<R> {
@@ -38,7 +39,19 @@ impl<R: Read> Reader<R> {
     /// Reads with the dictionaries and ISA of `decoder`.
     pub fn with_decoder(inner: R, mut decoder: Decoder) -> Self {
         decoder.reset();
-        Self { inbox: Inbox::new(inner, 4096), decoder }
+        Self { inbox: Inbox::new(inner, 4096), decoder, single_frame: false }
+    }
+
+    /// Ends after the first frame, and reads no byte past it, for a frame that lies among other data.
+    /// Skippable frames before it are skipped. Call it before reading.
+    #[must_use]
+    pub fn single_frame(self) -> Self {
+        Self { inbox: Inbox::new(self.inbox.inner, 0), single_frame: true, ..self }
+    }
+
+    /// The decoder, which knows the latest frame's header.
+    pub fn decoder(&self) -> &Decoder {
+        &self.decoder
     }
 
     /// The stream.
@@ -51,7 +64,8 @@ impl<R: Read> Reader<R> {
         &mut self.inbox.inner
     }
 
-    /// The stream, which may have been read past the last byte that was decoded.
+    /// The stream, which may have been read past the last frame, unless this reads a
+    /// [`single_frame`](Self::single_frame).
     pub fn into_inner(self) -> R {
         self.inbox.inner
     }
@@ -60,20 +74,20 @@ impl<R: Read> Reader<R> {
     fn decode(&mut self, output: &mut [u8]) -> io::Result<usize> {
         loop {
             let progress = self.decoder.decode(&[], output)?;
-            if progress.written > 0 || !self.decoder.window.pending().is_empty() {
+            if progress.written > 0
+                || !self.decoder.window.pending().is_empty()
+                || (self.single_frame && self.decoder.has_ended_frame())
+            {
                 return Ok(progress.written);
             }
             // Whole items only, which the decoder reads where they lie.
-            let wanted = self.decoder.wanted();
+            let wanted =
+                self.decoder.skipping().map_or(self.decoder.wanted(), |left| left.min(64 << 10));
             let available = self.inbox.fill(wanted)?;
             if available.is_empty() {
                 return Ok(self.decoder.finish().map(|()| 0)?);
             }
-            let item = if self.decoder.is_skipping() {
-                available
-            } else {
-                &available[..wanted.min(available.len())]
-            };
+            let item = &available[..wanted.min(available.len())];
             let progress = self.decoder.decode(item, output)?;
             self.inbox.consume(progress.consumed);
             if progress.written > 0 {

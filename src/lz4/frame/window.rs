@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::kernels::Output;
-use crate::kernels::lz4::MAX_OFFSET;
+use crate::kernels::lz4::{MAX_OFFSET, reachable};
 use crate::{Result, buffer};
 
 /// Linked blocks get at least this much room, so that the history moves only now and then.
@@ -31,6 +31,29 @@ impl Window {
         self.history > 0
     }
 
+    pub fn history(&self) -> &[u8] {
+        &self.bytes[..self.history]
+    }
+
+    /// Adds linked blocks that were decoded elsewhere to the history. Nothing is pending then.
+    pub fn remember(&mut self, decoded: &[u8]) {
+        if !decoded.is_empty() {
+            let decoded = reachable(decoded);
+            self.make_room(decoded.len());
+            self.bytes.extend_from_slice(decoded);
+            self.history = self.bytes.len();
+        }
+    }
+
+    /// Drops all but the history, and of that what is out of reach if `room` more would not fit.
+    fn make_room(&mut self, room: usize) {
+        self.bytes.truncate(self.history);
+        if self.history > MAX_OFFSET && self.history + room > MAX_OFFSET + LINKED_ROOM {
+            self.bytes.drain(..self.history - MAX_OFFSET);
+        }
+        (self.history, self.pending) = (self.bytes.len(), 0..0);
+    }
+
     /// Has `decode` append up to `room` bytes behind the history. They become the pending bytes, and
     /// history too if the blocks are `linked`.
     pub fn decode(
@@ -39,10 +62,7 @@ impl Window {
         linked: bool,
         decode: impl FnOnce(&mut Output<'_, u8>) -> Result<()>,
     ) -> Result<&[u8]> {
-        self.bytes.truncate(self.history);
-        if self.history > MAX_OFFSET && self.history + room > MAX_OFFSET + LINKED_ROOM {
-            self.bytes.drain(..self.history - MAX_OFFSET);
-        }
+        self.make_room(room);
         let start = self.bytes.len();
         buffer::reserve(&mut self.bytes, room)?;
         Output::continue_in(&mut self.bytes, room, decode)?;

@@ -154,7 +154,18 @@ fn a_code_without_an_entry_is_named() {
         column::decode_strings(&forge_strings(
             1,
             2,
-            &node(Codec::Fsst, &[&[1, 0, 0, 0, 0, 0, 0, 0], b"a", &[1, 2], &constant(2), &codes]),
+            &node(
+                Codec::Fsst,
+                &[
+                    &[1, 0, 0, 0, 0, 0, 0, 0],
+                    b"a",
+                    &[1, 2],
+                    &constant(2),
+                    &[1, 2],
+                    &constant(2),
+                    &codes,
+                ],
+            ),
         ))
     };
     assert_eq!(fsst([0, 0]).unwrap().bytes(), b"aa");

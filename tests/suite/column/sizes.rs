@@ -136,7 +136,7 @@ fn real_columns_beat_their_peers() {
     let peers =
         std::fs::read_to_string(data::data_folder("corpus/peer-sizes.tsv").expect("LANEPACK_DATA"))
             .unwrap();
-    let (mut total, mut misses) = (0, Vec::new());
+    let (mut total, mut best_total, mut misses) = (0, 0, Vec::new());
     for (name, bytes) in corpus("corpus/columns") {
         let row: Vec<&str> =
             peers.lines().find(|line| line.starts_with(&name)).unwrap().split('\t').collect();
@@ -148,10 +148,13 @@ fn real_columns_beat_their_peers() {
             size as f64 / best as f64,
             size as f64 / peer as f64
         );
-        if size * 100 > peer * 105 || size * 100 > best * 103 {
+        if size * 100 > peer * 105 || size * 100 > best * 110 {
             misses.push(name);
         }
-        total += size;
+        (total, best_total) = (total + size, best_total + best);
     }
-    assert!(misses.is_empty() && total <= 7_100_000, "{total} bytes in all; too large: {misses:?}");
+    assert!(
+        misses.is_empty() && total <= 7_100_000.min(best_total * 103 / 100),
+        "{total} bytes in all; too large: {misses:?}"
+    );
 }

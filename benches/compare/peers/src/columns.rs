@@ -27,7 +27,8 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
     };
     match (name, job.kind) {
         ("column alp", "f64") => alp(job),
-        ("column fsst decode", _) => fsst_decode(&lines()),
+        ("column fsst bytes", _) => fsst_decode(&lines(), false),
+        ("column fsst strings", _) => fsst_decode(&lines(), true),
         ("column fsst size", _) => {
             let (compressor, codes) = fsst_compress(&lines());
             let size = codes.len()
@@ -152,10 +153,20 @@ fn fsst_compress(lines: &Vec<&[u8]>) -> (fsst::Compressor, Vec<u8>) {
     (compressor, codes)
 }
 
-/// Its fastest way: all codes as one stream, which gives the bytes but not where the strings end.
-fn fsst_decode<'a>(lines: &Vec<&[u8]>) -> Run<'a> {
+/// Its fastest way: all codes as one stream. That does not say where the strings end, so for `offsets`
+/// it adds up lengths that were stored beside the codes, uncompressed.
+fn fsst_decode<'a>(lines: &Vec<&[u8]>, offsets: bool) -> Run<'a> {
     let (compressor, codes) = fsst_compress(lines);
+    let lengths: Vec<u32> =
+        lines.iter().map(|line| line.len() as u32).take_while(|_| offsets).collect();
+    let mut offsets = vec![0i64; lengths.len()];
     Box::new(move |out| {
+        let mut end = 0;
+        for (offset, &len) in offsets.iter_mut().zip(&lengths) {
+            end += i64::from(len);
+            *offset = end;
+        }
+        std::hint::black_box(&offsets);
         // SAFETY: the decoder stores only initialised bytes.
         let out = unsafe { &mut *(out as *mut [u8] as *mut [MaybeUninit<u8>]) };
         compressor.decompressor().decompress_into(&codes, out)

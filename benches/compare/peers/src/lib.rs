@@ -11,6 +11,8 @@ mod liblz4_frame;
 
 #[cfg(feature = "heavy")]
 mod columns;
+#[cfg(feature = "heavy")]
+mod gorillas;
 mod packing;
 
 use job::{Job, Run};
@@ -43,6 +45,8 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
         "BitPacker8x delta" => packing::bitpacker_delta(job),
         #[cfg(feature = "heavy")]
         _ if name.starts_with("column ") => columns::prepare(name, job),
+        #[cfg(feature = "heavy")]
+        "gibbon" | "gorilla" | "tsz" => gorillas::prepare(name, job),
         _ => with_lane!(job.kind, blocks(name, job)),
     }
 }

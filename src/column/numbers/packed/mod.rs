@@ -14,7 +14,7 @@ use core::ops::Range;
 pub use plan::{Modes, block_size};
 
 use self::block::Block;
-use super::analysis::sampled;
+use super::analysis::sampled_if_close;
 use super::{Number, NumberCodec, Role, by_blocks, decode_span};
 use crate::column::bitmap::{self, BLOCK_BYTES};
 use crate::column::directory::Blocks;
@@ -24,9 +24,6 @@ use crate::column::report::CodecInfo;
 use crate::kernels::decimal::{self, Scale};
 use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
 use crate::{BLOCK_LEN, Isa, Result};
-
-/// The blocks that an estimate looks at.
-pub const SAMPLE_BLOCKS: usize = 16;
 
 /// Calls `$function::<N, L>` for the lane `N` of `$bits`, which is no wider than `L`.
 macro_rules! with_narrow {
@@ -83,9 +80,10 @@ fn decode<N: Lane, L: Lane>(isa: Isa, block: &Block<'_>, output: &mut Output<'_,
         isa,
         #[inline(always)]
         || match factor {
-            1 => output
-                .extend_map(quotients, |quotient| min.wrapping_add(L::truncate(quotient.widen()))),
-            _ => output.extend_map(quotients, |quotient| {
+            1 => output.extend_map(quotients, move |quotient| {
+                min.wrapping_add(L::truncate(quotient.widen()))
+            }),
+            _ => output.extend_map(quotients, move |quotient| {
                 min.wrapping_add(L::truncate(quotient.widen().wrapping_mul(factor)))
             }),
         },
@@ -135,8 +133,8 @@ fn select<N: Lane, L: Lane>(
 }
 
 impl<L: Number> NumberCodec<L> for Packed {
-    fn estimate(&self, values: &[L], role: Role, _: usize) -> Option<usize> {
-        Some(sampled(values, SAMPLE_BLOCKS, |block| block_size(block, role, self.0)))
+    fn estimate(&self, values: &[L], role: Role, to_beat: usize) -> Option<usize> {
+        sampled_if_close(values, role, to_beat, |block| block_size(block, role, self.0))
     }
 
     fn write(&self, values: &[L], role: Role, body: &mut Vec<u8>) -> Result<()> {

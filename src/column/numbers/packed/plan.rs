@@ -74,9 +74,12 @@ fn narrow<N: Lane, L: Lane>(
         1 => vectorized(
             isa,
             #[inline(always)]
-            || quotients.extend_map(values, |value| N::truncate(value.wrapping_sub(min).widen())),
+            || {
+                quotients
+                    .extend_map(values, move |value| N::truncate(value.wrapping_sub(min).widen()))
+            },
         ),
-        _ => quotients.extend_map(values, |value| {
+        _ => quotients.extend_map(values, move |value| {
             N::truncate(divisor.divide(value.wrapping_sub(min).widen()))
         }),
     });
@@ -148,7 +151,7 @@ fn fit<'a, N: Lane>(isa: Isa, values: &[N], (min, max): (N, N), block: Block<'a>
         }
         (least, best)
     };
-    let (mut bar, mut found) = (cost(tried, 0), unpatched);
+    let (mut bar, mut found, mut starts) = (cost(tried, 0), unpatched, [None; 65]);
     for dropped in
         [0, 1, 2, 3, 5, 8, 12, 18, 26].into_iter().take_while(|&dropped| dropped < sample.len())
     {
@@ -168,25 +171,26 @@ fn fit<'a, N: Lane>(isa: Isa, values: &[N], (min, max): (N, N), block: Block<'a>
             }
             tried = width;
             let centred = low.saturating_sub((u64::mask(width) - range) / 2);
+            starts[width as usize] = Some(centred);
             (bar, found) = attempt(width, centred);
-            if centred > 0 && low + range <= u64::mask(width) {
-                (bar, found) = attempt(width, 0);
-            }
         }
     }
-    if found.patch_count > 0 {
-        // The sample places the window only roughly. Try it flush with the lowest value near its start.
-        let start = N::truncate(found.reference)
-            .wrapping_sub(min)
-            .widen()
-            .saturating_sub(u64::mask(found.width) / 16);
+    // The sample places a window only roughly. Try the best, and the next narrower, flush with the
+    // lowest value near their start.
+    for width in [found.width, found.width.wrapping_sub(1)] {
+        let Some(&Some(start)) = starts.get(width as usize) else { continue };
+        let start = start.saturating_sub(u64::mask(width) / 4);
         let floor = min.wrapping_add(N::truncate(start));
         let lowest = vectorized(
             isa,
             #[inline(always)]
-            || values.iter().fold(!N::ZERO, |lowest, value| lowest.min(value.wrapping_sub(floor))),
+            || {
+                values
+                    .iter()
+                    .fold(!N::ZERO, move |lowest, value| lowest.min(value.wrapping_sub(floor)))
+            },
         );
-        (_, found) = attempt(found.width, start.saturating_add(lowest.widen()));
+        (_, found) = attempt(width, start.saturating_add(lowest.widen()));
     }
     found
 }

@@ -1,12 +1,14 @@
 //! Chimp128 (Liakos, Papakonstantinopoulou and Kotidis, 2022). docs/column-format.md lists the codes.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 use super::Stream;
 use super::history::{Ring, SLOT_BITS, SLOTS, each_partner, previous_slot};
+use crate::Result;
 use crate::bits::{BitReader, BitWriter};
+use crate::error::ensure;
 use crate::kernels::Lane;
-use crate::{Error, Result};
 
 /// Counts of leading zeros are rounded down to one of these, and stored as its index.
 const LEADING: [u32; 8] = [0, 8, 12, 16, 18, 20, 22, 24];
@@ -47,31 +49,36 @@ impl Stream for Chimp128 {
         writer.finish();
     }
 
+    #[inline(always)]
     fn read<L: Lane>(bytes: &[u8], values: &mut [L]) -> Result<()> {
-        let (mut reader, mut ring, mut leading): (_, Ring<L>, _) =
+        // Which code comes next is not predictable, so all four are read without a branch.
+        let (mut reader, mut ring, mut current): (_, Ring<L>, _) =
             (BitReader::new(bytes), [L::ZERO; SLOTS], 0);
+        let (len_bits, mut impossible) = (L::BITS.ilog2(), false);
+        let leading = |class: u32| {
+            u32::from((u64::from_le_bytes(LEADING.map(|zeros| zeros as u8)) >> (8 * class)) as u8)
+        };
         for (index, value) in values.iter_mut().enumerate() {
-            reader.refill();
-            *value = match reader.take(2) {
-                EQUAL => ring[reader.take(SLOT_BITS) as usize],
-                CENTRE => {
-                    let (partner, leading) =
-                        (ring[reader.take(SLOT_BITS) as usize], LEADING[reader.take(3) as usize]);
-                    let len = reader.take(L::BITS.ilog2()) as u32;
-                    if len == 0 || leading + len > L::BITS {
-                        return Err(Error::corrupt("a Chimp128 code has an impossible length"));
-                    }
-                    partner ^ L::truncate(reader.read(len) << (L::BITS - leading - len))
-                }
-                flag => {
-                    if flag == NEW_LEADING {
-                        leading = LEADING[reader.take(3) as usize];
-                    }
-                    ring[previous_slot(index)] ^ L::truncate(reader.read(L::BITS - leading))
-                }
-            };
+            let word = reader.refill();
+            let field = |first: u32, bits: u32| (word << first >> (64 - bits)) as u32;
+            let flag = word >> 62;
+            current = select_unpredictable(flag == NEW_LEADING, leading(field(2, 3)), current);
+            let centre = select_unpredictable(flag == CENTRE, field(5 + SLOT_BITS, len_bits), 0);
+            let len = select_unpredictable(flag >= SAME_LEADING, L::BITS - current, centre);
+            let below = (L::BITS - leading(field(2 + SLOT_BITS, 3))).wrapping_sub(len);
+            impossible |= (flag == CENTRE) & ((len == 0) | (below >= L::BITS));
+            let header = u32::from_le_bytes(
+                [2 + SLOT_BITS, 5 + SLOT_BITS + len_bits, 2, 5].map(|bits| bits as u8),
+            ) >> (8 * flag);
+            reader.skip(header & 0xff);
+            let xor = reader.read(len).wrapping_shl(select_unpredictable(flag == CENTRE, below, 0));
+            *value = ring[select_unpredictable(
+                flag >= SAME_LEADING,
+                previous_slot(index),
+                field(2, SLOT_BITS) as usize,
+            )] ^ L::truncate(xor);
             ring[index % SLOTS] = *value;
         }
-        reader.finish()
+        ensure(!impossible, "a Chimp128 code has an impossible length").and(reader.finish())
     }
 }

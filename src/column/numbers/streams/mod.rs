@@ -9,11 +9,11 @@ mod varint;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::analysis::sampled;
+use super::analysis::sampled_if_close;
 use super::{Number, NumberCodec, Role, by_blocks};
 use crate::column::directory::Blocks;
 use crate::column::node::Node;
-use crate::kernels::{Lane, Output};
+use crate::kernels::{Lane, Output, vectorized};
 use crate::{BLOCK_LEN, Result};
 
 pub const DELTA_VARINT: Streamed<varint::DeltaVarint> = Streamed(varint::DeltaVarint);
@@ -33,18 +33,17 @@ pub trait Stream {
 pub struct Streamed<S>(S);
 
 impl<S: Stream, L: Number> NumberCodec<L> for Streamed<S> {
-    fn estimate(&self, values: &[L], _: Role, to_beat: usize) -> Option<usize> {
+    fn estimate(&self, values: &[L], role: Role, to_beat: usize) -> Option<usize> {
         let mut bytes = Vec::new();
-        let mut size = |blocks| {
-            sampled(values, blocks, |block| {
-                bytes.clear();
-                S::write(block, &mut bytes);
-                bytes.len() + 4
-            })
+        let size = |block: &[L]| {
+            bytes.clear();
+            S::write(block, &mut bytes);
+            bytes.len() + 4
         };
-        // A small sample first: these codecs seldom come close.
-        (values.len() * S::LEAST_BITS / 8 < to_beat && size(2) < to_beat + to_beat / 4)
-            .then(|| size(16))
+        // These codecs must win by a margin, so a near miss is of no interest.
+        (values.len() * S::LEAST_BITS / 8 < to_beat)
+            .then(|| sampled_if_close(values, role, to_beat - to_beat / 4, size))
+            .flatten()
     }
 
     fn write(&self, values: &[L], _: Role, body: &mut Vec<u8>) -> Result<()> {
@@ -57,7 +56,12 @@ impl<S: Stream, L: Number> NumberCodec<L> for Streamed<S> {
         by_blocks(node, rows, output, &|block, output| {
             let len = node.block(block).len();
             output.repeat(L::ZERO, len);
-            S::read(blocks.get(block)?, output.last(len))
+            let (bytes, values) = (blocks.get(block)?, output.last(len));
+            vectorized(
+                node.isa,
+                #[inline(always)]
+                || S::read(bytes, values),
+            )
         })
     }
 }

@@ -35,6 +35,7 @@ impl Stream for Patas {
         });
     }
 
+    #[inline(always)]
     fn read<L: Lane>(bytes: &[u8], values: &mut [L]) -> Result<()> {
         let mut cursor = Cursor::new(bytes);
         let headers = cursor.take(2 * values.len())?.as_chunks().0;

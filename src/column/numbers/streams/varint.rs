@@ -9,6 +9,16 @@ use crate::kernels::Lane;
 
 pub struct DeltaVarint;
 
+/// The step for each code of one byte.
+static STEPS: [i8; 256] = {
+    let (mut steps, mut code) = ([0; 256], 0);
+    while code < 128 {
+        steps[code] = (code as i8 >> 1) ^ -(code as i8 & 1);
+        code += 1;
+    }
+    steps
+};
+
 impl Stream for DeltaVarint {
     const LEAST_BITS: usize = 8;
 
@@ -20,11 +30,28 @@ impl Stream for DeltaVarint {
         }
     }
 
+    #[inline(always)]
     fn read<L: Lane>(bytes: &[u8], values: &mut [L]) -> Result<()> {
         let (mut cursor, mut previous) = (Cursor::new(bytes), L::ZERO);
-        for value in values {
-            previous = previous.wrapping_add(unzigzag(cursor.varint()?));
-            *value = previous;
+        for values in values.chunks_mut(8) {
+            // Small steps are the rule, and eight of them in a row take no branch each.
+            if let Some(&codes) = cursor
+                .rest()
+                .first_chunk::<8>()
+                .filter(|&&codes| u64::from_le_bytes(codes) & 0x8080_8080_8080_8080 == 0)
+                && let Ok(values) = <&mut [L; 8]>::try_from(&mut *values)
+            {
+                cursor.take(8)?;
+                for (value, code) in values.iter_mut().zip(codes) {
+                    previous = previous.wrapping_add(L::truncate(STEPS[usize::from(code)] as u64));
+                    *value = previous;
+                }
+                continue;
+            }
+            for value in values {
+                previous = previous.wrapping_add(unzigzag(cursor.varint()?));
+                *value = previous;
+            }
         }
         cursor.end()
     }
