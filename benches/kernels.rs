@@ -73,8 +73,8 @@ fn blocks<T: Integer + FoR + From<u8>>(criterion: &mut Criterion) {
                     b.iter(|| widths.clone().for_each(|$width| _ = black_box($ours)))
                 });
             }
-            // SAFETY: each call gets a whole block, and the words that its width requires.
             contenders.bench_function("fastlanes", |b| {
+                // SAFETY: each call gets a whole block, and the words that its width requires.
                 b.iter(|| widths.clone().for_each(|$width| unsafe { $fastlanes }))
             });
             contenders.finish();

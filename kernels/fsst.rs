@@ -55,7 +55,8 @@ impl Symbols {
         self.up_to[MAX_SYMBOL - 1]
     }
 
-    /// Adds the symbol of the next code: the first `len` of `bytes`, little-endian. Shorter ones go first.
+    /// Adds the symbol of the next code: the first `len` of `bytes`, little-endian. The table
+    /// is only right for at most 255 symbols of 1 to 8 bytes, shorter ones first.
     #[inline]
     pub fn push(&mut self, bytes: u64, len: usize) {
         let code = self.count();
@@ -102,7 +103,8 @@ impl Symbols {
     }
 
     /// # Safety
-    /// Given at most a batch of what [`entry`] makes, and room for eight bytes each, `store`
+    /// Given at most a batch of what [`entry`] makes of this table's tags (a length of at most 8
+    /// and a word's number below 512), and room for eight bytes each, `store`
     /// initialises as many bytes as it returns, which is at most that room.
     #[inline(always)]
     unsafe fn expand_with(

@@ -6,9 +6,14 @@ use core::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
 use super::Isa;
 use super::table::LaneKernels;
 
-/// `u8`, `u16`, `u32` or `u64`.
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// `u8`, `u16`, `u32` or `u64`. Unsafe code trusts its constants, so it is sealed.
 pub trait Lane:
-    bytemuck::Pod
+    sealed::Sealed
+    + bytemuck::Pod
     + Debug
     + Ord
     + Send
@@ -67,6 +72,8 @@ pub trait Lane:
 
 macro_rules! lanes {
     ($($lane:ident => $table:ident),*) => {$(
+        impl sealed::Sealed for $lane {}
+
         impl Lane for $lane {
             const ZERO: Self = 0;
             const SIGN: Self = 1 << (Self::BITS - 1);

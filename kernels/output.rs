@@ -1,7 +1,7 @@
 //! The buffer that kernels write to: a caller's slice, or a `Vec`'s spare room without zero-filling.
 //!
-//! Invariant: the first `len` slots are initialised, and no initialised slot is ever overwritten
-//! with uninitialised bytes.
+//! Invariant: the first `len` slots are initialised, and a buffer that came wholly initialised stays
+//! so. A kernel may copy slots past `len` to other such slots.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;

@@ -4,7 +4,7 @@
 //! `fastlanes` crate. [`encode`] and [`decode`] take slices of any length.
 //!
 //! Signed values are packed as their bits, so a negative one needs the type's full width. For data
-//! that may be negative, use [`frame_of_reference`](crate::frame_of_reference).
+//! that may be negative, use [`frame_of_reference`].
 
 use bytemuck::{cast, cast_slice};
 

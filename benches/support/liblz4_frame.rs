@@ -76,6 +76,12 @@ pub fn compress(src: &[u8], dictionary: &[u8], preferences: &Preferences) -> Vec
 /// A reusable frame decoder.
 pub struct Decoder(lz4_sys::LZ4FDecompressionContext);
 
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Decoder {
     pub fn new() -> Self {
         let mut context = lz4_sys::LZ4FDecompressionContext(ptr::null_mut());

@@ -6,7 +6,7 @@
 
 use crate::kernels::layout::{BLOCK_LEN, SHORT_ROW, stripes};
 use crate::kernels::memory::prefetch;
-use crate::kernels::vector::{MAX_LANES, Vector, to_lanes};
+use crate::kernels::vector::{MAX_LANES, Vector};
 use crate::kernels::{Lane, scalar};
 
 /// Transposes the square that the first `V::BYTES / L::BYTES` vectors form.
@@ -138,6 +138,8 @@ pub unsafe fn differences<V: Vector, L: Lane>(
     }
 }
 
+const UNROLL: usize = 2;
+
 /// Shuffle indices: 16 zeros and then the identity, so that a window of it shifts a half's bytes up.
 static SHIFT_UP: [u8; 32] = {
     let mut indices = [0x80; 32];
@@ -149,6 +151,8 @@ static SHIFT_UP: [u8; 32] = {
     indices
 };
 
+/// Each value is the one two before it plus two steps. A second, shifted load sums those pairs, which
+/// saves a round of shuffles, and the carry from one vector to the next is a single addition.
 #[inline(always)]
 pub unsafe fn running_sum<V: Vector, L: Lane>(
     steps: *const L,
@@ -156,35 +160,39 @@ pub unsafe fn running_sum<V: Vector, L: Lane>(
     previous: L,
     values: *mut L,
 ) {
-    let lanes = V::BYTES / L::BYTES;
-    // SAFETY: whole vectors end within `len`, and the scalar code takes the remainder. Windows of
+    let (lanes, half, pair) = (V::BYTES / L::BYTES, 16 / L::BYTES, 2 * L::BYTES);
+    let mut at = len.min(half + (values.addr() + 16).wrapping_neg() % V::BYTES / L::BYTES);
+    // SAFETY: the scalar code takes at least a half's worth of values, so the vector code can read
+    // that far back, and it takes the remainder. Whole vectors end within `len`. Windows of
     // `SHIFT_UP` start at most 15 bytes in.
     unsafe {
-        let zero = V::splat(L::ZERO);
-        let last_lane = V::splat(L::truncate(0x0f0e_0d0c_0b0a_0908 >> (64 - L::BITS)));
-        let mut carry = V::splat(previous);
-        let mut at = 0;
-        while len - at >= lanes {
-            let mut sums = V::load(steps.add(at));
-            for round in L::BYTES.ilog2()..4 {
-                let up = V::load_half(SHIFT_UP.as_ptr().add(16 - (1 << round)));
-                sums = sums.add::<L>(sums.shuffle(up));
-            }
-            let mut total = sums.shuffle(last_lane);
-            if V::BYTES > 16 {
-                sums = sums.add::<L>(zero.zip_halves(total).0);
-                let (low, high) = total.zip_halves(total);
-                total = low.add::<L>(high);
-            }
-            sums.add::<L>(carry).store(values.add(at));
-            carry = carry.add::<L>(total);
-            at += lanes;
+        scalar::delta::running_sum(steps, at, previous, values);
+        if at == len {
+            return;
         }
-        scalar::delta::running_sum(
-            steps.add(at),
-            len - at,
-            to_lanes::<V, L>(carry)[0],
-            values.add(at),
-        );
+        let indices: [u8; 16] = core::array::from_fn(|byte| (16 - pair + byte % pair) as u8);
+        let last_pair = V::load_half(indices.as_ptr());
+        let mut carry = V::load_half(values.add(at - half).cast()).shuffle(last_pair);
+        let mut total_before = V::splat(L::ZERO);
+        while len - at >= UNROLL * lanes {
+            for _ in 0..UNROLL {
+                let mut sums = V::load(steps.add(at)).add::<L>(V::load(steps.add(at - 1)));
+                for round in pair.ilog2()..4 {
+                    let up = V::load_half(SHIFT_UP.as_ptr().add(16 - (1 << round)));
+                    sums = sums.add::<L>(sums.shuffle(up));
+                }
+                let total = sums.shuffle(last_pair);
+                // Each half gains the totals of the vector's worth of steps before it.
+                let mut gain = total_before;
+                if V::BYTES > 16 {
+                    gain = gain.add::<L>(gain.zip_halves(gain).1.zip_halves(total).0);
+                }
+                (carry, total_before) = (carry.add::<L>(gain), total);
+                sums.add::<L>(carry).store(values.add(at));
+                at += lanes;
+            }
+        }
+        let previous = values.add(at - 1).read_unaligned();
+        scalar::delta::running_sum(steps.add(at), len - at, previous, values.add(at));
     }
 }

@@ -11,7 +11,8 @@ use crate::kernels::vector::Vector;
 /// Stores the symbols of `groups` from `to` on, and returns their length.
 ///
 /// # Safety
-/// The CPU supports `V`, the entries come from `fsst::entry`, and eight bytes for each entry are writable.
+/// The CPU supports `V`, each entry is what `fsst::entry` makes of one of `symbols`' tags (a length
+/// of at most 8 and a word's number below 512), and eight bytes for each entry are writable.
 #[inline(always)]
 pub unsafe fn store<V: Vector>(symbols: &Symbols, groups: &[[u16; GROUP]], to: *mut u8) -> usize {
     const { assert!(V::BYTES <= GROUP * MAX_SYMBOL) };

@@ -17,8 +17,9 @@ use crate::kernels::hint::{opaque, rarely};
 const HEADER: usize = 3;
 
 /// What a round reads without a check: the header, and then either 15 literals and a length byte or
-/// 14 and two, and the next token.
-const INPUT_MARGIN: usize = HEADER + EXTENDED + 2;
+/// 14 and two, and the next token. The rest of that token's header keeps `Place::ahead` within the
+/// input, so that it cannot wrap at the top of the address space.
+const INPUT_MARGIN: usize = HEADER + EXTENDED + 1 + HEADER;
 
 /// The longest match that a form copies without a detour.
 const fn direct_match(form: u8) -> usize {
@@ -183,7 +184,8 @@ unsafe fn direct_rounds<R: Repeat, const FORM: u8>(place: &mut Place, limits: Li
 /// Decodes a sequence of up to 14 literals and a short, plain match, or declines and stays put.
 ///
 /// # Safety
-/// `INPUT_MARGIN` bytes are readable from the token, and `output_margin` bytes are writable.
+/// `INPUT_MARGIN` bytes are readable from the token. The first `written` bytes are initialised, and
+/// `output_margin` bytes after them are writable.
 #[inline(always)]
 unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
     let Place { ahead, token, start, written } = *place;
@@ -233,7 +235,8 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
 /// offset and length. Stays put if it is bad, longer, or too close to an end.
 ///
 /// # Safety
-/// As for [`direct_round`]. The CPU supports `R`, and `MAX_PERIOD` bytes are written.
+/// As for [`direct_round`]. The CPU supports `R`, `MAX_PERIOD` bytes are written, and `ends` describes
+/// the buffers that `place` is in.
 #[inline(always)]
 unsafe fn detour<R: Repeat, const FORM: u8>(
     place: &mut Place,

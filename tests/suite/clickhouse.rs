@@ -260,7 +260,7 @@ fn t64_round_trips_every_range<T: Element + Integer>() {
             typed_round_trip!(t64::Codec::new().with_variant(variant), t64, &values[..]);
         }
     }
-    typed_round_trip!(t64::Codec::new(), t64, &[T::default(); 0][..]);
+    typed_round_trip!(t64::Codec::new(), t64, &Vec::<T>::new()[..]);
 }
 test_each_type!(t64_round_trips_every_range);
 

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::cell::OnceCell;
 
-use super::{lookup, write};
+use super::{lookup, may_hold, write};
 use crate::column::Codec;
 use crate::column::distinct::Distinct;
 use crate::column::extents::Extents;
@@ -86,9 +86,7 @@ pub fn total_bytes(strings: &[&[u8]]) -> usize {
 pub fn choose(rows: &Rows<'_>) -> (Codec, usize) {
     let (mut best, mut to_beat) = ((Codec::Uncompressed, usize::MAX), usize::MAX / 2);
     for (codec, handicap) in CANDIDATES {
-        let implementation = lookup(codec).filter(|_| {
-            matches!(codec, Codec::Constant | Codec::Uncompressed) || rows.allowed.contains(&codec)
-        });
+        let implementation = lookup(codec).filter(|_| may_hold(rows.allowed, codec));
         let Some(size) =
             implementation.and_then(|implementation| implementation.estimate(rows, to_beat))
         else {

@@ -64,7 +64,8 @@ fn build<'a, 'b>(rows: &'b Rows<'a>) -> &'b Distinct<&'a [u8]> {
 fn read(node: Node<'_>) -> Result<(Node<'_>, Node<'_>)> {
     let mut cursor = node.cursor();
     let count = cursor.count(node.len, "a dictionary has more entries than rows")?;
-    let parts = (node.child(&mut cursor, count)?, node.child(&mut cursor, node.len)?);
+    let entries = super::child(node, &mut cursor, count, ENTRY_CODECS)?;
+    let parts = (entries, node.child(&mut cursor, node.len)?);
     cursor.end().map(|()| parts)
 }
 

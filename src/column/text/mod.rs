@@ -21,6 +21,8 @@ use self::sink::Entries;
 use super::node::{Node, write_node};
 use super::report::CodecInfo;
 use super::{Codec, Predicate, Strings, bitmap};
+use crate::cursor::Cursor;
+use crate::error::ensure;
 use crate::{Error, Result};
 
 /// One codec. Rows and ranges of them are never empty, and ranges are within the node.
@@ -66,6 +68,27 @@ fn lookup(codec: Codec) -> Option<&'static dyn TextCodec> {
 
 fn codec_of(node: Node<'_>) -> Result<&'static dyn TextCodec> {
     lookup(node.codec).ok_or(Error::corrupt("a codec does not fit its element type"))
+}
+
+/// Whether a place in the tree that is `allowed` some codecs may hold `codec`.
+fn may_hold(allowed: &[Codec], codec: Codec) -> bool {
+    matches!(codec, Codec::Constant | Codec::Uncompressed) || allowed.contains(&codec)
+}
+
+/// Reads a child of strings. Other nestings than the writer's could decode the same bytes once for
+/// each row, so they are refused.
+fn child<'a>(
+    parent: Node<'a>,
+    cursor: &mut Cursor<'a>,
+    len: usize,
+    allowed: &[Codec],
+) -> Result<Node<'a>> {
+    let child = parent.child(cursor, len)?;
+    check_place(child, allowed).map(|()| child)
+}
+
+fn check_place(child: Node<'_>, allowed: &[Codec]) -> Result<()> {
+    ensure(may_hold(allowed, child.codec), "a string codec is nested in one that cannot hold it")
 }
 
 /// Appends a node in the given codec.

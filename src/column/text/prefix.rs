@@ -38,7 +38,8 @@ fn split<'a>(groups: impl Iterator<Item = &'a [&'a [u8]]>) -> (Vec<u32>, Vec<&'a
 /// The shared lengths and the suffixes.
 fn read(node: Node<'_>) -> Result<(Node<'_>, Node<'_>)> {
     let mut cursor = node.cursor();
-    let parts = (node.child(&mut cursor, node.len)?, node.child(&mut cursor, node.len)?);
+    let shared = node.child(&mut cursor, node.len)?;
+    let parts = (shared, super::child(node, &mut cursor, node.len, SUFFIX_CODECS)?);
     cursor.end().map(|()| parts)
 }
 

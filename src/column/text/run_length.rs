@@ -19,6 +19,11 @@ const VALUE_CODECS: &[Codec] = &[Codec::Fsst, Codec::Prefix];
 
 pub struct RunLength;
 
+fn read(node: Node<'_>) -> Result<Runs<'_>> {
+    let runs = Runs::read(node)?;
+    super::check_place(runs.values, VALUE_CODECS).map(|()| runs)
+}
+
 impl TextCodec for RunLength {
     fn estimate(&self, rows: &Rows<'_>, _: usize) -> Option<usize> {
         let pairs = rows.held.windows(2).step_by(1 + rows.held.len() / 1024 * 2);
@@ -42,9 +47,13 @@ impl TextCodec for RunLength {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        let (runs, mut row, mut scratch) = (Runs::read(node)?, rows.start, Scratch::<u32>::new());
+        let (runs, mut row, mut scratch) = (read(node)?, rows.start, Scratch::<u32>::new());
+        // The values count even where their runs are empty or null, which bounds the work.
+        let mut budget = sink.budget;
         runs.lengths.each_overlap(rows, node.len, |which, lengths| {
-            let entries = Entries::new(decode_new(runs.values, which, sink.budget)?);
+            let values = decode_new(runs.values, which, budget)?;
+            budget -= values.bytes.len();
+            let entries = Entries::new(values);
             let (mut lengths, mut run, mut left) = (lengths.iter().zip(0..), 0, 0);
             loop {
                 let codes = scratch.fill(|codes| {
@@ -74,7 +83,7 @@ impl TextCodec for RunLength {
         budget: usize,
         bits: &mut [u8],
     ) -> Result<()> {
-        let (runs, mut row) = (Runs::read(node)?, 0);
+        let (runs, mut row) = (read(node)?, 0);
         let passing = filter_new(runs.values, predicate, budget)?;
         runs.lengths.each_overlap(0..node.len, node.len, |which, lengths| {
             Runs::fill(bits, &mut row, lengths, |run| bitmap::get(&passing, which.start + run));
@@ -83,7 +92,7 @@ impl TextCodec for RunLength {
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let runs = Runs::read(node)?;
+        let runs = read(node)?;
         info.children.extend([runs.lengths.describe()?, super::describe(runs.values, "values")?]);
         Ok(())
     }

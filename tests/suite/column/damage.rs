@@ -251,3 +251,21 @@ fn reading_numbers_into_a_buffer_allocates_nothing() {
         assert_eq!(total, 0);
     }
 }
+
+#[test]
+fn strings_nest_only_as_they_are_written() {
+    let empty = node(Codec::Constant, &[]);
+    let dictionary = |entries: &[u8]| node(Codec::Dictionary, &[&[1], entries, &constant(0)]);
+    let prefix = |suffixes: &[u8]| node(Codec::Prefix, &[&constant(0), suffixes]);
+    let decode = |values: Vec<u8>| column::decode_strings(&forge_strings(2, 0, &values));
+    assert_eq!(decode(dictionary(&prefix(&empty))).unwrap().len(), 2);
+    // These could decode the same bytes again for every row.
+    for values in
+        [prefix(&dictionary(&empty)), dictionary(&node(Codec::Lz4, &[])), prefix(&prefix(&empty))]
+    {
+        assert_eq!(
+            cause(decode(values)),
+            "corrupt input: a string codec is nested in one that cannot hold it"
+        );
+    }
+}
