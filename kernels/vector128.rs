@@ -49,6 +49,19 @@ macro_rules! lanewise {
 impl Arithmetic for Vector128 {
     const BYTES: usize = 16;
 
+    // It also stays in order with loads and stores, or the scheduler puts off the range check of
+    // packing and spills every row.
+    #[cfg(all(neon_simd, not(miri)))]
+    #[inline(always)]
+    fn opaque(self) -> Self {
+        let mut raw: core::arch::aarch64::uint8x16_t = self.raw();
+        // SAFETY: the template holds no instruction.
+        unsafe {
+            core::arch::asm!("/* {0:v} */", inout(vreg) raw, options(nostack, preserves_flags))
+        };
+        self.with(raw)
+    }
+
     #[inline(always)]
     unsafe fn load<T>(from: *const T) -> Self {
         // SAFETY: the caller provides 16 initialised bytes.

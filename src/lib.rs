@@ -42,3 +42,11 @@ pub use error::{Error, Result};
 pub use kernels::{BLOCK_LEN, Isa};
 pub use slices::DEFAULT_VALUE_LIMIT;
 pub use types::{DataType, Integer};
+
+/// Runs the examples in `docs/` as doctests.
+#[cfg(all(doctest, feature = "std"))]
+#[doc = include_str!("../docs/chunked.md")]
+#[doc = include_str!("../docs/clickhouse.md")]
+#[doc = include_str!("../docs/columns.md")]
+#[doc = include_str!("../docs/lz4.md")]
+struct Docs;

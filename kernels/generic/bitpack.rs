@@ -111,6 +111,10 @@ impl<V: Arithmetic> Packer<V> {
                 _ if L::BITS == 8 && shift + width <= 8 => self.word.or(value.shl::<u16>(shift)),
                 _ => self.word.or(value.shl::<L>(shift)),
             };
+            // At narrow widths, NEON's code would keep all of a word's rows for one tree of ORs.
+            if cfg!(neon_simd) {
+                self.word = self.word.opaque();
+            }
             if shift + width >= L::BITS {
                 self.word.store(self.words.add(index * self.stride));
             }

@@ -14,29 +14,38 @@ pub unsafe fn to_floats<V: Vector, N: Lane, L: Lane>(
     floats: &mut Output<'_, L>,
 ) {
     const GROUP: usize = 16;
-    let (groups, rest) = offsets.as_chunks::<GROUP>();
+    let (len, lanes) = (offsets.len(), V::BYTES / L::BYTES);
+    if len < GROUP {
+        return to_floats_singly(offsets, reference, scale, floats);
+    }
     let bias = L::truncate(if L::BITS == 64 { MAGIC.to_bits() } else { 0 });
-    // SAFETY: a vector's lanes divide a group, so the loops read the groups and fill as many slots.
+    // SAFETY: a vector's lanes divide a group. Every group starts from 0 to `len - GROUP`, and
+    // together they cover all `len` slots.
     unsafe {
         let (biased, magic) = (V::splat(reference.wrapping_add(bias)), V::splat(bias));
         let (up, down) = (V::splat(scale.0), V::splat(scale.1));
         floats.write(
-            GROUP * groups.len(),
+            len,
             #[inline(always)]
             |to| {
-                for (index, group) in groups.iter().enumerate() {
-                    for first in (0..GROUP).step_by(V::BYTES / L::BYTES) {
+                // The first and last group overlap the others, whose stores are then aligned.
+                let (mut start, mut next) = (0, GROUP - to.addr() % 64 / L::BYTES);
+                loop {
+                    for at in (0..GROUP).step_by(lanes).map(|first| start + first) {
                         let integers =
-                            V::load_widened::<N, L>(group.as_ptr().add(first)).add::<L>(biased);
+                            V::load_widened::<N, L>(offsets.as_ptr().add(at)).add::<L>(biased);
                         let scaled = match L::BITS {
                             64 => integers.f64_sub(magic).f64_mul(up).f64_mul(down),
                             _ => integers.f32_from_i32().f32_mul(up).f32_mul(down),
                         };
-                        scaled.store(to.add(GROUP * index + first));
+                        scaled.store(to.add(at));
                     }
+                    if start == len - GROUP {
+                        break;
+                    }
+                    (start, next) = (next.min(len - GROUP), next + GROUP);
                 }
             },
         );
     }
-    to_floats_singly(rest, reference, scale, floats);
 }

@@ -14,7 +14,7 @@ const STRETCH: usize = 4096;
 /// Prices are in eighths of a byte.
 const BYTE: u32 = 8;
 /// What any sequence costs the decoder, and what one costs that leaves its direct path.
-const SEQUENCE_TIME: u32 = 12;
+const SEQUENCE_TIME: u32 = 11;
 const DETOUR_TIME: u32 = 20;
 const DIRECT_MATCH: usize = 16;
 

@@ -65,7 +65,7 @@ pub struct Progress {
 /// use lanepack::lz4::frame::{self, Decoder};
 ///
 /// let bytes = frame::compress(b"piece by piece")?;
-/// let (mut decoder, mut buffer, mut text) = (Decoder::new(), [0; 4], Vec::new());
+/// let (mut decoder, mut buffer, mut text) = (Decoder::new(), [0; 4], Vec::<u8>::new());
 /// for mut packet in bytes.chunks(5) {
 ///     loop {
 ///         let progress = decoder.decode(packet, &mut buffer)?;
