@@ -80,7 +80,7 @@ fn string_codecs(criterion: &mut Criterion) {
             benches.bench_function(format!("decode/{isa}"), |b| {
                 b.iter(|| {
                     out.clear();
-                    column.decode_strings_append(0..strings.len(), &mut out).unwrap()
+                    column.decode_string_range_append(0..strings.len(), &mut out).unwrap()
                 });
             });
         }

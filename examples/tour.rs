@@ -117,7 +117,7 @@ fn strings(lines: &[&[u8]], table: &mut Table, name: &str) -> Result {
     let column = Column::open(&bytes)?;
     let decode = |isa, out: &mut Strings| {
         out.clear();
-        column.with_isa(isa).decode_strings_append(0..lines.len(), out).map(drop)
+        column.with_isa(isa).decode_string_range_append(0..lines.len(), out).map(drop)
     };
     table.row("column", bytes.len(), Strings::new(), decode, |out| {
         out.iter().eq(lines.iter().copied())

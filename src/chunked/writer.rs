@@ -30,14 +30,14 @@ pub struct Writer<W>(BlockWriter<W, Chunks>);
 impl<W: Write> Writer<W> {
     /// Writes to `inner`, with the settings of [`Encoder::new`].
     pub fn new(inner: W) -> Self {
-        Self::with_encoder(inner, &Encoder::new()).expect("the default settings are valid")
+        Self::with_encoder(inner, Encoder::new()).expect("the default settings are valid")
     }
 
     /// Writes with the settings of `encoder`.
     ///
     /// # Errors
     /// The settings do not go together, or the algorithm's feature is off.
-    pub fn with_encoder(inner: W, encoder: &Encoder) -> Result<Self> {
+    pub fn with_encoder(inner: W, encoder: Encoder) -> Result<Self> {
         Ok(Self(BlockWriter::new(inner, encoder.begin()?, Vec::new())))
     }
 

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::block::{self, CHECKSUM, HEADER, Header, MAX_LEN};
-use super::{DEFAULT_FRAME_LIMIT, DEFAULT_LIMIT, delta, double_delta, gorilla, t64};
+use super::{DEFAULT_BYTE_LIMIT, DEFAULT_FRAME_LIMIT, delta, double_delta, gorilla, t64};
 use crate::cursor::Cursor;
 use crate::error::{ensure, expect_len, expect_room, within_limit};
 use crate::kernels::Output;
@@ -46,7 +46,7 @@ impl Decoder {
     #[must_use]
     pub fn new() -> Self {
         Self {
-            limit: DEFAULT_LIMIT,
+            limit: DEFAULT_BYTE_LIMIT,
             frame_limit: DEFAULT_FRAME_LIMIT,
             codecs: Codecs { isa: Isa::detect(), zstd: None },
             scratch: Default::default(),
@@ -60,9 +60,9 @@ impl Decoder {
         self
     }
 
-    /// Refuses to allocate a result of more than `bytes`, in place of [`DEFAULT_LIMIT`].
+    /// Refuses to allocate a result of more than `bytes`, in place of [`DEFAULT_BYTE_LIMIT`].
     #[must_use]
-    pub fn with_limit(self, bytes: usize) -> Self {
+    pub fn with_byte_limit(self, bytes: usize) -> Self {
         Self { limit: bytes, ..self }
     }
 

@@ -50,9 +50,9 @@ pub const DEFAULT_FRAME_LEN: usize = 1 << 20;
 /// 128 MiB. ClickHouse itself stops at 1 GiB.
 pub const DEFAULT_FRAME_LIMIT: usize = 128 << 20;
 
-/// The most bytes that [`decompress`] allocates, unless [`Decoder::with_limit`] says otherwise:
+/// The most bytes that [`decompress`] allocates, unless [`Decoder::with_byte_limit`] says otherwise:
 /// 4 GiB less a byte.
-pub const DEFAULT_LIMIT: usize = u32::MAX as usize;
+pub const DEFAULT_BYTE_LIMIT: usize = u32::MAX as usize;
 
 /// Compresses `src` with LZ4, ClickHouse's default. Empty input gives no frame at all.
 ///
@@ -73,7 +73,7 @@ pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
 ///
 /// # Errors
 /// A frame is cut short, fails its checksum, is damaged, or has a codec that is unknown or whose
-/// feature is off. It claims more than [`DEFAULT_FRAME_LIMIT`], or all more than [`DEFAULT_LIMIT`].
+/// feature is off. It claims more than [`DEFAULT_FRAME_LIMIT`], or all more than [`DEFAULT_BYTE_LIMIT`].
 pub fn decompress(frames: &[u8]) -> Result<Vec<u8>> {
     Decoder::new().decompress(frames)
 }

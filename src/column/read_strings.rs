@@ -30,14 +30,14 @@ impl<'a> Column<'a> {
     ///
     /// let bytes = column::encode_strings(["north", "east", "south", "west"])?;
     /// let mut strings = Strings::new();
-    /// Column::open(&bytes)?.decode_strings_append(1..3, &mut strings)?;
+    /// Column::open(&bytes)?.decode_string_range_append(1..3, &mut strings)?;
     /// assert_eq!(strings.bytes(), b"eastsouth");
     /// # Ok::<(), lanepack::Error>(())
     /// ```
     ///
     /// # Errors
     /// As for [`decode_strings`](Self::decode_strings), and if the rows do not exist.
-    pub fn decode_strings_append(
+    pub fn decode_string_range_append(
         &self,
         rows: Range<usize>,
         strings: &mut Strings,
@@ -123,12 +123,25 @@ impl<'a> Column<'a> {
     /// The column is of another type or has more rows than the limit, or a segment is damaged or
     /// above the byte limit.
     pub fn filter_strings(&self, predicate: Predicate<impl AsRef<[u8]>>) -> Result<Vec<u8>> {
+        let mut bits = self.new_bitmap(self.len())?;
+        self.filter_strings_into(predicate, &mut bits).map(|_| bits)
+    }
+
+    /// Like [`filter_strings`](Self::filter_strings), into the front of `bits`. Returns the bytes written.
+    ///
+    /// # Errors
+    /// The column is of another type, `bits` is too small, or a segment is damaged or above the byte
+    /// limit.
+    pub fn filter_strings_into(
+        &self,
+        predicate: Predicate<impl AsRef<[u8]>>,
+        bits: &mut [u8],
+    ) -> Result<usize> {
         self.data_type().expect(DataType::Bytes)?;
-        let (predicate, mut bits) = (predicate.map(AsRef::as_ref), self.new_bitmap(self.len())?);
-        self.filter_segments(&mut bits, &|segment, bits| {
+        let predicate = predicate.map(AsRef::as_ref);
+        self.filter_segments(bits, &|segment, bits| {
             text::filter(segment.values, predicate, self.budget(segment)?, bits)
-        })?;
-        Ok(bits)
+        })
     }
 
     /// The most bytes that any decoding of a segment may yield.
@@ -201,7 +214,7 @@ impl StringBlocks<'_> {
         if rows.start == segment_rows.start {
             self.next = segment_rows.end;
             self.segment.clear();
-            self.column.decode_strings_append(segment_rows.clone(), &mut self.segment)?;
+            self.column.decode_string_range_append(segment_rows.clone(), &mut self.segment)?;
         }
         self.next = rows.end;
         let offsets = &self.segment.offsets[rows.start - segment_rows.start..][..=rows.len()];

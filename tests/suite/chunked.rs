@@ -108,8 +108,10 @@ fn any_range_reads_back() {
             encoder.clone(),
             encoder.with_chunk_len(1024).with_level(7).with_max_compressed_len(900),
         ] {
-            let (text, mut writer) =
-                (mixed(len), Writer::with_encoder(Fitful::new(Vec::new()), &encoder).unwrap());
+            let (text, mut writer) = (
+                mixed(len),
+                Writer::with_encoder(Fitful::new(Vec::new()), encoder.clone()).unwrap(),
+            );
             text.chunks(5000).for_each(|part| {
                 write_patiently(&mut writer, part);
                 patiently(|| writer.flush());

@@ -429,7 +429,7 @@ fn bad_blocks_get_a_quick_clear_error() {
         Ok(1 << 30)
     );
     assert_eq!(
-        Decoder::new().with_limit(9).decompress(&frame(&constant(10))),
+        Decoder::new().with_byte_limit(9).decompress(&frame(&constant(10))),
         Err(Error::LimitExceeded { claimed: 10, limit: 9 })
     );
 }

@@ -50,7 +50,7 @@ fn fsst_ratios(peers: &Peers, job: Job<'_>) -> [f64; 3] {
     assert!(column.decode_strings().unwrap().iter().eq(lines.iter().copied()));
     let ours: Run<'_> = Box::new(|_| {
         strings.clear();
-        column.decode_strings_append(0..column.len(), &mut strings).unwrap()
+        column.decode_string_range_append(0..column.len(), &mut strings).unwrap()
     });
     let laps = race(
         [

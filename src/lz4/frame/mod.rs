@@ -47,3 +47,20 @@ pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
 pub fn decompress(src: &[u8], limit: usize) -> Result<Vec<u8>> {
     Decoder::new().decompress(src, limit)
 }
+
+/// Like [`decompress`], into the front of `dst`. Returns the length; bytes past it may be overwritten.
+///
+/// ```
+/// use lanepack::lz4::frame;
+///
+/// let mut text = [0; 5];
+/// assert_eq!(frame::decompress_into(&frame::compress(b"hello")?, &mut text)?, 5);
+/// assert_eq!(&text, b"hello");
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`Decoder::decompress_into`].
+pub fn decompress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
+    Decoder::new().decompress_into(src, dst)
+}

@@ -194,7 +194,10 @@ fn check_strings(encoder: Encoder, strings: &[Option<&[u8]>]) -> Option<Vec<u8>>
         assert!(same(&mut (0..strings.len()), &column.decode_strings().unwrap()), "{context}");
         let mut appended = Strings::new();
         ranges(&rows, strings.len()).for_each(|range| {
-            assert_eq!(column.decode_strings_append(range.clone(), &mut appended), Ok(range.len()))
+            assert_eq!(
+                column.decode_string_range_append(range.clone(), &mut appended),
+                Ok(range.len())
+            )
         });
         assert!(same(&mut ranges(&rows, strings.len()).flatten(), &appended), "{context}");
         assert!(
