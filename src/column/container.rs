@@ -60,6 +60,7 @@ pub fn assemble(header: Header, mut segments: Vec<u8>, ends: &[usize]) -> Vec<u8
         front.extend([end as u64, checksum].map(u64::to_le_bytes).as_flattened());
         start = end;
     }
+    segments.reserve_exact(front.len());
     segments.splice(..0, front);
     segments.shrink_to_fit();
     segments

@@ -105,8 +105,8 @@ impl Encoder {
         &self,
         strings: impl IntoIterator<Item = Option<impl AsRef<[u8]>>>,
     ) -> Result<Vec<u8>> {
-        let (mut strings, mut writer) =
-            (strings.into_iter().fuse(), Writer::new(self, DataType::Bytes));
+        let mut strings = strings.into_iter().fuse();
+        let mut writer = Writer::new(self, DataType::Bytes, strings.size_hint().0);
         let (mut segment, mut valid) = (Strings::new(), Vec::new());
         loop {
             for string in strings.by_ref().take(self.segment_rows) {
@@ -142,8 +142,8 @@ impl Encoder {
         bytes: &[u8],
         validity: Option<&[u8]>,
     ) -> Result<Vec<u8>> {
-        let (len, mut writer) =
-            (offsets.len().saturating_sub(1), Writer::new(self, DataType::Bytes));
+        let len = offsets.len().saturating_sub(1);
+        let mut writer = Writer::new(self, DataType::Bytes, len);
         check_validity(validity, len)?;
         for rows in self.segments(len) {
             let valid = valid_bytes(validity, rows.clone());
@@ -171,7 +171,7 @@ impl Encoder {
         data_type: DataType,
         kind: Kind,
     ) -> Result<Vec<u8>> {
-        let mut writer = Writer::new(self, data_type);
+        let mut writer = Writer::new(self, data_type, values.len());
         for rows in self.segments(values.len()) {
             writer.numbers(
                 &values[rows.clone()],
@@ -206,25 +206,41 @@ struct Writer {
     isa: Isa,
     codec: Option<Codec>,
     header: Header,
+    /// At least this many rows will come in all.
+    expected_rows: usize,
     segments: Vec<u8>,
     ends: Vec<usize>,
 }
 
 impl Writer {
-    fn new(encoder: &Encoder, data_type: DataType) -> Self {
+    fn new(encoder: &Encoder, data_type: DataType, expected_rows: usize) -> Self {
         let header =
             Header { data_type, has_nulls: false, rows: 0, segment_rows: encoder.segment_rows };
         Self {
             isa: encoder.isa,
             codec: encoder.codec,
             header,
+            expected_rows,
             segments: Vec::new(),
             ends: Vec::new(),
         }
     }
 
+    /// Grows the output towards the size that the segments so far suggest. Doubling alone would leave
+    /// up to half of it unused at the end.
+    fn make_room(&mut self) {
+        let (len, rows_left) =
+            (self.segments.len(), self.expected_rows.saturating_sub(self.header.rows));
+        let mean = len / self.ends.len().max(1);
+        if rows_left > 0 && self.segments.capacity() - len < 2 * mean {
+            let rest = mean.saturating_mul(rows_left / self.header.segment_rows + 3);
+            self.segments.reserve_exact(rest.min(len.max(2 * mean)));
+        }
+    }
+
     /// Starts a segment, and tells whether it has nulls.
     fn begin(&mut self, rows: usize, valid: &[u8], string_bytes: Option<u64>) -> Result<bool> {
+        self.make_room();
         let (has_nulls, mut validity) = (valid.contains(&0), Vec::new());
         if has_nulls {
             numbers::write_best(valid, Role::leaf(self.isa).with(Codec::RunLength), &mut validity)?;
