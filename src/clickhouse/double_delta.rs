@@ -3,10 +3,9 @@
 
 use super::Element;
 use super::block::{self, read_count, read_prefix, stored_width, with_width, write_prefix};
-use super::runs::{Values, each_batch};
+use super::runs::{Values, each_batch, expect_codes};
 use super::typed::{Transform, typed_api};
 use crate::bits::{self, BitReader, READY};
-use crate::error::ensure;
 use crate::kernels::{Lane, Output, vectorized};
 use crate::{Isa, Result, buffer};
 
@@ -84,7 +83,7 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
         output.extend(bytemuck::bytes_of(&value));
     }
     let left = count.saturating_sub(2);
-    ensure(left.div_ceil(8) <= cursor.rest().len(), "a bit stream is too short for its count")?;
+    expect_codes(left, cursor.rest())?;
     vectorized(
         isa,
         #[inline(always)]

@@ -3,6 +3,7 @@
 
 use crate::Result;
 use crate::bits::READY;
+use crate::error::ensure;
 use crate::kernels::{Lane, Output};
 
 const BATCH: usize = 512;
@@ -40,6 +41,11 @@ impl<L: Lane> Values<'_, L> {
         self.len += count;
         count
     }
+}
+
+/// Checks that `stream` can hold `count` codes, which take at least a bit each.
+pub fn expect_codes(count: usize, stream: &[u8]) -> Result<()> {
+    ensure(count.div_ceil(8) <= stream.len(), "a bit stream is too short for its count")
 }
 
 /// Calls `decode`, which adds at least one value, until `count` have been appended to `output`.
