@@ -34,7 +34,12 @@ pub fn now(mut value: usize) -> usize {
 pub fn rarely(condition: bool) -> bool {
     empty_asm!("", options(nomem, nostack, preserves_flags));
     if condition {
-        core::hint::cold_path();
+        cold_path();
     }
     condition
 }
+
+/// The compiler takes a branch that calls a cold function for unlikely, and then drops the call.
+#[cold]
+#[inline(always)]
+fn cold_path() {}

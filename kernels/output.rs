@@ -29,6 +29,14 @@ fn lend<T, R>(
     (output.len, result)
 }
 
+/// # Safety
+/// All of `slots` are initialised.
+#[inline(always)]
+unsafe fn assume_init<T>(slots: &mut [MaybeUninit<T>]) -> &mut [T] {
+    // SAFETY: the layouts are equal, and the caller vouches for the contents.
+    unsafe { &mut *(slots as *mut [MaybeUninit<T>] as *mut [T]) }
+}
+
 impl<'a, T: Pod> Output<'a, T> {
     /// An empty output that overwrites `buffer`.
     #[inline]
@@ -108,13 +116,17 @@ impl<'a, T: Pod> Output<'a, T> {
     #[inline]
     pub fn filled(&mut self) -> &mut [T] {
         // SAFETY: the first `len` slots are initialised.
-        unsafe { self.slots[..self.len].assume_init_mut() }
+        unsafe { assume_init(&mut self.slots[..self.len]) }
     }
 
     #[inline]
     pub fn extend(&mut self, values: &[T]) {
-        self.slots[self.len..][..values.len()].write_copy_of_slice(values);
-        self.len += values.len();
+        // SAFETY: the copy fills the slots exactly, and they are borrowed apart from `values`.
+        unsafe {
+            self.write(values.len(), |to| {
+                to.copy_from_nonoverlapping(values.as_ptr(), values.len())
+            })
+        };
     }
 
     #[inline]
@@ -215,7 +227,7 @@ impl<T: Pod, const N: usize> Scratch<T, N> {
     pub fn fill(&mut self, write: impl FnOnce(&mut Output<'_, T>)) -> &mut [T] {
         let (len, ()) = lend(&mut self.0, write);
         // SAFETY: the first `len` slots are initialised.
-        unsafe { self.0[..len].assume_init_mut() }
+        unsafe { assume_init(&mut self.0[..len]) }
     }
 
     /// Like [`fill`](Self::fill), for a `write` that can fail.

@@ -7,8 +7,8 @@
 use super::emit::{Emitter, LAST_LITERALS, LAST_MATCH};
 use super::window::{Window, load};
 use super::{Fault, MAX_OFFSET, MIN_MATCH};
-use crate::kernels::Output;
 use crate::kernels::hint::{now, rarely};
+use crate::kernels::{Lane, Output};
 
 const SLOTS: usize = 8192;
 
@@ -31,9 +31,8 @@ impl<const N: usize> Table<N> {
     #[inline(always)]
     pub fn new(dictionary: &[u8]) -> Self {
         let mut table = Self([0; N]);
-        for (index, bytes) in dictionary.array_windows().enumerate().step_by(2) {
-            table.0[Self::hash(u64::from_le_bytes(*bytes))] =
-                index.wrapping_sub(dictionary.len()) as u16;
+        for (index, bytes) in dictionary.windows(8).enumerate().step_by(2) {
+            table.0[Self::hash(u64::read(bytes, 0))] = index.wrapping_sub(dictionary.len()) as u16;
         }
         table
     }

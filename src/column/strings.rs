@@ -109,12 +109,10 @@ impl Default for Strings {
 
 impl fmt::Debug for Strings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list()
-            .entries(
-                self.iter().map(|string| {
-                    fmt::from_fn(move |f| write!(f, "b\"{}\"", string.escape_ascii()))
-                }),
-            )
-            .finish()
+        let mut list = f.debug_list();
+        for string in self.iter() {
+            list.entry(&format_args!("b\"{}\"", string.escape_ascii()));
+        }
+        list.finish()
     }
 }

@@ -7,10 +7,10 @@
 use alloc::boxed::Box;
 
 use super::Match;
-use crate::kernels::boxed;
 use crate::kernels::lz4::emit::{LAST_LITERALS, LAST_MATCH};
 use crate::kernels::lz4::window::{Window, load};
 use crate::kernels::lz4::{MAX_OFFSET, MIN_MATCH};
+use crate::kernels::{Lane, boxed};
 
 const HEADS: usize = 1 << 15;
 const HASHED: usize = 5;
@@ -61,8 +61,8 @@ impl Chains {
 
     pub fn prime(&mut self, dictionary: &[u8]) {
         self.clear();
-        for (place, bytes) in (BIAS - dictionary.len()..).zip(dictionary.array_windows()) {
-            self.insert(place, u64::from_le_bytes(*bytes));
+        for (place, bytes) in (BIAS - dictionary.len()..).zip(dictionary.windows(8)) {
+            self.insert(place, u64::read(bytes, 0));
         }
     }
 
