@@ -26,8 +26,6 @@ mod sse42;
 mod generic;
 #[cfg(simd)]
 mod vector;
-#[cfg(simd)]
-mod vector128;
 
 pub mod decimal;
 pub mod expand;

@@ -78,11 +78,11 @@ macro_rules! with_vector {
         match $isa.kind() {
             Kind::Scalar => <kernels::scalar::Scalar as kernels::table::Features>::enter(#[inline(always)] || $scalar),
             #[cfg(x86_simd)]
-            Kind::Sse42 => with_vector!(@enter kernels::vector128::Vector128, $V, $vector),
+            Kind::Sse42 => with_vector!(@enter kernels::sse42::Vector128, $V, $vector),
             #[cfg(x86_simd)]
             Kind::Avx2 => with_vector!(@enter kernels::avx2::Vector256, $V, $vector),
             #[cfg(neon_simd)]
-            Kind::Neon => with_vector!(@enter kernels::vector128::Vector128, $V, $vector),
+            Kind::Neon => with_vector!(@enter kernels::neon::Vector128, $V, $vector),
         }
     }};
     (@enter $type:ty, $V:ident, $vector:expr) => {{

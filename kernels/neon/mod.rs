@@ -1,11 +1,15 @@
 //! NEON: 128-bit vectors on AArch64, where the target itself guarantees them.
 
+mod arithmetic;
+
 use core::arch::aarch64::*;
 
+use wide::{i8x16, i16x8, i32x4, i64x2};
+
+pub use self::arithmetic::Vector128;
 use super::Lane;
 use super::generic::pair::Pair;
 use super::vector::Vector;
-use super::vector128::Vector128;
 
 // Loads and stores come in pairs.
 entry_points!(Vector128, "neon", unpack: Pair<Vector128>, pack: Pair<Vector128>, plain: false);
@@ -28,7 +32,13 @@ macro_rules! by_lane {
 impl Vector for Vector128 {
     #[inline(always)]
     fn greater_bits<L: Lane>(self, other: Self) -> u32 {
-        self.compare::<L>(other)
+        let greater = by_lane!(self, other, vcgtq_s8, vcgtq_s16, vcgtq_s32, vcgtq_s64);
+        match L::BITS {
+            8 => greater.raw::<i8x16>().to_bitmask(),
+            16 => greater.raw::<i16x8>().to_bitmask(),
+            32 => greater.raw::<i32x4>().to_bitmask(),
+            _ => greater.raw::<i64x2>().to_bitmask(),
+        }
     }
 
     #[inline(always)]

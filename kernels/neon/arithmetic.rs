@@ -1,10 +1,12 @@
-//! The 128-bit lane arithmetic that SSE4.2 and NEON share. Each adds its own shuffles.
+//! NEON's lane arithmetic, through `wide`.
+
+use core::arch::aarch64::*;
 
 use bytemuck::cast;
-use wide::{f32x4, f64x2, i8x16, i16x8, i32x4, i64x2, u8x16, u16x8, u32x4, u64x2};
+use wide::{f32x4, f64x2, u8x16, u16x8, u32x4, u64x2};
 
-use super::Lane;
-use super::vector::{Arithmetic, Floats};
+use crate::kernels::Lane;
+use crate::kernels::vector::{Arithmetic, Floats};
 
 #[derive(Clone, Copy)]
 pub struct Vector128(u8x16);
@@ -16,21 +18,24 @@ impl Vector128 {
         cast(self.0)
     }
 
-    /// [`Vector::greater_bits`](super::vector::Vector::greater_bits), for both ISAs.
-    #[inline(always)]
-    pub fn compare<L: Lane>(self, other: Self) -> u32 {
-        match L::BITS {
-            8 => self.raw::<i8x16>().simd_gt(other.raw::<i8x16>()).to_bitmask(),
-            16 => self.raw::<i16x8>().simd_gt(other.raw::<i16x8>()).to_bitmask(),
-            32 => self.raw::<i32x4>().simd_gt(other.raw::<i32x4>()).to_bitmask(),
-            _ => self.raw::<i64x2>().simd_gt(other.raw::<i64x2>()).to_bitmask(),
-        }
-    }
-
     /// Another vector. It takes `self` as proof of the CPU's support.
     #[inline(always)]
     pub fn with<R: bytemuck::Pod>(self, raw: R) -> Self {
         Self(cast(raw))
+    }
+
+    /// Shifts each lane left, or right for a negative count. Older versions of `wide` shift no bytes.
+    #[inline(always)]
+    fn shifted<L: Lane>(self, bits: i8) -> Self {
+        // SAFETY: owning a vector proves NEON.
+        unsafe {
+            match L::BITS {
+                8 => self.with(vshlq_u8(self.raw(), vdupq_n_s8(bits))),
+                16 => self.with(vshlq_u16(self.raw(), vdupq_n_s16(bits.into()))),
+                32 => self.with(vshlq_u32(self.raw(), vdupq_n_s32(bits.into()))),
+                _ => self.with(vshlq_u64(self.raw(), vdupq_n_s64(bits.into()))),
+            }
+        }
     }
 }
 
@@ -51,10 +56,9 @@ impl Arithmetic for Vector128 {
 
     // It also stays in order with loads and stores, or the scheduler puts off the range check of
     // packing and spills every row.
-    #[cfg(all(neon_simd, not(miri)))]
     #[inline(always)]
     fn opaque(self) -> Self {
-        let mut raw: core::arch::aarch64::uint8x16_t = self.raw();
+        let mut raw: uint8x16_t = self.raw();
         // SAFETY: the template holds no instruction.
         unsafe {
             core::arch::asm!("/* {0:v} */", inout(vreg) raw, options(nostack, preserves_flags))
@@ -117,12 +121,12 @@ impl Arithmetic for Vector128 {
 
     #[inline(always)]
     fn shl<L: Lane>(self, bits: u32) -> Self {
-        lanewise!(a = self => a << bits)
+        self.shifted::<L>(bits as i8)
     }
 
     #[inline(always)]
     fn shr<L: Lane>(self, bits: u32) -> Self {
-        lanewise!(a = self => a >> bits)
+        self.shifted::<L>(-(bits as i8))
     }
 }
 
