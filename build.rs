@@ -1,12 +1,17 @@
-//! Sets cfg aliases for the target, and writes the repetitive parts of the kernels to `OUT_DIR`.
+//! Sets cfg aliases for the modules and the target, and writes the repetitive parts of the kernels
+//! to `OUT_DIR`.
 
 use std::{env, fs, io, path::Path};
+
+/// The Cargo features that each stand for a public module.
+const MODULES: [&str; 5] = ["lz4", "bitpack", "column", "clickhouse", "chunked"];
 
 const LANE_BITS: [usize; 4] = [8, 16, 32, 64];
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
-    set_cfg_aliases();
+    set_module_aliases();
+    set_target_aliases();
     let out = env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR");
     let out = Path::new(&out);
     let unroll = if unrolled() { width_tables() + &row_unroller() } else { LOOPS.to_owned() };
@@ -31,7 +36,26 @@ macro_rules! per_width { ($kernel:ident, $lane:ty, $zero:tt) => { [$kernel::<$la
 macro_rules! each_row { ($bits:expr, |$row:ident| $step:expr) => { for $row in 0..$bits { $step } }; }
 ";
 
-fn set_cfg_aliases() {
+fn set_alias(alias: &str, enabled: bool) {
+    println!("cargo::rustc-check-cfg=cfg({alias})");
+    if enabled {
+        println!("cargo::rustc-cfg={alias}");
+    }
+}
+
+/// Sets `has_lz4` and the like. A build that names no module gets all of them, because the first
+/// release had no such features and gave its whole API with the default ones turned off.
+fn set_module_aliases() {
+    let named =
+        |module: &str| env::var_os(format!("CARGO_FEATURE_{}", module.to_uppercase())).is_some();
+    let none_named = !MODULES.into_iter().any(named);
+    for module in MODULES {
+        set_alias(&format!("has_{module}"), none_named || named(module));
+    }
+    set_alias("has_all_modules", none_named || MODULES.into_iter().all(named));
+}
+
+fn set_target_aliases() {
     let arch = var("CARGO_CFG_TARGET_ARCH");
     let features = var("CARGO_CFG_TARGET_FEATURE");
     let has = |feature| features.split(',').any(|enabled| enabled == feature);
@@ -39,14 +63,10 @@ fn set_cfg_aliases() {
     // Soft-float targets (kernels, firmware) must not touch vector registers at all.
     let x86 = matches!(arch.as_str(), "x86" | "x86_64") && has("sse2");
     let neon = arch == "aarch64" && has("neon");
-    for (alias, enabled) in
-        [("x86_simd", x86), ("neon_simd", neon), ("simd", x86 || neon), ("unrolled", unrolled())]
-    {
-        println!("cargo::rustc-check-cfg=cfg({alias})");
-        if enabled {
-            println!("cargo::rustc-cfg={alias}");
-        }
-    }
+    set_alias("x86_simd", x86);
+    set_alias("neon_simd", neon);
+    set_alias("simd", x86 || neon);
+    set_alias("unrolled", unrolled());
 }
 
 /// `per_width!(kernel, u32, ZERO)` lists `kernel::<u32, ZERO, WIDTH>` by width. Entries above

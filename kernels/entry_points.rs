@@ -5,31 +5,46 @@
 /// a reference of zero gets kernels of its own.
 macro_rules! entry_points {
     ($vector:ty, $features:literal, unpack: $unpacked:ty, pack: $packed:ty, plain: $plain:literal) => {
-        mod entry_points {
+        impl $crate::kernels::table::Features for $vector {
+            #[inline(never)]
+            #[target_feature(enable = $features)]
+            unsafe fn enter<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+        }
+
+        #[cfg(has_lz4)]
+        mod lz4_entry {
             use super::*;
-            use $crate::kernels::generic::bitpack::{Packer, Rows, Unpacker};
-            use $crate::kernels::layout::SHORT_ROW;
-            use $crate::kernels::lz4::{Fault, WhenFull};
-            use $crate::kernels::table::{Features, LaneKernels, Lz4Decode};
-            use $crate::kernels::{Output, generic, lz4};
+            use $crate::kernels::Output;
+            use $crate::kernels::lz4::{self, Fault, WhenFull};
 
-            const PLAIN: bool = $plain && cfg!(unrolled);
-
-            pub static LZ4_DECODE: Lz4Decode = lz4_decode;
+            pub static LZ4_DECODE: $crate::kernels::table::Lz4Decode = decode;
 
             #[target_feature(enable = $features)]
-            unsafe fn lz4_decode(block: &[u8], dictionary: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<(), Fault> {
+            unsafe fn decode(block: &[u8], dictionary: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<(), Fault> {
                 // SAFETY: the contract is the same.
                 unsafe { lz4::decode::decode_with::<$vector>(block, dictionary, output, when_full) }
             }
+        }
+        #[cfg(has_lz4)]
+        pub use lz4_entry::LZ4_DECODE;
 
-            impl Features for $vector {
-                #[inline(never)]
-                #[target_feature(enable = $features)]
-                unsafe fn enter<R>(work: impl FnOnce() -> R) -> R {
-                    work()
-                }
-            }
+        #[cfg(has_bitpack)]
+        mod pack_entry {
+            use super::*;
+            use $crate::kernels::generic::{self, bitpack::{Packer, Rows, Unpacker}};
+            use $crate::kernels::layout::SHORT_ROW;
+            use $crate::kernels::table::PackKernels;
+
+            const PLAIN: bool = $plain && cfg!(unrolled);
+
+            pub static PACKING: PerLane!(PackKernels) = (
+                entry_points!(@pack_table u8),
+                entry_points!(@pack_table u16),
+                entry_points!(@pack_table u32),
+                entry_points!(@pack_table u64),
+            );
 
             impl Rows for $vector {
                 type Unpacked = $unpacked;
@@ -54,19 +69,38 @@ macro_rules! entry_points {
                 unpack(packed: *const u8, values: *mut L);
                 pack(values: *const L, packed: *mut u8) -> bool;
             );
-            entry_points!(@lanes $vector, $features,
+            entry_points!(@per_lane $vector, $features,
                 bitpack::unpack_tail(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L);
                 bitpack::pack_tail(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8);
+                delta::stripe(steps: *const L, striped: *mut L);
+                delta::sum_stripes(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L);
+            );
+        }
+        #[cfg(has_bitpack)]
+        pub use pack_entry::PACKING;
+
+        #[cfg(any(has_bitpack, has_clickhouse))]
+        mod slice_entry {
+            use super::*;
+            use $crate::kernels::generic;
+            use $crate::kernels::table::SliceKernels;
+
+            pub static SLICES: PerLane!(SliceKernels) = (table(), table(), table(), table());
+
+            const fn table<L: Lane>() -> SliceKernels<L> {
+                SliceKernels { min_max, select, or_all, differences, running_sum }
+            }
+
+            entry_points!(@per_lane $vector, $features,
                 scan::min_max(values: &[L], flip: L) -> (L, L);
                 scan::select(values: &[L], low: L, span: L, bits: &mut [u8]);
                 scan::or_all(values: &[L]) -> L;
-                delta::stripe(steps: *const L, striped: *mut L);
-                delta::sum_stripes(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L);
                 delta::differences(values: *const L, len: usize, previous: L, steps: *mut L);
                 delta::running_sum(steps: *const L, len: usize, previous: L, values: *mut L);
             );
         }
-        pub use entry_points::*;
+        #[cfg(any(has_bitpack, has_clickhouse))]
+        pub use slice_entry::SLICES;
     };
     (@per_width $vector:ty, $features:literal,
         $($name:ident($from:ident: $from_type:ty, $to:ident: $to_type:ty) $(-> $result:ty)?;)*
@@ -79,26 +113,23 @@ macro_rules! entry_points {
             unsafe { generic::bitpack::$name::<$vector, L>($from, width, reference, $to) }
         }
     )*};
-    (@lanes $vector:ty, $features:literal,
+    (@per_lane $vector:ty, $features:literal,
         $($module:ident::$name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*
-    ) => {
-        $(
-            #[target_feature(enable = $features)]
-            unsafe fn $name<L: Lane>($($arg: $type),*) $(-> $result)? {
-                // SAFETY: the contract is the same.
-                unsafe { generic::$module::$name::<$vector, L>($($arg),*) }
-            }
-        )*
-        entry_points!(@table U8, u8, $($name)*);
-        entry_points!(@table U16, u16, $($name)*);
-        entry_points!(@table U32, u32, $($name)*);
-        entry_points!(@table U64, u64, $($name)*);
-    };
-    (@table $table:ident, $lane:tt, $($name:ident)*) => {
-        pub static $table: LaneKernels<$lane> = LaneKernels {
+    ) => {$(
+        #[target_feature(enable = $features)]
+        unsafe fn $name<L: Lane>($($arg: $type),*) $(-> $result)? {
+            // SAFETY: the contract is the same.
+            unsafe { generic::$module::$name::<$vector, L>($($arg),*) }
+        }
+    )*};
+    (@pack_table $lane:tt) => {
+        PackKernels {
             unpack: [per_width!(unpack, $lane, false), per_width!(unpack, $lane, PLAIN)],
             pack: [per_width!(pack, $lane, false), per_width!(pack, $lane, PLAIN)],
-            $($name,)*
-        };
+            unpack_tail,
+            pack_tail,
+            stripe,
+            sum_stripes,
+        }
     };
 }

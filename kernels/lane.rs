@@ -4,7 +4,7 @@ use core::fmt::Debug;
 use core::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
 
 use super::Isa;
-use super::table::LaneKernels;
+use super::table::{PackKernels, SliceKernels};
 
 mod sealed {
     pub trait Sealed {}
@@ -33,7 +33,10 @@ pub trait Lane:
 
     fn truncate(value: u64) -> Self;
     fn widen(self) -> u64;
-    fn kernels(isa: Isa) -> &'static LaneKernels<Self>;
+    #[cfg(has_bitpack)]
+    fn pack_kernels(isa: Isa) -> &'static PackKernels<Self>;
+    #[cfg(any(has_bitpack, has_clickhouse))]
+    fn slice_kernels(isa: Isa) -> &'static SliceKernels<Self>;
 
     #[inline(always)]
     fn wrapping_add(self, other: Self) -> Self {
@@ -71,7 +74,7 @@ pub trait Lane:
 }
 
 macro_rules! lanes {
-    ($($lane:ident => $table:ident),*) => {$(
+    ($($lane:ident => $position:tt),*) => {$(
         impl sealed::Sealed for $lane {}
 
         impl Lane for $lane {
@@ -88,11 +91,18 @@ macro_rules! lanes {
                 self.into()
             }
 
+            #[cfg(has_bitpack)]
             #[inline(always)]
-            fn kernels(isa: Isa) -> &'static LaneKernels<Self> {
-                dispatch!(isa, $table)
+            fn pack_kernels(isa: Isa) -> &'static PackKernels<Self> {
+                &dispatch!(isa, PACKING).$position
+            }
+
+            #[cfg(any(has_bitpack, has_clickhouse))]
+            #[inline(always)]
+            fn slice_kernels(isa: Isa) -> &'static SliceKernels<Self> {
+                &dispatch!(isa, SLICES).$position
             }
         }
     )*};
 }
-lanes!(u8 => U8, u16 => U16, u32 => U32, u64 => U64);
+lanes!(u8 => 0, u16 => 1, u32 => 2, u64 => 3);

@@ -27,17 +27,25 @@ mod generic;
 #[cfg(simd)]
 mod vector;
 
+#[cfg(has_column)]
 pub mod decimal;
+#[cfg(has_column)]
 pub mod expand;
+#[cfg(has_column)]
 pub mod fsst;
 mod hint;
+#[cfg(any(has_bitpack, has_clickhouse))]
 pub mod integers;
 mod isa;
 mod lane;
 pub mod layout;
+#[cfg(has_lz4)]
 pub mod lz4;
 pub mod memory;
 mod output;
+#[cfg(has_bitpack)]
+pub mod packing;
+#[cfg(has_clickhouse)]
 pub mod planes;
 
 pub use isa::Isa;

@@ -5,9 +5,11 @@
 //! Pointers to bytes may have any alignment; pointers to lanes are aligned unless a field says not.
 
 use super::layout::SHORT_ROW;
+#[cfg(has_lz4)]
 use super::lz4::{Fault, WhenFull};
 use super::{Isa, Output};
 
+#[cfg(has_lz4)]
 pub type Lz4Decode =
     unsafe fn(block: &[u8], dictionary: &[u8], &mut Output<'_, u8>, WhenFull) -> Result<(), Fault>;
 
@@ -27,7 +29,13 @@ type PerWidth<K> = [[K; 65]; 2];
 type Unpack<L> = unsafe fn(packed: *const u8, width: u32, reference: L, values: *mut L);
 type Pack<L> = unsafe fn(values: *const L, width: u32, reference: L, packed: *mut u8) -> bool;
 
-pub struct LaneKernels<L> {
+/// A table for each lane type, from narrow to wide.
+macro_rules! PerLane {
+    ($table:ident) => { ($table<u8>, $table<u16>, $table<u32>, $table<u64>) };
+}
+
+/// The kernels for packed blocks and tails.
+pub struct PackKernels<L> {
     /// Reads `128 * width` bytes and writes a block.
     pub(super) unpack: PerWidth<Unpack<L>>,
     /// Reads a block and writes `128 * width` bytes. Tells whether all values fit.
@@ -38,16 +46,20 @@ pub struct LaneKernels<L> {
     /// Reads `rows` short rows and writes their words.
     pub(super) pack_tail:
         unsafe fn(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8),
+    /// Reads a block and writes it dealt into stripes.
+    pub(super) stripe: unsafe fn(steps: *const L, striped: *mut L),
+    /// Reads a striped block and writes each stripe's running sum, in the original order.
+    pub(super) sum_stripes: unsafe fn(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L),
+}
+
+/// The kernels for plain slices of any length.
+pub struct SliceKernels<L> {
     /// The least and greatest value, in the unsigned order of `value ^ flip`.
     pub(super) min_max: unsafe fn(values: &[L], flip: L) -> (L, L),
     pub(super) or_all: unsafe fn(values: &[L]) -> L,
     /// Sets a bit, LSB first, for each value that is at most `span` above `low`, wrapping, and clears
     /// the others. `bits` has one byte for each eight values or part of eight.
     pub(super) select: unsafe fn(values: &[L], low: L, span: L, bits: &mut [u8]),
-    /// Reads a block and writes it dealt into stripes.
-    pub(super) stripe: unsafe fn(steps: *const L, striped: *mut L),
-    /// Reads a striped block and writes each stripe's running sum, in the original order.
-    pub(super) sum_stripes: unsafe fn(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L),
     /// Reads and writes `len` lanes, at any alignment.
     pub(super) differences: unsafe fn(values: *const L, len: usize, previous: L, steps: *mut L),
     /// Reads and writes `len` lanes, at any alignment, perhaps in place.

@@ -9,7 +9,7 @@
 use bytemuck::{cast, cast_slice};
 
 use crate::kernels::layout::BLOCK_ROW;
-use crate::kernels::{Lane, Output, integers};
+use crate::kernels::{Lane, Output, integers, packing};
 use crate::slices::{Scheme, begin_block, slice_api};
 use crate::{BLOCK_LEN, Integer, Isa, Result, frame_of_reference};
 
@@ -202,7 +202,7 @@ impl Scheme for Plain {
     fn encode<L: Lane>(isa: Isa, values: &[L], _: L, output: &mut Output<'_, u8>) -> Result<u32> {
         let width = integers::needed_width(isa, values);
         begin_block::<L>(&[], values.len(), width, output)?;
-        integers::pack(isa, values, width, L::ZERO, output);
+        packing::pack(isa, values, width, L::ZERO, output);
         Ok(width)
     }
 
@@ -215,6 +215,6 @@ impl Scheme for Plain {
         len: usize,
         output: &mut Output<'_, L>,
     ) {
-        integers::unpack(isa, packed, width, L::ZERO, len, output);
+        packing::unpack(isa, packed, width, L::ZERO, len, output);
     }
 }

@@ -16,7 +16,7 @@
 
 use crate::frame_of_reference::frame;
 use crate::kernels::layout::{SHORT_ROW, stripes};
-use crate::kernels::{Lane, Output, Scratch, integers};
+use crate::kernels::{Lane, Output, Scratch, integers, packing};
 use crate::slices::{Scheme, begin_block, slice_api};
 use crate::{BLOCK_LEN, Isa, Result};
 
@@ -55,7 +55,7 @@ pub(crate) fn stored_order<'a, L: Lane>(
     scratch: &'a mut Scratch<L>,
 ) -> &'a mut [L] {
     if steps.len() == BLOCK_LEN {
-        scratch.fill(|striped| integers::stripe(isa, steps, striped))
+        scratch.fill(|striped| packing::stripe(isa, steps, striped))
     } else {
         steps
     }
@@ -65,7 +65,7 @@ pub(crate) fn stored_order<'a, L: Lane>(
 #[inline]
 pub(crate) fn sum<L: Lane>(isa: Isa, steps: &[L], bases: &[u8], values: &mut Output<'_, L>) {
     match bases.first_chunk() {
-        Some(bases) if steps.len() == BLOCK_LEN => integers::sum_stripes(isa, steps, bases, values),
+        Some(bases) if steps.len() == BLOCK_LEN => packing::sum_stripes(isa, steps, bases, values),
         _ => integers::running_sum(isa, steps, L::read(bases, 0), values),
     }
 }
@@ -94,7 +94,7 @@ impl Scheme for Stepped {
             bases(values, steps).for_each(|base| prefix.extend(&[base]));
         });
         begin_block(prefix, values.len(), width, output)?;
-        integers::pack(isa, stored_order(isa, steps, &mut striped), width, reference, output);
+        packing::pack(isa, stored_order(isa, steps, &mut striped), width, reference, output);
         Ok(width)
     }
 
@@ -109,7 +109,7 @@ impl Scheme for Stepped {
     ) {
         let mut scratch = Scratch::<L>::new();
         let steps = scratch
-            .fill(|steps| integers::unpack(isa, packed, width, L::read(prefix, 0), len, steps));
+            .fill(|steps| packing::unpack(isa, packed, width, L::read(prefix, 0), len, steps));
         sum(isa, steps, &prefix[L::BYTES..], output);
     }
 }

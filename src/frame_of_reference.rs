@@ -8,7 +8,7 @@ use bytemuck::{cast, cast_ref, cast_slice, cast_slice_mut};
 use crate::bitpack::packed_len;
 use crate::error::{expect_index, expect_room};
 use crate::kernels::layout::packed_value;
-use crate::kernels::{Lane, Output, integers};
+use crate::kernels::{Lane, Output, integers, packing};
 use crate::slices::{Scheme, begin_block, check_width, slice_api};
 use crate::{BLOCK_LEN, Error, Integer, Isa, Result};
 
@@ -127,7 +127,7 @@ impl Codec {
         check_width::<T::Lane>(width)?;
         expect_room(packed_len(width), packed.len())?;
         let (values, reference): (&[T::Lane; BLOCK_LEN], _) = (cast_ref(values), cast(reference));
-        if integers::pack_block(self.isa, values, width, reference, &mut Output::new(packed)) {
+        if packing::pack_block(self.isa, values, width, reference, &mut Output::new(packed)) {
             Ok(packed_len(width))
         } else {
             Err(too_wide(values, width, reference))
@@ -166,7 +166,7 @@ impl Codec {
     ) -> Result<()> {
         check_block::<T::Lane>(packed, width)?;
         let mut values = Output::<T::Lane>::new(cast_slice_mut(values));
-        integers::unpack(self.isa, packed, width, cast(reference), BLOCK_LEN, &mut values);
+        packing::unpack(self.isa, packed, width, cast(reference), BLOCK_LEN, &mut values);
         Ok(())
     }
 
@@ -221,7 +221,7 @@ impl Scheme for Framed {
     ) -> Result<u32> {
         let (width, reference) = frame(isa, values, flip);
         begin_block(&[reference], values.len(), width, output)?;
-        integers::pack(isa, values, width, reference, output);
+        packing::pack(isa, values, width, reference, output);
         Ok(width)
     }
 
@@ -234,6 +234,6 @@ impl Scheme for Framed {
         len: usize,
         output: &mut Output<'_, L>,
     ) {
-        integers::unpack(isa, packed, width, L::read(prefix, 0), len, output);
+        packing::unpack(isa, packed, width, L::read(prefix, 0), len, output);
     }
 }

@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 #![deny(unsafe_code)]
+// The modules share small helpers, and a build of some modules leaves some of those unused.
+#![cfg_attr(not(has_all_modules), allow(dead_code, unused_imports, unused_macros))]
 
 #[cfg(target_endian = "big")]
 compile_error!(
@@ -17,12 +19,19 @@ extern crate std;
 #[path = "../kernels/mod.rs"]
 mod kernels;
 
+#[cfg(has_bitpack)]
 pub mod bitpack;
+#[cfg(has_chunked)]
 pub mod chunked;
+#[cfg(has_clickhouse)]
 pub mod clickhouse;
+#[cfg(has_column)]
 pub mod column;
+#[cfg(has_bitpack)]
 pub mod delta;
+#[cfg(has_bitpack)]
 pub mod frame_of_reference;
+#[cfg(has_lz4)]
 pub mod lz4;
 
 mod bits;
@@ -30,8 +39,11 @@ mod block;
 mod buffer;
 mod cursor;
 mod error;
+#[cfg(has_column)]
 mod fsst;
+#[cfg(any(has_chunked, has_clickhouse))]
 mod outside;
+#[cfg(has_bitpack)]
 mod slices;
 #[cfg(feature = "std")]
 mod stream;
@@ -40,8 +52,14 @@ mod types;
 pub use block::Block;
 pub use error::{Error, Result};
 pub use kernels::{BLOCK_LEN, Isa};
-pub use slices::DEFAULT_VALUE_LIMIT;
 pub use types::{DataType, Integer};
+
+/// The most values that a decoder allocates for, unless its `with_limit` says otherwise: 2³⁰.
+///
+/// ```
+/// let codec = lanepack::delta::Codec::new().with_limit(2 * lanepack::DEFAULT_VALUE_LIMIT);
+/// ```
+pub const DEFAULT_VALUE_LIMIT: usize = 1 << 30;
 
 /// Runs the examples in `docs/` as doctests.
 #[cfg(all(doctest, feature = "std"))]

@@ -11,13 +11,6 @@ use crate::kernels::layout::{SHORT_ROW, packed_len};
 use crate::kernels::{Lane, Output, Scratch, memory};
 use crate::{BLOCK_LEN, DataType, Error, Integer, Isa, Result, buffer};
 
-/// The most values that a decoder allocates for, unless its `with_limit` says otherwise: 2³⁰.
-///
-/// ```
-/// let codec = lanepack::delta::Codec::new().with_limit(2 * lanepack::DEFAULT_VALUE_LIMIT);
-/// ```
-pub const DEFAULT_VALUE_LIMIT: usize = 1 << 30;
-
 const VERSION: u8 = 1;
 
 /// The magic, the version, the type and the count.

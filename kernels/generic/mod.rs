@@ -3,11 +3,18 @@
 //! They get their instructions by being inlined into the entry points of `table.rs`. Each one that
 //! is `unsafe` needs the CPU to support `V`, and has the contract of the table field of its name.
 
+#[cfg(has_bitpack)]
 pub mod bitpack;
+#[cfg(has_column)]
 pub mod decimal;
+#[cfg(any(has_bitpack, has_clickhouse))]
 pub mod delta;
 pub mod pair;
+#[cfg(has_lz4)]
 mod pattern;
+#[cfg(has_clickhouse)]
 pub mod planes;
+#[cfg(any(has_bitpack, has_clickhouse))]
 pub mod scan;
+#[cfg(has_column)]
 pub mod symbols;

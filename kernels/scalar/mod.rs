@@ -4,13 +4,14 @@
 
 pub mod bitpack;
 pub mod delta;
+#[cfg(has_lz4)]
 mod pattern;
+#[cfg(has_clickhouse)]
 pub mod planes;
 pub mod scan;
 
 use super::Lane;
-use super::lz4::decode::decode_with;
-use super::table::{Features, LaneKernels, Lz4Decode};
+use super::table::{Features, PackKernels, SliceKernels};
 
 pub struct Scalar;
 
@@ -21,24 +22,31 @@ impl Features for Scalar {
     }
 }
 
-pub static LZ4_DECODE: Lz4Decode = decode_with::<Scalar>;
+#[cfg(has_lz4)]
+pub static LZ4_DECODE: super::table::Lz4Decode = super::lz4::decode::decode_with::<Scalar>;
 
-pub static U8: LaneKernels<u8> = lane_kernels();
-pub static U16: LaneKernels<u16> = lane_kernels();
-pub static U32: LaneKernels<u32> = lane_kernels();
-pub static U64: LaneKernels<u64> = lane_kernels();
+#[cfg(has_bitpack)]
+pub static PACKING: PerLane!(PackKernels) = (packing(), packing(), packing(), packing());
 
-const fn lane_kernels<L: Lane>() -> LaneKernels<L> {
-    LaneKernels {
+#[cfg(any(has_bitpack, has_clickhouse))]
+pub static SLICES: PerLane!(SliceKernels) = (slices(), slices(), slices(), slices());
+
+const fn packing<L: Lane>() -> PackKernels<L> {
+    PackKernels {
         unpack: [[bitpack::unpack; _]; _],
         pack: [[bitpack::pack; _]; _],
         unpack_tail: bitpack::unpack_tail,
         pack_tail: bitpack::pack_tail,
+        stripe: delta::stripe,
+        sum_stripes: delta::sum_stripes,
+    }
+}
+
+const fn slices<L: Lane>() -> SliceKernels<L> {
+    SliceKernels {
         min_max: scan::min_max,
         select: scan::select,
         or_all: scan::or_all,
-        stripe: delta::stripe,
-        sum_stripes: delta::sum_stripes,
         differences: delta::differences,
         running_sum: delta::running_sum,
     }

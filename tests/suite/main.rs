@@ -1,5 +1,9 @@
-//! The integration tests, as one binary so that they link once.
+//! The integration tests, as one binary so that they link once. A build of some modules runs the
+//! tests of those.
 
+#![cfg_attr(not(has_all_modules), allow(dead_code, unused_imports, unused_macros))]
+
+#[cfg(has_column)]
 #[macro_use]
 #[path = "../../benches/support/columns.rs"]
 mod columns;
@@ -17,16 +21,25 @@ mod sequences;
 mod support;
 
 mod allocation;
+#[cfg(has_bitpack)]
 mod bitpack;
+#[cfg(has_chunked)]
 mod chunked;
+#[cfg(has_clickhouse)]
 mod clickhouse;
+#[cfg(has_column)]
 mod column;
 mod dispatch;
 #[cfg(unix)]
 mod guard_pages;
+#[cfg(has_lz4)]
 mod lz4_block;
+#[cfg(has_lz4)]
 mod lz4_compressor;
+#[cfg(has_lz4)]
 mod lz4_envelopes;
+#[cfg(has_lz4)]
 mod lz4_frame;
+#[cfg(has_bitpack)]
 mod slices;
 mod streams;

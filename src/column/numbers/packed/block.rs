@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::cursor::{Cursor, unzigzag, varint, zigzag};
 use crate::error::ensure;
 use crate::kernels::layout::{SHORT_ROW, packed_value};
-use crate::kernels::{Lane, Output, Scratch, integers};
+use crate::kernels::{Lane, Output, Scratch, packing};
 use crate::slices::check_width;
 use crate::{BLOCK_LEN, Error, Isa, Result, delta};
 
@@ -122,7 +122,7 @@ impl<'a> Block<'a> {
     ) -> Result<()> {
         let [bases, packed, positions, patches] = self.parts::<N>()?;
         let unpack = |offset: N, output: &mut Output<'_, N>| {
-            integers::unpack(
+            packing::unpack(
                 isa,
                 packed,
                 self.width,
@@ -195,7 +195,7 @@ impl<'a> Block<'a> {
         let packed_len = self.part_sizes::<N>()[1];
         output.reserve(packed_len);
         Output::append(output, packed_len, |packed| {
-            integers::pack(isa, stored, self.width, reference, packed)
+            packing::pack(isa, stored, self.width, reference, packed)
         });
         output.extend_from_slice(bytemuck::cast_slice(positions));
         output.extend_from_slice(bytemuck::cast_slice(patches));
