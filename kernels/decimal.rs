@@ -29,7 +29,7 @@ impl<L: Lane> Scale<L> {
     }
 }
 
-/// Appends the float for `reference` plus each of `offsets`.
+/// Appends the float for `reference` plus each of `offsets`. `L` has 32 or 64 bits, and `N` no more.
 #[inline]
 pub fn to_floats<N: Lane, L: Lane>(
     isa: Isa,
@@ -38,8 +38,8 @@ pub fn to_floats<N: Lane, L: Lane>(
     scale: Scale<L>,
     floats: &mut Output<'_, L>,
 ) {
-    assert!(N::BITS <= L::BITS);
-    // SAFETY: `isa` is supported, and `N` is no wider than `L`.
+    assert!(N::BITS <= L::BITS && L::BITS >= 32);
+    // SAFETY: `isa` is supported, and the lanes were just checked.
     unsafe {
         with_vector!(
             isa,

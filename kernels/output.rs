@@ -75,12 +75,15 @@ impl<'a, T: Pod> Output<'a, T> {
     ) -> R {
         let len = vec.len();
         assert!(room <= vec.capacity() - len);
-        // Clearing leaves the values where they are, as `T` has no destructor.
-        vec.clear();
-        Self::append(vec, len + room, |output| {
+        // SAFETY: the assertion keeps the slots within the allocation, which `vec` lends whole.
+        let slots = unsafe { core::slice::from_raw_parts_mut(vec.as_mut_ptr().cast(), len + room) };
+        let (filled, result) = lend(slots, |output| {
             output.len = len;
             write(output)
-        })
+        });
+        // SAFETY: the first `filled` slots are initialised.
+        unsafe { vec.set_len(filled) };
+        result
     }
 
     /// Lends `write` the next `room` slots as an output of their own, and keeps what it fills.

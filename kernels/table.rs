@@ -3,6 +3,7 @@
 //! Tables are statics, so the kernels are compiled once, in this crate, whatever the caller's types.
 //! Every kernel requires the CPU to support its table's ISA, and a width of at most the lane's bits.
 //! Pointers to bytes may have any alignment; pointers to lanes are aligned unless a field says not.
+//! A kernel's input and output never overlap.
 
 use super::layout::SHORT_ROW;
 #[cfg(has_lz4)]
@@ -62,7 +63,7 @@ pub struct SliceKernels<L> {
     pub(super) select: unsafe fn(values: &[L], low: L, span: L, bits: &mut [u8]),
     /// Reads and writes `len` lanes, at any alignment.
     pub(super) differences: unsafe fn(values: *const L, len: usize, previous: L, steps: *mut L),
-    /// Reads and writes `len` lanes, at any alignment, perhaps in place.
+    /// Reads and writes `len` lanes, at any alignment.
     pub(super) running_sum: unsafe fn(steps: *const L, len: usize, previous: L, values: *mut L),
 }
 

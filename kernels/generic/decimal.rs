@@ -5,7 +5,7 @@ use crate::kernels::vector::Vector;
 use crate::kernels::{Lane, Output};
 
 /// # Safety
-/// The CPU supports `V`, and `N` is no wider than `L`.
+/// The CPU supports `V`, `L` has 32 or 64 bits, and `N` is no wider than `L`.
 #[inline(always)]
 pub unsafe fn to_floats<V: Vector, N: Lane, L: Lane>(
     offsets: &[N],
@@ -14,7 +14,10 @@ pub unsafe fn to_floats<V: Vector, N: Lane, L: Lane>(
     floats: &mut Output<'_, L>,
 ) {
     const GROUP: usize = 16;
-    let (len, lanes) = (offsets.len(), V::BYTES / L::BYTES);
+    // A group of the narrowest floats holds whole vectors, and covers a cache line.
+    const { assert!((4 * GROUP).is_multiple_of(V::BYTES) && 4 * GROUP >= 64) };
+    let len = offsets.len();
+    let lanes = V::BYTES / L::BYTES;
     if len < GROUP {
         return to_floats_singly(offsets, reference, scale, floats);
     }

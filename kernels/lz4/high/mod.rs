@@ -59,10 +59,10 @@ impl State {
         }
     }
 
-    /// Prepares for blocks that come after `dictionary`, which is within reach.
+    /// Prepares for blocks that come after `dictionary`.
     pub fn prime(&mut self, dictionary: &[u8]) {
         if !dictionary.is_empty() {
-            self.primed.get_or_insert_with(Chains::new).prime(dictionary);
+            self.primed.get_or_insert_with(Chains::new).prime(super::reachable(dictionary));
         }
     }
 
