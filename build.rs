@@ -60,13 +60,22 @@ fn set_target_aliases() {
     let features = var("CARGO_CFG_TARGET_FEATURE");
     let has = |feature| features.split(',').any(|enabled| enabled == feature);
 
+    // Miri runs neither assembly nor all intrinsics, so it gets the scalar code alone.
+    let interpreted = env::var_os("CARGO_CFG_MIRI").is_some();
     // Soft-float targets (kernels, firmware) must not touch vector registers at all.
-    let x86 = matches!(arch.as_str(), "x86" | "x86_64") && has("sse2");
-    let neon = arch == "aarch64" && has("neon");
+    let x86 = matches!(arch.as_str(), "x86" | "x86_64") && has("sse2") && !interpreted;
+    let neon = arch == "aarch64" && has("neon") && !interpreted;
     set_alias("x86_simd", x86);
     set_alias("neon_simd", neon);
     set_alias("simd", x86 || neon);
     set_alias("unrolled", unrolled());
+
+    // Sanitizers cannot see what assembly reads and writes. That includes the streaming stores,
+    // which the standard library writes in assembly.
+    let sanitized = env::var_os("CARGO_CFG_SANITIZE").is_some();
+    let pointer_bits = var("CARGO_CFG_TARGET_POINTER_WIDTH");
+    set_alias("lz4_assembly", x86 && pointer_bits == "64" && !sanitized);
+    set_alias("streaming_stores", x86 && !sanitized);
 }
 
 /// `per_width!(kernel, u32, ZERO)` lists `kernel::<u32, ZERO, WIDTH>` by width. Entries above

@@ -3,7 +3,7 @@
 /// An `asm!` that is only a comment.
 macro_rules! empty_asm {
     ($($arguments:tt)*) => {
-        #[cfg(all(simd, not(miri)))]
+        #[cfg(simd)]
         // SAFETY: the template holds no instruction.
         unsafe {
             core::arch::asm!($($arguments)*);

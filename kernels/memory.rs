@@ -13,7 +13,7 @@ use super::Output;
 /// last-level cache, or its reader would have found it there. AArch64 cores detect long runs of
 /// stores by themselves.
 pub const fn worth_streaming(bytes: usize) -> bool {
-    cfg!(x86_simd) && bytes >= 32 << 20
+    cfg!(streaming_stores) && bytes >= 32 << 20
 }
 
 /// Starts to fetch the cache line at any `address`, valid or not.
@@ -41,7 +41,7 @@ pub fn stream<T: Pod, R>(
 }
 
 impl<T: Pod> Stream<'_, '_, T> {
-    #[cfg(x86_simd)]
+    #[cfg(streaming_stores)]
     pub fn extend(&mut self, values: &[T]) {
         const LINE: usize = 64;
         let bytes: &[u8] = bytemuck::cast_slice(values);
@@ -66,13 +66,13 @@ impl<T: Pod> Stream<'_, '_, T> {
         }
     }
 
-    #[cfg(not(x86_simd))]
+    #[cfg(not(streaming_stores))]
     pub fn extend(&mut self, values: &[T]) {
         self.0.extend(values);
     }
 }
 
-#[cfg(x86_simd)]
+#[cfg(streaming_stores)]
 impl<T> Drop for Stream<'_, '_, T> {
     fn drop(&mut self) {
         // SAFETY: the target has SSE.

@@ -283,7 +283,6 @@ fn max_epi64(a: __m256i, b: __m256i) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2")]
 fn opaque(mut vector: __m256i) -> __m256i {
-    #[cfg(not(miri))]
     // SAFETY: the template holds no instruction.
     unsafe {
         core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))

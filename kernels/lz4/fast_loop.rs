@@ -172,7 +172,7 @@ unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut 
 /// Repeats [`direct_round`] until it declines or a limit is passed. The contract is the same.
 #[inline(always)]
 unsafe fn direct_rounds<R: Repeat, const FORM: u8>(place: &mut Place, limits: Limits) {
-    #[cfg(all(x86_simd, target_pointer_width = "64", not(miri)))]
+    #[cfg(lz4_assembly)]
     if FORM != NEAR && R::VECTOR_BYTES != 0 {
         // SAFETY: the contract is the same.
         return unsafe { super::x86_64::direct_rounds::<FORM>(place, limits, R::VECTOR_BYTES) };

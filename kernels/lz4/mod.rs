@@ -9,7 +9,7 @@ pub mod high;
 mod sequence;
 mod shape;
 mod window;
-#[cfg(all(x86_simd, target_pointer_width = "64", not(miri)))]
+#[cfg(lz4_assembly)]
 mod x86_64;
 
 pub use decode::{WhenFull, decode};

@@ -13,8 +13,12 @@ fn supported_isas_agree_with_the_standard_library() {
     ];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     let vector = [("neon", cfg!(target_arch = "aarch64"))];
-    let expected: Vec<_> =
-        [("scalar", true)].iter().chain(&vector).filter(|isa| isa.1).map(|isa| isa.0).collect();
+    let expected: Vec<_> = [("scalar", true)]
+        .iter()
+        .chain(&vector)
+        .filter(|isa| isa.1 && (isa.0 == "scalar" || !cfg!(miri)))
+        .map(|isa| isa.0)
+        .collect();
     assert_eq!(supported(), expected);
 }
 

@@ -1,9 +1,10 @@
-use lanepack::lz4;
+use lanepack::{Isa, lz4};
 
 use super::{Fenced, SIDES};
 use crate::data::Random;
 use crate::lz4_block::{decompressors, inputs, random_block};
 use crate::lz4_compressor::compressors;
+use crate::sequences::Builder;
 use crate::support::damaged;
 
 #[test]
@@ -62,6 +63,65 @@ fn high_compression_and_dictionaries_stay_inside_their_buffers() {
                 compressor.compress_into(input.holding(bytes, side), output.room(len, side)),
                 Ok(len)
             );
+        }
+    }
+}
+
+/// A block that keeps the decoder's hot loop in one form up to the very end of both buffers.
+fn hot_block(random: &mut Random) -> Builder {
+    // Matches of up to 16 bytes keep the short form, and frequent ones of up to 64 bring the long.
+    let longest_match = [16, 17, 64, 66][random.below(4)];
+    // Only the extremes of a form use all of its margins.
+    let extreme = random.below(2) == 0;
+    let noise = random.bytes(100);
+    let mut builder = Builder::default();
+    builder.sequence(&noise[..1 + random.below(100)], 1, 4);
+    for _ in 0..random.below(120) {
+        let literals = if extreme { [0, 14][random.below(2)] } else { random.below(15) };
+        let len = match extreme {
+            true => [4, longest_match][random.below(2)],
+            false => 4 + random.below(longest_match - 3),
+        };
+        let history = builder.decoded.len() + literals;
+        // The last of these is one too many, and must be refused before it is followed.
+        let offsets = [history, len, len - 1, 1 + random.below(history), history + 1];
+        let offset = match random.below(200) {
+            0 => offsets[4],
+            pick => offsets[pick % 4].min(history),
+        };
+        builder.sequence(&noise[..literals], offset, len);
+    }
+    builder.finish(&noise[..random.skewed(24)])
+}
+
+/// Sanitizers run the Rust twin of this loop, so only guard pages check its assembly. CI gives it a
+/// long run through `LANEPACK_GUARD_ROUNDS`.
+#[test]
+fn the_hot_loop_stays_inside_its_buffers() {
+    let rounds = std::env::var("LANEPACK_GUARD_ROUNDS").map_or(5000, |text| text.parse().unwrap());
+    let mut input = Fenced::new();
+    let mut output = Fenced::new();
+    let mut random = Random(4);
+    for round in 0..rounds {
+        let built = hot_block(&mut random);
+        let mut block = built.block;
+        let mut len = built.decoded.len();
+        match round % 4 {
+            0 => block = damaged(&block, &mut random),
+            1 => block.truncate(random.below(block.len())),
+            2 => len = random.below(len),
+            _ => {}
+        }
+        let mut expected = vec![0; len];
+        let scalar = lz4::Decompressor::new().with_isa(Isa::SCALAR);
+        let outcome = scalar.decompress_into(&block, &mut expected);
+        for decompressor in decompressors() {
+            for side in SIDES {
+                let dst = output.room(len, side);
+                dst.fill(0xee);
+                assert_eq!(decompressor.decompress_into(input.holding(&block, side), dst), outcome);
+                assert!(outcome.iter().all(|&len| dst[..len] == expected[..len]), "round {round}");
+            }
         }
     }
 }
