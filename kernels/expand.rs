@@ -111,7 +111,7 @@ pub fn concatenate(
     pieces: impl Iterator<Item = (usize, u32)>,
     output: &mut Output<'_, u8>,
 ) {
-    let (mut written, capacity, to) = (output.len(), output.len() + output.room(), output.start());
+    let (mut written, capacity, to) = (output.len(), output.capacity(), output.start());
     for (start, len) in pieces {
         let (rest, len) = (&source[start..], len as usize);
         // SAFETY: each arm checks the bytes that it reads and writes, and stores at least `len`.

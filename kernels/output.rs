@@ -117,6 +117,17 @@ impl<'a, T: Pod> Output<'a, T> {
     }
 
     #[inline]
+    pub fn capacity(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Forgets all values but the first `len`.
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    #[inline]
     pub fn filled(&mut self) -> &mut [T] {
         // SAFETY: the first `len` slots are initialised.
         unsafe { assume_init(&mut self.slots[..self.len]) }

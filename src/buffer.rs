@@ -24,15 +24,40 @@ pub fn append<T: Pod, R>(
     Output::append(vec, room, write).inspect_err(|_| vec.truncate(len))
 }
 
+/// Like [`append`], and returns the count added.
+pub fn append_counted<T: Pod>(
+    vec: &mut Vec<T>,
+    room: usize,
+    write: impl FnOnce(&mut Output<'_, T>) -> Result<()>,
+) -> Result<usize> {
+    append(vec, room, |output| write(output).map(|()| output.len()))
+}
+
+/// Has `grow` add to `vec`, and returns the count added. After an error the vector holds what it held
+/// before.
+pub fn all_or_nothing<T>(
+    vec: &mut Vec<T>,
+    grow: impl FnOnce(&mut Vec<T>) -> Result<()>,
+) -> Result<usize> {
+    let len = vec.len();
+    grow(vec).inspect_err(|_| vec.truncate(len))?;
+    Ok(vec.len() - len)
+}
+
+/// A new vector of what `append` adds to it, with no spare capacity.
+pub fn appended<T>(append: impl FnOnce(&mut Vec<T>) -> Result<usize>) -> Result<Vec<T>> {
+    let mut vec = Vec::new();
+    append(&mut vec)?;
+    vec.shrink_to_fit();
+    Ok(vec)
+}
+
 /// A vector of what `write` puts into `room` slots, with no spare capacity.
 pub fn collect<T: Pod>(
     room: usize,
     write: impl FnOnce(&mut Output<'_, T>) -> Result<()>,
 ) -> Result<Vec<T>> {
-    let mut vec = Vec::new();
-    append(&mut vec, room, write)?;
-    vec.shrink_to_fit();
-    Ok(vec)
+    appended(|vec| append_counted(vec, room, write))
 }
 
 /// Runs `write` on the caller's buffer, and returns the count written.
@@ -49,8 +74,7 @@ pub fn overwrite<T: Pod>(
 /// Appends `bytes`, if they fit.
 #[inline]
 pub fn put(output: &mut Output<'_, u8>, bytes: &[u8]) -> Result<()> {
-    expect_room(output.len() + bytes.len(), output.len() + output.room())
-        .map(|()| output.extend(bytes))
+    expect_room(output.len() + bytes.len(), output.capacity()).map(|()| output.extend(bytes))
 }
 
 /// Sets the length of `bytes`. New ones are zero.

@@ -48,7 +48,7 @@ pub fn begin_block<L: Lane>(
 ) -> Result<()> {
     expect_room(
         output.len() + size_of_val(prefix) + packed_len::<L>(len, width),
-        output.len() + output.room(),
+        output.capacity(),
     )?;
     output.extend(cast_slice(prefix));
     Ok(())

@@ -91,12 +91,28 @@ pub trait BlockEncoder {
         Ok(())
     }
 
+    /// Appends what comes before the first block.
+    fn begin(&mut self, _output: &mut Vec<u8>) -> Result<()> {
+        Ok(())
+    }
+
     /// Appends a block that is not empty, or after an error nothing.
     fn block(&mut self, block: &[u8], output: &mut Vec<u8>) -> Result<()>;
 
     fn end(&mut self, _output: &mut Vec<u8>) -> Result<()> {
         Ok(())
     }
+}
+
+/// Where a writer is. A "frame" is all from an encoder's `begin` to its `end`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    BeforeFirstFrame,
+    InFrame,
+    /// A frame's end is encoded, but the stream failed before it had all of it.
+    SendingEnd,
+    BetweenFrames,
+    Finished,
 }
 
 pub struct BlockWriter<W, E> {
@@ -107,18 +123,25 @@ pub struct BlockWriter<W, E> {
     /// Encoded bytes, of which the first `sent` have reached the stream.
     outbox: Vec<u8>,
     sent: usize,
-    ended: bool,
+    phase: Phase,
 }
 
 impl<W: Write, E: BlockEncoder> BlockWriter<W, E> {
-    pub fn new(inner: W, encoder: E, header: Vec<u8>) -> Self {
-        Self { inner, encoder, partial: Vec::new(), outbox: header, sent: 0, ended: false }
+    pub fn new(inner: W, encoder: E) -> Self {
+        Self {
+            inner,
+            encoder,
+            partial: Vec::new(),
+            outbox: Vec::new(),
+            sent: 0,
+            phase: Phase::BeforeFirstFrame,
+        }
     }
 
     /// A block is sent by the call after the one that completes it, so that a call which fails has
     /// taken no bytes.
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        require(!self.ended, "the writer is finished")?;
+        self.open_frame()?;
         let block_len = self.encoder.block_len();
         if self.partial.len() == block_len {
             self.encode_partial()?;
@@ -129,12 +152,16 @@ impl<W: Write, E: BlockEncoder> BlockWriter<W, E> {
         if bytes.len() == block_len {
             self.encoder.block(bytes, &mut self.outbox)?;
         } else {
+            buffer::reserve(&mut self.partial, bytes.len())?;
             self.partial.extend_from_slice(bytes);
         }
         Ok(bytes.len())
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
+        if self.phase == Phase::BeforeFirstFrame {
+            self.open_frame()?;
+        }
         if E::FLUSHES_SHORT_BLOCKS || self.partial.len() == self.encoder.block_len() {
             self.encode_partial()?;
         }
@@ -148,12 +175,36 @@ impl<W: Write, E: BlockEncoder> BlockWriter<W, E> {
     }
 
     pub fn finish(&mut self) -> io::Result<()> {
-        if !self.ended {
-            self.encode_partial()?;
-            self.encoder.end(&mut self.outbox)?;
-            self.ended = true;
+        if matches!(self.phase, Phase::BeforeFirstFrame | Phase::InFrame) {
+            self.close_frame()?;
         }
+        self.phase = Phase::Finished;
         self.flush()
+    }
+
+    pub fn end_and_go_on(&mut self) -> io::Result<()> {
+        if self.phase != Phase::SendingEnd {
+            self.close_frame()?;
+            self.phase = Phase::SendingEnd;
+        }
+        self.flush()?;
+        self.phase = Phase::BetweenFrames;
+        Ok(())
+    }
+
+    fn open_frame(&mut self) -> Result<()> {
+        require(self.phase != Phase::Finished, "the writer is finished")?;
+        if self.phase != Phase::InFrame {
+            self.encoder.begin(&mut self.outbox)?;
+            self.phase = Phase::InFrame;
+        }
+        Ok(())
+    }
+
+    fn close_frame(&mut self) -> Result<()> {
+        self.open_frame()?;
+        self.encode_partial()?;
+        self.encoder.end(&mut self.outbox)
     }
 
     fn encode_partial(&mut self) -> Result<()> {

@@ -13,6 +13,12 @@ unsafe extern "C" {
         dictionary: *const c_char,
         dictionary_len: c_int,
     ) -> c_int;
+    fn LZ4_compress_destSize(
+        src: *const c_char,
+        dst: *mut c_char,
+        len: *mut c_int,
+        room: c_int,
+    ) -> c_int;
     fn LZ4_loadDict(
         stream: *mut lz4_sys::LZ4StreamEncode,
         dictionary: *const c_char,
@@ -37,6 +43,17 @@ pub fn compress_into(src: &[u8], level: u8, dst: &mut [u8]) -> usize {
     };
     assert!(written > 0);
     written as usize
+}
+
+/// How much of `src` liblz4 fits into a block of `room` bytes.
+pub fn fitting_len(src: &[u8], room: usize) -> usize {
+    let mut dst = vec![0u8; room];
+    let mut len = int(src);
+    // SAFETY: the lengths are those of the slices.
+    unsafe {
+        LZ4_compress_destSize(src.as_ptr().cast(), dst.as_mut_ptr().cast(), &mut len, int(&dst))
+    };
+    len as usize
 }
 
 fn room_for(src: &[u8]) -> Vec<u8> {

@@ -3,7 +3,7 @@
 use core::ptr;
 
 use super::copy::copy_fixed;
-use super::{EXTENDED, Fault, MIN_MATCH};
+use super::{EXTENDED, MIN_MATCH};
 use crate::kernels::Output;
 use crate::kernels::hint::rarely;
 
@@ -21,6 +21,29 @@ pub const fn max_compressed_len(len: usize) -> usize {
 #[inline(always)]
 pub const fn extension_len(length: usize) -> usize {
     (length + 255 - EXTENDED) / 255
+}
+
+/// `len` bytes at `start` that repeat those `offset` before them.
+#[derive(Clone, Copy, Default)]
+pub struct Match {
+    pub start: usize,
+    pub len: usize,
+    pub offset: usize,
+}
+
+impl Match {
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.start + self.len
+    }
+}
+
+/// The output has no room for the next sequence. It holds those before, which are not yet a block.
+pub struct Full {
+    /// The bytes of the source that those sequences stand for.
+    pub covered: usize,
+    /// The match that did not fit, unless only the last literals were left.
+    pub pending: Option<Match>,
 }
 
 /// Turns `source` into sequences, from the front.
@@ -61,7 +84,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
         position: usize,
         offset: usize,
         len: usize,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Full> {
         debug_assert!(len >= MIN_MATCH && (1..=super::MAX_OFFSET).contains(&offset));
         debug_assert!(
             position + LAST_MATCH <= self.source.len()
@@ -83,7 +106,9 @@ impl<'a, 'b> Emitter<'a, 'b> {
                 self.to.add(3 + literals).write(extra.wrapping_sub(EXTENDED) as u8);
                 self.to = self.to.add(3 + literals + usize::from(extra >= EXTENDED));
             } else {
-                self.literals(literals, extra.min(EXTENDED), 2 + extension_len(extra))?;
+                if !self.literals(literals, extra.min(EXTENDED), 2 + extension_len(extra)) {
+                    return Err(self.full(Some(Match { start: position, len, offset })));
+                }
                 self.to.cast::<u16>().write_unaligned(offset as u16);
                 self.to = self.to.add(2);
                 self.extension(extra);
@@ -95,39 +120,47 @@ impl<'a, 'b> Emitter<'a, 'b> {
 
     /// Like [`sequence`](Self::sequence), for callers that can spare the check.
     #[inline(always)]
-    pub fn checked_sequence(
-        &mut self,
-        position: usize,
-        offset: usize,
-        len: usize,
-    ) -> Result<(), Fault> {
-        assert!(
-            self.anchor <= position && len >= MIN_MATCH && self.source[position..].len() >= len
-        );
+    pub fn checked_sequence(&mut self, found: Match) -> Result<(), Full> {
+        let Match { start, len, offset } = found;
+        assert!(self.anchor <= start && len >= MIN_MATCH && self.source[start..].len() >= len);
         // SAFETY: the assertion.
-        unsafe { self.sequence(position, offset, len) }
+        unsafe { self.sequence(start, offset, len) }
     }
 
     /// Writes the last literals and completes the block.
     #[inline(always)]
-    pub fn finish(mut self) -> Result<(), Fault> {
-        // SAFETY: the literals end with `source`. Everything before `to` has been written.
-        unsafe {
-            self.literals(self.source.len() - self.anchor, 0, 0)?;
-            let len = self.to.addr() - self.output.start().addr();
-            self.output.set_len(len);
+    pub fn finish(mut self) -> Result<(), Full> {
+        // SAFETY: the literals end with `source`.
+        if !unsafe { self.literals(self.source.len() - self.anchor, 0, 0) } {
+            return Err(self.full(None));
         }
+        self.keep_written();
         Ok(())
     }
 
-    /// Writes a token and `count` literals, if `after` more bytes fit behind them.
+    #[inline(always)]
+    fn full(&mut self, pending: Option<Match>) -> Full {
+        self.keep_written();
+        Full { covered: self.anchor, pending }
+    }
+
+    /// Tells the output how far it is filled.
+    #[inline(always)]
+    fn keep_written(&mut self) {
+        let len = self.output.capacity() - self.room();
+        // SAFETY: everything before `to` has been written.
+        unsafe { self.output.set_len(len) };
+    }
+
+    /// Writes a token and `count` literals if `after` more bytes fit behind them, and tells whether
+    /// they did.
     ///
     /// # Safety
     /// The literals lie within `source`.
     #[inline(always)]
-    unsafe fn literals(&mut self, count: usize, nibble: usize, after: usize) -> Result<(), Fault> {
+    unsafe fn literals(&mut self, count: usize, nibble: usize, after: usize) -> bool {
         if 1 + extension_len(count) + count + after > self.room() {
-            return Err(Fault::OutputFull);
+            return false;
         }
         // SAFETY: the room was just checked.
         unsafe {
@@ -138,7 +171,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             super::copy::bounded_copy(self.source.as_ptr().add(self.anchor), self.to, count, room);
             self.to = self.to.add(count);
         }
-        Ok(())
+        true
     }
 
     /// # Safety

@@ -4,9 +4,9 @@
 //! stale one is caught by comparing the bytes. No ISA has its own version, as the time goes to
 //! mispredicted branches and dependent loads.
 
-use super::emit::{Emitter, LAST_LITERALS, LAST_MATCH};
+use super::emit::{Emitter, Full, LAST_LITERALS, LAST_MATCH};
 use super::window::{Window, load};
-use super::{Fault, MAX_OFFSET, MIN_MATCH};
+use super::{MAX_OFFSET, MIN_MATCH};
 use crate::kernels::hint::{now, rarely};
 use crate::kernels::{Lane, Output};
 
@@ -46,11 +46,7 @@ impl<const N: usize> Table<N> {
 }
 
 /// Appends `source` as one block. An `acceleration` above 1 skips ahead faster.
-pub fn compress(
-    source: &[u8],
-    acceleration: u16,
-    output: &mut Output<'_, u8>,
-) -> Result<(), Fault> {
+pub fn compress(source: &[u8], acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Full> {
     let window = Window::<false> { dictionary: &[], source };
     // SAFETY: the tables are empty, and positions wrap in the last case only.
     unsafe {
@@ -74,7 +70,7 @@ pub fn compress_after(
     source: &[u8],
     acceleration: u16,
     output: &mut Output<'_, u8>,
-) -> Result<(), Fault> {
+) -> Result<(), Full> {
     let search = Search::<SLOTS, true, true> {
         window: Window { dictionary, source },
         table: &mut primed.clone(),
@@ -100,7 +96,7 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
     /// # Safety
     /// Without `DICTIONARY`, the table is empty. Without `WRAPS`, positions fit 16 bits.
     #[inline(never)]
-    unsafe fn run(mut self, acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Fault> {
+    unsafe fn run(mut self, acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Full> {
         let source = self.window.source;
         let mut emitter = Emitter::new(source, output);
         let last = source.len().saturating_sub(AT_ONCE + LAST_LITERALS);

@@ -4,6 +4,7 @@ pub mod copy;
 pub mod decode;
 mod emit;
 mod fast_loop;
+pub mod fill;
 pub mod greedy;
 pub mod high;
 mod sequence;
@@ -13,7 +14,7 @@ mod window;
 mod x86_64;
 
 pub use decode::{WhenFull, decode};
-pub use emit::max_compressed_len;
+pub use emit::{Full, max_compressed_len};
 pub use sequence::decoded_len;
 
 /// The shortest match, which a token's low nibble of 0 stands for.
@@ -25,7 +26,7 @@ const EXTENDED: usize = 15;
 /// The farthest that a match can reach back.
 pub const MAX_OFFSET: usize = u16::MAX as usize;
 
-/// Why a block could not be decoded or written.
+/// Why a block could not be decoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     Truncated,

@@ -146,9 +146,7 @@ impl Compress for Unchanged {
 
 impl Compress for Compressor {
     fn append(&mut self, src: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        buffer::append(output, size_prefixed::max_compressed_len(src.len()), |output| {
-            size_prefixed::write(self, src, output)
-        })
+        size_prefixed::compress_append_with(self, src, output).map(drop)
     }
 }
 

@@ -38,7 +38,7 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// The settings do not go together, or the algorithm's feature is off.
     pub fn with_encoder(inner: W, encoder: Encoder) -> Result<Self> {
-        Ok(Self(BlockWriter::new(inner, encoder.begin()?, Vec::new())))
+        Ok(Self(BlockWriter::new(inner, encoder.begin()?)))
     }
 
     /// Writes the last chunk, flushes the stream, and returns it with the offset map.

@@ -93,7 +93,7 @@ pub fn seal(method: u8, len: usize, block: &mut [u8]) -> Result<()> {
 
 /// Checks that `more` bytes fit.
 pub fn make_room(output: &Output<'_, u8>, more: usize) -> Result<()> {
-    expect_room(output.len().saturating_add(more), output.len() + output.room())
+    expect_room(output.len().saturating_add(more), output.capacity())
 }
 
 /// Appends how Delta, DoubleDelta and Gorilla begin: the width, and the leftover bytes, which are the

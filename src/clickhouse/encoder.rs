@@ -135,10 +135,7 @@ impl Encoder {
     /// A block grows past 1 GiB, a chain's blocks add up to more than eight times their frame's input
     /// and 64 KiB, or memory runs out.
     pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
-        let mut frames = Vec::new();
-        self.compress_append(src, &mut frames)?;
-        frames.shrink_to_fit();
-        Ok(frames)
+        buffer::appended(|frames| self.compress_append(src, frames))
     }
 
     /// Like [`compress`](Self::compress), onto the end of `frames`. Returns the bytes added. After an
@@ -147,11 +144,9 @@ impl Encoder {
     /// # Errors
     /// As for [`compress`](Self::compress).
     pub fn compress_append(&mut self, src: &[u8], frames: &mut Vec<u8>) -> Result<usize> {
-        let start = frames.len();
-        src.chunks(self.frame_len)
-            .try_for_each(|input| self.frame(input, frames))
-            .inspect_err(|_| frames.truncate(start))?;
-        Ok(frames.len() - start)
+        buffer::all_or_nothing(frames, |frames| {
+            src.chunks(self.frame_len).try_for_each(|input| self.frame(input, frames))
+        })
     }
 
     fn build(chain: Chain, column: Option<ColumnType>) -> Result<Self> {

@@ -123,7 +123,7 @@ impl<W: Write> Writer<W> {
 
     /// Writes with the chain and settings of `encoder`.
     pub fn with_encoder(inner: W, encoder: Encoder) -> Self {
-        Self(BlockWriter::new(inner, encoder, Vec::new()))
+        Self(BlockWriter::new(inner, encoder))
     }
 
     /// Writes the last frame, flushes the stream and returns it.

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::Compressor;
+use super::{Compressor, Progress};
 use crate::Result;
 use crate::kernels::lz4;
 
@@ -53,4 +53,45 @@ pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
 /// rules out.
 pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
     Compressor::new().compress_into(src, dst)
+}
+
+/// Like [`compress`], onto the end of `dst`. Returns the bytes added. It reserves
+/// [`max_compressed_len`] without zero-filling it, and after an error `dst` holds what it held before.
+///
+/// ```
+/// let mut page = b"header".to_vec();
+/// assert_eq!(lanepack::lz4::compress_append(b"abc", &mut page), Ok(4));
+/// assert_eq!(page, b"header\x30abc");
+/// ```
+///
+/// # Errors
+/// As for [`compress`].
+pub fn compress_append(src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
+    Compressor::new().compress_append(src, dst)
+}
+
+/// Compresses as much of `src` as fits into `dst`, as one block. Returns how much that was, and the
+/// block's length. Unless all of `src` fits, the block leaves at most one byte of `dst` unused. It
+/// takes at most [`MAX_INPUT_LEN`], and its time follows what it takes, not the length of `src`.
+///
+/// ```
+/// use lanepack::lz4;
+///
+/// let text: Vec<u8> = (0..10_000).flat_map(|id| format!("key-{id},").into_bytes()).collect();
+/// let mut rest = &text[..];
+/// let mut page = [0; 4096];
+/// while !rest.is_empty() {
+///     let progress = lz4::compress_prefix_into(rest, &mut page)?;
+///     let (taken, left) = rest.split_at(progress.consumed);
+///     assert_eq!(lz4::decompress(&page[..progress.written], taken.len())?, taken);
+///     rest = left;
+/// }
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// [`OutputTooSmall`](crate::Error::OutputTooSmall) if `dst` cannot hold even the first byte, which
+/// takes two. So a loop like the one above always ends.
+pub fn compress_prefix_into(src: &[u8], dst: &mut [u8]) -> Result<Progress> {
+    Compressor::new().compress_prefix_into(src, dst)
 }

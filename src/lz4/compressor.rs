@@ -4,11 +4,11 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{MAX_INPUT_LEN, max_compressed_len};
+use super::{MAX_INPUT_LEN, Progress, max_compressed_len};
 use crate::error::within_limit;
 use crate::kernels::Output;
-use crate::kernels::lz4::{self, greedy, high};
-use crate::{Result, buffer};
+use crate::kernels::lz4::{self, Full, fill, greedy, high};
+use crate::{Error, Result, buffer};
 
 /// A block compressor with a level and a dictionary.
 ///
@@ -89,10 +89,15 @@ impl Compressor {
     /// # Errors
     /// As for [`compress`](super::compress).
     pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
-        buffer::collect(
-            max_compressed_len(within_limit(src.len() as u64, MAX_INPUT_LEN)?),
-            |output| self.write(src, output),
-        )
+        buffer::collect(room_for(src)?, |output| self.write(src, output))
+    }
+
+    /// [`compress_append`](super::compress_append) with these settings.
+    ///
+    /// # Errors
+    /// As for [`compress`](super::compress).
+    pub fn compress_append(&mut self, src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
+        buffer::append_counted(dst, room_for(src)?, |output| self.write(src, output))
     }
 
     /// [`compress_into`](super::compress_into) with these settings.
@@ -103,14 +108,36 @@ impl Compressor {
         buffer::overwrite(dst, |output| self.write(src, output))
     }
 
+    /// [`compress_prefix_into`](super::compress_prefix_into) with these settings.
+    ///
+    /// # Errors
+    /// As for [`compress_prefix_into`](super::compress_prefix_into).
+    pub fn compress_prefix_into(&mut self, src: &[u8], dst: &mut [u8]) -> Result<Progress> {
+        let src = &src[..src.len().min(MAX_INPUT_LEN)];
+        let mut output = Output::new(dst);
+        match fill::fill(src, &mut output, &mut |src, output| self.search(src, output)) {
+            Some(consumed) => Ok(Progress { consumed, written: output.len() }),
+            None => Err(Error::OutputTooSmall { capacity: output.capacity() }),
+        }
+    }
+
     pub(crate) fn dictionary(&self) -> &[u8] {
         &self.dictionary
     }
 
-    /// Appends one block.
+    /// Appends one block, or after an error nothing.
     pub(crate) fn write(&mut self, src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
         within_limit(src.len() as u64, MAX_INPUT_LEN)?;
-        let written = match (&mut self.high, &self.primed) {
+        let start = output.len();
+        if self.search(src, output).is_err() {
+            output.truncate(start);
+            return Err(Error::OutputTooSmall { capacity: output.capacity() });
+        }
+        Ok(())
+    }
+
+    fn search(&mut self, src: &[u8], output: &mut Output<'_, u8>) -> Result<(), Full> {
+        match (&mut self.high, &self.primed) {
             (Some(state), _) => {
                 state.compress(&self.dictionary, src, self.level, self.fast_decoding, output)
             }
@@ -118,8 +145,7 @@ impl Compressor {
                 greedy::compress_after(&self.dictionary, primed, src, self.acceleration, output)
             }
             _ => greedy::compress(src, self.acceleration, output),
-        };
-        written.map_err(|fault| super::error(fault, output.len() + output.room()))
+        }
     }
 
     fn prime(&mut self) {
@@ -130,6 +156,11 @@ impl Compressor {
             (None, primed) => *primed = Some(Box::new(greedy::Table::new(&self.dictionary))),
         }
     }
+}
+
+/// The room that the block for `src` may need.
+pub(super) fn room_for(src: &[u8]) -> Result<usize> {
+    within_limit(src.len() as u64, MAX_INPUT_LEN).map(max_compressed_len)
 }
 
 impl fmt::Debug for Compressor {

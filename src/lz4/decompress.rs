@@ -184,10 +184,7 @@ impl<'a> Decompressor<'a> {
     /// # Errors
     /// As for [`decompress`].
     pub fn decompress(&self, src: &[u8], limit: usize) -> Result<Vec<u8>> {
-        let mut dst = Vec::new();
-        self.decompress_append(src, limit, &mut dst)?;
-        dst.shrink_to_fit();
-        Ok(dst)
+        buffer::appended(|dst| self.decompress_append(src, limit, dst))
     }
 
     /// [`decompress_append`] with these settings.
@@ -198,9 +195,7 @@ impl<'a> Decompressor<'a> {
         let measure = || within_limit(self.decompressed_len(src)? as u64, limit);
         let spare = dst.capacity() - dst.len();
         let mut append = |room| {
-            buffer::append(dst, room, |output| {
-                self.write(src, output, WhenFull::Fail).map(|()| output.len())
-            })
+            buffer::append_counted(dst, room, |output| self.write(src, output, WhenFull::Fail))
         };
         let room = limit.min(src.len().saturating_mul(MAX_EXPANSION));
         if room > src.len().saturating_mul(TRUSTED_EXPANSION).max(spare) {

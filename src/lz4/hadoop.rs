@@ -1,4 +1,5 @@
-//! Hadoop's envelope, which is also Parquet's older `LZ4` codec.
+//! The envelope of Hadoop's LZ4 codec. For Parquet's pages use
+//! [`parquet_legacy`](super::parquet_legacy): not every Parquet reader takes several groups.
 //!
 //! It is a series of groups. Each has its decoded size, and then blocks behind their compressed sizes
 //! until that is reached. Sizes are big-endian `u32`s. There is no end mark, so input that is cut
@@ -22,8 +23,11 @@ use crate::kernels::Output;
 use crate::{Error, Result, buffer};
 
 /// Each group is written as one block of this size, which fits Hadoop's default buffer even if it
-/// grows, and is the only shape that Parquet's readers take.
+/// grows.
 const GROUP: usize = 128 << 10;
+
+/// A group's decoded size, and its one block's size.
+pub(super) const GROUP_HEADER: usize = 8;
 
 /// What Parquet's writers put after a decoded size of 0, and Hadoop's do not.
 const EMPTY_BLOCK: &[u8] = &[0, 0, 0, 1, 0];
@@ -31,7 +35,8 @@ const EMPTY_BLOCK: &[u8] = &[0, 0, 0, 1, 0];
 /// The size that any `len` bytes compress within.
 #[must_use]
 pub const fn max_compressed_len(len: usize) -> usize {
-    super::max_compressed_len(len).saturating_add(len / GROUP * 24 + 8)
+    super::max_compressed_len(len)
+        .saturating_add(len / GROUP * (GROUP_HEADER + super::max_compressed_len(0)) + GROUP_HEADER)
 }
 
 /// Compresses `src`, of any length.
@@ -39,7 +44,15 @@ pub const fn max_compressed_len(len: usize) -> usize {
 /// # Errors
 /// Memory runs out.
 pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
-    buffer::collect(max_compressed_len(src.len()), |output| write(src, output))
+    buffer::appended(|dst| compress_append(src, dst))
+}
+
+/// Like [`compress`], onto the end of `dst`. Returns the bytes added.
+///
+/// # Errors
+/// Memory runs out, and `dst` then holds what it held before.
+pub fn compress_append(src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
+    buffer::append_counted(dst, max_compressed_len(src.len()), |output| write(src, output))
 }
 
 /// Like [`compress`], into the front of `dst`. Returns the bytes written.
@@ -55,10 +68,18 @@ pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
 /// # Errors
 /// As for [`lz4::decompress`](super::decompress), and if a group is not of the size that it claims.
 pub fn decompress(src: &[u8], limit: usize) -> Result<Vec<u8>> {
-    let mut decoded = Vec::new();
-    each_block(src, limit, |block, _, left| super::decompress_append(block, left, &mut decoded))?;
-    decoded.shrink_to_fit();
-    Ok(decoded)
+    buffer::appended(|dst| decompress_append(src, limit, dst))
+}
+
+/// Like [`decompress`], onto the end of `dst`. Returns the bytes added.
+///
+/// # Errors
+/// As for [`decompress`], and `dst` then holds what it held before.
+pub fn decompress_append(src: &[u8], limit: usize, dst: &mut Vec<u8>) -> Result<usize> {
+    buffer::all_or_nothing(dst, |dst| {
+        each_block(src, limit, |block, _, left| super::decompress_append(block, left, dst))
+            .map(drop)
+    })
 }
 
 /// Like [`decompress`], into the front of `dst`. Returns the length, and touches nothing past it.
@@ -80,13 +101,19 @@ pub fn decompress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
 }
 
 fn write(src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    for group in src.chunks(GROUP).chain(src.is_empty().then_some(src)) {
-        buffer::put(output, [(group.len() as u32).to_be_bytes(), [0; 4]].as_flattened())?;
-        let start = output.len();
-        Compressor::new().write(group, output)?;
-        let size = (output.len() - start) as u32;
-        output.filled()[start - 4..start].copy_from_slice(&size.to_be_bytes());
+    if src.is_empty() {
+        return write_group(src, output);
     }
+    src.chunks(GROUP).try_for_each(|group| write_group(group, output))
+}
+
+/// Appends a group of one block.
+pub(super) fn write_group(group: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+    buffer::put(output, [(group.len() as u32).to_be_bytes(), [0; 4]].as_flattened())?;
+    let start = output.len();
+    Compressor::new().write(group, output)?;
+    let size = (output.len() - start) as u32;
+    output.filled()[start - 4..start].copy_from_slice(&size.to_be_bytes());
     Ok(())
 }
 

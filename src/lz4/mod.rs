@@ -2,8 +2,8 @@
 //!
 //! The functions here work on bare blocks, which do not store their decoded size. Buffers need no
 //! padding. [`Compressor`] adds levels and dictionaries, and [`Decompressor`] dictionaries and a
-//! choice of ISA. Blocks travel in a [`frame`], behind a size ([`size_prefixed`]), or in [`hadoop`]'s
-//! envelope.
+//! choice of ISA. Blocks travel in a [`frame`], behind a size ([`size_prefixed`]), in [`hadoop`]'s
+//! envelope, or in the pages of Parquet's older codec ([`parquet_legacy`]).
 //!
 //! ```
 //! use lanepack::lz4;
@@ -18,18 +18,24 @@
 
 pub mod frame;
 pub mod hadoop;
+pub mod parquet_legacy;
 pub mod size_prefixed;
 
 mod compress;
 mod compressor;
 mod decompress;
+mod progress;
 
-pub use compress::{MAX_INPUT_LEN, compress, compress_into, max_compressed_len};
+pub use compress::{
+    MAX_INPUT_LEN, compress, compress_append, compress_into, compress_prefix_into,
+    max_compressed_len,
+};
 pub use compressor::Compressor;
 pub use decompress::{
     Decompressor, decompress, decompress_append, decompress_exact, decompress_into,
     decompress_prefix_into, decompressed_len,
 };
+pub use progress::Progress;
 
 pub(crate) use decompress::MAX_EXPANSION;
 

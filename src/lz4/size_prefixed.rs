@@ -13,7 +13,8 @@
 
 use alloc::vec::Vec;
 
-use super::{Compressor, Decompressor, MAX_EXPANSION, MAX_INPUT_LEN};
+use super::compressor::room_for;
+use super::{Compressor, Decompressor, MAX_EXPANSION};
 use crate::cursor::Cursor;
 use crate::error::{ensure, expect_len, expect_room, within_limit};
 use crate::kernels::Output;
@@ -40,9 +41,38 @@ pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
 /// # Errors
 /// As for [`compress`].
 pub fn compress_with(compressor: &mut Compressor, src: &[u8]) -> Result<Vec<u8>> {
-    buffer::collect(max_compressed_len(within_limit(src.len() as u64, MAX_INPUT_LEN)?), |output| {
-        write(compressor, src, output)
-    })
+    buffer::appended(|dst| compress_append_with(compressor, src, dst))
+}
+
+/// Like [`compress`], onto the end of `dst`. Returns the bytes added.
+///
+/// ```
+/// use lanepack::lz4::size_prefixed;
+///
+/// let mut record = b"key=".to_vec();
+/// size_prefixed::compress_append(b"abc", &mut record)?;
+/// let mut values = b"xyz".to_vec();
+/// size_prefixed::decompress_append(&record[4..], 100, &mut values)?;
+/// assert_eq!(values, b"xyzabc");
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`compress`], and `dst` then holds what it held before.
+pub fn compress_append(src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
+    compress_append_with(&mut Compressor::new(), src, dst)
+}
+
+/// Like [`compress_append`], with the level and dictionary of `compressor`.
+///
+/// # Errors
+/// As for [`compress_append`].
+pub fn compress_append_with(
+    compressor: &mut Compressor,
+    src: &[u8],
+    dst: &mut Vec<u8>,
+) -> Result<usize> {
+    buffer::append_counted(dst, PREFIX + room_for(src)?, |output| write(compressor, src, output))
 }
 
 /// Like [`compress`], into the front of `dst`. Returns the bytes written.
@@ -92,8 +122,30 @@ pub fn decompress_with(
     src: &[u8],
     limit: usize,
 ) -> Result<Vec<u8>> {
+    buffer::appended(|dst| decompress_append_with(decompressor, src, limit, dst))
+}
+
+/// Like [`decompress`], onto the end of `dst`. Returns the bytes added. [`compress_append`] has an
+/// example.
+///
+/// # Errors
+/// As for [`decompress`], and `dst` then holds what it held before.
+pub fn decompress_append(src: &[u8], limit: usize, dst: &mut Vec<u8>) -> Result<usize> {
+    decompress_append_with(&Decompressor::new(), src, limit, dst)
+}
+
+/// Like [`decompress_append`], with the dictionary and ISA of `decompressor`.
+///
+/// # Errors
+/// As for [`decompress_append`].
+pub fn decompress_append_with(
+    decompressor: &Decompressor<'_>,
+    src: &[u8],
+    limit: usize,
+    dst: &mut Vec<u8>,
+) -> Result<usize> {
     let len = within_limit(decompressed_len(src)? as u64, limit)?;
-    buffer::collect(len, |output| decompressor.write_exact(&src[PREFIX..], output))
+    buffer::append_counted(dst, len, |output| decompressor.write_exact(&src[PREFIX..], output))
 }
 
 /// Like [`decompress`], into the front of `dst`. Returns the length, and touches nothing past it.
@@ -107,11 +159,7 @@ pub fn decompress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
     read_exact(Decompressor::new(), src, &mut dst[..len]).map(|()| len)
 }
 
-pub(crate) fn write(
-    compressor: &mut Compressor,
-    src: &[u8],
-    output: &mut Output<'_, u8>,
-) -> Result<()> {
+fn write(compressor: &mut Compressor, src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
     buffer::put(output, &(src.len() as u32).to_le_bytes())?;
     compressor.write(src, output)
 }

@@ -55,6 +55,8 @@ fn lz4_in_the_callers_buffers_allocates_nothing() {
     let total = allocated(|| {
         let len = lz4::compress_into(&text, &mut bytes).unwrap();
         lz4::decompress_exact(&bytes[..len], &mut decoded).unwrap();
+        lz4::compress_prefix_into(&text, &mut bytes[..4096]).unwrap();
+        lz4::frame::compress_into(&text, &mut bytes).unwrap();
     });
     assert_eq!(total, 0);
 }

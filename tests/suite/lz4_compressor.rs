@@ -158,3 +158,51 @@ fn level_9_is_within_a_hundredth_of_liblz4() {
         assert!(ours <= theirs + theirs / 100, "{name}: {ours} against {theirs}");
     }
 }
+
+#[test]
+fn a_page_takes_all_the_input_that_fits() {
+    let mut random = Random(7);
+    let mut inputs = inputs();
+    inputs.retain(|input| input.len() % 7 == 0 || input.len() > 70);
+    for (index, input) in inputs.iter().enumerate() {
+        let dictionary = &input[..index % 2 * input.len() / 8];
+        for mut compressor in compressors() {
+            compressor.set_dictionary(dictionary);
+            let small = (0..6).map(|_| 2 + random.below(40));
+            for room in small.chain([271, 272, 273, 4096]) {
+                let mut page = vec![0; room];
+                let progress = compressor.compress_prefix_into(input, &mut page).unwrap();
+                let taken = &input[..progress.consumed];
+                // liblz4 enforces the end-of-block rules.
+                let decoded =
+                    liblz4::decompress_after(dictionary, &page[..progress.written], taken.len());
+                assert!(decoded.as_deref() == Some(taken), "input {index} in {room} bytes");
+                assert!(taken.len() == input.len() || progress.written + 1 >= room);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_page_is_as_full_as_liblz4_makes_it() {
+    let texts =
+        [data::prose(300_000), data::logs(300_000), Random(8).bytes(9000), vec![0; 1 << 21]];
+    for text in texts {
+        for room in [100, 4096, 16_384] {
+            let ours = lz4::compress_prefix_into(&text, &mut vec![0; room]).unwrap().consumed;
+            let theirs = liblz4::fitting_len(&text, room);
+            assert!(ours * 100 >= theirs * 90, "{ours} bytes against {theirs} in {room}");
+        }
+    }
+}
+
+#[test]
+fn a_page_too_small_for_one_byte_is_an_error() {
+    let fill = |src: &[u8], room| {
+        lz4::compress_prefix_into(src, &mut vec![0; room]).map(|done| (done.consumed, done.written))
+    };
+    assert_eq!(fill(b"", 0), Err(Error::OutputTooSmall { capacity: 0 }));
+    assert_eq!(fill(b"", 1), Ok((0, 1)));
+    assert_eq!(fill(b"abc", 1), Err(Error::OutputTooSmall { capacity: 1 }));
+    assert_eq!(fill(b"abc", 2), Ok((1, 2)));
+}

@@ -1,7 +1,7 @@
-//! Size-prefixed blocks, and Hadoop's envelope.
+//! Size-prefixed blocks, Hadoop's envelope and Parquet's pages.
 
 use lanepack::Error;
-use lanepack::lz4::{self, hadoop, size_prefixed};
+use lanepack::lz4::{self, frame, hadoop, parquet_legacy, size_prefixed};
 
 use crate::allocation::allocated;
 use crate::data::{self, Random};
@@ -104,4 +104,68 @@ fn a_hadoop_group_may_hold_several_blocks() {
         (1..group(900).len())
             .all(|cut| hadoop::decompress(&group(900)[..cut], 999) == Err(Error::Truncated))
     );
+}
+
+#[test]
+fn every_envelope_gives_the_same_bytes_in_each_shape_of_call() {
+    macro_rules! check {
+        ($($envelope:ident),*) => {$(
+            for input in inputs().into_iter().step_by(5) {
+                let bytes = $envelope::compress(&input).unwrap();
+                assert!(bytes.len() <= $envelope::max_compressed_len(input.len()));
+
+                let mut appended = b"before".to_vec();
+                assert_eq!($envelope::compress_append(&input, &mut appended), Ok(bytes.len()));
+                assert!(appended == [b"before", &bytes[..]].concat());
+
+                let mut exact = vec![0; bytes.len()];
+                assert_eq!($envelope::compress_into(&input, &mut exact), Ok(bytes.len()));
+                assert!(exact == bytes);
+                let capacity = bytes.len() - 1;
+                assert_eq!($envelope::compress_into(&input, &mut exact[1..]), Err(Error::OutputTooSmall { capacity }));
+
+                let mut decoded = b"before".to_vec();
+                if let Some(limit) = input.len().checked_sub(1) {
+                    let refused = $envelope::decompress_append(&bytes, limit, &mut decoded);
+                    assert!(matches!(refused, Err(Error::LimitExceeded { .. })));
+                    assert!($envelope::decompress_append(&bytes[..capacity], usize::MAX, &mut decoded).is_err());
+                    assert_eq!(decoded, b"before");
+                }
+                assert_eq!($envelope::decompress_append(&bytes, input.len(), &mut decoded), Ok(input.len()));
+                assert!(decoded == [b"before", &input[..]].concat());
+            }
+        )*};
+    }
+    check!(lz4, frame, hadoop, parquet_legacy, size_prefixed);
+}
+
+/// The `parquet` crate stops early where a group is followed by a smaller one.
+#[test]
+fn a_parquet_page_is_one_group_of_one_block() {
+    for len in [0, 131_073, 200_000, 1_000_000] {
+        let page = data::logs(len);
+        let block = lz4::compress(&page).unwrap();
+        let sizes = [len, block.len()].map(|size| (size as u32).to_be_bytes());
+        assert!(
+            parquet_legacy::compress(&page).unwrap() == [sizes.as_flattened(), &block].concat()
+        );
+    }
+}
+
+#[test]
+fn a_parquet_page_may_be_a_bare_block_or_a_frame() {
+    for page in inputs() {
+        for bytes in [hadoop::compress(&page), lz4::compress(&page), frame::compress(&page)] {
+            let bytes = bytes.unwrap();
+            assert!(parquet_legacy::decompress(&bytes, page.len()).unwrap() == page);
+            assert!(parquet_legacy::decompress(&bytes, usize::MAX).unwrap() == page);
+            let mut dst = vec![0; page.len()];
+            assert_eq!(parquet_legacy::decompress_into(&bytes, &mut dst), Ok(page.len()));
+            assert!(dst == page);
+        }
+    }
+    let mut damaged = frame::compress(b"abc").unwrap();
+    damaged[12] ^= 1;
+    assert_eq!(parquet_legacy::decompress(&damaged, 3), Err(Error::ChecksumMismatch));
+    assert_eq!(parquet_legacy::decompress(b"\x10a\0\0\0", 9), Err(Error::ZeroOffset));
 }

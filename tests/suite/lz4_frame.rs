@@ -283,6 +283,34 @@ fn finishing_an_empty_or_flushed_writer_adds_no_junk() {
 }
 
 #[test]
+fn a_writer_ends_a_frame_and_goes_on() {
+    let texts = [data::logs(2 * BLOCK + 5), vec![], data::logs(300), data::prose(BLOCK)];
+    for linked in [false, true] {
+        let compressor = Compressor::new().with_dictionary(&texts[2]);
+        let mut encoder = Encoder::new().with_compressor(compressor).with_linked_blocks(linked);
+        let mut writer = Writer::with_encoder(Fitful::new(Vec::new()), encoder.clone());
+        for text in &texts {
+            write_patiently(&mut writer, text);
+            patiently(|| writer.end_frame());
+            assert!(std::mem::take(&mut writer.get_mut().inner) == encoder.compress(text).unwrap());
+        }
+        patiently(|| writer.flush());
+        patiently(|| writer.try_finish());
+        assert_eq!(writer.get_ref().inner, []);
+        assert_eq!(writer.end_frame().unwrap_err().kind(), ErrorKind::InvalidInput);
+    }
+}
+
+#[test]
+fn later_frames_reuse_the_writers_buffers() {
+    let text = data::logs(BLOCK + 5000);
+    let mut writer = Writer::new(std::io::sink());
+    let mut one_frame = || writer.write_all(&text).and_then(|()| writer.end_frame()).unwrap();
+    one_frame();
+    assert_eq!(allocated(one_frame), 0);
+}
+
+#[test]
 fn a_dropped_writer_never_looks_complete() {
     for (len, flush) in [(1, false), (BLOCK, false), (9, true)] {
         let mut bytes = frame::compress(b"an earlier frame").unwrap();

@@ -6,8 +6,7 @@
 
 use alloc::boxed::Box;
 
-use super::Match;
-use crate::kernels::lz4::emit::{LAST_LITERALS, LAST_MATCH};
+use crate::kernels::lz4::emit::{LAST_LITERALS, LAST_MATCH, Match};
 use crate::kernels::lz4::window::{Window, load};
 use crate::kernels::lz4::{MAX_OFFSET, MIN_MATCH};
 use crate::kernels::{Lane, boxed};

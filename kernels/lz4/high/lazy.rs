@@ -3,10 +3,9 @@
 //! From the last bytes of each match it looks for a longer one that overlaps it, and so on while there
 //! is one. Any part of a match is a match too, so the overlaps can then be cut wherever it is cheapest.
 
-use super::Match;
 use super::finder::Finder;
-use crate::kernels::lz4::emit::Emitter;
-use crate::kernels::lz4::{EXTENDED, Fault, MIN_MATCH};
+use crate::kernels::lz4::emit::{Emitter, Full, Match};
+use crate::kernels::lz4::{EXTENDED, MIN_MATCH};
 
 /// A token and an offset. A match that adds fewer bytes than this is better left to literals.
 const SEQUENCE_COST: usize = 3;
@@ -17,7 +16,7 @@ const FREE_LEN: usize = MIN_MATCH + EXTENDED - 1;
 pub fn parse<const DICTIONARY: bool>(
     finder: &mut Finder<'_, DICTIONARY>,
     emitter: &mut Emitter<'_, '_>,
-) -> Result<(), Fault> {
+) -> Result<(), Full> {
     let mut position = 0;
     while position < finder.end() {
         let Some(mut current) = finder.find(position, position, MIN_MATCH - 1) else {
@@ -39,7 +38,7 @@ pub fn parse<const DICTIONARY: bool>(
             current = held.map_or(next, |held| rest_after(held, next, finder.end()));
         }
         write_before(held, current, emitter)?;
-        current.emit(emitter)?;
+        emitter.checked_sequence(current)?;
         position = current.end();
     }
     Ok(())
@@ -72,9 +71,9 @@ fn write_before(
     first: Option<Match>,
     second: Match,
     emitter: &mut Emitter<'_, '_>,
-) -> Result<(), Fault> {
+) -> Result<(), Full> {
     match first.map(|first| Match { len: first.len.min(second.start - first.start), ..first }) {
-        Some(first) if first.len >= MIN_MATCH => first.emit(emitter),
+        Some(first) if first.len >= MIN_MATCH => emitter.checked_sequence(first),
         _ => Ok(()),
     }
 }

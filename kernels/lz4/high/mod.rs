@@ -9,8 +9,7 @@ use alloc::boxed::Box;
 
 use self::finder::{Chains, Finder};
 use self::optimal::Steps;
-use super::Fault;
-use super::emit::Emitter;
+use super::emit::{Emitter, Full};
 use super::window::Window;
 use crate::kernels::Output;
 
@@ -21,25 +20,6 @@ const FIRST_OPTIMAL: u8 = 10;
 /// The candidates that one search may look at, by level.
 const ATTEMPTS: [u32; (MAX_LEVEL - MIN_LEVEL + 1) as usize] =
     [1, 2, 4, 8, 16, 32, 64, 160, 64, 256, 2048];
-
-#[derive(Clone, Copy, Default)]
-struct Match {
-    start: usize,
-    len: usize,
-    offset: usize,
-}
-
-impl Match {
-    #[inline(always)]
-    fn end(self) -> usize {
-        self.start + self.len
-    }
-
-    #[inline(always)]
-    fn emit(self, emitter: &mut Emitter<'_, '_>) -> Result<(), Fault> {
-        emitter.checked_sequence(self.start, self.offset, self.len)
-    }
-}
 
 /// All the memory that compression needs.
 #[derive(Clone)]
@@ -74,7 +54,7 @@ impl State {
         level: u8,
         fast_decoding: bool,
         output: &mut Output<'_, u8>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Full> {
         match self.primed.as_ref().filter(|_| !dictionary.is_empty()) {
             Some(primed) => {
                 self.chains.copy_from(primed);
@@ -98,7 +78,7 @@ impl State {
         level: u8,
         fast_decoding: bool,
         output: &mut Output<'_, u8>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Full> {
         let mut finder =
             Finder::new(window, &mut self.chains, ATTEMPTS[usize::from(level - MIN_LEVEL)]);
         let mut emitter = Emitter::new(window.source, output);

@@ -3,10 +3,9 @@
 //! Every offset costs two bytes, so only the longest match at each position matters, at each of its
 //! lengths. With `FAST_DECODING`, a sequence also costs a part of a byte for the time that it takes.
 
-use super::Match;
 use super::finder::{Finder, LONG_ENOUGH};
-use crate::kernels::lz4::emit::{Emitter, extension_len};
-use crate::kernels::lz4::{EXTENDED, Fault, MIN_MATCH};
+use crate::kernels::lz4::emit::{Emitter, Full, Match, extension_len};
+use crate::kernels::lz4::{EXTENDED, MIN_MATCH};
 
 /// The positions of a stretch at which matches may start.
 const STRETCH: usize = 4096;
@@ -55,7 +54,7 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
     finder: &mut Finder<'_, DICTIONARY>,
     steps: &mut Steps,
     emitter: &mut Emitter<'_, '_>,
-) -> Result<(), Fault> {
+) -> Result<(), Full> {
     let mut start = 0;
     while start < finder.end() {
         steps[0] = Step { literals: (start - emitter.anchor()) as u32, ..Step::default() };
@@ -102,18 +101,14 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
             }
         }
         write_path(&mut steps[..=reached], start, emitter)?;
-        outright.map(|found| found.emit(emitter)).transpose()?;
+        outright.map(|found| emitter.checked_sequence(found)).transpose()?;
         start = outright.map_or(start + reached, Match::end);
     }
     Ok(())
 }
 
 /// Writes the matches on the cheapest path to the last step.
-fn write_path(
-    steps: &mut [Step],
-    start: usize,
-    emitter: &mut Emitter<'_, '_>,
-) -> Result<(), Fault> {
+fn write_path(steps: &mut [Step], start: usize, emitter: &mut Emitter<'_, '_>) -> Result<(), Full> {
     let mut at = steps.len() - 1;
     while at > 0 {
         let before = at - usize::from(steps[at].len.max(1));
@@ -122,8 +117,8 @@ fn write_path(
     while at < steps.len() - 1 {
         let next = usize::from(steps[at].next);
         if steps[next].len > 0 {
-            Match { start: start + at, len: next - at, offset: steps[next].offset.into() }
-                .emit(emitter)?;
+            let offset = steps[next].offset.into();
+            emitter.checked_sequence(Match { start: start + at, len: next - at, offset })?;
         }
         at = next;
     }

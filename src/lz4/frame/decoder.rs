@@ -11,7 +11,7 @@ use super::window::Window;
 use crate::error::{ensure, require, within_limit};
 use crate::kernels::lz4::{WhenFull, reachable};
 use crate::kernels::{Lane, Output};
-use crate::lz4::{Decompressor, MAX_EXPANSION, max_compressed_len};
+use crate::lz4::{Decompressor, MAX_EXPANSION, Progress, max_compressed_len};
 use crate::{Error, Isa, Result, buffer};
 
 const LEGACY_BLOCK: usize = 8 << 20;
@@ -42,16 +42,6 @@ enum State {
     LegacyBlock {
         size: usize,
     },
-}
-
-/// What one call of [`Decoder::decode`] did.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The bytes taken from the front of the input. Pass the rest again.
-    pub consumed: usize,
-    /// The bytes put at the front of the output.
-    pub written: usize,
 }
 
 /// Decodes frames from bytes that arrive in pieces of any size, with no I/O: for async and `no_std`
@@ -223,18 +213,34 @@ impl Decoder {
     /// # Errors
     /// As for [`decode`](Self::decode) and [`finish`](Self::finish), and if the result is above the
     /// limit or does not fit in memory.
-    pub fn decompress(&mut self, mut src: &[u8], limit: usize) -> Result<Vec<u8>> {
+    pub fn decompress(&mut self, src: &[u8], limit: usize) -> Result<Vec<u8>> {
+        buffer::appended(|dst| self.decompress_append(src, limit, dst))
+    }
+
+    /// Like [`decompress`](Self::decompress), onto the end of `dst`. Returns the bytes added, which
+    /// are all that the limit counts. After an error `dst` holds what it held before.
+    ///
+    /// # Errors
+    /// As for [`decompress`](Self::decompress).
+    pub fn decompress_append(
+        &mut self,
+        mut src: &[u8],
+        limit: usize,
+        dst: &mut Vec<u8>,
+    ) -> Result<usize> {
         self.reset();
-        let mut decoded = Vec::new();
-        while !src.is_empty() {
-            src = &src[self.decode(src, &mut [])?.consumed..];
-            let block = self.window.pending();
-            within_limit(decoded.len() as u64 + block.len() as u64, limit)?;
-            buffer::reserve(&mut decoded, block.len())?;
-            decoded.extend_from_slice(block);
-            self.window.consume(usize::MAX);
-        }
-        self.finish().map(|()| decoded)
+        let start = dst.len();
+        buffer::all_or_nothing(dst, |dst| {
+            while !src.is_empty() {
+                src = &src[self.decode(src, &mut [])?.consumed..];
+                let block = self.window.pending();
+                within_limit((dst.len() - start) as u64 + block.len() as u64, limit)?;
+                buffer::reserve(dst, block.len())?;
+                dst.extend_from_slice(block);
+                self.window.consume(usize::MAX);
+            }
+            self.finish()
+        })
     }
 
     /// Like [`decompress`](Self::decompress), into the front of `dst`. Returns the length; bytes past

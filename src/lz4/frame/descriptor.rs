@@ -1,13 +1,13 @@
 //! A frame's header.
 
-use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use twox_hash::XxHash32;
 
 use crate::cursor::Cursor;
 use crate::error::ensure;
-use crate::{Error, Result};
+use crate::kernels::Output;
+use crate::{Error, Result, buffer};
 
 pub const MAGIC: u32 = 0x184D_2204;
 pub const LEGACY_MAGIC: u32 = 0x184C_2102;
@@ -69,6 +69,9 @@ pub fn checksum(bytes: &[u8]) -> u32 {
 }
 
 impl Descriptor {
+    /// The magic number, two bytes of flags, a content size, a dictionary id and a checksum.
+    pub const MAX_HEADER: usize = 4 + 2 + 8 + 4 + 1;
+
     /// The bytes that follow the first, which is `flags`.
     pub fn rest_len(flags: u8) -> usize {
         2 + 8 * usize::from(flags & CONTENT_SIZE != 0) + 4 * usize::from(flags & DICTIONARY_ID != 0)
@@ -103,7 +106,7 @@ impl Descriptor {
     }
 
     /// Appends the magic number and the descriptor.
-    pub fn write(&self, output: &mut Vec<u8>) {
+    pub fn write(&self, output: &mut Output<'_, u8>) -> Result<()> {
         let flags = [
             (!self.linked, INDEPENDENT),
             (self.block_checksums, BLOCK_CHECKSUMS),
@@ -111,13 +114,17 @@ impl Descriptor {
             (self.content_checksum, CONTENT_CHECKSUM),
             (self.dictionary_id.is_some(), DICTIONARY_ID),
         ];
-        output.extend(MAGIC.to_le_bytes());
+        let flags = flags.iter().filter(|flag| flag.0).fold(VERSION << 6, |all, flag| all | flag.1);
+        buffer::put(output, &MAGIC.to_le_bytes())?;
         let start = output.len();
-        output
-            .push(flags.iter().filter(|flag| flag.0).fold(VERSION << 6, |all, flag| all | flag.1));
-        output.push((BlockSize::FIRST_CODE + self.block_size as u8) << 4);
-        output.extend(self.content_size.iter().flat_map(|size| size.to_le_bytes()));
-        output.extend(self.dictionary_id.iter().flat_map(|id| id.to_le_bytes()));
-        output.push((checksum(&output[start..]) >> 8) as u8);
+        buffer::put(output, &[flags, (BlockSize::FIRST_CODE + self.block_size as u8) << 4])?;
+        if let Some(size) = self.content_size {
+            buffer::put(output, &size.to_le_bytes())?;
+        }
+        if let Some(id) = self.dictionary_id {
+            buffer::put(output, &id.to_le_bytes())?;
+        }
+        let header_checksum = (checksum(&output.filled()[start..]) >> 8) as u8;
+        buffer::put(output, &[header_checksum])
     }
 }

@@ -8,9 +8,21 @@ use twox_hash::XxHash32;
 
 use super::BlockSize;
 use super::descriptor::{Descriptor, STORED, checksum};
+use crate::kernels::Output;
 use crate::kernels::lz4::{MAX_OFFSET, reachable};
 use crate::lz4::Compressor;
 use crate::{Error, Result, buffer};
+
+/// A block's size word and its checksum. No block is longer than its input.
+pub(super) const BLOCK_OVERHEAD: usize = 8;
+
+/// The end mark and the content checksum.
+pub(super) const MAX_END: usize = 8;
+
+pub(super) const fn max_frame_len(len: usize) -> usize {
+    let blocks = len.div_ceil(BlockSize::Kib64.bytes());
+    len.saturating_add(Descriptor::MAX_HEADER + blocks * BLOCK_OVERHEAD + MAX_END)
+}
 
 /// The settings of a frame, and the means to write whole ones.
 ///
@@ -105,20 +117,45 @@ impl Encoder {
     /// # Errors
     /// `src` is not of the stated content size, or memory runs out.
     pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
-        let mut output = Vec::new();
-        self.begin(&mut output);
-        src.chunks(self.frame.block_size.bytes())
-            .try_for_each(|block| self.block(block, &mut output))?;
-        self.end(&mut output).map(|()| output)
+        buffer::appended(|dst| self.compress_append(src, dst))
     }
 
-    pub(super) fn begin(&mut self, output: &mut Vec<u8>) {
-        self.history.clone_from(&self.dictionary);
+    /// Like [`compress`](Self::compress), onto the end of `dst`. Returns the bytes added. After an
+    /// error `dst` holds what it held before.
+    ///
+    /// # Errors
+    /// As for [`compress`](Self::compress).
+    pub fn compress_append(&mut self, src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
+        buffer::append_counted(dst, max_frame_len(src.len()), |output| self.write(src, output))
+    }
+
+    /// Like [`compress`](Self::compress), into the front of `dst`. Returns the length; bytes past it
+    /// may be overwritten. Only linked blocks need memory, which the encoder keeps from call to call.
+    ///
+    /// # Errors
+    /// `src` is not of the stated content size, or the frame does not fit, which
+    /// [`max_compressed_len`](super::max_compressed_len) rules out.
+    pub fn compress_into(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize> {
+        buffer::overwrite(dst, |output| self.write(src, output))
+    }
+
+    fn write(&mut self, src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+        self.begin(output)?;
+        for block in src.chunks(self.frame.block_size.bytes()) {
+            self.block(block, output)?;
+        }
+        self.end(output)
+    }
+
+    pub(super) fn begin(&mut self, output: &mut Output<'_, u8>) -> Result<()> {
+        if self.frame.linked {
+            self.history.clone_from(&self.dictionary);
+        }
         if self.compressor.dictionary() != self.dictionary {
             self.compressor.set_dictionary(&self.dictionary);
         }
         (self.hasher, self.len) = (XxHash32::with_seed(0), 0);
-        self.frame.write(output);
+        self.frame.write(output)
     }
 
     /// Checks that `more` bytes would not go past the stated content size.
@@ -133,8 +170,7 @@ impl Encoder {
     }
 
     /// Appends a block, which is not empty, stored if it does not shrink.
-    pub(super) fn block(&mut self, block: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        buffer::reserve(output, block.len() + 8)?;
+    pub(super) fn block(&mut self, block: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
         if self.frame.linked {
             // Hashing the history takes time, so a tiny block looks back only so far.
             self.compressor.set_dictionary(
@@ -142,18 +178,18 @@ impl Encoder {
                     [self.history.len().saturating_sub(MAX_OFFSET.min(64 * block.len()))..],
             );
         }
-        output.extend([0; 4]);
+        buffer::put(output, &[0; 4])?;
         let start = output.len();
-        let compressed =
-            buffer::append(output, block.len() - 1, |output| self.compressor.write(block, output))
-                .is_ok();
+        let room = output.room().min(block.len() - 1);
+        let compressed = output.within(room, |output| self.compressor.write(block, output)).is_ok();
         if !compressed {
-            output.extend_from_slice(block);
+            buffer::put(output, block)?;
         }
         let size = (output.len() - start) as u32 | if compressed { 0 } else { STORED };
-        output[start - 4..start].copy_from_slice(&size.to_le_bytes());
+        output.filled()[start - 4..start].copy_from_slice(&size.to_le_bytes());
         if self.frame.block_checksums {
-            output.extend(checksum(&output[start..]).to_le_bytes());
+            let block_checksum = checksum(&output.filled()[start..]);
+            buffer::put(output, &block_checksum.to_le_bytes())?;
         }
         if self.frame.content_checksum {
             self.hasher.write(block);
@@ -168,13 +204,13 @@ impl Encoder {
         Ok(())
     }
 
-    pub(super) fn end(&mut self, output: &mut Vec<u8>) -> Result<()> {
+    pub(super) fn end(&mut self, output: &mut Output<'_, u8>) -> Result<()> {
         if let Some(expected) = self.frame.content_size.filter(|&expected| expected != self.len) {
             return Err(Error::LengthMismatch { expected, actual: self.len });
         }
-        output.extend([0; 4]);
+        buffer::put(output, &[0; 4])?;
         if self.frame.content_checksum {
-            output.extend(self.hasher.finish_32().to_le_bytes());
+            buffer::put(output, &self.hasher.finish_32().to_le_bytes())?;
         }
         Ok(())
     }

@@ -4,10 +4,13 @@ use alloc::vec::Vec;
 use std::io::{self, Write};
 
 use super::Encoder;
-use crate::Result;
+use super::descriptor::Descriptor;
+use super::encoder::{BLOCK_OVERHEAD, MAX_END};
 use crate::stream::{BlockEncoder, BlockWriter};
+use crate::{Result, buffer};
 
-/// Compresses what is written to it into one frame. Call [`finish`](Self::finish) at the end.
+/// Compresses what is written to it into a frame. Call [`finish`](Self::finish) at the end, or
+/// [`end_frame`](Self::end_frame) to go on with another.
 ///
 /// **Dropping it unfinished writes nothing more.** The header goes out with the first write, and only
 /// `finish` writes the end mark, so a reader finds such a frame cut short and never takes it for
@@ -35,10 +38,36 @@ impl<W: Write> Writer<W> {
     }
 
     /// Writes with the settings of `encoder`.
-    pub fn with_encoder(inner: W, mut encoder: Encoder) -> Self {
-        let mut header = Vec::new();
-        encoder.begin(&mut header);
-        Self(BlockWriter::new(inner, encoder, header))
+    pub fn with_encoder(inner: W, encoder: Encoder) -> Self {
+        Self(BlockWriter::new(inner, encoder))
+    }
+
+    /// Ends the frame and flushes the stream. What is written next starts a new frame, with the same
+    /// settings and buffers. A stated content size holds for each frame.
+    ///
+    /// Each call that succeeds completes one frame, even an empty one. [`finish`](Self::finish) adds
+    /// nothing if nothing was written since.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// use lanepack::lz4::frame::{self, Writer};
+    ///
+    /// let mut writer = Writer::new(Vec::new());
+    /// for message in [&b"first"[..], b"second"] {
+    ///     writer.write_all(message)?;
+    ///     writer.end_frame()?;
+    ///     let one_frame = std::mem::take(writer.get_mut());
+    ///     assert_eq!(frame::decompress(&one_frame, 100)?, message);
+    /// }
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`finish`](Self::finish), and if the writer is finished. After an error of the stream
+    /// the call can be repeated.
+    pub fn end_frame(&mut self) -> io::Result<()> {
+        self.0.end_and_go_on()
     }
 
     /// Ends the frame, flushes the stream and returns it.
@@ -63,11 +92,15 @@ impl BlockEncoder for Encoder {
         self.admit(unwritten)
     }
 
+    fn begin(&mut self, output: &mut Vec<u8>) -> Result<()> {
+        buffer::append(output, Descriptor::MAX_HEADER, |output| self.begin(output))
+    }
+
     fn block(&mut self, block: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        self.block(block, output)
+        buffer::append(output, block.len() + BLOCK_OVERHEAD, |output| self.block(block, output))
     }
 
     fn end(&mut self, output: &mut Vec<u8>) -> Result<()> {
-        self.end(output)
+        buffer::append(output, MAX_END, |output| self.end(output))
     }
 }
