@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::string::String;
 use core::fmt;
 
-use crate::DataType;
+use crate::{DataType, limits};
 
 /// The result of any fallible call in this crate.
 ///
@@ -44,7 +44,15 @@ pub enum Error {
         /// The length that was found.
         actual: u64,
     },
-    /// A size or count is above the limit in force.
+    /// A size or count is above the limit in force. The message names that limit and how to raise it.
+    ///
+    /// | Limit | Raise it with |
+    /// |---|---|
+    /// | The bytes that an `lz4` or `chunked` call decodes | Its `limit` argument |
+    /// | The values or rows that a call allocates for | `with_limit` |
+    /// | The bytes of a column's strings, or of all ClickHouse frames | `with_byte_limit` |
+    /// | The bytes of one ClickHouse frame | `with_frame_limit` |
+    /// | What a format can hold, such as `lz4::MAX_INPUT_LEN` | Nothing: split the input |
     LimitExceeded {
         /// The size or count.
         claimed: u64,
@@ -231,7 +239,8 @@ impl fmt::Display for Error {
                 write!(f, "expected a length of {expected}, found {actual}")
             }
             Self::LimitExceeded { claimed, limit } => {
-                write!(f, "a size of {claimed} is above the limit of {limit}")
+                write!(f, "a size of {claimed} is above the limit of {limit}: ")?;
+                limits::explain(*limit, f)
             }
             Self::OutOfMemory => f.write_str("there is not enough memory for the result"),
             Self::ZeroOffset => f.write_str("an LZ4 match has offset 0"),

@@ -41,6 +41,7 @@ mod cursor;
 mod error;
 #[cfg(has_column)]
 mod fsst;
+mod limits;
 #[cfg(any(has_chunked, has_clickhouse))]
 mod outside;
 #[cfg(has_bitpack)]
@@ -52,14 +53,8 @@ mod types;
 pub use block::Block;
 pub use error::{Error, Result};
 pub use kernels::{BLOCK_LEN, Isa};
+pub use limits::DEFAULT_VALUE_LIMIT;
 pub use types::{DataType, Integer};
-
-/// The most values that a decoder allocates for, unless its `with_limit` says otherwise: 2³⁰.
-///
-/// ```
-/// let codec = lanepack::delta::Codec::new().with_limit(2 * lanepack::DEFAULT_VALUE_LIMIT);
-/// ```
-pub const DEFAULT_VALUE_LIMIT: usize = 1 << 30;
 
 /// Runs the examples in `docs/` as doctests.
 #[cfg(all(doctest, feature = "std"))]

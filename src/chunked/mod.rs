@@ -40,7 +40,7 @@ pub use writer::Writer;
 pub const DEFAULT_CHUNK_LEN: usize = 4096;
 
 /// The most bytes in a chunk: 64 MiB. A file that claims more is refused.
-pub const MAX_CHUNK_LEN: usize = 64 << 20;
+pub const MAX_CHUNK_LEN: usize = crate::limits::CHUNK;
 
 /// What the keys of the options that hold a dictionary start with. A part's number follows.
 const DICTIONARY_KEY: &str = ".dictionary.";

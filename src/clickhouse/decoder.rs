@@ -19,6 +19,9 @@ pub(super) fn budget_for(len: usize) -> usize {
     len.saturating_mul(8).saturating_add(64 << 10)
 }
 
+pub(super) const OVER_BUDGET: &str =
+    "a chain's stages together are above the limit of eight times their frame plus 64 KiB";
+
 /// The decoding functions, on a chosen ISA or with other limits. It keeps its scratch from call to call.
 ///
 /// ```
@@ -188,14 +191,11 @@ impl Decoder {
                 expect_len(output.room(), header.decoded_len)?;
                 return self.codecs.read(method, body, output);
             }
-            // A stage may grow its input, so the limit has some slack here.
-            let len = within_limit(
-                header.decoded_len as u64,
-                budget.min(
-                    self.frame_limit.saturating_add(self.frame_limit / 4).saturating_add(1024),
-                ),
-            )?;
-            budget -= len;
+            // A stage may grow its input, so the frame limit has some slack here.
+            let slack = self.frame_limit / 4 + 1024;
+            let len =
+                within_limit(header.decoded_len as u64, self.frame_limit.saturating_add(slack))?;
+            budget = budget.checked_sub(len).ok_or(Error::corrupt(OVER_BUDGET))?;
             target.clear();
             buffer::append(target, len, |target| self.codecs.read(method, body, target))?;
             self.scratch.swap(0, 1);

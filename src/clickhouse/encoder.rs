@@ -6,11 +6,11 @@ use core::fmt;
 
 use super::block::{self, CHECKSUM, HEADER, MAX_LEN};
 use super::column_type::Base;
-use super::decoder::budget_for;
+use super::decoder::{OVER_BUDGET, budget_for};
 use super::t64::Variant;
 use super::typed::{Settings, Transform};
 use super::{Chain, ColumnType, DEFAULT_FRAME_LEN, Stage, delta, double_delta, gorilla, t64};
-use crate::error::within_limit;
+use crate::error::{require, within_limit};
 use crate::lz4::{Compressor, max_compressed_len};
 use crate::outside::{self, Compress};
 use crate::{Error, Isa, Result, buffer};
@@ -176,15 +176,16 @@ impl Encoder {
         for (index, step) in self.steps.iter_mut().enumerate() {
             let [source, target] = &mut self.scratch;
             let source = if index == 0 { input } else { source };
-            budget -= within_limit(
-                if index == 0 { 0 } else { source.len() as u64 },
-                budget.min(MAX_LEN),
-            )?;
+            if index > 0 {
+                require(within_limit(source.len() as u64, MAX_LEN)? <= budget, OVER_BUDGET)?;
+                budget -= source.len();
+            }
             target.clear();
             step.append(self.isa, source, if index + 1 == count { output } else { target })?;
             self.scratch.swap(0, 1);
         }
-        within_limit((output.len() - start) as u64, budget_for(input.len()).min(MAX_LEN))?;
+        let size = within_limit((output.len() - start) as u64, MAX_LEN)?;
+        require(size <= budget_for(input.len()), OVER_BUDGET)?;
         if count > 1 {
             block::seal(block::MULTIPLE, input.len(), &mut output[start..])?;
         }

@@ -48,7 +48,7 @@ pub const DEFAULT_FRAME_LEN: usize = 1 << 20;
 
 /// The most bytes that a frame may decode to, unless [`Decoder::with_frame_limit`] says otherwise:
 /// 128 MiB. ClickHouse itself stops at 1 GiB.
-pub const DEFAULT_FRAME_LIMIT: usize = 128 << 20;
+pub const DEFAULT_FRAME_LIMIT: usize = crate::limits::CLICKHOUSE_FRAME;
 
 /// The most bytes that [`decompress`] allocates, unless [`Decoder::with_byte_limit`] says otherwise:
 /// 4 GiB less a byte.

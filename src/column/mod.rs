@@ -52,7 +52,7 @@ pub const DEFAULT_SEGMENT_ROWS: usize = 122_880;
 
 /// The most bytes of strings that one call decodes, unless [`Column::with_byte_limit`] says
 /// otherwise: 8 GiB, or 1 GiB on a 32-bit target.
-pub const DEFAULT_STRING_BYTE_LIMIT: usize = 1 << if usize::BITS > 32 { 33 } else { 30 };
+pub const DEFAULT_STRING_BYTE_LIMIT: usize = crate::limits::STRING_BYTES;
 
 /// Encodes a column without nulls. The result is never larger than the values and their headers.
 ///

@@ -11,7 +11,7 @@ use crate::kernels::lz4;
 /// ```
 /// assert!(lanepack::lz4::max_compressed_len(lanepack::lz4::MAX_INPUT_LEN) <= i32::MAX as usize);
 /// ```
-pub const MAX_INPUT_LEN: usize = 0x7E00_0000;
+pub const MAX_INPUT_LEN: usize = crate::limits::LZ4_INPUT;
 
 /// The size that any `len` bytes compress within.
 ///

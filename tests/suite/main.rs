@@ -32,6 +32,8 @@ mod column;
 mod dispatch;
 #[cfg(unix)]
 mod guard_pages;
+#[cfg(has_all_modules)]
+mod limits;
 #[cfg(has_lz4)]
 mod lz4_block;
 #[cfg(has_lz4)]
