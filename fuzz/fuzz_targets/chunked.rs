@@ -28,7 +28,7 @@ fn read(info: &Info, mut data: Vec<u8>) -> Option<Vec<u8>> {
 }
 
 // A real file is made from the input, and then one of its two parts is changed at the input's will.
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+lanepack_fuzz::target!(lanepack_fuzz::seeds::texts_with_settings(), |input: &[u8]| {
     let &[settings, split, ref rest @ ..] = input else { return };
     let (changes, text) = rest.split_at(rest.len().min(split.into()));
     let mut encoder = Encoder::new()

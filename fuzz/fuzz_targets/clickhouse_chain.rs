@@ -2,7 +2,7 @@
 
 use lanepack::clickhouse::Chain;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+lanepack_fuzz::target!(lanepack_fuzz::seeds::golden("clickhouse"), |input: &[u8]| {
     lanepack_fuzz::clickhouse_codec::fuzz(
         &[0x91],
         &["Delta, LZ4", "T64, DoubleDelta, Gorilla(2)", "LZ4, NONE, T64('bit')"],

@@ -1,7 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| lanepack_fuzz::clickhouse_codec::fuzz(
-    &[0x92],
-    &["Delta"],
-    input
-));
+lanepack_fuzz::target!(lanepack_fuzz::seeds::golden("clickhouse"), |input: &[u8]| {
+    lanepack_fuzz::clickhouse_codec::fuzz(&[0x92], &["Delta"], input)
+});

@@ -2,7 +2,6 @@
 
 use lanepack::column::Codec;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| lanepack_fuzz::column_codec::fuzz(
-    Codec::DeltaVarint,
-    input
-));
+lanepack_fuzz::target!(lanepack_fuzz::seeds::golden("column_delta_varint"), |input: &[u8]| {
+    lanepack_fuzz::column_codec::fuzz(Codec::DeltaVarint, input)
+});

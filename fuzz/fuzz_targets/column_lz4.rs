@@ -2,4 +2,6 @@
 
 use lanepack::column::Codec;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| lanepack_fuzz::column_codec::fuzz(Codec::Lz4, input));
+lanepack_fuzz::target!(lanepack_fuzz::seeds::golden("column_lz4"), |input: &[u8]| {
+    lanepack_fuzz::column_codec::fuzz(Codec::Lz4, input)
+});

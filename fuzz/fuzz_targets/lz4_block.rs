@@ -8,7 +8,7 @@ use lanepack_fuzz::{liblz4, on_every_isa};
 static DICTIONARY: LazyLock<Vec<u8>> =
     LazyLock::new(|| (0..65_535).map(|index| index as u8).collect());
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+lanepack_fuzz::target!(lanepack_fuzz::seeds::lz4_blocks(), |input: &[u8]| {
     let &[capacity, reach, ref block @ ..] = input else { return };
     // A long dictionary makes most offsets valid, which takes the fuzzer deeper.
     let dictionary_len = if reach == 255 { 65_535 } else { usize::from(reach / 2) };

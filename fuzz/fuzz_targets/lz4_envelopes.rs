@@ -1,8 +1,8 @@
 #![no_main]
 
-use lanepack::lz4::{hadoop, size_prefixed};
+use lanepack::lz4::{hadoop, parquet_legacy, size_prefixed};
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+lanepack_fuzz::target!(lanepack_fuzz::seeds::lz4_envelopes(), |input: &[u8]| {
     macro_rules! check {
         ($($envelope:ident),*) => {$(
             let decoded = $envelope::decompress(input, 4096);
@@ -11,5 +11,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             assert_eq!($envelope::decompress(&$envelope::compress(input).unwrap(), input.len()).as_deref(), Ok(input));
         )*};
     }
-    check!(hadoop, size_prefixed);
+    check!(hadoop, parquet_legacy, size_prefixed);
 });

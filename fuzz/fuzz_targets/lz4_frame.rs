@@ -17,7 +17,7 @@ fn repair(bytes: &mut [u8]) -> Option<()> {
     Some(())
 }
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+lanepack_fuzz::target!(lanepack_fuzz::seeds::lz4_frames(), |input: &[u8]| {
     let Some((&options, bytes)) = input.split_last() else { return };
     let mut bytes = bytes.to_vec();
     if options & 1 == 0 {

@@ -1,11 +1,11 @@
 #![no_main]
 
 use lanepack::{Integer, bitpack, delta, frame_of_reference, lz4};
-use lanepack_fuzz::columns::values;
 use lanepack_fuzz::{liblz4, on_every_isa, with_integer};
 
 fn integers<T: Integer>(bytes: &[u8], width: u32) {
-    let values = values::<T>(bytes);
+    let values =
+        bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect::<Vec<T>>();
     macro_rules! slices {
         ($($codec:ident),*) => {$(
             let on = |isa| $codec::Codec::new().with_isa(isa);
@@ -27,7 +27,7 @@ fn integers<T: Integer>(bytes: &[u8], width: u32) {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+lanepack_fuzz::target!(lanepack_fuzz::seeds::texts_with_settings(), |input: &[u8]| {
     let &[tag, width, ref pattern @ ..] = input else { return };
     // Repeating the input reaches whole blocks and long matches.
     let bytes = pattern.repeat(1 + usize::from(tag / 8));

@@ -1,21 +1,42 @@
 //! What the fuzz targets share.
 
-#[path = "../../benches/support/columns.rs"]
-pub mod columns;
-#[path = "../../benches/support/liblz4.rs"]
-pub mod liblz4;
-
+#[cfg(feature = "clickhouse")]
 #[path = "../../benches/support/clickhouse_frames.rs"]
 mod clickhouse_frames;
+#[cfg(feature = "column")]
+#[path = "../../benches/support/columns.rs"]
+pub mod columns;
+#[path = "../../benches/support/data.rs"]
+mod data;
+#[cfg(feature = "lz4")]
+#[path = "../../benches/support/liblz4.rs"]
+pub mod liblz4;
+#[cfg(feature = "lz4")]
 #[path = "../../benches/support/liblz4_frame.rs"]
 pub mod liblz4_frame;
 
+#[cfg(feature = "clickhouse")]
 pub mod clickhouse_codec;
+#[cfg(feature = "column")]
 pub mod column_codec;
+pub mod seeds;
 
 use std::fmt::Debug;
 
 use lanepack::Isa;
+
+/// Defines a fuzz target that starts from the given seeds.
+#[macro_export]
+macro_rules! target {
+    ($seeds:expr, |$input:ident: &[u8]| $body:expr) => {
+        libfuzzer_sys::fuzz_target!(
+            init: {
+                $crate::seeds::plant(env!("CARGO_BIN_NAME"), $seeds)
+            },
+            |$input: &[u8]| $body
+        );
+    };
+}
 
 /// Runs `work` on every ISA, and returns the outcome that they must all have.
 pub fn on_every_isa<R: PartialEq + Debug>(work: impl Fn(Isa) -> R) -> R {
@@ -69,9 +90,9 @@ macro_rules! fuzz_slices {
             }
         }
 
-        libfuzzer_sys::fuzz_target!(|bytes: &[u8]| $crate::with_integer!(
-            bytes.get(4).unwrap_or(&0),
-            check(bytes)
-        ));
+        $crate::target!(
+            $crate::seeds::golden(stringify!($codec)),
+            |bytes: &[u8]| $crate::with_integer!(bytes.get(4).unwrap_or(&0), check(bytes))
+        );
     };
 }
