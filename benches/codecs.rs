@@ -20,7 +20,8 @@ const ROWS: usize = lanepack::column::DEFAULT_SEGMENT_ROWS;
 
 /// Prices that wander and often stand still, which every codec can make something of.
 fn prices() -> Vec<f64> {
-    let (mut random, mut cents) = (Random(1), 50_000);
+    let mut random = Random(1);
+    let mut cents = 50_000;
     let mut next = |_| {
         cents += (random.below(3) == 0) as i32 * (random.below(41) as i32 - 20);
         f64::from(cents) / 100.0
@@ -29,7 +30,8 @@ fn prices() -> Vec<f64> {
 }
 
 fn number_codecs(criterion: &mut Criterion) {
-    let (prices, mut out) = (prices(), vec![0.0; ROWS]);
+    let prices = prices();
+    let mut out = vec![0.0; ROWS];
     let cents: Vec<i64> = prices.iter().map(|price| (price * 100.0) as i64).collect();
     for codec in Codec::all() {
         let encoder = Encoder::new().with_codec(codec);
@@ -65,7 +67,9 @@ fn number_codecs(criterion: &mut Criterion) {
 }
 
 fn string_codecs(criterion: &mut Criterion) {
-    let (text, mut random, mut out) = (data::prose(100_000), Random(3), Strings::new());
+    let text = data::prose(100_000);
+    let mut random = Random(3);
+    let mut out = Strings::new();
     let lines: Vec<&[u8]> = text.split(|&byte| byte == b'\n').collect();
     let mut sorted: Vec<&[u8]> = (0..20_000).map(|_| lines[random.below(lines.len())]).collect();
     sorted.sort_unstable();
@@ -91,15 +95,14 @@ fn clickhouse_codecs(criterion: &mut Criterion) {
     use clickhouse::{delta, double_delta, gorilla, t64};
 
     const LEN: usize = 16 << 10;
-    let (times, mut out) = (
-        (0..LEN as u64).map(|tick| 1_700_000_000_000 + 1000 * tick).collect::<Vec<_>>(),
-        vec![0u64; LEN],
-    );
-    let (counts, prices) = (Random(4).values::<u64>(LEN, 21), prices());
+    let times = (0..LEN as u64).map(|tick| 1_700_000_000_000 + 1000 * tick).collect::<Vec<_>>();
+    let mut out = vec![0u64; LEN];
+    let counts = Random(4).values::<u64>(LEN, 21);
+    let prices = prices();
     macro_rules! bench {
         ($name:literal, $codec:expr, $values:expr) => {
-            let (bytes, mut benches) =
-                ($codec.encode::<u64>($values).unwrap(), group(criterion, $name, 8 * LEN));
+            let bytes = $codec.encode::<u64>($values).unwrap();
+            let mut benches = group(criterion, $name, 8 * LEN);
             for isa in Isa::supported() {
                 benches.bench_function(format!("encode/{isa}"), |b| {
                     b.iter(|| $codec.with_isa(isa).encode::<u64>($values))
@@ -132,20 +135,19 @@ fn clickhouse_codecs(criterion: &mut Criterion) {
 fn lz4_envelopes(criterion: &mut Criterion) {
     let text: Vec<u8> =
         data::texts().iter().flat_map(|file| &file.1[..256 << 10]).copied().collect();
-    let (mut out, mut benches) = (vec![0; 2 * text.len()], group(criterion, "lz4", text.len()));
+    let mut out = vec![0; 2 * text.len()];
+    let mut benches = group(criterion, "lz4", text.len());
     for level in [3, 9] {
         let mut compressor = Compressor::new().with_level(level);
         benches.bench_function(format!("compress/level {level}"), |b| {
             b.iter(|| compressor.compress_into(&text, &mut out).unwrap())
         });
     }
-    let (bytes, (data, info)) =
-        (frame::compress(&text).unwrap(), chunked::Encoder::new().compress(&text).unwrap());
+    let bytes = frame::compress(&text).unwrap();
+    let (data, info) = chunked::Encoder::new().compress(&text).unwrap();
     for isa in Isa::supported() {
-        let (mut frames, mut chunks) = (
-            frame::Decoder::new().with_isa(isa),
-            chunked::Decoder::new(info.clone()).unwrap().with_isa(isa),
-        );
+        let mut frames = frame::Decoder::new().with_isa(isa);
+        let mut chunks = chunked::Decoder::new(info.clone()).unwrap().with_isa(isa);
         benches.bench_function(format!("frame/{isa}"), |b| {
             b.iter(|| frames.decompress_into(&bytes, &mut out).unwrap())
         });

@@ -59,10 +59,12 @@ fn lz4_blocks(criterion: &mut Criterion) {
 
 /// Each iteration runs once at every width.
 fn blocks<T: Integer + FoR + From<u8>>(criterion: &mut Criterion) {
-    let (name, widths) = (std::any::type_name::<T>(), 1..=8 * size_of::<T>() as u32);
+    let name = std::any::type_name::<T>();
+    let widths = 1..=8 * size_of::<T>() as u32;
     let bytes = size_of::<Block<T>>() * widths.clone().count();
     let ones = Block::<T>(Random(1).values(1024, 1).try_into().unwrap());
-    let (mut words, mut values) = (Block::<T>::default(), Block::<T>::default());
+    let mut words = Block::<T>::default();
+    let mut values = Block::<T>::default();
     let word_count = |width: u32| bitpack::packed_len(width) / size_of::<T>();
     macro_rules! bench {
         ($work:literal, $module:ident, |$codec:ident, $width:ident| $ours:expr, $fastlanes:expr) => {
@@ -111,11 +113,12 @@ fn blocks<T: Integer + FoR + From<u8>>(criterion: &mut Criterion) {
 
 fn slices<T: Integer>(criterion: &mut Criterion) {
     let values = Random(2).ascending::<T>(16 * 1024, 7);
-    let (mut bytes, mut out) = (delta::encode(&values), values.clone());
+    let mut bytes = delta::encode(&values);
+    let mut out = values.clone();
     let mut contenders = group(criterion, std::any::type_name::<T>(), size_of_val(&values[..]));
     for isa in Isa::supported() {
-        let (scans, steps) =
-            (bitpack::Codec::new().with_isa(isa), delta::Codec::new().with_isa(isa));
+        let scans = bitpack::Codec::new().with_isa(isa);
+        let steps = delta::Codec::new().with_isa(isa);
         contenders.bench_function(format!("min_max/{isa}"), |b| {
             b.iter(|| scans.min_max(black_box(&values)))
         });

@@ -44,7 +44,8 @@ impl Table {
     ) -> Result {
         write!(self.text, "  {codec:<20}{:>9.2}", self.input_len as f64 / size as f64)?;
         for isa in Isa::supported() {
-            let (began, mut best) = (Instant::now(), Duration::MAX);
+            let began = Instant::now();
+            let mut best = Duration::MAX;
             while began.elapsed() < Duration::from_millis(30) {
                 let pass = Instant::now();
                 decode(isa, &mut decoded)?;

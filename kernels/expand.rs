@@ -90,8 +90,9 @@ fn by_marks<L: Lane>(
     total: usize,
     output: &mut Output<'_, L>,
 ) {
-    let (mut marks, mut runs, mut end) =
-        (Scratch::<u32, { MARKED + 1 }>::new(), Scratch::<u32, MARKED>::new(), 0);
+    let mut marks = Scratch::<u32, { MARKED + 1 }>::new();
+    let mut runs = Scratch::<u32, MARKED>::new();
+    let mut end = 0;
     let marks = marks.fill(|marks| marks.repeat(0, total + 1));
     for &len in lengths {
         end += len as usize;
@@ -111,9 +112,12 @@ pub fn concatenate(
     pieces: impl Iterator<Item = (usize, u32)>,
     output: &mut Output<'_, u8>,
 ) {
-    let (mut written, capacity, to) = (output.len(), output.capacity(), output.start());
+    let mut written = output.len();
+    let capacity = output.capacity();
+    let to = output.start();
     for (start, len) in pieces {
-        let (rest, len) = (&source[start..], len as usize);
+        let rest = &source[start..];
+        let len = len as usize;
         // SAFETY: each arm checks the bytes that it reads and writes, and stores at least `len`.
         unsafe {
             if rarely(len > SHORT)

@@ -39,7 +39,8 @@ pub(super) const LEN: u16 = STRIDE as u16 - 1;
 
 impl Symbols {
     pub const NONE: Self = {
-        let (mut table, mut byte) = (Self { words: [0; _], lens: [0; _], up_to: [0; _] }, 0);
+        let mut table = Self { words: [0; _], lens: [0; _], up_to: [0; _] };
+        let mut byte = 0;
         while byte < 256 {
             table.words[Self::word(2 * byte + 1)] = byte as u64;
             byte += 1;
@@ -113,7 +114,8 @@ impl Symbols {
         output: &mut Output<'_, u8>,
         store: impl Fn(&[[u16; GROUP]], *mut u8) -> usize,
     ) -> Result<(), Fault> {
-        let (mut scratch, mut escaped) = (Scratch::<u16, BATCH>::new(), false);
+        let mut scratch = Scratch::<u16, BATCH>::new();
+        let mut escaped = false;
         for codes in codes.chunks(BATCH) {
             let mut entries = self.entries(codes, escaped, &mut scratch)?;
             escaped = entries.last() == Some(&entry(ESCAPE, 0));
@@ -165,7 +167,9 @@ impl Symbols {
         mut escaped: bool,
         scratch: &'a mut Scratch<u16, BATCH>,
     ) -> Result<&'a [u16], Fault> {
-        let (count, up_to, mut tags) = (self.count(), self.up_to, Scratch::<u8, BATCH>::new());
+        let count = self.count();
+        let up_to = self.up_to;
+        let mut tags = Scratch::<u8, BATCH>::new();
         let odd = |code: u8, escaped: bool| {
             u8::from((escaped & (code == ESCAPE)) | (!escaped & (code.wrapping_add(1) > count)))
                 .wrapping_neg()
@@ -192,7 +196,8 @@ impl Symbols {
                 if !escaped && odd(code, false) != 0 {
                     return Err(Fault::NoSymbol);
                 }
-                (*tag, escaped) = (Self::tag(up_to, code, escaped), !escaped && code == ESCAPE);
+                *tag = Self::tag(up_to, code, escaped);
+                escaped = !escaped && code == ESCAPE;
             }
         }
         Ok(scratch.fill(

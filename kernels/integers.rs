@@ -52,7 +52,8 @@ pub fn select<L: Lane>(isa: Isa, values: &[L], low: L, span: L, bits: &mut [u8])
 
 /// [`differences`] from zero, for whole lanes at any address.
 pub fn differences_of_bytes<L: Lane>(isa: Isa, values: &[u8], steps: &mut Output<'_, u8>) {
-    let (kernel, len) = (L::slice_kernels(isa).differences, values.len() / L::BYTES);
+    let kernel = L::slice_kernels(isa).differences;
+    let len = values.len() / L::BYTES;
     // SAFETY: `isa` is supported, and the kernel reads and writes `len` lanes at any alignment.
     unsafe {
         steps.write(len * L::BYTES, |steps| {
@@ -63,7 +64,8 @@ pub fn differences_of_bytes<L: Lane>(isa: Isa, values: &[u8], steps: &mut Output
 
 /// [`running_sum`] from zero, for whole lanes at any address.
 pub fn running_sum_of_bytes<L: Lane>(isa: Isa, steps: &[u8], values: &mut Output<'_, u8>) {
-    let (kernel, len) = (L::slice_kernels(isa).running_sum, steps.len() / L::BYTES);
+    let kernel = L::slice_kernels(isa).running_sum;
+    let len = steps.len() / L::BYTES;
     // SAFETY: `isa` is supported, and the kernel reads and writes `len` lanes at any alignment.
     unsafe {
         values.write(len * L::BYTES, |values| {

@@ -86,7 +86,8 @@ pub fn join<L: Lane>(
     for (group, first) in
         groups.chunks(layout.group_len()).zip((0..count).step_by(GROUP)).skip(in_place)
     {
-        let (mut padded, mut last) = ([0; MAX_GROUP], [0; MAX_GROUP]);
+        let mut padded = [0; MAX_GROUP];
+        let mut last = [0; MAX_GROUP];
         padded[..group.len()].copy_from_slice(group);
         run(&padded, 1, &mut Output::new(&mut last));
         values.extend(&last[..(count - first).min(GROUP) * L::BYTES]);

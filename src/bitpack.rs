@@ -69,7 +69,8 @@ pub fn pack_masked<T: Integer>(
 /// use lanepack::bitpack;
 ///
 /// let values: [u16; 1024] = std::array::from_fn(|index| index as u16);
-/// let (mut packed, mut unpacked) = ([0; 1280], [0; 1024]);
+/// let mut packed = [0; 1280];
+/// let mut unpacked = [0; 1024];
 /// bitpack::pack(&values, 10, &mut packed)?;
 /// bitpack::unpack(&packed, 10, &mut unpacked)?;
 /// assert_eq!(unpacked, values);

@@ -81,7 +81,8 @@ impl Scheme for Stepped {
     }
 
     fn encode<L: Lane>(isa: Isa, values: &[L], _: L, output: &mut Output<'_, u8>) -> Result<u32> {
-        let (mut in_order, mut striped) = (Scratch::new(), Scratch::new());
+        let mut in_order = Scratch::new();
+        let mut striped = Scratch::new();
         let steps = steps(isa, values, &mut in_order);
         let (mut width, mut reference) = frame(isa, steps, L::SIGN);
         if width == L::BITS {

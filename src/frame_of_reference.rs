@@ -126,7 +126,8 @@ impl Codec {
     ) -> Result<usize> {
         check_width::<T::Lane>(width)?;
         expect_room(packed_len(width), packed.len())?;
-        let (values, reference): (&[T::Lane; BLOCK_LEN], _) = (cast_ref(values), cast(reference));
+        let values: &[T::Lane; BLOCK_LEN] = cast_ref(values);
+        let reference = cast(reference);
         if packing::pack_block(self.isa, values, width, reference, &mut Output::new(packed)) {
             Ok(packed_len(width))
         } else {
@@ -192,7 +193,8 @@ pub(crate) fn frame<L: Lane>(isa: Isa, values: &[L], flip: L) -> (u32, L) {
 #[inline]
 fn check_block<L: Lane>(packed: &[u8], width: u32) -> Result<()> {
     check_width::<L>(width)?;
-    let (needed, actual) = (packed_len(width), packed.len());
+    let needed = packed_len(width);
+    let actual = packed.len();
     if actual < needed { Err(Error::PackedTooShort { needed, actual }) } else { Ok(()) }
 }
 

@@ -102,8 +102,9 @@ mod deflate {
         fn append(&mut self, src: &[u8], output: &mut Vec<u8>) -> Result<()> {
             self.reset();
             loop {
-                let (rest, start, before) =
-                    (&src[self.total_in() as usize..], output.len(), self.total_out());
+                let rest = &src[self.total_in() as usize..];
+                let start = output.len();
+                let before = self.total_out();
                 output.resize(start + rest.len() + 1024, 0);
                 let status = self
                     .compress(rest, &mut output[start..], FlushCompress::Finish)

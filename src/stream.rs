@@ -48,7 +48,8 @@ impl<R: Read> Inbox<R> {
     pub fn fill(&mut self, wanted: usize) -> io::Result<&[u8]> {
         if self.end - self.start < wanted {
             self.bytes.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
+            self.end -= self.start;
+            self.start = 0;
         }
         while self.end - self.start < wanted {
             let limit = wanted.saturating_add(self.read_ahead);

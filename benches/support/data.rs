@@ -75,12 +75,14 @@ pub fn prose(len: usize) -> Vec<u8> {
 /// Log lines, which give long matches.
 pub fn logs(len: usize) -> Vec<u8> {
     let mut random = Random(2);
-    let (mut text, mut time) = (Vec::new(), 1_700_000_000_000u64);
+    let mut text = Vec::new();
+    let mut time = 1_700_000_000_000u64;
     while text.len() < len {
         time += random.bits(9);
         let path = ["orders", "users/profile", "search/suggestions", "cart/items", "health"]
             [random.skewed(5)];
-        let (id, status) = (random.skewed(100_000), [200, 304, 404, 500][random.skewed(4)]);
+        let id = random.skewed(100_000);
+        let status = [200, 304, 404, 500][random.skewed(4)];
         text.extend(
             format!("time={time} level=info method=GET path=/api/v2/{path}/{id} status={status}\n")
                 .bytes(),

@@ -32,8 +32,10 @@ fn int(bytes: &[u8]) -> c_int {
 
 /// Level 0 is the fast compressor, and the others are LZ4HC.
 pub fn compress_into(src: &[u8], level: u8, dst: &mut [u8]) -> usize {
-    let (len, room) = (int(src), int(dst));
-    let (src, dst) = (src.as_ptr().cast(), dst.as_mut_ptr().cast());
+    let len = int(src);
+    let room = int(dst);
+    let src = src.as_ptr().cast();
+    let dst = dst.as_mut_ptr().cast();
     // SAFETY: the lengths are those of the slices.
     let written = unsafe {
         match level {
@@ -100,7 +102,8 @@ pub fn decompress_into(src: &[u8], dst: &mut [u8]) -> Option<usize> {
 }
 
 pub fn decompress_after_into(dictionary: &[u8], src: &[u8], dst: &mut [u8]) -> Option<usize> {
-    let (room, dst) = (int(dst), dst.as_mut_ptr().cast());
+    let room = int(dst);
+    let dst = dst.as_mut_ptr().cast();
     // SAFETY: the lengths are those of the slices.
     unsafe {
         LZ4_decompress_safe_usingDict(

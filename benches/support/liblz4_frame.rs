@@ -99,7 +99,8 @@ impl Decoder {
     ) -> Option<usize> {
         let mut done = 0;
         while !src.is_empty() {
-            let (mut room, mut len) = (dst.len() - done, src.len());
+            let mut room = dst.len() - done;
+            let mut len = src.len();
             // SAFETY: the lengths are those of the buffers.
             let wanted = unsafe {
                 lz4_sys::LZ4F_resetDecompressionContext(self.0);
@@ -115,7 +116,8 @@ impl Decoder {
                 )
             };
             (wanted == 0).then_some(())?;
-            (src, done) = (&src[len..], done + room);
+            src = &src[len..];
+            done += room;
         }
         Some(done)
     }

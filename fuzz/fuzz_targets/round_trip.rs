@@ -18,8 +18,8 @@ fn integers<T: Integer>(bytes: &[u8], width: u32) {
     if let Some(block) = values.first_chunk() {
         let unpacked = on_every_isa(|isa| {
             let codec = frame_of_reference::Codec::new().with_isa(isa);
-            let (mut packed, mut unpacked) =
-                (vec![0; bitpack::packed_len(width)], [T::default(); 1024]);
+            let mut packed = vec![0; bitpack::packed_len(width)];
+            let mut unpacked = [T::default(); 1024];
             codec.pack(block, width, block[0], &mut packed)?;
             codec.unpack(&packed, width, block[0], &mut unpacked).map(|()| unpacked)
         });

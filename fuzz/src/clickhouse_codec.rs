@@ -22,8 +22,8 @@ fn decode(frames: &[u8]) -> lanepack::Result<Vec<u8>> {
 /// `methods` and `chains` are what the first input byte chooses from.
 pub fn fuzz(methods: &[u8], chains: &[&str], input: &[u8]) {
     let Some((header, body)) = input.split_first_chunk::<25>() else { return };
-    let (choice, len) =
-        (usize::from(header[0]), usize::from(u16::from_le_bytes([header[21], header[22]])));
+    let choice = usize::from(header[0]);
+    let len = usize::from(u16::from_le_bytes([header[21], header[22]]));
     if let Ok(decoded) = decode(&frame(&block(methods[choice % methods.len()], len, body))) {
         assert_eq!(decoded.len(), len);
     }

@@ -26,7 +26,8 @@ fn varint(bytes: &mut &[u8]) -> Option<usize> {
 /// The input with a right header, directory and root size, and with `codec` at the root.
 fn repaired(input: &[u8], codec: Codec) -> Option<Vec<u8>> {
     let (&[.., tag, flags], mut rest) = input.split_first_chunk::<6>()?;
-    let (tag, rows) = (tag % 12, 1 + varint(&mut rest)?.wrapping_sub(1) % MAX_ROWS);
+    let tag = tag % 12;
+    let rows = 1 + varint(&mut rest)?.wrapping_sub(1) % MAX_ROWS;
     let segment = rest.get(17..)?;
     rest = segment;
     if *rest.split_off_first()? == 1 {

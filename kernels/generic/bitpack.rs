@@ -56,7 +56,8 @@ impl<V: Arithmetic> Unpacker<V> {
     /// The words that hold rows `0..=row` are readable, and a vector is writable at `to`.
     #[inline(always)]
     pub unsafe fn unpack_row<L: Lane>(&mut self, width: u32, row: u32, to: *mut L) {
-        let (index, shift) = ((row * width / L::BITS) as usize, row * width % L::BITS);
+        let index = (row * width / L::BITS) as usize;
+        let shift = row * width % L::BITS;
         // SAFETY: a word is loaded only if it holds bits of this row.
         unsafe {
             if shift == 0 && width != 0 {
@@ -100,7 +101,8 @@ impl<V: Arithmetic> Packer<V> {
     /// The words that hold rows `0..=row` are writable, and a vector is readable at `from`.
     #[inline(always)]
     pub unsafe fn pack_row<L: Lane>(&mut self, width: u32, row: u32, from: *const L) {
-        let (index, shift) = ((row * width / L::BITS) as usize, row * width % L::BITS);
+        let index = (row * width / L::BITS) as usize;
+        let shift = row * width % L::BITS;
         // SAFETY: a word is stored only when this row completes it.
         unsafe {
             let value = V::load(from).sub::<L>(self.reference);

@@ -25,14 +25,17 @@ pub unsafe fn to_floats<V: Vector, N: Lane, L: Lane>(
     // SAFETY: a vector's lanes divide a group. Every group starts from 0 to `len - GROUP`, and
     // together they cover all `len` slots.
     unsafe {
-        let (biased, magic) = (V::splat(reference.wrapping_add(bias)), V::splat(bias));
-        let (up, down) = (V::splat(scale.0), V::splat(scale.1));
+        let biased = V::splat(reference.wrapping_add(bias));
+        let magic = V::splat(bias);
+        let up = V::splat(scale.0);
+        let down = V::splat(scale.1);
         floats.write(
             len,
             #[inline(always)]
             |to| {
                 // The first and last group overlap the others, whose stores are then aligned.
-                let (mut start, mut next) = (0, GROUP - to.addr() % 64 / L::BYTES);
+                let mut start = 0;
+                let mut next = GROUP - to.addr() % 64 / L::BYTES;
                 loop {
                     for at in (0..GROUP).step_by(lanes).map(|first| start + first) {
                         let integers =
@@ -46,7 +49,8 @@ pub unsafe fn to_floats<V: Vector, N: Lane, L: Lane>(
                     if start == len - GROUP {
                         break;
                     }
-                    (start, next) = (next.min(len - GROUP), next + GROUP);
+                    start = next.min(len - GROUP);
+                    next += GROUP;
                 }
             },
         );

@@ -12,7 +12,8 @@ use crate::kernels::{Lane, scalar};
 /// Transposes the square that the first `V::BYTES / L::BYTES` vectors form.
 #[inline(always)]
 fn transpose<V: Vector, L: Lane>(rows: &mut [V; MAX_LANES]) {
-    let (lanes, half) = (V::BYTES / L::BYTES, 16 / L::BYTES);
+    let lanes = V::BYTES / L::BYTES;
+    let half = 16 / L::BYTES;
     // Each round of zips rotates the bits of (row, lane) by one, within squares of one half.
     for _ in 0..half.ilog2() {
         let before = *rows;
@@ -28,7 +29,8 @@ fn transpose<V: Vector, L: Lane>(rows: &mut [V; MAX_LANES]) {
 
 #[inline(always)]
 pub unsafe fn stripe<V: Vector, L: Lane>(steps: *const L, striped: *mut L) {
-    let (lanes, stripe_len) = (V::BYTES / L::BYTES, BLOCK_LEN / stripes::<L>());
+    let lanes = V::BYTES / L::BYTES;
+    let stripe_len = BLOCK_LEN / stripes::<L>();
     for first in (0..stripes::<L>()).step_by(lanes) {
         for row in (0..stripe_len).step_by(lanes) {
             // SAFETY: `lanes` divides both the number of stripes and their length, so the squares
@@ -53,7 +55,8 @@ pub unsafe fn stripe<V: Vector, L: Lane>(steps: *const L, striped: *mut L) {
 /// A vector is readable in each of `V::BYTES / L::BYTES` rows, and writable in as many stripes.
 #[inline(always)]
 unsafe fn sum_square<V: Vector, L: Lane>(steps: *const L, mut sums: V, values: *mut L) -> V {
-    let (lanes, stripe_len) = (V::BYTES / L::BYTES, BLOCK_LEN / stripes::<L>());
+    let lanes = V::BYTES / L::BYTES;
+    let stripe_len = BLOCK_LEN / stripes::<L>();
     let mut square = [sums; MAX_LANES];
     // SAFETY: passed on to the caller.
     unsafe {
@@ -75,7 +78,8 @@ pub unsafe fn sum_stripes<V: Vector, L: Lane>(
     bases: &[u8; SHORT_ROW],
     values: *mut L,
 ) {
-    let (lanes, stripe_len) = (V::BYTES / L::BYTES, BLOCK_LEN / stripes::<L>());
+    let lanes = V::BYTES / L::BYTES;
+    let stripe_len = BLOCK_LEN / stripes::<L>();
     // Long stripes start their squares where the stores are aligned, and add one at each end.
     let skew = if L::BITS >= 32 { values.addr().wrapping_neg() % V::BYTES / L::BYTES } else { 0 };
     for first in (0..stripes::<L>()).step_by(lanes) {
@@ -160,7 +164,9 @@ pub unsafe fn running_sum<V: Vector, L: Lane>(
     previous: L,
     values: *mut L,
 ) {
-    let (lanes, half, pair) = (V::BYTES / L::BYTES, 16 / L::BYTES, 2 * L::BYTES);
+    let lanes = V::BYTES / L::BYTES;
+    let half = 16 / L::BYTES;
+    let pair = 2 * L::BYTES;
     let mut at = len.min(half + (values.addr() + 16).wrapping_neg() % V::BYTES / L::BYTES);
     // SAFETY: the scalar code takes at least a half's worth of values, so the vector code can read
     // that far back, and it takes the remainder. Whole vectors end within `len`. Windows of
@@ -187,7 +193,8 @@ pub unsafe fn running_sum<V: Vector, L: Lane>(
                 if V::BYTES > 16 {
                     gain = gain.add::<L>(gain.zip_halves(gain).1.zip_halves(total).0);
                 }
-                (carry, total_before) = (carry.add::<L>(gain), total);
+                carry = carry.add::<L>(gain);
+                total_before = total;
                 sums.add::<L>(carry).store(values.add(at));
                 at += lanes;
             }

@@ -43,7 +43,8 @@ pub unsafe fn split<V: Vector, L: Lane>(
     layout: Layout,
     groups: &mut Output<'_, u8>,
 ) {
-    let (per_row, mut stored) = (GROUP / V::BYTES, [0u8; MAX_GROUP]);
+    let per_row = GROUP / V::BYTES;
+    let mut stored = [0u8; MAX_GROUP];
     for values in values.chunks_exact(GROUP * L::BYTES) {
         // SAFETY: a group is `per_row * L::BYTES` vectors, which both `values` and `stored` hold.
         unsafe {
@@ -84,8 +85,9 @@ pub unsafe fn join<V: Vector, L: Lane>(
     // SAFETY: a row is `per_row` vectors, and slicing checks that it is there. Each group stores all
     // of its `per_row * L::BYTES` vectors.
     unsafe {
-        let (mask, flip, add) =
-            (V::splat(L::mask(layout.bits)), V::splat(restore.flip), V::splat(restore.add));
+        let mask = V::splat(L::mask(layout.bits));
+        let flip = V::splat(restore.flip);
+        let add = V::splat(restore.add);
         for index in 0..count {
             let rows = &groups[index * layout.group_len()..][..layout.rows() * GROUP];
             let mut group = [V::splat(0u8); MAX_VECTORS];

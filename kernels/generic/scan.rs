@@ -91,7 +91,8 @@ pub unsafe fn select<V: Vector, L: Lane>(values: &[L], low: L, span: L, bits: &m
     // SAFETY: the caller guarantees `V`, and `lanes` divides a group.
     unsafe {
         // Flipping the sign bits of both sides makes the signed comparison an unsigned one.
-        let (low, span) = (V::splat(low ^ L::SIGN), V::splat(span ^ L::SIGN));
+        let low = V::splat(low ^ L::SIGN);
+        let span = V::splat(span ^ L::SIGN);
         for (group, word) in groups.iter().zip(words.as_chunks_mut().0) {
             let mut outside = 0;
             for first in (0..32).step_by(lanes) {

@@ -27,8 +27,8 @@ pub unsafe fn store<V: Vector>(symbols: &Symbols, groups: &[[u16; GROUP]], to: *
             lens + ((lens << 16) & 0xffff_0000_ffff_0000)
         }
     };
-    let (mut offsets, mut lens) =
-        (Scratch::<u64, { BATCH / GROUP }>::new(), Scratch::<u64, { BATCH / GROUP }>::new());
+    let mut offsets = Scratch::<u64, { BATCH / GROUP }>::new();
+    let mut lens = Scratch::<u64, { BATCH / GROUP }>::new();
     let offsets = offsets.fill(
         #[inline(always)]
         |offsets| {
@@ -41,8 +41,8 @@ pub unsafe fn store<V: Vector>(symbols: &Symbols, groups: &[[u16; GROUP]], to: *
         #[inline(always)]
         |lens| lens.extend_map(groups, ends),
     );
-    let (offsets, lens): (&[[u16; GROUP]], &[[u16; GROUP]]) =
-        (bytemuck::cast_slice(offsets), bytemuck::cast_slice(lens));
+    let offsets: &[[u16; GROUP]] = bytemuck::cast_slice(offsets);
+    let lens: &[[u16; GROUP]] = bytemuck::cast_slice(lens);
 
     let mut written = 0;
     for (offsets, lens) in offsets.iter().zip(lens) {

@@ -38,7 +38,9 @@ pub unsafe fn decode_with<R: Repeat>(
     output: &mut Output<'_, u8>,
     when_full: WhenFull,
 ) -> Result<(), Fault> {
-    let (len, room, start) = (output.len(), output.room(), output.start());
+    let len = output.len();
+    let room = output.room();
+    let start = output.start();
     let input = block.as_ptr_range();
     // SAFETY: the cursor describes `block` and `output`, and both steps keep its invariant, by which
     // the first `at.written` bytes are initialised.

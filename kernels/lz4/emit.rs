@@ -90,7 +90,8 @@ impl<'a, 'b> Emitter<'a, 'b> {
             position + LAST_MATCH <= self.source.len()
                 && position + len + LAST_LITERALS <= self.source.len()
         );
-        let (literals, extra) = (position - self.anchor, len - MIN_MATCH);
+        let literals = position - self.anchor;
+        let extra = len - MIN_MATCH;
         // SAFETY: the short path reads 16 bytes and writes a token, 16 bytes of literals, and within
         // 18 bytes the offset and a length byte. The other path checks its exact size.
         unsafe {

@@ -164,7 +164,8 @@ unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut 
                 break false;
             }
         };
-        (at.input, at.written) = (place.ahead.wrapping_sub(HEADER), place.written);
+        at.input = place.ahead.wrapping_sub(HEADER);
+        at.written = place.written;
         stuck
     }
 }
@@ -189,7 +190,8 @@ unsafe fn direct_rounds<R: Repeat, const FORM: u8>(place: &mut Place, limits: Li
 #[inline(always)]
 unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
     let Place { ahead, token, start, written } = *place;
-    let (literals, nibble) = (token >> 4, token & 15);
+    let literals = token >> 4;
+    let nibble = token & 15;
     // A low nibble of 15 carries into the high one, and so steps over its length byte.
     let advance = if FORM == LONG { (token + 1) >> 4 } else { literals };
     // SAFETY: the margins cover every access but the match's source. That is read only once the
@@ -214,7 +216,8 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
         {
             return false;
         }
-        let (from, to) = (start.add(history - offset), start.add(history));
+        let from = start.add(history - offset);
+        let to = start.add(history);
         if FORM == NEAR {
             copy_narrow(from, to);
         } else {
@@ -243,7 +246,8 @@ unsafe fn detour<R: Repeat, const FORM: u8>(
     ends: &Cursor<'_>,
 ) -> Option<(usize, usize)> {
     let Place { ahead, token, start, written } = *place;
-    let (mut literals, nibble) = (token >> 4, token & 15);
+    let mut literals = token >> 4;
+    let nibble = token & 15;
     // SAFETY: the margins cover short literals, two length bytes and the next token. Long literals are
     // checked with `OVERRUN`, which covers those bytes too. The match is checked as `wild_match`
     // requires, one in the dictionary has `OVERRUN` bytes to spare, and a pattern in the input has `MAX_PERIOD` bytes before its end.

@@ -116,7 +116,8 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
                     if rarely(position > last) {
                         return emitter.finish();
                     }
-                    let (mut hash, mut step) = (self.hash(position), first_step);
+                    let mut hash = self.hash(position);
+                    let mut step = first_step;
                     loop {
                         let next = position + (step >> SKIP_SHIFT);
                         step += 1;
@@ -131,7 +132,8 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
                         position = next;
                     }
                 }
-                let (start, offset) = (position, position.wrapping_sub(probe.earlier));
+                let start = position;
+                let offset = position.wrapping_sub(probe.earlier);
                 if WRAPS && !DICTIONARY && rarely(offset == 0) {
                     probe.differing = now(1);
                     continue;

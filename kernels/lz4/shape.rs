@@ -68,7 +68,8 @@ impl Shape {
 
     #[inline(always)]
     pub fn use_short(&mut self, place: usize) {
-        (self.form, self.until) = (SHORT, place.saturating_add(SAMPLE_INTERVAL));
+        self.form = SHORT;
+        self.until = place.saturating_add(SAMPLE_INTERVAL);
     }
 
     /// Records a match of a length that only [`LONG`] copies directly, if it is `plain`, that is, does
@@ -86,7 +87,8 @@ impl Shape {
         self.stretch_end = place.wrapping_add(self.stretch);
         // Half the evidence carries over to the next sample.
         self.paid_until = self.stretch_end.wrapping_add(EVIDENCE / 2);
-        (self.form, self.until) = (LONG, self.stretch_end);
+        self.form = LONG;
+        self.until = self.stretch_end;
         true
     }
 }

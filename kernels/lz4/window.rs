@@ -100,7 +100,8 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
             }
             _ => (self.source.as_ptr(), position - offset),
         };
-        let (limit, mut len) = (limit.min(end), 0);
+        let limit = limit.min(end);
+        let mut len = 0;
         // SAFETY: it is called with `back <= limit`, and `limit` bytes precede both `position` and `end`.
         let equal = |back: usize| unsafe {
             self.source.as_ptr().add(position - back).read() == earlier.add(end - back).read()

@@ -16,7 +16,8 @@ unsafe fn unpack_row<L: Lane>(
     row: u32,
     values: *mut L,
 ) {
-    let (first, shift) = ((row * width / L::BITS) as usize * lanes, row * width % L::BITS);
+    let first = (row * width / L::BITS) as usize * lanes;
+    let shift = row * width % L::BITS;
     for lane in 0..lanes {
         // SAFETY: a word is read only if it holds bits of this row.
         unsafe {
@@ -47,7 +48,8 @@ unsafe fn pack_row<L: Lane>(
     row: u32,
     words: *mut L,
 ) -> L {
-    let (first, shift) = ((row * width / L::BITS) as usize * lanes, row * width % L::BITS);
+    let first = (row * width / L::BITS) as usize * lanes;
+    let shift = row * width % L::BITS;
     let mut seen = L::ZERO;
     for lane in 0..lanes {
         // SAFETY: a word is written only if it holds bits of this row, and read only if an earlier

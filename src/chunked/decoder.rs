@@ -67,16 +67,14 @@ impl Decoder {
     /// # Errors
     /// [`Error::Chunk`] for the first damaged chunk that the range touches.
     pub fn read_at(&mut self, data: &[u8], position: u64, dst: &mut [u8]) -> Result<usize> {
-        let (len, mut done) =
-            (self.info.len.saturating_sub(position).min(dst.len() as u64) as usize, 0);
+        let len = self.info.len.saturating_sub(position).min(dst.len() as u64) as usize;
+        let mut done = 0;
         while done < len {
             let (index, skipped) = self.locate(position + done as u64);
-            let (range, chunk_len) =
-                (self.info.chunk_range(index, data.len() as u64)?, self.info.len_of(index));
-            let (stored, count) = (
-                &data[range.start as usize..range.end as usize],
-                (chunk_len - skipped).min(len - done),
-            );
+            let range = self.info.chunk_range(index, data.len() as u64)?;
+            let chunk_len = self.info.len_of(index);
+            let stored = &data[range.start as usize..range.end as usize];
+            let count = (chunk_len - skipped).min(len - done);
             let part = &mut dst[done..done + count];
             if count == chunk_len {
                 self.decompress_chunk_into(index, stored, part)?;
@@ -97,7 +95,8 @@ impl Decoder {
     /// # Errors
     /// A chunk is damaged, or the result is above the limit or does not fit in memory.
     pub fn decompress(&mut self, data: &[u8], limit: usize) -> Result<Vec<u8>> {
-        let (len, mut decoded) = (within_limit(self.info.len, limit)?, Vec::new());
+        let len = within_limit(self.info.len, limit)?;
+        let mut decoded = Vec::new();
         // Growing chunk by chunk, a false length costs no memory.
         while decoded.len() < len {
             let start = decoded.len();

@@ -81,7 +81,8 @@ impl Encoder {
     /// # Errors
     /// The settings do not go together, the algorithm's feature is off, or memory runs out.
     pub fn compress(&self, src: &[u8]) -> Result<(Vec<u8>, Info)> {
-        let (mut chunks, mut data) = (self.begin()?, Vec::new());
+        let mut chunks = self.begin()?;
+        let mut data = Vec::new();
         src.chunks(self.chunk_len).try_for_each(|chunk| chunks.append(chunk, &mut data))?;
         Ok((data, chunks.info))
     }

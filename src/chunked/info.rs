@@ -46,7 +46,8 @@ fn text(cursor: &mut Cursor<'_>) -> Result<String> {
 
 /// Whether the length and the count at the front agree, as if no other field came before them.
 fn agree(mut cursor: Cursor<'_>, chunk_len: usize) -> Result<bool> {
-    let (len, count) = (u64::from_be(cursor.read()?), u32::from_be(cursor.read()?));
+    let len = u64::from_be(cursor.read()?);
+    let count = u32::from_be(cursor.read()?);
     // Cassandra may end a file with one empty chunk.
     Ok(matches!(u64::from(count).checked_sub(len.div_ceil(chunk_len as u64)), Some(0 | 1)))
 }
@@ -76,7 +77,8 @@ impl Info {
                 || !agree(cursor, chunk_len)?);
         let max_compressed_len = has_max.then(|| cursor.read().map(u32::from_be)).transpose()?;
         let agrees = agree(cursor, chunk_len)?;
-        let (len, count) = (u64::from_be(cursor.read()?), u32::from_be(cursor.read()?));
+        let len = u64::from_be(cursor.read()?);
+        let count = u32::from_be(cursor.read()?);
         let offsets = cursor
             .take((count as usize).saturating_mul(8))?
             .as_chunks()
@@ -158,8 +160,8 @@ impl Info {
     /// There is no such chunk, or it lies past the end or is impossibly long.
     pub fn chunk_range(&self, index: usize, data_len: u64) -> Result<Range<u64>> {
         crate::error::expect_index(index, self.offsets.len())?;
-        let (start, end) =
-            (self.offsets[index], self.offsets.get(index + 1).copied().unwrap_or(data_len));
+        let start = self.offsets[index];
+        let end = self.offsets.get(index + 1).copied().unwrap_or(data_len);
         // No compressor doubles its input, and a padded chunk is no longer than a whole one.
         let checked = ensure(
             end <= data_len && end.saturating_sub(start) >= CHECKSUM as u64,

@@ -48,8 +48,9 @@ pub struct Header {
 impl Header {
     /// Reads a header that claims at most `limit` decoded bytes.
     pub fn read(cursor: &mut Cursor<'_>, limit: usize) -> Result<Self> {
-        let (method, size, decoded_len): (u8, u32, u32) =
-            (cursor.read()?, cursor.read()?, cursor.read()?);
+        let method: u8 = cursor.read()?;
+        let size: u32 = cursor.read()?;
+        let decoded_len: u32 = cursor.read()?;
         ensure(size as usize >= HEADER, "a block is smaller than its header")?;
         Ok(Self {
             method,

@@ -163,8 +163,8 @@ impl FromStr for Chain {
     fn from_str(text: &str) -> Result<Self> {
         let wrapped =
             text.split('(').next().is_some_and(|name| name.trim().eq_ignore_ascii_case("codec"));
-        let (list, mut depth) =
-            (if wrapped { call(text)?.1.unwrap_or_default() } else { text }, 0isize);
+        let list = if wrapped { call(text)?.1.unwrap_or_default() } else { text };
+        let mut depth = 0isize;
         let outer_comma = |character| {
             depth += isize::from(character == '(') - isize::from(character == ')');
             character == ',' && depth == 0

@@ -127,7 +127,8 @@ impl Decoder {
     }
 
     fn claimed_len(&self, frames: &[u8], limit: usize) -> Result<usize> {
-        let (mut cursor, mut total) = (Cursor::new(frames), 0);
+        let mut cursor = Cursor::new(frames);
+        let mut total = 0;
         while !cursor.rest().is_empty() {
             let header = self.header(cursor.rest())?;
             cursor.take(CHECKSUM + header.size)?;
@@ -163,7 +164,8 @@ impl Decoder {
         let mut cursor = Cursor::new(frames);
         while !cursor.rest().is_empty() {
             let header = self.header(cursor.rest())?;
-            let (&checksum, block) = (cursor.array()?, cursor.take(header.size)?);
+            let &checksum = cursor.array()?;
+            let block = cursor.take(header.size)?;
             if checksum != block::checksum(block) {
                 return Err(Error::ChecksumMismatch);
             }

@@ -52,15 +52,18 @@ fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
     let mut values =
         write_prefix::<L>(input, body)?.chunks_exact(L::BYTES).map(|bytes| L::read(bytes, 0));
     buffer::put(body, &(values.len() as u32).to_le_bytes())?;
-    let (mut previous, mut step) = (L::ZERO, L::ZERO);
+    let mut previous = L::ZERO;
+    let mut step = L::ZERO;
     for value in values.by_ref().take(2) {
-        (previous, step) = (value, value.wrapping_sub(previous));
+        step = value.wrapping_sub(previous);
+        previous = value;
         buffer::put(body, bytemuck::bytes_of(&step))?;
     }
     bits::write_bounded(body, |writer| {
         for value in values {
             let change = value.wrapping_sub(previous).wrapping_sub(step).sign_extend();
-            (previous, step) = (value, value.wrapping_sub(previous));
+            step = value.wrapping_sub(previous);
+            previous = value;
             if change == 0 {
                 writer.write(0, 1);
                 continue;
@@ -76,7 +79,8 @@ fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
 fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
     let (mut cursor, count) = read_prefix::<L>(body, output.room(), output)?;
     read_count(&mut cursor, count)?;
-    let (mut value, mut step) = (L::ZERO, L::ZERO);
+    let mut value = L::ZERO;
+    let mut step = L::ZERO;
     for _ in 0..count.min(2) {
         step = cursor.read()?;
         value = value.wrapping_add(step);
@@ -89,7 +93,9 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
         #[inline(always)]
         || {
             // Copies of its own can stay in registers.
-            let (mut reader, mut value, mut step) = (BitReader::new(cursor.rest()), value, step);
+            let mut reader = BitReader::new(cursor.rest());
+            let mut value = value;
+            let mut step = step;
             each_batch(
                 left,
                 output,

@@ -66,7 +66,8 @@ impl Step {
 
     /// Appends the block for `input`.
     fn append(&mut self, isa: Isa, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        let (method, start) = (self.method(), output.len());
+        let method = self.method();
+        let start = output.len();
         output.extend([0; HEADER]);
         match self {
             Self::None => buffer::append(output, input.len(), |body| buffer::put(body, input)),
@@ -163,7 +164,8 @@ impl Encoder {
 
     fn frame(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
         output.extend([0; CHECKSUM]);
-        let (start, count) = (output.len(), self.steps.len());
+        let start = output.len();
+        let count = self.steps.len();
         if count > 1 {
             output.extend(
                 [0; HEADER]

@@ -41,7 +41,8 @@ fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
     buffer::put(body, &(values.len() as u32).to_le_bytes())?;
     let Some(mut previous) = values.next() else { return Ok(()) };
     buffer::put(body, bytemuck::bytes_of(&previous))?;
-    let (leading_bits, mut window) = (L::BITS.ilog2(), Window::default());
+    let leading_bits = L::BITS.ilog2();
+    let mut window = Window::default();
     bits::write_bounded(body, |writer| {
         for value in values {
             let xor = (value ^ core::mem::replace(&mut previous, value)).widen();
@@ -79,8 +80,9 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
         isa,
         #[inline(always)]
         || {
-            let (mut reader, mut window, mut value) =
-                (BitReader::new(cursor.rest()), Window::default(), first);
+            let mut reader = BitReader::new(cursor.rest());
+            let mut window = Window::default();
+            let mut value = first;
             each_batch(
                 left,
                 output,
@@ -93,10 +95,8 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
                         return Ok(());
                     }
                     if reader.take(2) == NEW_WINDOW {
-                        let (leading, len) = (
-                            reader.take(L::BITS.ilog2()) as u32,
-                            reader.take(L::BITS.ilog2() + 1) as u32,
-                        );
+                        let leading = reader.take(L::BITS.ilog2()) as u32;
+                        let len = reader.take(L::BITS.ilog2() + 1) as u32;
                         let Some(trailing) = L::BITS.checked_sub(leading + len) else {
                             return Err(Error::corrupt(
                                 "a Gorilla window is wider than its values",

@@ -55,7 +55,8 @@ pub fn each_batch<L: Lane>(
     output: &mut Output<'_, u8>,
     mut decode: impl FnMut(&mut Values<'_, L>) -> Result<()>,
 ) -> Result<()> {
-    let (mut values, mut left) = ([L::ZERO; _], count);
+    let mut values = [L::ZERO; _];
+    let mut left = count;
     while left > 0 {
         let mut batch = Values { values: &mut values, len: 0, left };
         while batch.len < left.min(BATCH) {

@@ -23,7 +23,8 @@ use crate::{Error, Result, buffer};
 ///
 /// let mut writer = Writer::new(Vec::new());
 /// writer.write_all(b"one block")?;
-/// let (frames, mut text) = (writer.finish()?, String::new());
+/// let frames = writer.finish()?;
+/// let mut text = String::new();
 /// Reader::new(&frames[..]).read_to_string(&mut text)?;
 /// assert_eq!(text, "one block");
 /// # Ok::<(), std::io::Error>(())

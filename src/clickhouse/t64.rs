@@ -87,7 +87,8 @@ fn write<L: Lane>(
     let (leftover, values) = input.split_at(input.len() % L::BYTES);
     buffer::put(body, &[base.id | if variant == Variant::Bit { BIT_VARIANT } else { 0 }])?;
     buffer::put(body, leftover)?;
-    let (flip, mut aligned) = (if base.signed { L::SIGN } else { L::ZERO }, Scratch::<L>::new());
+    let flip = if base.signed { L::SIGN } else { L::ZERO };
+    let mut aligned = Scratch::<L>::new();
     let bounds = values.chunks(BLOCK_LEN * L::BYTES).map(|bytes| {
         integers::min_max(isa, aligned.fill(|values| values.extend_bytes(bytes)), flip)
     });
@@ -107,8 +108,9 @@ fn write<L: Lane>(
 }
 
 fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    let (signed, count, mut cursor) =
-        (base(body)?.signed, output.room() / L::BYTES, Cursor::new(body));
+    let signed = base(body)?.signed;
+    let count = output.room() / L::BYTES;
+    let mut cursor = Cursor::new(body);
     let variant =
         if cursor.read::<u8>()? & BIT_VARIANT == 0 { Variant::Byte } else { Variant::Bit };
     output.extend(cursor.take(output.room() % L::BYTES)?);
@@ -116,7 +118,8 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
         return cursor.end();
     }
     let stored: [u64; 2] = cursor.read()?;
-    let ([min, max], flip) = (stored.map(L::truncate), if signed { L::SIGN } else { L::ZERO });
+    let [min, max] = stored.map(L::truncate);
+    let flip = if signed { L::SIGN } else { L::ZERO };
     ensure(
         [min, max].map(|bound| extend(bound, signed)) == stored && min ^ flip <= max ^ flip,
         "a T64 block's bounds are impossible",

@@ -232,7 +232,8 @@ macro_rules! typed_api {
         /// ```
         #[doc = concat!("use lanepack::clickhouse::", $module, "::{decode_into, decoded_len, encode_into, max_encoded_len};")]
         ///
-        /// let (mut bytes, mut values) = (vec![0; max_encoded_len::<u16>(2)], [0u16; 2]);
+        /// let mut bytes = vec![0; max_encoded_len::<u16>(2)];
+        /// let mut values = [0u16; 2];
         /// let len = encode_into(&[7u16, 9], &mut bytes)?;
         /// assert_eq!(decoded_len::<u16>(&bytes[..len])?, 2);
         /// decode_into(&bytes[..len], &mut values)?;

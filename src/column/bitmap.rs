@@ -22,7 +22,8 @@ pub fn fill(bits: &mut [u8], rows: Range<usize>) {
     if rows.is_empty() {
         return;
     }
-    let (head, tail) = (u8::MAX << (rows.start % 8), u8::MAX >> (7 - (rows.end - 1) % 8));
+    let head = u8::MAX << (rows.start % 8);
+    let tail = u8::MAX >> (7 - (rows.end - 1) % 8);
     match &mut bits[rows.start / 8..rows.end.div_ceil(8)] {
         [first, middle @ .., last] => {
             *first |= head;

@@ -54,7 +54,8 @@ fn checksum(header: &[u8], index: usize, segment: &[u8]) -> u64 {
 /// Puts the header and the directory before `segments`, which end at `ends`.
 pub fn assemble(header: Header, mut segments: Vec<u8>, ends: &[usize]) -> Vec<u8> {
     let mut front: Vec<u8> = header.bytes().collect();
-    let (header_len, mut start) = (front.len(), 0);
+    let header_len = front.len();
+    let mut start = 0;
     for (index, &end) in ends.iter().enumerate() {
         let checksum = checksum(&front[..header_len], index, &segments[start..end]);
         front.extend([end as u64, checksum].map(u64::to_le_bytes).as_flattened());
@@ -96,7 +97,8 @@ impl<'a> Container<'a> {
         let mut cursor = Cursor::new(bytes);
         cursor.magic(MAGIC, "a lanepack column")?;
         cursor.version(VERSION)?;
-        let (data_type, flags) = (DataType::from_tag(cursor.read()?)?, cursor.read::<u8>()?);
+        let data_type = DataType::from_tag(cursor.read()?)?;
+        let flags = cursor.read::<u8>()?;
         ensure(flags <= 1, "a column has unknown flags")?;
         let rows = within_limit(cursor.varint()?, isize::MAX as usize)?;
         let segment_rows = BLOCK_LEN
@@ -119,7 +121,8 @@ impl<'a> Container<'a> {
     }
 
     fn span(&self, index: usize) -> Result<Range<usize>> {
-        let (start, end) = (self.start(index), self.start(index + 1));
+        let start = self.start(index);
+        let end = self.start(index + 1);
         ensure(
             start <= end && end <= self.segments.len() as u64,
             "the segment directory runs backwards or past the end",
@@ -129,7 +132,8 @@ impl<'a> Container<'a> {
 
     /// Where a segment lies in the column's bytes.
     pub fn place(&self, index: usize) -> Result<Range<usize>> {
-        let (span, before) = (self.span(index)?, self.size() - self.segments.len());
+        let span = self.span(index)?;
+        let before = self.size() - self.segments.len();
         Ok(before + span.start..before + span.end)
     }
 
@@ -154,8 +158,8 @@ impl<'a> Container<'a> {
     }
 
     fn segment(&self, isa: Isa, index: usize) -> Result<Segment<'a>> {
-        let (mut cursor, len) =
-            (Cursor::new(&self.segments[self.span(index)?]), self.header.rows_of(index).len());
+        let mut cursor = Cursor::new(&self.segments[self.span(index)?]);
+        let len = self.header.rows_of(index).len();
         let flags: u8 = cursor.read()?;
         ensure(flags <= self.header.has_nulls.into(), "a segment has unknown flags")?;
         let validity = (flags == 1).then(|| Node::root(isa, &mut cursor, len)).transpose()?;

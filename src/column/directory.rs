@@ -55,7 +55,8 @@ impl<'a> Directory<'a> {
     /// What a block covers, within a whole of `total`.
     #[inline]
     pub fn range(self, index: usize, total: usize) -> Result<Range<usize>> {
-        let (start, end) = (self.start(index), self.start(index + 1));
+        let start = self.start(index);
+        let end = self.start(index + 1);
         if start > end || end > total as u64 {
             return Err(Error::corrupt("a block directory runs backwards or past the end"));
         }
@@ -82,7 +83,8 @@ impl<'a> Blocks<'a> {
             write(block, output);
             (output.len() - start) as u64
         };
-        let (ends, mut directory): (Vec<u64>, _) = (blocks.map(&mut end).collect(), Vec::new());
+        let ends: Vec<u64> = blocks.map(&mut end).collect();
+        let mut directory = Vec::new();
         Directory::write(&ends, &mut directory);
         output.splice(start..start, directory);
     }

@@ -20,8 +20,10 @@ pub fn distinct<T: Copy + Ord>(
     mut go_on: impl FnMut(usize, &[T]) -> bool,
 ) -> Option<Distinct<T>> {
     const STRIDE: usize = 512;
-    let (mut entries, mut codes) = (Vec::new(), Vec::with_capacity(values.len()));
-    let (mut slots, mut probes_left) = (Vec::new(), PROBES_PER_ROW * values.len());
+    let mut entries = Vec::new();
+    let mut codes = Vec::with_capacity(values.len());
+    let mut slots = Vec::new();
+    let mut probes_left = PROBES_PER_ROW * values.len();
     for rows in values.chunks(STRIDE) {
         // A slot holds a code plus one. The table stays at most a third full.
         let grow = 3 * (entries.len() + STRIDE) > slots.len();
@@ -60,7 +62,8 @@ pub fn distinct<T: Copy + Ord>(
 
 #[cold]
 fn by_sorting<T: Copy + Ord>(values: &[T]) -> Distinct<T> {
-    let (mut known, mut entries) = (alloc::collections::BTreeMap::new(), Vec::new());
+    let mut known = alloc::collections::BTreeMap::new();
+    let mut entries = Vec::new();
     let mut code = |&value: &T| {
         *known.entry(value).or_insert_with(|| {
             entries.push(value);
@@ -73,7 +76,9 @@ fn by_sorting<T: Copy + Ord>(values: &[T]) -> Distinct<T> {
 /// Each run's value and length.
 pub fn runs<T: Copy + PartialEq>(values: &[T], count: usize) -> (Vec<T>, Vec<u32>) {
     // Every row writes the current run, so that no branch depends on the data.
-    let (mut heads, mut ends, mut run) = (vec![values[0]; count], vec![1; count], 0);
+    let mut heads = vec![values[0]; count];
+    let mut ends = vec![1; count];
+    let mut run = 0;
     for (pair, end) in values.windows(2).zip(2..) {
         run += usize::from(pair[0] != pair[1]);
         (heads[run], ends[run]) = (pair[1], end);

@@ -107,7 +107,8 @@ impl Encoder {
     ) -> Result<Vec<u8>> {
         let mut strings = strings.into_iter().fuse();
         let mut writer = Writer::new(self, DataType::Bytes, strings.size_hint().0);
-        let (mut segment, mut valid) = (Strings::new(), Vec::new());
+        let mut segment = Strings::new();
+        let mut valid = Vec::new();
         loop {
             for string in strings.by_ref().take(self.segment_rows) {
                 segment.push(string.as_ref().map_or(&[], AsRef::as_ref));
@@ -229,8 +230,8 @@ impl Writer {
     /// Grows the output towards the size that the segments so far suggest. Doubling alone would leave
     /// up to half of it unused at the end.
     fn make_room(&mut self) {
-        let (len, rows_left) =
-            (self.segments.len(), self.expected_rows.saturating_sub(self.header.rows));
+        let len = self.segments.len();
+        let rows_left = self.expected_rows.saturating_sub(self.header.rows);
         let mean = len / self.ends.len().max(1);
         if rows_left > 0 && self.segments.capacity() - len < 2 * mean {
             let rest = mean.saturating_mul(rows_left / self.header.segment_rows + 3);
@@ -241,7 +242,8 @@ impl Writer {
     /// Starts a segment, and tells whether it has nulls.
     fn begin(&mut self, rows: usize, valid: &[u8], string_bytes: Option<u64>) -> Result<bool> {
         self.make_room();
-        let (has_nulls, mut validity) = (valid.contains(&0), Vec::new());
+        let has_nulls = valid.contains(&0);
+        let mut validity = Vec::new();
         if has_nulls {
             numbers::write_best(valid, Role::leaf(self.isa).with(Codec::RunLength), &mut validity)?;
         }

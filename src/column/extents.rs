@@ -110,7 +110,8 @@ impl<'a> Extents<'a> {
         mut visit: impl FnMut(Range<usize>, &[u32]) -> Result<()>,
     ) -> Result<()> {
         ensure(self.total() == total as u64, "runs do not add up to the rows")?;
-        let (mut block, mut above) = (0, self.ends.len());
+        let mut block = 0;
+        let mut above = self.ends.len();
         while above - block > 1 {
             let middle = block.midpoint(above);
             *(if self.ends.start(middle) <= span.start as u64 { &mut block } else { &mut above }) =
@@ -129,7 +130,8 @@ impl<'a> Extents<'a> {
             let (first, within) = locate(lengths, span.start - covered.start);
             lengths[first] -= within;
             visit(block * BLOCK_LEN + first..block * BLOCK_LEN + last + 1, &lengths[first..=last])?;
-            (span.start, block) = (covered.end, block + 1);
+            span.start = covered.end;
+            block += 1;
         }
         Ok(())
     }
@@ -153,13 +155,16 @@ impl Part<'_> {
 
 /// The item that holds `position`, which is below the lengths' sum, and how far into it that is.
 fn locate(lengths: &[u32], position: usize) -> (usize, u32) {
-    let (mut index, mut left) = (0, position as u64);
+    let mut index = 0;
+    let mut left = position as u64;
     for group in lengths.as_chunks::<32>().0 {
         let Some(rest) = left.checked_sub(sum(group)) else { break };
-        (index, left) = (index + group.len(), rest);
+        index += group.len();
+        left = rest;
     }
     while let Some(rest) = left.checked_sub(lengths[index].into()) {
-        (index, left) = (index + 1, rest);
+        index += 1;
+        left = rest;
     }
     (index, left as u32)
 }

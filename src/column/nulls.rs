@@ -11,8 +11,8 @@ pub fn fill_from_neighbours<T: Copy>(values: &[T], valid: &[u8], fallback: T) ->
     let first_valid = |values: &[T], valid: &[u8]| {
         valid.iter().position(|&valid| valid != 0).map(|row| values[row])
     };
-    let (mut filled, mut held) =
-        (Vec::with_capacity(values.len()), first_valid(values, valid).unwrap_or(fallback));
+    let mut filled = Vec::with_capacity(values.len());
+    let mut held = first_valid(values, valid).unwrap_or(fallback);
     for (values, valid) in values.chunks(BLOCK_LEN).zip(valid.chunks(BLOCK_LEN)) {
         held = first_valid(values, valid).unwrap_or(held);
         filled.extend(values.iter().zip(valid).map(|(&value, &valid)| {

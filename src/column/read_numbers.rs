@@ -93,7 +93,8 @@ impl<'a> Column<'a> {
     /// use lanepack::column::{self, Column};
     ///
     /// let bytes = column::encode(&[2i64; 5000]);
-    /// let (mut blocks, mut sum) = (Column::open(&bytes)?.blocks::<i64>()?, 0);
+    /// let mut blocks = Column::open(&bytes)?.blocks::<i64>()?;
+    /// let mut sum = 0;
     /// while let Some((_rows, values)) = blocks.next_block()? {
     ///     sum += values.iter().sum::<i64>();
     /// }

@@ -68,7 +68,8 @@ impl<'a> Column<'a> {
     /// As for [`get_string`](Self::get_string), and if the result is above the byte limit.
     pub fn gather_strings(&self, rows: &[usize]) -> Result<Strings> {
         self.data_type().expect(DataType::Bytes)?;
-        let (mut gathered, mut span) = (Strings::new(), Strings::new());
+        let mut gathered = Strings::new();
+        let mut span = Strings::new();
         let groups = by_block(rows)
             .flat_map(|rows| rows.chunks(if rows.len() < 4 * DENSE { 1 } else { rows.len() }));
         for rows in groups {
@@ -155,7 +156,8 @@ impl<'a> Column<'a> {
         rows: Range<usize>,
         strings: &mut Strings,
     ) -> Result<()> {
-        let (budget, before) = (self.budget(segment)?, strings.bytes.len());
+        let budget = self.budget(segment)?;
+        let before = strings.bytes.len();
         let whole = rows.len() == segment.values.len;
         text::decode(
             segment.values,
@@ -171,7 +173,8 @@ impl<'a> Column<'a> {
     fn append(&self, rows: Range<usize>, verify: bool, strings: &mut Strings) -> Result<()> {
         self.data_type().expect(DataType::Bytes)?;
         let len = within_limit(self.check_rows(&rows)? as u64, self.limit)?;
-        let (mut touched, mut whole) = (0u64, 0u64);
+        let mut touched = 0u64;
+        let mut whole = 0u64;
         self.each_segment(rows.clone(), verify, &mut |segment, rows| {
             touched = touched.saturating_add(segment.string_bytes);
             whole = whole.saturating_add(if rows.len() == segment.values.len {

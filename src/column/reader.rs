@@ -155,7 +155,8 @@ impl<'a> Column<'a> {
         self.each_segment(rows, false, &mut |segment, rows| {
             for span in block_spans(rows) {
                 // A span need not start on a byte of the result.
-                let (valid, shift) = (valid_bits(segment, span.clone())?, done % 8);
+                let valid = valid_bits(segment, span.clone())?;
+                let shift = done % 8;
                 for (byte, index) in
                     bits[done / 8..(done + span.len()).div_ceil(8)].iter_mut().zip(0usize..)
                 {

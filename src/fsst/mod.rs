@@ -76,7 +76,9 @@ impl<'a> Table<'a> {
     pub fn encode(self, mut string: &[u8]) -> Vec<u8> {
         let mut codes = Vec::new();
         while let Some(&first) = string.first() {
-            let (word, mut code, mut longest) = (first_word(string), 0, None);
+            let word = first_word(string);
+            let mut code = 0;
+            let mut longest = None;
             self.each(|symbol| {
                 if usize::from(symbol.len) <= string.len()
                     && word & u64::mask(8 * u32::from(symbol.len)) == symbol.bytes

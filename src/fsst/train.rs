@@ -52,7 +52,8 @@ pub fn train(sample: &[&[u8]]) -> Matcher {
 fn count(matcher: &Matcher, string: &[u8], join: bool, counts: &mut Counts) {
     let mut previous = None;
     matcher.each(string, |found, byte| {
-        let (byte, long) = (usize::from(byte), found.len() > 1);
+        let byte = usize::from(byte);
+        let long = found.len() > 1;
         let unit = if long { 256 + usize::from(found.code()) } else { byte };
         counts.singles[unit] += 1;
         // A symbol's first byte competes too, alone and as an extension of the symbol before.
@@ -88,7 +89,8 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<(u3
         if count < min_count {
             continue;
         }
-        let (first, second) = (symbol(pair as usize / UNITS), symbol(pair as usize % UNITS));
+        let first = symbol(pair as usize / UNITS);
+        let second = symbol(pair as usize % UNITS);
         if usize::from(first.len) < MAX_SYMBOL {
             let len = (first.len + second.len).min(MAX_SYMBOL as u8);
             candidates.push((

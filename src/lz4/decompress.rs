@@ -219,7 +219,8 @@ impl<'a> Decompressor<'a> {
     /// Appends a block that an envelope says fills `output`.
     #[inline]
     pub(crate) fn write_exact(&self, src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-        let (before, expected) = (output.len(), output.room());
+        let before = output.len();
+        let expected = output.room();
         match self.write(src, output, WhenFull::Fail) {
             Err(Error::OutputTooSmall { .. }) => {
                 Err(Error::corrupt("an LZ4 block decodes to more than its stated size"))

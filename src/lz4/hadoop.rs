@@ -123,7 +123,8 @@ fn each_block(
     limit: usize,
     mut decode: impl FnMut(&[u8], usize, usize) -> Result<usize>,
 ) -> Result<usize> {
-    let (mut cursor, mut done) = (Cursor::new(src), 0);
+    let mut cursor = Cursor::new(src);
+    let mut done = 0;
     while !cursor.rest().is_empty() {
         let claimed = u32::from_be(cursor.read()?);
         // After a bare 0, these bytes could also begin a group of one byte, whose block has two.

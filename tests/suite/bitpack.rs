@@ -51,7 +51,8 @@ fn every_width_round_trips_at_any_alignment<T: Integer>() {
         let plain = block::<T>(&mut random, width);
         let reference = random.next();
         let framed = plain.map(|value| truncate::<T>(widen(value).wrapping_add(reference)));
-        let (skew, len) = (random.below(64), bitpack::packed_len(width));
+        let skew = random.below(64);
+        let len = bitpack::packed_len(width);
         let mut buffer = vec![0xaa; skew + len + 1];
         let packed = &mut buffer[skew..];
         let codec = frame_of_reference::Codec::new().with_isa(isa);
@@ -104,7 +105,8 @@ test_each_type!(a_value_that_does_not_fit_is_named);
 
 fn masking_keeps_the_low_bits<T: Integer>() {
     let values = block::<T>(&mut Random(4), bits::<T>());
-    let (mut packed, mut unpacked) = ([0; 8192], Block::<T>::default());
+    let mut packed = [0; 8192];
+    let mut unpacked = Block::<T>::default();
     for width in 0..=bits::<T>() {
         bitpack::pack_masked(&values, width, &mut packed).unwrap();
         bitpack::unpack(&packed, width, &mut unpacked).unwrap();
@@ -117,7 +119,8 @@ fn masking_keeps_the_low_bits<T: Integer>() {
 test_each_type!(masking_keeps_the_low_bits);
 
 fn bad_arguments_are_named<T: Integer>() {
-    let (mut values, mut packed) = ([T::default(); 1024], [0; 9000]);
+    let mut values = [T::default(); 1024];
+    let mut packed = [0; 9000];
     for codec in Isa::supported().map(|isa| bitpack::Codec::new().with_isa(isa)) {
         for width in [bits::<T>() + 1, u32::MAX] {
             let error = Error::InvalidWidth { width, max: bits::<T>() };

@@ -108,10 +108,9 @@ fn any_range_reads_back() {
             encoder.clone(),
             encoder.with_chunk_len(1024).with_level(7).with_max_compressed_len(900),
         ] {
-            let (text, mut writer) = (
-                mixed(len),
-                Writer::with_encoder(Fitful::new(Vec::new()), encoder.clone()).unwrap(),
-            );
+            let text = mixed(len);
+            let mut writer =
+                Writer::with_encoder(Fitful::new(Vec::new()), encoder.clone()).unwrap();
             text.chunks(5000).for_each(|part| {
                 write_patiently(&mut writer, part);
                 patiently(|| writer.flush());
@@ -127,10 +126,8 @@ fn any_range_reads_back() {
                 read_bytewise(Reader::new(Fitful::new(Cursor::new(&data)), info.clone()).unwrap())
                     == text
             );
-            let (mut decoder, mut reader) = (
-                Decoder::new(info.clone()).unwrap(),
-                Reader::new(Cursor::new(&data), info).unwrap(),
-            );
+            let mut decoder = Decoder::new(info.clone()).unwrap();
+            let mut reader = Reader::new(Cursor::new(&data), info).unwrap();
             assert!(
                 decoder.decompress(&data, len).unwrap() == text
                     && read_all(&mut reader).unwrap() == text
@@ -180,7 +177,8 @@ fn a_read_touches_only_its_chunks() {
 
 #[test]
 fn a_damaged_chunk_is_numbered_and_the_others_stay_readable() {
-    let (text, mut random) = (data::logs(20_000), Random(3));
+    let text = data::logs(20_000);
+    let mut random = Random(3);
     for encoder in encoders().take(encoders().count() - 1) {
         let (good, info) = encoder.compress(&text).unwrap();
         let range = info

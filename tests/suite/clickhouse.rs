@@ -157,7 +157,8 @@ proptest! {
     #[test]
     fn any_chain_round_trips(stages in prop::collection::vec(prop::sample::select(&STAGES[..]), 1..5), column_type in prop::sample::select(&INTEGER_TYPES[..]), seed: u64) {
         let mut random = Random(seed);
-        let (len, width) = (random.skewed(3000), random.skewed(65) as u32);
+        let len = random.skewed(3000);
+        let width = random.skewed(65) as u32;
         let input = [cast_slice(&random.ascending::<u32>(len, width)), &random.bytes(len % 9)[..], &vec![0; len]].concat();
         let frames = encode(&stages.join(","), column_type, &input);
         prop_assert_eq!(decode(&frames).unwrap(), input);
@@ -223,7 +224,8 @@ fn extreme_changes_and_runs_round_trip<T: Element>() {
     let changes = edges.into_iter().flat_map(|edge: u64| [edge, edge.wrapping_neg()]);
     let runs =
         (0..70).chain([511, 512, 513, 1500]).flat_map(|run| std::iter::repeat_n(0, run).chain([3]));
-    let (mut step, mut value) = (0u64, 0u64);
+    let mut step = 0u64;
+    let mut value = 0u64;
     let values: Vec<T> = changes
         .chain(runs)
         .chain([0; 5])
@@ -436,9 +438,11 @@ fn bad_blocks_get_a_quick_clear_error() {
 
 #[test]
 fn a_chain_reuses_its_scratch() {
-    let (text, mut encoder, mut decoder) =
-        (data::logs(50_000), encoder("Delta, T64, Gorilla, LZ4HC", "Int32"), Decoder::new());
-    let (mut frames, mut dst) = (Vec::new(), text.clone());
+    let text = data::logs(50_000);
+    let mut encoder = encoder("Delta, T64, Gorilla, LZ4HC", "Int32");
+    let mut decoder = Decoder::new();
+    let mut frames = Vec::new();
+    let mut dst = text.clone();
     let mut round = || {
         frames.clear();
         encoder

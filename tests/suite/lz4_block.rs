@@ -16,7 +16,9 @@ pub fn decompressors() -> impl Iterator<Item = Decompressor<'static>> {
 /// A block of every kind of sequence, in phases so that both forms of the hot loop run.
 pub fn random_block(random: &mut Random, sequences: usize) -> Builder {
     let mut builder = Builder::default();
-    let (mut literals, mut lens, mut offsets) = (0, 0, 0);
+    let mut literals = 0;
+    let mut lens = 0;
+    let mut offsets = 0;
     for index in 0..sequences {
         if index % 40 == 0 {
             literals = [3, 16, 40, 700][random.skewed(4)];
@@ -74,10 +76,12 @@ fn assert_fails(block: &[u8], capacity: usize, error: Error) {
 /// The format's rules, one byte at a time.
 fn model(mut block: &[u8], capacity: usize) -> Option<Vec<u8>> {
     fn length(block: &mut &[u8], nibble: u8) -> Option<usize> {
-        let (mut length, mut more) = (usize::from(nibble), nibble == 15);
+        let mut length = usize::from(nibble);
+        let mut more = nibble == 15;
         while more {
             let byte = *block.split_off_first()?;
-            (length, more) = (length + usize::from(byte), byte == 255);
+            length += usize::from(byte);
+            more = byte == 255;
         }
         Some(length)
     }
@@ -150,7 +154,8 @@ proptest! {
         let mut random = Random(seed);
         let built = random_block(&mut random, sequences);
         for _ in 0..10 {
-            let (block, capacity) = (damaged(&built.block, &mut random), built.decoded.len() + random.below(100));
+            let block = damaged(&built.block, &mut random);
+            let capacity = built.decoded.len() + random.below(100);
             let outcomes: Vec<_> = decompressors().map(|decompressor| {
                 let mut dst = random.bytes(capacity);
                 decompressor.decompress_into(&block, &mut dst).map(|len| dst[..len].to_vec())
@@ -183,7 +188,8 @@ fn liblz4_agrees_on_every_kind_of_input() {
 #[ignore = "needs LANEPACK_DATA"]
 fn the_corpus_round_trips_no_larger_than_liblz4() {
     for block_len in [4 << 10, 64 << 10, 4 << 20] {
-        let (mut ours, mut theirs) = (0, 0);
+        let mut ours = 0;
+        let mut theirs = 0;
         for (_, file) in [corpus("corpus/silesia"), corpus("corpus/columns")].concat() {
             for input in file.chunks(block_len) {
                 assert_agrees_with_liblz4(input);
@@ -216,7 +222,8 @@ fn compression_needs_exactly_its_own_size() {
 fn dictionaries_of_any_length_decode() {
     let text = data::prose(110_000);
     for len in [0, 1, 3, 4, 15, 16, 100, 65_535, 65_536, 100_000] {
-        let (dictionary, input) = (&text[..len], &text[len..][..9000]);
+        let dictionary = &text[..len];
+        let input = &text[len..][..9000];
         let block = liblz4::compress_after(dictionary, input);
         for decompressor in
             decompressors().map(|decompressor| decompressor.with_dictionary(dictionary))
@@ -239,7 +246,8 @@ fn a_match_runs_from_the_dictionary_into_the_output() {
                 .sequence(&bytes[50..][..literals], offset, len)
                 .finish(&bytes[100..])
         };
-        let (good, bad) = (build(dictionary_len + literals), build(dictionary_len + literals + 1));
+        let good = build(dictionary_len + literals);
+        let bad = build(dictionary_len + literals + 1);
         for decompressor in
             decompressors().map(|decompressor| decompressor.with_dictionary(dictionary))
         {

@@ -115,7 +115,9 @@ fn long_byte_runs_survive_high_compression() {
 #[test]
 fn a_reused_compressor_forgets_its_old_dictionary_and_input() {
     let text = data::prose(30_000);
-    let (old, new, input) = (&text[..20_000], &text[20_000..20_100], &text[5000..15_000]);
+    let old = &text[..20_000];
+    let new = &text[20_000..20_100];
+    let input = &text[5000..15_000];
     for fresh in compressors() {
         let mut reused = fresh.clone().with_dictionary(old);
         assert!(assert_round_trip(&mut reused, old, input) < 200);
@@ -138,7 +140,8 @@ fn a_reused_compressor_forgets_its_old_dictionary_and_input() {
 
 #[test]
 fn a_call_allocates_nothing() {
-    let (text, mut block) = (data::logs(80_000), vec![0; lz4::max_compressed_len(80_000)]);
+    let text = data::logs(80_000);
+    let mut block = vec![0; lz4::max_compressed_len(80_000)];
     for mut compressor in compressors()
         .into_iter()
         .flat_map(|compressor| [compressor.clone().with_dictionary(&text[..999]), compressor])
@@ -153,8 +156,8 @@ fn level_9_is_within_a_hundredth_of_liblz4() {
     let mut compressor = Compressor::new().with_level(9);
     for (name, file) in corpus("corpus/silesia") {
         let input = &file[..2 << 20];
-        let (ours, theirs) =
-            (assert_round_trip(&mut compressor, &[], input), liblz4::compress(input, 9).len());
+        let ours = assert_round_trip(&mut compressor, &[], input);
+        let theirs = liblz4::compress(input, 9).len();
         assert!(ours <= theirs + theirs / 100, "{name}: {ours} against {theirs}");
     }
 }

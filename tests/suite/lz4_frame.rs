@@ -50,8 +50,8 @@ fn every_setting_agrees_with_liblz4_in_both_directions() {
     let text = mixed();
     for settings in 0..128u32 {
         let on = |bit: u32| settings >> bit & 1;
-        let (size, input) =
-            (settings % 4, &text[..[text.len(), 200_000, 99][(settings / 4 % 3) as usize]]);
+        let size = settings % 4;
+        let input = &text[..[text.len(), 200_000, 99][(settings / 4 % 3) as usize]];
         let dictionary = &text[9..9 + 70_000 * on(6) as usize];
         let decoder = if on(6) == 1 {
             Decoder::new().with_dictionary_for(settings, dictionary)
@@ -136,7 +136,8 @@ fn frames_of_every_kind_follow_each_other_on_a_pipe() {
         frame::compress(b"end").unwrap(),
         legacy(b"!"),
     ];
-    let (bytes, expected) = (parts.concat(), [&text[..], b"old older end!"].concat());
+    let bytes = parts.concat();
+    let expected = [&text[..], b"old older end!"].concat();
     assert!(decode(&bytes, &Decoder::new()).unwrap() == expected);
     assert!(read_bytewise(Reader::new(Fitful::new(&bytes[..]))) == expected);
     assert_eq!(
@@ -147,7 +148,8 @@ fn frames_of_every_kind_follow_each_other_on_a_pipe() {
 
 #[test]
 fn the_push_decoder_stops_at_a_frames_end() {
-    let (bytes, mut decoder) = (frame::compress(b"abc").unwrap(), Decoder::new());
+    let bytes = frame::compress(b"abc").unwrap();
+    let mut decoder = Decoder::new();
     let progress = decoder.decode(&[&bytes[..], b"other data"].concat(), &mut [0; 9]).unwrap();
     assert_eq!((progress.consumed, progress.written, decoder.finish()), (bytes.len(), 3, Ok(())));
 }
@@ -167,14 +169,17 @@ fn a_single_frame_leaves_what_follows_unread() {
 
 #[test]
 fn linked_blocks_decode_into_any_pieces_of_output() {
-    let (text, mut random) = (data::prose(900_000), Random(5));
+    let text = data::prose(900_000);
+    let mut random = Random(5);
     let mut writer = Writer::with_encoder(Vec::new(), Encoder::new().with_linked_blocks(true));
     text.chunks(100_000)
         .flat_map(|part| [&part[..20], &part[20..300], &part[300..]])
         .for_each(|part| writer.write_all(part).and_then(|()| writer.flush()).unwrap());
     let bytes = writer.finish().unwrap();
     for _ in 0..30 {
-        let (mut decoder, mut rest, mut decoded) = (Decoder::new(), &bytes[..], Vec::new());
+        let mut decoder = Decoder::new();
+        let mut rest = &bytes[..];
+        let mut decoded = Vec::new();
         while decoder.finish().is_err() {
             let mut output = vec![0xee; random.below(500_000)];
             let progress = decoder
@@ -209,7 +214,8 @@ fn a_stream_cut_anywhere_is_an_error() {
         data::logs(600)
             .chunks(200)
             .for_each(|part| writer.write_all(part).and_then(|()| writer.flush()).unwrap());
-        let (whole, before) = (writer.finish().unwrap(), frame::compress(b"first").unwrap());
+        let whole = writer.finish().unwrap();
+        let before = frame::compress(b"first").unwrap();
         for bytes in [whole, skippable(1, b"payload"), legacy(b"abc")] {
             // A legacy frame has no end mark, so its magic number alone is a whole one.
             for cut in (0..bytes.len()).filter(|&cut| cut != 4 || bytes[0] != 2) {
@@ -331,7 +337,8 @@ fn a_dropped_writer_never_looks_complete() {
 
 #[test]
 fn short_and_failing_calls_lose_nothing() {
-    let (text, mut writer) = (data::logs(3 * BLOCK + 5), Writer::new(Fitful::new(Vec::new())));
+    let text = data::logs(3 * BLOCK + 5);
+    let mut writer = Writer::new(Fitful::new(Vec::new()));
     write_patiently(&mut writer, &text);
     patiently(|| writer.try_finish());
     let bytes = &writer.get_ref().inner;
@@ -342,7 +349,8 @@ fn short_and_failing_calls_lose_nothing() {
 #[test]
 fn a_character_across_two_blocks_survives() {
     let text = "a".repeat(BLOCK - 1) + "€\nend";
-    let (bytes, mut decoded) = (frame::compress(text.as_bytes()).unwrap(), String::new());
+    let bytes = frame::compress(text.as_bytes()).unwrap();
+    let mut decoded = String::new();
     Reader::new(&bytes[..]).read_to_string(&mut decoded).unwrap();
     assert!(
         decoded == text && Reader::new(&bytes[..]).lines().map(Result::unwrap).eq(text.lines())
@@ -451,7 +459,8 @@ fn the_lz4_command_agrees_under_its_options() {
         assert!(output.status.success(), "lz4 {options}");
         output.stdout
     };
-    let (text, dictionary) = (mixed(), data::logs(80_000));
+    let text = mixed();
+    let dictionary = data::logs(80_000);
     std::fs::write(folder.join("dictionary"), &dictionary).unwrap();
     let decoder = Decoder::new().with_dictionary(&dictionary);
     let options = "-1,-9,-12 --favor-decSpeed,--fast=9,-B4,-B5 -BD,-B6 -BX,-B7,-B33,-B1000 -BD -BX,--no-frame-crc,--content-size,-l,-l -9,-D dictionary,-D dictionary -B4 -BD -9";

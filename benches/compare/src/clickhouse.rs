@@ -18,7 +18,8 @@ fn job(data: &[u8]) -> Job<'_> {
 }
 
 fn integers<T: Element + Integer>(delta_ratios: &mut Ratios, t64_ratios: &mut Ratios) {
-    let (name, mut out) = (std::any::type_name::<T>(), Buffer::new(BYTES, 16));
+    let name = std::any::type_name::<T>();
+    let mut out = Buffer::new(BYTES, 16);
     let values = Random(1).values::<T>(BYTES / size_of::<T>(), 5 * size_of::<T>() as u32 + 1);
     let job = job(cast_slice(&values));
     let bytes = delta::encode(&values).unwrap();
@@ -54,7 +55,8 @@ fn double_delta_speed(late: usize) -> f64 {
                 + if random.below(late) == 0 { random.bits(4) } else { 0 }
         })
         .collect();
-    let (bytes, job) = (double_delta::encode(&times).unwrap(), job(cast_slice(&times)));
+    let bytes = double_delta::encode(&times).unwrap();
+    let job = job(cast_slice(&times));
     let run = job
         .repeated(|out| _ = double_delta::decode_into::<u64>(&bytes, cast_slice_mut(out)).unwrap());
     times.len() as f64
@@ -74,8 +76,8 @@ pub fn decode(peers: &Peers, report: &mut Report) {
 
     for (name, data) in data::columns().iter().filter(|column| column.0.ends_with(".f64")) {
         let data = Buffer::holding(data);
-        let (job, bytes) =
-            (job(data.bytes()), gorilla::encode::<f64>(cast_slice(data.bytes())).unwrap());
+        let job = job(data.bytes());
+        let bytes = gorilla::encode::<f64>(cast_slice(data.bytes())).unwrap();
         let ours = job
             .repeated(|out| _ = gorilla::decode_into::<f64>(&bytes, cast_slice_mut(out)).unwrap());
         let runs = [

@@ -45,8 +45,9 @@ fn alp_ratio(peers: &Peers, data: &[u8]) -> f64 {
 fn fsst_ratios(peers: &Peers, job: Job<'_>) -> [f64; 3] {
     let lines = columns::lines(job.data);
     let bytes = Encoder::new().with_codec(Codec::Fsst).encode_strings(&lines).unwrap();
-    let (column, mut strings, joined) =
-        (Column::open(&bytes).unwrap(), Strings::new(), lines.concat());
+    let column = Column::open(&bytes).unwrap();
+    let mut strings = Strings::new();
+    let joined = lines.concat();
     assert!(column.decode_strings().unwrap().iter().eq(lines.iter().copied()));
     let ours: Run<'_> = Box::new(|_| {
         strings.clear();
@@ -128,7 +129,8 @@ pub fn encode(peers: &Peers, report: &mut Report) {
         (speedup(laps[0], &laps[1..]), laps[0].bytes)
     }
     report.section("Column encoding");
-    let (mut ratios, mut total) = (Ratios::default(), 0);
+    let mut ratios = Ratios::default();
+    let mut total = 0;
     for (name, data) in data::columns() {
         let data = Buffer::holding(&data);
         let theirs = (peers.native)("column parquet encode", job(&name, data.bytes()));
@@ -166,9 +168,11 @@ fn compare_plainly<T: Value>(values: &[T], limit: T, bits: &mut [u8]) {
 
 /// Random values, so that no block can be skipped.
 fn filter_ratio<T: Value + Pod>(width: u32) -> f64 {
-    let (values, limit) = (Random(1).values::<T>(1 << 20, width), data::truncate(1 << width >> 1));
+    let values = Random(1).values::<T>(1 << 20, width);
+    let limit = data::truncate(1 << width >> 1);
     let bytes = Encoder::new().with_codec(Codec::Packed).encode(&values).unwrap();
-    let (column, mut expected) = (Column::open(&bytes).unwrap(), vec![0; values.len() / 8]);
+    let column = Column::open(&bytes).unwrap();
+    let mut expected = vec![0; values.len() / 8];
     compare_plainly(&values, limit, &mut expected);
     // The rival decodes in batches that stay in the cache, as an engine would.
     let mut batch = vec![T::default(); 4096];

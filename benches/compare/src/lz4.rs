@@ -84,7 +84,8 @@ pub fn worst_case(peers: &Peers, report: &mut Report) {
     report.section("LZ4 decoding, worst valid input");
     let bytes = Random(1).bytes(4096);
     let ratio = |built: Builder, copies: usize| {
-        let (data, blocks) = (built.decoded.repeat(copies), vec![built.block; copies]);
+        let data = built.decoded.repeat(copies);
+        let blocks = vec![built.block; copies];
         against_liblz4(
             peers,
             Job { data: &data, blocks: &blocks, block_len: built.decoded.len(), ..Job::default() },
@@ -92,7 +93,8 @@ pub fn worst_case(peers: &Peers, report: &mut Report) {
             3,
         )
     };
-    let (mut shapes, mut tiny) = (Ratios::default(), Ratios::default());
+    let mut shapes = Ratios::default();
+    let mut tiny = Ratios::default();
     for literals in [0, 1, 8, 14, 15, 33, 100, 270, 525] {
         for offset in [1, 2, 3, 4, 8, 15, 16, 17, 24, 32, 33, 48, 64, 100, 300, 600, 4000] {
             for len in [4, 8, 16, 18, 19, 32, 33, 64, 65, 130, 274, 529, 5000] {
@@ -126,7 +128,8 @@ pub fn compress(peers: &Peers, report: &mut Report) {
     report.section("LZ4 compression");
     let texts = data::texts();
     for (size, block_len) in [("4 KiB", 4 * KIB), ("64 KiB", 64 * KIB), ("4 MiB", 4096 * KIB)] {
-        let (mut speeds, mut sizes) = (Ratios::default(), Ratios::default());
+        let mut speeds = Ratios::default();
+        let mut sizes = Ratios::default();
         for (name, data) in &texts {
             let job = Job { data, block_len, ..Job::default() };
             assert!(data.chunks(block_len).all(|chunk| {
@@ -143,8 +146,8 @@ pub fn compress(peers: &Peers, report: &mut Report) {
             speeds.push(name, speedup(laps[0], &laps[1..]));
             sizes.push(name, laps[0].bytes as f64 / laps[1].bytes as f64);
         }
-        let (work, against) =
-            (format!("LZ4 compress, {size} blocks"), "the faster of liblz4 and lz4_flex");
+        let work = format!("LZ4 compress, {size} blocks");
+        let against = "the faster of liblz4 and lz4_flex";
         if block_len == 64 * KIB {
             report.headline(&work, against, &speeds)
         } else {

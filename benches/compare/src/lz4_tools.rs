@@ -31,8 +31,9 @@ pub fn high(peers: &Peers, report: &mut Report) {
         (3, "64 KiB", 64 << 10),
         (12, "64 KiB", 64 << 10),
     ] {
-        let (mut speeds, mut sizes, mut compressor) =
-            (Ratios::default(), Ratios::default(), Compressor::new().with_level(level));
+        let mut speeds = Ratios::default();
+        let mut sizes = Ratios::default();
+        let mut compressor = Compressor::new().with_level(level);
         for (name, data) in &texts {
             let job = Job { data, block_len, widths: &[level.into()], ..Job::default() };
             assert_eq!(
@@ -61,7 +62,8 @@ pub fn high(peers: &Peers, report: &mut Report) {
 
 pub fn fast_decoding(_: &Peers, report: &mut Report) {
     report.section("LZ4 at level 9 with fast decoding, 64 KiB blocks");
-    let (mut speeds, mut sizes) = (Ratios::default(), Ratios::default());
+    let mut speeds = Ratios::default();
+    let mut sizes = Ratios::default();
     for (name, data) in &short_texts() {
         let blocks = [true, false].map(|fast| {
             let mut compressor = Compressor::new().with_level(9).with_fast_decoding(fast);
@@ -90,7 +92,8 @@ pub fn frames(peers: &Peers, report: &mut Report) {
         ("64 KiB linked blocks, no checksums", 4, 0, 0),
         ("4 MiB blocks, no checksums", 7, 1, 0),
     ] {
-        let (mut pushed, mut read) = (Ratios::default(), Ratios::default());
+        let mut pushed = Ratios::default();
+        let mut read = Ratios::default();
         for (name, data) in &texts {
             let preferences = Preferences {
                 block_size,
@@ -99,8 +102,8 @@ pub fn frames(peers: &Peers, report: &mut Report) {
                 block_checksums: checksums,
                 ..Preferences::default()
             };
-            let (frames, mut decoder) =
-                ([liblz4_frame::compress(data, &[], &preferences)], frame::Decoder::new());
+            let frames = [liblz4_frame::compress(data, &[], &preferences)];
+            let mut decoder = frame::Decoder::new();
             let job = Job { blocks: &frames, block_len: data.len(), ..Job::default() };
             let runs = [
                 job.each_block(|frame, out| decoder.decompress_into(frame, out).unwrap()),
@@ -122,10 +125,8 @@ pub fn frames(peers: &Peers, report: &mut Report) {
         let (dictionary, data) = text.split_at(64 << 10);
         let blocks: Vec<_> =
             data.chunks(4096).map(|chunk| liblz4::compress_after(dictionary, chunk)).collect();
-        let (job, decompressor) = (
-            Job { data: dictionary, blocks: &blocks, block_len: 4096, ..Job::default() },
-            Decompressor::new().with_dictionary(dictionary),
-        );
+        let job = Job { data: dictionary, blocks: &blocks, block_len: 4096, ..Job::default() };
+        let decompressor = Decompressor::new().with_dictionary(dictionary);
         let runs = [
             job.each_block(|block, out| decompressor.decompress_into(block, out).unwrap()),
             (peers.native)("liblz4 dictionary", job),
@@ -202,7 +203,8 @@ pub fn chunks(_: &Peers, _: &mut Report) {
             |_, out| out == text,
         );
         let small_reads = each(|decoder, data, out| {
-            let (mut random, len) = (Random(1), decoder.info().decompressed_len() as usize);
+            let mut random = Random(1);
+            let len = decoder.info().decompressed_len() as usize;
             (0..READS)
                 .map(|_| {
                     decoder
@@ -213,10 +215,8 @@ pub fn chunks(_: &Peers, _: &mut Report) {
         });
         let reads = race(small_reads, &mut [0; 100], 50, |_, out| out.len() == 100);
         let cell = |index: usize| {
-            let (ratio, scan) = (
-                text.len() as f64 / files[index].0.len() as f64,
-                text.len() as f64 / scans[index].seconds / 1e9,
-            );
+            let ratio = text.len() as f64 / files[index].0.len() as f64;
+            let scan = text.len() as f64 / scans[index].seconds / 1e9;
             format!(" {ratio:.2}, {scan:.2}, {:.1} |", reads[index].seconds * 1e6 / READS as f64)
         };
         println!("| {kib} KiB |{}", (0..algorithms.len()).map(cell).collect::<String>());

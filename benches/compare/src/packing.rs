@@ -111,8 +111,8 @@ pub fn pack(peers: &Peers, report: &mut Report) {
     for (kind, bits) in KINDS {
         let mut by_width: [Ratios; 2] = Default::default();
         for width in 1..=bits {
-            let (values, widths) =
-                (with_lane!(kind, block_of(width)), vec![width; 4096 / bits as usize]);
+            let values = with_lane!(kind, block_of(width));
+            let widths = vec![width; 4096 / bits as usize];
             let job = Job { data: values.bytes(), kind, widths: &widths, ..Job::default() };
             let expected = output_of(with_lane!(kind, our_pack(job, Isa::SCALAR)));
             let runs = [
@@ -133,7 +133,8 @@ fn delta_ratios<T: Integer>(peers: &Peers, kind: &str) -> Ratios {
     let mut ratios = Ratios::default();
     for width in [3, 8, 13, 21] {
         let values = Random(4).ascending::<T>(16384 / size_of::<T>(), width);
-        let (bytes, widths) = (delta::encode(&values), [width; 32]);
+        let bytes = delta::encode(&values);
+        let widths = [width; 32];
         let job = Job { data: cast_slice(&values), kind, widths: &widths, ..Job::default() };
         // BitPacker8x has no 64-bit form.
         let second = if kind == "u32" { "BitPacker8x delta" } else { "fastlanes delta" };
@@ -171,14 +172,16 @@ fn slice_ratios<T: Integer>(len: usize, kind: &str, ratios: &mut [Ratios; 3]) {
         let mut random = Random(5);
         let mut values: Vec<T> = Vec::with_capacity(len);
         while values.len() < len {
-            let (count, width) = (1024.min(len - values.len()), 4 + random.below(13) as u32);
+            let count = 1024.min(len - values.len());
+            let width = 4 + random.below(13) as u32;
             values.extend(if index == 2 {
                 random.ascending::<T>(count, width)
             } else {
                 random.values(count, width)
             });
         }
-        let (bytes, data) = (encode(&values), cast_slice::<T, u8>(&values));
+        let bytes = encode(&values);
+        let data = cast_slice::<T, u8>(&values);
         let job = Job { data, widths: &[0], ..Job::default() };
         let runs = [
             job.repeated(|out| _ = decode_into(&bytes, cast_slice_mut(out)).unwrap()),

@@ -56,7 +56,8 @@ pub fn race<const N: usize>(
         );
         Lap { seconds: f64::MAX, bytes }
     });
-    let (start, mut passes) = (Instant::now(), 0);
+    let start = Instant::now();
+    let mut passes = 0;
     while passes < 3 || start.elapsed() < Duration::from_millis(millis) {
         for (run, lap) in runs.iter_mut().zip(&mut laps) {
             let start = Instant::now();

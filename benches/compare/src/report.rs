@@ -60,7 +60,8 @@ impl Report {
              <text x='16' y='46' fill='#59636e'>{cpu}. Geometric means; higher is faster.</text>\n"
         );
         for ratio in (0..=octaves as i32).map(|octave| 2f64.powi(octave)) {
-            let (x, colour) = (x(ratio), if ratio == 1.0 { "#1f2328" } else { "#d1d9e0" });
+            let x = x(ratio);
+            let colour = if ratio == 1.0 { "#1f2328" } else { "#d1d9e0" };
             let _ = writeln!(
                 svg,
                 "<path d='M{x:.1} 60V{bottom}' stroke='{colour}'/><text x='{x:.1}' y='{}' text-anchor='middle' fill='#59636e'>{ratio}×</text>",
@@ -68,7 +69,9 @@ impl Report {
             );
         }
         for (index, (work, against, ratio)) in self.headlines.iter().enumerate() {
-            let (y, left, right) = (64 + ROW * index, x(ratio.min(1.0)), x(ratio.max(1.0)));
+            let y = 64 + ROW * index;
+            let left = x(ratio.min(1.0));
+            let right = x(ratio.max(1.0));
             let colour = if *ratio >= 1.0 { "#0969da" } else { "#bc4c00" };
             let _ = writeln!(
                 svg,

@@ -58,7 +58,8 @@ static ALLOCATOR: Counting = Counting;
 
 /// The result of `work`, its time in nanoseconds, and the most bytes that it held.
 pub fn measure<R>(work: impl FnOnce() -> R) -> (R, f64, usize) {
-    let (before, start) = (LIVE.load(Relaxed), Instant::now());
+    let before = LIVE.load(Relaxed);
+    let start = Instant::now();
     PEAK.store(before, Relaxed);
     (work(), start.elapsed().as_nanos() as f64, (PEAK.load(Relaxed) - before) as usize)
 }
@@ -75,10 +76,12 @@ pub fn scale(_: &Peers, _: &mut Report) {
         "| Rows | Encode, ns a row | Its memory beyond the result | Decode, ns a row | Its memory | One row, ns | One block, ns |\n|---|---|---|---|---|---|---|"
     );
     for millions in [1, 10, 100] {
-        let (rows, mut random) = (millions * 1_000_000, Random(1));
+        let rows = millions * 1_000_000;
+        let mut random = Random(1);
         let values: Vec<f64> = (0..rows).map(|_| random.bits(17) as f64 / 100.0).collect();
         let (bytes, encode, encode_peak) = best_of_three(|| column::encode(&values));
-        let (column, mut decoded) = (Column::open(&bytes).unwrap(), vec![1.0; rows]);
+        let column = Column::open(&bytes).unwrap();
+        let mut decoded = vec![1.0; rows];
         let (_, decode, decode_peak) = best_of_three(|| column.decode_into(&mut decoded).unwrap());
         assert!(decoded == values);
         // Few enough places to stay in the cache, so that only the work is compared.

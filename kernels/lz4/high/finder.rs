@@ -102,7 +102,8 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
     /// `to_beat`, which is at least 3. Positions must not fall from call to call.
     #[inline(always)]
     pub fn find(&mut self, position: usize, earliest: usize, to_beat: usize) -> Option<Match> {
-        let (window, source) = (self.window, self.window.source);
+        let window = self.window;
+        let source = self.window.source;
         if position >= self.end() {
             return None;
         }
@@ -114,7 +115,9 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
         }
         self.inserted = self.inserted.max(position);
 
-        let (word, place, back) = (word_at(position), BIAS + position, position - earliest);
+        let word = word_at(position);
+        let place = BIAS + position;
+        let back = position - earliest;
         let most = source.len() - LAST_LITERALS - earliest;
         let mut best = Match { start: position, len: to_beat, offset: 0 };
         let consider = |offset: usize, best: &mut Match| {

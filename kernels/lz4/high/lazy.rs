@@ -24,7 +24,8 @@ pub fn parse<const DICTIONARY: bool>(
             continue;
         };
         // The match before `current`, which is not written yet because `current` may still give way.
-        let (first, mut held) = (current, None);
+        let first = current;
+        let mut held = None;
         while let Some(next) = overlapping(finder, current) {
             if held.is_none()
                 && next.start >= first.start + MIN_MATCH

@@ -59,9 +59,13 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
     while start < finder.end() {
         steps[0] = Step { literals: (start - emitter.anchor()) as u32, ..Step::default() };
         // `reached` is the end of the farthest match, and steps up to it are set.
-        let (mut at, mut reached, mut longest, mut outright) = (0, 0, Match::default(), None);
+        let mut at = 0;
+        let mut reached = 0;
+        let mut longest = Match::default();
+        let mut outright = None;
         while at == 0 || at < reached {
-            let (here, position) = (steps[at], start + at);
+            let here = steps[at];
+            let position = start + at;
             // If the next position costs no more, the same match is found from there, unless it is
             // so short that nothing of it would be left.
             let dominated = at + MIN_MATCH <= reached
@@ -73,7 +77,8 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
                     .find(position, position, left.max(MIN_MATCH - 1))
                     .unwrap_or(Match { start: position, len: left, ..longest });
                 if longest.len >= LONG_ENOUGH {
-                    (outright, reached) = (Some(longest), at);
+                    outright = Some(longest);
+                    reached = at;
                     break;
                 }
                 if longest.len >= MIN_MATCH {
@@ -97,11 +102,14 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
             let literal = after_literal::<FAST_DECODING>(here);
             at += 1;
             if at > reached || literal.price < steps[at].price {
-                (steps[at], reached) = (literal, reached.max(at));
+                steps[at] = literal;
+                reached = reached.max(at);
             }
         }
         write_path(&mut steps[..=reached], start, emitter)?;
-        outright.map(|found| emitter.checked_sequence(found)).transpose()?;
+        if let Some(found) = outright {
+            emitter.checked_sequence(found)?;
+        }
         start = outright.map_or(start + reached, Match::end);
     }
     Ok(())
@@ -112,7 +120,8 @@ fn write_path(steps: &mut [Step], start: usize, emitter: &mut Emitter<'_, '_>) -
     let mut at = steps.len() - 1;
     while at > 0 {
         let before = at - usize::from(steps[at].len.max(1));
-        (steps[before].next, at) = (at as u16, before);
+        steps[before].next = at as u16;
+        at = before;
     }
     while at < steps.len() - 1 {
         let next = usize::from(steps[at].next);

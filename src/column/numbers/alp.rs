@@ -43,7 +43,8 @@ struct Exponents {
 
 impl Exponents {
     fn scale<L: Lane>(self) -> Scale<L> {
-        let (up, down) = (POWERS[usize::from(self.f)], POWERS[usize::from(self.e)]);
+        let up = POWERS[usize::from(self.f)];
+        let down = POWERS[usize::from(self.e)];
         match L::BITS {
             64 => Scale(L::truncate(up.to_bits()), L::truncate((1.0 / down).to_bits())),
             _ => Scale(
@@ -60,8 +61,9 @@ impl Exponents {
             isa,
             #[inline(always)]
             || {
-                let (multiplier, scale, mut misses) =
-                    (POWERS[usize::from(self.e - self.f)], self.scale::<L>(), 0u64);
+                let multiplier = POWERS[usize::from(self.e - self.f)];
+                let scale = self.scale::<L>();
+                let mut misses = 0u64;
                 integers.extend_map(floats, |float| {
                     let scaled = float_value(float) * multiplier;
                     let scaled =
@@ -84,7 +86,9 @@ impl Exponents {
         integers: &mut Vec<L>,
         exceptions: &mut Vec<u8>,
     ) {
-        let (scale, mut scratch, mut misses) = (self.scale::<L>(), Scratch::<L>::new(), 0);
+        let scale = self.scale::<L>();
+        let mut scratch = Scratch::<L>::new();
+        let mut misses = 0;
         let block = scratch.fill(|block| misses = self.convert(isa, floats, block));
         if misses > 0 {
             // An exception takes its neighbour's integer, so that it widens nothing.
@@ -106,7 +110,8 @@ impl Exponents {
 
     fn size<L: Lane>(self, role: Role, floats: &[L]) -> usize {
         let isa = role.isa;
-        let (mut integers, mut exceptions) = (Vec::new(), Vec::new());
+        let mut integers = Vec::new();
+        let mut exceptions = Vec::new();
         sampled(floats, role.sample_blocks, |block| {
             integers.clear();
             exceptions.clear();
@@ -197,7 +202,8 @@ impl<L: Number> NumberCodec<L> for Alp {
 
     fn write(&self, values: &[L], role: Role, body: &mut Vec<u8>) -> Result<()> {
         let (exponents, _) = Exponents::search(role, values);
-        let (mut integers, mut exceptions) = (Vec::with_capacity(values.len()), Vec::new());
+        let mut integers = Vec::with_capacity(values.len());
+        let mut exceptions = Vec::new();
         Blocks::write(values.chunks(BLOCK_LEN), &mut exceptions, |block, exceptions| {
             exponents.split(role.isa, block, &mut integers, exceptions)
         });
@@ -231,7 +237,8 @@ impl<L: Number> NumberCodec<L> for Alp {
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
-        let (body, block) = (Body::read::<L>(node)?, row / BLOCK_LEN);
+        let body = Body::read::<L>(node)?;
+        let block = row / BLOCK_LEN;
         let mut float = body.exponents.scale().apply(super::get(body.integers, row)?);
         body.each_exception(block, node.block(block).len(), |position, value| {
             if position == row % BLOCK_LEN {
@@ -248,7 +255,8 @@ impl<L: Number> NumberCodec<L> for Alp {
         };
         let body = Body::read::<L>(node)?;
         let first_where = |reached: &dyn Fn(f64) -> bool| {
-            let (mut first, mut end) = (-integer_limit::<L>(), integer_limit::<L>());
+            let mut first = -integer_limit::<L>();
+            let mut end = integer_limit::<L>();
             while first < end {
                 let middle = first + (end - first) / 2;
                 let float =
@@ -257,7 +265,8 @@ impl<L: Number> NumberCodec<L> for Alp {
             }
             first
         };
-        let (first, end) = (first_where(&|float| float >= low), first_where(&|float| float > high));
+        let first = first_where(&|float| float >= low);
+        let end = first_where(&|float| float > high);
         if first < end {
             super::filter(
                 body.integers,
@@ -274,7 +283,8 @@ impl<L: Number> NumberCodec<L> for Alp {
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let (body, mut exceptions) = (Body::read::<L>(node)?, 0);
+        let body = Body::read::<L>(node)?;
+        let mut exceptions = 0;
         (0..node.block_count()).try_for_each(|block| {
             body.each_exception(block, BLOCK_LEN, |_, _: L| exceptions += 1)
         })?;

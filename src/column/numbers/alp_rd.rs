@@ -60,7 +60,8 @@ impl<L: Number> NumberCodec<L> for AlpRd {
     }
 
     fn write(&self, values: &[L], role: Role, body: &mut Vec<u8>) -> Result<()> {
-        let (low_bits, leaf) = (search(values).0, Role::leaf(role.isa));
+        let low_bits = search(values).0;
+        let leaf = Role::leaf(role.isa);
         body.push(low_bits as u8);
         let high: Vec<u16> =
             values.iter().map(|&value| (value >> low_bits).widen() as u16).collect();
@@ -70,10 +71,12 @@ impl<L: Number> NumberCodec<L> for AlpRd {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
-        let ((low_bits, high, low), mut scratch) = (read::<L>(node)?, Scratch::<u16>::new());
+        let (low_bits, high, low) = read::<L>(node)?;
+        let mut scratch = Scratch::<u16>::new();
         for span in block_spans(rows) {
             super::decode(low, span.clone(), output)?;
-            let (values, high) = (output.last(span.len()), decode_span(high, span, &mut scratch)?);
+            let values = output.last(span.len());
+            let high = decode_span(high, span, &mut scratch)?;
             vectorized(
                 node.isa,
                 #[inline(always)]

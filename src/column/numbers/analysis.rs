@@ -109,7 +109,8 @@ pub fn choose<L: Number>(values: &[L], role: Role) -> Choice {
         };
         let score = size + size * handicap / 1000;
         if score < least {
-            (best, least) = (Choice { codec, size: size + NODE_HEADER }, score);
+            best = Choice { codec, size: size + NODE_HEADER };
+            least = score;
         }
         if codec == Codec::Constant {
             break;
@@ -120,7 +121,8 @@ pub fn choose<L: Number>(values: &[L], role: Role) -> Choice {
 
 /// Appends a node in the best codec. It is never larger than the values and a node's header.
 pub fn write_best<L: Number>(values: &[L], role: Role, output: &mut Vec<u8>) -> Result<()> {
-    let (start, choice) = (output.len(), choose(values, role));
+    let start = output.len();
+    let choice = choose(values, role);
     write(choice.codec, values, role, output)?;
     if output.len() - start > choice.size + choice.size / 4 + 16 {
         // The sample missed the blocks that matter, as in a sparse column. Size every block.

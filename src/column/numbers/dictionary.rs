@@ -64,7 +64,8 @@ impl<L: Number> NumberCodec<L> for Dictionary {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
-        let ((entries, codes), mut scratch) = (read::<L>(node)?, Scratch::new());
+        let (entries, codes) = read::<L>(node)?;
+        let mut scratch = Scratch::new();
         for span in block_spans(rows) {
             if !expand::look_up(node.isa, entries, decode_span(codes, span, &mut scratch)?, output)
             {

@@ -88,7 +88,8 @@ impl<L: Number> NumberCodec<L> for RunLength {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
-        let (runs, mut scratch) = (Runs::read(node)?, Scratch::new());
+        let runs = Runs::read(node)?;
+        let mut scratch = Scratch::new();
         runs.lengths.each_overlap(rows, node.len, |which, lengths| {
             match lengths {
                 &[len] => output.repeat(super::get(runs.values, which.start)?, len as usize),
@@ -104,7 +105,9 @@ impl<L: Number> NumberCodec<L> for RunLength {
     }
 
     fn filter(&self, node: Node<'_>, test: &Test<L>, bits: &mut [u8]) -> Result<()> {
-        let (runs, mut scratch, mut row) = (Runs::read(node)?, Scratch::new(), 0);
+        let runs = Runs::read(node)?;
+        let mut scratch = Scratch::new();
+        let mut row = 0;
         // Short runs would cost a mispredicted branch each.
         if node.len < 16 * runs.values.len {
             return filter_by_decoding(node, test, bits);

@@ -84,7 +84,8 @@ pub fn total_bytes(strings: &[&[u8]]) -> usize {
 
 /// The best codec, and about the size of its node.
 pub fn choose(rows: &Rows<'_>) -> (Codec, usize) {
-    let (mut best, mut to_beat) = ((Codec::Uncompressed, usize::MAX), usize::MAX / 2);
+    let mut best = (Codec::Uncompressed, usize::MAX);
+    let mut to_beat = usize::MAX / 2;
     for (codec, handicap) in CANDIDATES {
         let implementation = lookup(codec).filter(|_| may_hold(rows.allowed, codec));
         let Some(size) =
@@ -94,7 +95,8 @@ pub fn choose(rows: &Rows<'_>) -> (Codec, usize) {
         };
         let score = size.saturating_add((size as u64 * handicap as u64 / 1000) as usize);
         if score < to_beat {
-            (best, to_beat) = ((codec, size + NODE_HEADER), score);
+            best = (codec, size + NODE_HEADER);
+            to_beat = score;
         }
         // One long string can still be compressed.
         if codec == Codec::Constant && size < 1024 {
@@ -106,7 +108,8 @@ pub fn choose(rows: &Rows<'_>) -> (Codec, usize) {
 
 /// Appends a node in the best codec. It is never larger than the strings with their lengths.
 pub fn write_best(rows: &Rows<'_>, output: &mut Vec<u8>) -> Result<()> {
-    let (start, codec) = (output.len(), choose(rows).0);
+    let start = output.len();
+    let codec = choose(rows).0;
     write(codec, rows, output)?;
     if output.len() - start > rows.total_bytes && codec != Codec::Uncompressed {
         // A sample can mislead.

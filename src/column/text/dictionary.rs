@@ -86,7 +86,8 @@ impl TextCodec for Dictionary {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        let ((entries, codes), mut scratch) = (read(node)?, Scratch::new());
+        let (entries, codes) = read(node)?;
+        let mut scratch = Scratch::new();
         if rows.len() > 1 && rows.len() * SEEK_COST >= entries.len {
             let entries = Entries::new(decode_new(entries, 0..entries.len, sink.budget)?);
             return block_spans(rows).try_for_each(|span| {
@@ -117,7 +118,8 @@ impl TextCodec for Dictionary {
         budget: usize,
         bits: &mut [u8],
     ) -> Result<()> {
-        let ((entries, codes), mut scratch) = (read(node)?, Scratch::<u32>::new());
+        let (entries, codes) = read(node)?;
+        let mut scratch = Scratch::<u32>::new();
         let passing = filter_new(entries, predicate, budget)?;
         if let Some(test) = Test::of_codes(bitmap::rows_with(&passing, entries.len, true)) {
             return numbers::filter(codes, &test, bits);

@@ -40,7 +40,8 @@ fn sample<'a>(rows: &Rows<'a>, bytes: usize, phase: usize) -> Vec<&'a [u8]> {
         state = state.wrapping_mul(0x0019_660D).wrapping_add(0x3C6E_F35F);
         (state >> 8) as usize % (2 * share - 1)
     };
-    let (mut sample, mut skip) = (Vec::new(), 0);
+    let mut sample = Vec::new();
+    let mut skip = 0;
     for string in rows.strings {
         let pieces = string.len().div_ceil(PIECE);
         while skip < pieces {
@@ -79,8 +80,8 @@ struct Body<'a> {
 impl<'a> Body<'a> {
     fn read(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
-        let (table, lengths) =
-            (Table::read(&mut cursor)?, Extents::read(node, &mut cursor, node.len)?);
+        let table = Table::read(&mut cursor)?;
+        let lengths = Extents::read(node, &mut cursor, node.len)?;
         let body = Self {
             table,
             lengths,
@@ -107,12 +108,15 @@ impl<'a> Body<'a> {
 
 /// How many of `codes` make up their first `bytes`.
 fn codes_for(symbols: &Symbols, codes: &[u8], bytes: usize) -> Result<usize> {
-    let (mut at, mut done) = (0, 0);
+    let mut at = 0;
+    let mut done = 0;
     while let Some(&code) = codes.get(at).filter(|_| done < bytes) {
         if code == ESCAPE {
-            (at, done) = (at + 1, done + 1);
+            at += 1;
+            done += 1;
         }
-        (at, done) = (at + 1, done + symbols.len_of(code));
+        at += 1;
+        done += symbols.len_of(code);
     }
     if done == bytes && at <= codes.len() { Ok(at) } else { Err(MISMATCH) }
 }
@@ -123,7 +127,9 @@ impl TextCodec for Fsst {
         if (rows.total_bytes / MAX_SYMBOL).max(non_empty) + 32 >= to_beat || !applies(rows) {
             return None;
         }
-        let (matcher, sample, mut table) = (matcher(rows), sample(rows, 16 << 10, 1), Vec::new());
+        let matcher = matcher(rows);
+        let sample = sample(rows, 16 << 10, 1);
+        let mut table = Vec::new();
         matcher.write_table(&mut table);
         let codes = rows.scale(
             sample.iter().map(|piece| matcher.encoded_len(piece)).sum(),
@@ -136,7 +142,9 @@ impl TextCodec for Fsst {
         if !applies(rows) {
             return Err(Codec::Fsst.not_applicable());
         }
-        let (matcher, mut codes, mut len) = (matcher(rows), vec![0; rows.total_bytes / 2], 0);
+        let matcher = matcher(rows);
+        let mut codes = vec![0; rows.total_bytes / 2];
+        let mut len = 0;
         let mut encode = |string: &&[u8]| {
             if codes.len() < len + 2 * string.len() {
                 codes.resize(len + 2 * string.len() + (64 << 10), 0);
@@ -156,7 +164,8 @@ impl TextCodec for Fsst {
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let body = Body::read(node)?;
-        let (symbols, mut total) = (body.table.symbols(), 0);
+        let symbols = body.table.symbols();
+        let mut total = 0;
         let codes = &body.codes[body.find(&symbols, rows.start, node.len)?..];
         body.lengths.each_block(rows.clone(), usize::MAX, |part| {
             total += part.covered.len();
@@ -193,7 +202,9 @@ impl TextCodec for Fsst {
             return filter_by_decoding(node, predicate, budget, bits);
         };
         let body = Body::read(node)?;
-        let (symbols, mut wanted_codes, mut groups) = (body.table.symbols(), None, Vec::new());
+        let symbols = body.table.symbols();
+        let mut wanted_codes = None;
+        let mut groups = Vec::new();
         body.groups.each_block(0..node.len.div_ceil(GROUP), body.codes.len(), |part| {
             groups.extend(part.split(&body.codes[part.covered.clone()]));
             Ok(())
@@ -202,7 +213,8 @@ impl TextCodec for Fsst {
             for (lengths, first) in
                 part.lengths.chunks(GROUP).zip((part.block * BLOCK_LEN..).step_by(GROUP))
             {
-                let (mut codes, mut passed) = (groups[first / GROUP], 0);
+                let mut codes = groups[first / GROUP];
+                let mut passed = 0;
                 for (&len, row) in lengths.iter().zip(first..) {
                     if len as usize == wanted.len() {
                         codes = &codes[codes_for(&symbols, codes, core::mem::take(&mut passed))?..];

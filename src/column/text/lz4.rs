@@ -44,8 +44,9 @@ impl TextCodec for Lz4 {
     fn estimate(&self, rows: &Rows<'_>, to_beat: usize) -> Option<usize> {
         let blocks = rows.strings.len().div_ceil(BLOCK_LEN);
         let size = |count: usize| {
-            let (mut joined, mut compressed, step) =
-                (Vec::new(), Vec::new(), blocks.div_ceil(count));
+            let mut joined = Vec::new();
+            let mut compressed = Vec::new();
+            let step = blocks.div_ceil(count);
             let sample = rows.strings.chunks(BLOCK_LEN).skip(step / 2).step_by(step);
             let sampled = sample
                 .map(|block| compress(block, SAMPLE_BYTES, &mut joined, &mut compressed))
@@ -73,9 +74,10 @@ impl TextCodec for Lz4 {
         let (lengths, blocks) = read(node)?;
         let decompressor = Decompressor::new().with_isa(node.isa);
         lengths.each_block(rows, usize::MAX, |part| {
-            let (block, start) = (blocks.get(part.block)?, sink.strings.bytes.len());
-            let (skipped, len) =
-                (part.covered.start - part.block_start, part.covered.end - part.block_start);
+            let block = blocks.get(part.block)?;
+            let start = sink.strings.bytes.len();
+            let skipped = part.covered.start - part.block_start;
+            let len = part.covered.end - part.block_start;
             ensure(
                 len / lz4::MAX_EXPANSION <= block.len(),
                 "an LZ4 block is too short for its strings",

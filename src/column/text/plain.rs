@@ -14,7 +14,8 @@ use crate::{BLOCK_LEN, Result};
 /// The lengths, and the bytes that they add up to.
 fn read(node: Node<'_>) -> Result<(Extents<'_>, &[u8])> {
     let mut cursor = node.cursor();
-    let (lengths, bytes) = (Extents::read(node, &mut cursor, node.len)?, cursor.rest());
+    let lengths = Extents::read(node, &mut cursor, node.len)?;
+    let bytes = cursor.rest();
     ensure(lengths.total() == bytes.len() as u64, "strings do not add up to their bytes")
         .map(|()| (lengths, bytes))
 }

@@ -67,8 +67,9 @@ impl TextCodec for Prefix {
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let (shared, suffixes) = read(node)?;
-        let (mut scratch, mut rests, mut current) =
-            (Scratch::<u32>::new(), Strings::new(), Vec::new());
+        let mut scratch = Scratch::<u32>::new();
+        let mut rests = Strings::new();
+        let mut current = Vec::new();
         for span in block_spans(rows.start / RESTART * RESTART..rows.end) {
             rests.clear();
             super::decode(

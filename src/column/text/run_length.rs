@@ -47,20 +47,25 @@ impl TextCodec for RunLength {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        let (runs, mut row, mut scratch) = (read(node)?, rows.start, Scratch::<u32>::new());
+        let runs = read(node)?;
+        let mut row = rows.start;
+        let mut scratch = Scratch::<u32>::new();
         // The values count even where their runs are empty or null, which bounds the work.
         let mut budget = sink.budget;
         runs.lengths.each_overlap(rows, node.len, |which, lengths| {
             let values = decode_new(runs.values, which, budget)?;
             budget -= values.bytes.len();
             let entries = Entries::new(values);
-            let (mut lengths, mut run, mut left) = (lengths.iter().zip(0..), 0, 0);
+            let mut lengths = lengths.iter().zip(0..);
+            let mut run = 0;
+            let mut left = 0;
             loop {
                 let codes = scratch.fill(|codes| {
                     while codes.len() < BLOCK_LEN {
                         if left == 0 {
                             let Some((&len, next)) = lengths.next() else { break };
-                            (run, left) = (next, len as usize);
+                            run = next;
+                            left = len as usize;
                         }
                         let count = left.min(codes.room());
                         codes.repeat(run, count);
@@ -83,7 +88,8 @@ impl TextCodec for RunLength {
         budget: usize,
         bits: &mut [u8],
     ) -> Result<()> {
-        let (runs, mut row) = (read(node)?, 0);
+        let runs = read(node)?;
+        let mut row = 0;
         let passing = filter_new(runs.values, predicate, budget)?;
         runs.lengths.each_overlap(0..node.len, node.len, |which, lengths| {
             Runs::fill(bits, &mut row, lengths, |run| bitmap::get(&passing, which.start + run));

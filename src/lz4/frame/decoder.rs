@@ -55,7 +55,9 @@ enum State {
 /// use lanepack::lz4::frame::{self, Decoder};
 ///
 /// let bytes = frame::compress(b"piece by piece")?;
-/// let (mut decoder, mut buffer, mut text) = (Decoder::new(), [0; 4], Vec::<u8>::new());
+/// let mut decoder = Decoder::new();
+/// let mut buffer = [0; 4];
+/// let mut text = Vec::<u8>::new();
 /// for mut packet in bytes.chunks(5) {
 ///     loop {
 ///         let progress = decoder.decode(packet, &mut buffer)?;
@@ -131,7 +133,9 @@ impl Decoder {
 
     /// Goes back to the start of an input, and keeps the dictionaries and the memory.
     pub fn reset(&mut self) {
-        (self.state, self.failure, self.frame) = (State::FirstMagic, None, Descriptor::default());
+        self.state = State::FirstMagic;
+        self.failure = None;
+        self.frame = Descriptor::default();
         self.staged.clear();
         self.window.consume(usize::MAX);
     }
@@ -253,7 +257,8 @@ impl Decoder {
         let mut len = 0;
         while !src.is_empty() {
             let progress = self.decode(src, &mut dst[len..])?;
-            (src, len) = (&src[progress.consumed..], len + progress.written);
+            src = &src[progress.consumed..];
+            len += progress.written;
             if !self.window.pending().is_empty() {
                 return Err(Error::OutputTooSmall { capacity: dst.len() });
             }
@@ -296,7 +301,8 @@ impl Decoder {
             };
             return Ok(Progress { consumed, written: 0 });
         }
-        let (wanted, mut written) = (self.wanted(), 0);
+        let wanted = self.wanted();
+        let mut written = 0;
         let part = &input[..wanted.min(input.len())];
         if self.staged.is_empty() && part.len() == wanted {
             written = self.read_item(part, input.len() > 2 * wanted, output)?;
@@ -315,7 +321,8 @@ impl Decoder {
 
     /// Returns the bytes that went straight to `output`.
     fn read_item(&mut self, item: &[u8], more_follows: bool, output: &mut [u8]) -> Result<usize> {
-        let (word, mut written) = (|| u32::read(item, 0), 0);
+        let word = || u32::read(item, 0);
+        let mut written = 0;
         self.state = match self.state {
             State::LegacySize if word() as usize <= max_compressed_len(LEGACY_BLOCK) => {
                 ensure(word() > 0, "a legacy block is empty")?;
@@ -373,8 +380,11 @@ impl Decoder {
             return Err(Error::MissingDictionary { id: frame.dictionary_id });
         }
         self.window.reset(dictionary.map_or(&[], |entry| &entry.1));
-        (self.in_marked_frame, self.has_dictionary) = (marked, dictionary.is_some());
-        (self.frame, self.decoded, self.hasher) = (frame, 0, XxHash32::with_seed(0));
+        self.in_marked_frame = marked;
+        self.has_dictionary = dictionary.is_some();
+        self.frame = frame;
+        self.decoded = 0;
+        self.hasher = XxHash32::with_seed(0);
         Ok(())
     }
 
@@ -410,7 +420,8 @@ impl Decoder {
         } else {
             max_len.min(block.len().saturating_mul(MAX_EXPANSION))
         };
-        let (decompressor, linked) = (Decompressor::new().with_isa(self.isa), self.frame.linked);
+        let decompressor = Decompressor::new().with_isa(self.isa);
+        let linked = self.frame.linked;
         let decode = |dictionary: &[u8], output: &mut Output<'_, u8>| match stored {
             true => buffer::put(output, block),
             false => decompressor

@@ -154,7 +154,8 @@ impl Encoder {
         if self.compressor.dictionary() != self.dictionary {
             self.compressor.set_dictionary(&self.dictionary);
         }
-        (self.hasher, self.len) = (XxHash32::with_seed(0), 0);
+        self.hasher = XxHash32::with_seed(0);
+        self.len = 0;
         self.frame.write(output)
     }
 

@@ -51,7 +51,8 @@ impl Window {
         if self.history > MAX_OFFSET && self.history + room > MAX_OFFSET + LINKED_ROOM {
             self.bytes.drain(..self.history - MAX_OFFSET);
         }
-        (self.history, self.pending) = (self.bytes.len(), 0..0);
+        self.history = self.bytes.len();
+        self.pending = 0..0;
     }
 
     /// Has `decode` append up to `room` bytes behind the history. They become the pending bytes, and

@@ -45,7 +45,8 @@ fn any_changed_or_missing_byte_is_an_error() {
         let error = column::decode::<u16>(&bad).unwrap_err();
         if let Some(index) = places.iter().position(|place| place.contains(&at)) {
             assert_eq!(error, Error::Segment { index, cause: Box::new(Error::ChecksumMismatch) });
-            let (column, other) = (Column::open(&bad).unwrap(), (index + 1) % 3);
+            let column = Column::open(&bad).unwrap();
+            let other = (index + 1) % 3;
             assert_eq!((column.verify(), column.verify_segment(other)), (Err(error), Ok(())));
             assert_eq!(column.get(other * 1024), Ok(Some(values[other * 1024])));
         }
@@ -113,8 +114,9 @@ fn damage_behind_a_matching_checksum_names_the_segment() {
     };
     let mut random = Random(2);
     for codec in Codec::all().filter(|&codec| codec != Codec::Constant) {
-        let (encoder, valid, mut errors) =
-            (encoder(Some(codec)), numbers::nulls(1100, &mut random), 0);
+        let encoder = encoder(Some(codec));
+        let valid = numbers::nulls(1100, &mut random);
+        let mut errors = 0;
         for shape in [4, 5, 6] {
             let integers: Vec<i16> =
                 numbers::shape(shape, 1100, &mut random).iter().map(|&word| word as i16).collect();
@@ -196,7 +198,8 @@ fn billions_of_rows_are_refused_before_allocating() {
     );
 
     // A well-formed column of constant segments, one more than the limit holds.
-    let (segments, rows) = (1025, 1025 << 20);
+    let segments = 1025;
+    let rows = 1025 << 20;
     let directory = (1..=segments)
         .flat_map(|index| [index * segment.len() as u64, 0].map(u64::to_le_bytes))
         .flatten();
@@ -239,7 +242,8 @@ fn strings_cannot_outgrow_their_claim() {
 #[test]
 fn reading_numbers_into_a_buffer_allocates_nothing() {
     let values = numbers::decimals(5000, &mut Random(3));
-    let (mut decoded, mut bits) = (values.clone(), [0; 625]);
+    let mut decoded = values.clone();
+    let mut bits = [0; 625];
     for bytes in Codec::all().filter_map(|codec| encoder(Some(codec)).encode(&values).ok()) {
         let total = allocated(|| {
             let column = Column::open(&bytes).unwrap();

@@ -117,7 +117,8 @@ fn columns_may_be_all_null_all_empty_or_without_rows() {
 
 #[test]
 fn one_string_may_be_very_long() {
-    let (text, noise) = (data::prose(1 << 20), Random(2).bytes(70_000));
+    let text = data::prose(1 << 20);
+    let noise = Random(2).bytes(70_000);
     check_each_codec(|encoder| {
         check_strings(encoder, &[Some(b"a"), Some(&text), None, Some(b""), Some(&noise)])
     });

@@ -128,8 +128,10 @@ fn check_numbers<T: Value + NoUninit>(
         Some(valid) => encoder.encode_nullable(values, &bitmap(valid.iter().copied())),
         None => encoder.encode(values),
     })?;
-    let (all_valid, rows) = (vec![true; values.len()], interesting_rows(values.len()));
-    let (valid, unaligned) = (valid.unwrap_or(&all_valid), [&[0][..], &bytes].concat());
+    let all_valid = vec![true; values.len()];
+    let rows = interesting_rows(values.len());
+    let valid = valid.unwrap_or(&all_valid);
+    let unaligned = [&[0][..], &bytes].concat();
     let same = |mut rows: &mut dyn Iterator<Item = usize>, decoded: &[T]| {
         let mut decoded = decoded.chunks(1);
         (&mut rows).all(|row| {
@@ -139,8 +141,8 @@ fn check_numbers<T: Value + NoUninit>(
         }) && decoded.len() == 0
     };
     for isa in Isa::supported() {
-        let (column, context) =
-            (Column::open(&unaligned[1..]).unwrap().with_isa(isa), format!("{encoder:?} on {isa}"));
+        let column = Column::open(&unaligned[1..]).unwrap().with_isa(isa);
+        let context = format!("{encoder:?} on {isa}");
         check_validity(&column, valid, &rows);
         assert!(same(&mut (0..values.len()), &column.decode().unwrap()), "{context}");
         for range in ranges(&rows, values.len()) {
@@ -158,7 +160,8 @@ fn check_numbers<T: Value + NoUninit>(
             );
         }
         assert!(same(&mut rows.iter().copied(), &column.gather(&rows).unwrap()), "{context}");
-        let (mut blocks, mut next) = (column.blocks::<T>().unwrap(), 0);
+        let mut blocks = column.blocks::<T>().unwrap();
+        let mut next = 0;
         while let Some((mut rows, decoded)) = blocks.next_block().unwrap() {
             assert_eq!(std::mem::replace(&mut next, rows.end), rows.start);
             assert!(same(&mut rows, decoded), "{context}");
@@ -182,14 +185,14 @@ fn check_strings(encoder: Encoder, strings: &[Option<&[u8]>]) -> Option<Vec<u8>>
     let bytes = encode_on_every_isa(encoder, |encoder| {
         encoder.encode_nullable_strings(strings.iter().copied())
     })?;
-    let (valid, rows): (Vec<_>, _) =
-        (strings.iter().map(Option::is_some).collect(), interesting_rows(strings.len()));
+    let valid: Vec<_> = strings.iter().map(Option::is_some).collect();
+    let rows = interesting_rows(strings.len());
     let same = |rows: &mut dyn Iterator<Item = usize>, decoded: &Strings| {
         decoded.iter().eq(rows.map(|row| strings[row].unwrap_or_default()))
     };
     for isa in Isa::supported() {
-        let (column, context) =
-            (Column::open(&bytes).unwrap().with_isa(isa), format!("{encoder:?} on {isa}"));
+        let column = Column::open(&bytes).unwrap().with_isa(isa);
+        let context = format!("{encoder:?} on {isa}");
         check_validity(&column, &valid, &rows);
         assert!(same(&mut (0..strings.len()), &column.decode_strings().unwrap()), "{context}");
         let mut appended = Strings::new();
@@ -210,7 +213,8 @@ fn check_strings(encoder: Encoder, strings: &[Option<&[u8]>]) -> Option<Vec<u8>>
             same(&mut gathered.iter().copied(), &column.gather_strings(&gathered).unwrap()),
             "{context}"
         );
-        let (mut blocks, mut next) = (column.string_blocks().unwrap(), 0);
+        let mut blocks = column.string_blocks().unwrap();
+        let mut next = 0;
         while let Some((mut rows, decoded)) = blocks.next_block().unwrap() {
             assert_eq!(std::mem::replace(&mut next, rows.end), rows.start);
             assert!(same(&mut rows, decoded), "{context}");

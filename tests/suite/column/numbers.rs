@@ -11,8 +11,10 @@ pub const SHAPES: usize = 9;
 
 /// Integers of one of the shapes that a codec or a block mode is for.
 pub fn shape(shape: usize, len: usize, random: &mut Random) -> Vec<u64> {
-    let (base, width) = (random.next() >> random.below(64), random.below(20) as u32);
-    let (palette, mut last) = (random.values::<u64>(40, 64), base);
+    let base = random.next() >> random.below(64);
+    let width = random.below(20) as u32;
+    let palette = random.values::<u64>(40, 64);
+    let mut last = base;
     let mut next = |_| {
         last = match shape {
             0 => random.next(),
@@ -48,7 +50,8 @@ pub fn decimals(len: usize, random: &mut Random) -> Vec<f64> {
 }
 
 pub fn nulls(len: usize, random: &mut Random) -> Vec<bool> {
-    let (flip, mut valid) = ([2, 10, 900][random.below(3)], true);
+    let flip = [2, 10, 900][random.below(3)];
+    let mut valid = true;
     let mut next = |_| {
         valid ^= random.below(flip) == 0;
         valid

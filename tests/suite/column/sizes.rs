@@ -112,8 +112,8 @@ fn analysed_and_best(
             .map(|segment| segment.bytes.len())
             .collect::<Vec<_>>()
     };
-    let (analysed, forced) =
-        (sizes(&bytes), Codec::all().filter_map(|codec| encode(encoder(Some(codec))).ok()));
+    let analysed = sizes(&bytes);
+    let forced = Codec::all().filter_map(|codec| encode(encoder(Some(codec))).ok());
     let best = forced.fold(analysed.clone(), |best, bytes| {
         best.iter().zip(sizes(&bytes)).map(|(&a, b)| a.min(b)).collect()
     });
@@ -136,7 +136,9 @@ fn real_columns_beat_their_peers() {
     let peers =
         std::fs::read_to_string(data::data_folder("corpus/peer-sizes.tsv").expect("LANEPACK_DATA"))
             .unwrap();
-    let (mut total, mut best_total, mut misses) = (0, 0, Vec::new());
+    let mut total = 0;
+    let mut best_total = 0;
+    let mut misses = Vec::new();
     for (name, bytes) in corpus("corpus/columns") {
         let row: Vec<&str> =
             peers.lines().find(|line| line.starts_with(&name)).unwrap().split('\t').collect();
@@ -151,7 +153,8 @@ fn real_columns_beat_their_peers() {
         if size * 100 > peer * 105 || size * 100 > best * 110 {
             misses.push(name);
         }
-        (total, best_total) = (total + size, best_total + best);
+        total += size;
+        best_total += best;
     }
     assert!(
         misses.is_empty() && total <= 7_100_000.min(best_total * 103 / 100),

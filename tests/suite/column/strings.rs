@@ -61,12 +61,13 @@ proptest! {
 #[test]
 fn arrow_buffers_give_the_same_bytes() {
     let mut random = Random(2);
-    let (strings, valid) = (shape(0, 2500, &mut random), nulls(2500, &mut random));
+    let strings = shape(0, 2500, &mut random);
+    let valid = nulls(2500, &mut random);
     let ends = strings
         .iter()
         .scan(3, |end, string| Some(*end + string.len() as i32).inspect(|&next| *end = next));
-    let (offsets, bytes): (Vec<i32>, _) =
-        ([3].into_iter().chain(ends).collect(), [b"pad".to_vec(), strings.concat()].concat());
+    let offsets: Vec<i32> = [3].into_iter().chain(ends).collect();
+    let bytes = [b"pad".to_vec(), strings.concat()].concat();
     let encoder = Encoder::new().with_segment_rows(1024);
     let from_buffers =
         encoder.encode_string_buffers(&offsets, &bytes, Some(&bitmap(valid.iter().copied())));

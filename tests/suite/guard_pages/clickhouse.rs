@@ -6,7 +6,9 @@ use crate::data::Random;
 
 #[test]
 fn clickhouse_blocks_stay_inside_their_buffers() {
-    let (mut input, mut output, mut random) = (Fenced::new(), Fenced::new(), Random(3));
+    let mut input = Fenced::new();
+    let mut output = Fenced::new();
+    let mut random = Random(3);
     for (width, isa) in
         (0..=64).step_by(3).flat_map(|width| Isa::supported().map(move |isa| (width, isa)))
     {

@@ -6,17 +6,17 @@ use crate::data::Random;
 use crate::support::{bits, damaged};
 
 fn integer_kernels_stay_inside_their_buffers<T: Integer>() {
-    let (mut input, mut packed, mut output) = (Fenced::new(), Fenced::new(), Fenced::new());
+    let mut input = Fenced::new();
+    let mut packed = Fenced::new();
+    let mut output = Fenced::new();
     let mut random = Random(2);
     for (width, isa) in
         (0..=bits::<T>()).flat_map(|width| Isa::supported().map(move |isa| (width, isa)))
     {
         for side in SIDES {
             let values = input.holding(&random.values::<T>(1024, width), side);
-            let (codec, bytes) = (
-                bitpack::Codec::new().with_isa(isa),
-                packed.room(bitpack::packed_len(width), side),
-            );
+            let codec = bitpack::Codec::new().with_isa(isa);
+            let bytes = packed.room(bitpack::packed_len(width), side);
             codec.pack::<T>(values.try_into().unwrap(), width, bytes).unwrap();
             let unpacked = output.room::<T>(1024, side);
             codec.unpack::<T>(bytes, width, unpacked.try_into().unwrap()).unwrap();
@@ -26,7 +26,8 @@ fn integer_kernels_stay_inside_their_buffers<T: Integer>() {
                 ($($module:ident),*) => {$(
                     let len = [1024, 1 + random.skewed(2100)][random.below(4).min(1)];
                     let values = input.holding(&random.values::<T>(len, width), side);
-                    let (codec, expected) = ($module::Codec::new().with_isa(isa), $module::encode(values));
+                    let codec = $module::Codec::new().with_isa(isa);
+                    let expected = $module::encode(values);
                     let bytes = packed.room(expected.len(), side);
                     assert_eq!(codec.encode_into(values, bytes), Ok(expected.len()));
                     let decoded = output.room::<T>(len, side);

@@ -9,7 +9,9 @@ use crate::support::damaged;
 
 #[test]
 fn lz4_decoding_stays_inside_its_buffers() {
-    let (mut input, mut output, mut before) = (Fenced::new(), Fenced::new(), Fenced::new());
+    let mut input = Fenced::new();
+    let mut output = Fenced::new();
+    let mut before = Fenced::new();
     let mut random = Random(1);
     for round in 0..1500 {
         let built = random_block(&mut random, round % 90);
@@ -37,7 +39,8 @@ fn lz4_decoding_stays_inside_its_buffers() {
 
 #[test]
 fn lz4_compression_stays_inside_its_buffers() {
-    let (mut input, mut output) = (Fenced::new(), Fenced::new());
+    let mut input = Fenced::new();
+    let mut output = Fenced::new();
     for (bytes, side) in inputs().iter().flat_map(|bytes| SIDES.map(|side| (bytes, side))) {
         let len = lz4::compress(bytes).unwrap().len();
         let src = input.holding(bytes, side);
@@ -52,7 +55,8 @@ fn lz4_compression_stays_inside_its_buffers() {
 
 #[test]
 fn high_compression_and_dictionaries_stay_inside_their_buffers() {
-    let (mut input, mut output) = (Fenced::new(), Fenced::new());
+    let mut input = Fenced::new();
+    let mut output = Fenced::new();
     for (bytes, side) in
         inputs().iter().filter(|bytes| bytes.len() < 6000).zip(SIDES.into_iter().cycle())
     {

@@ -86,7 +86,8 @@ fn parquet<'a, T: DataType>(name: &str, values: Vec<T::T>) -> Run<'a> {
         write_parquet::<T>(&values, Compression::SNAPPY).unwrap(),
     ))
     .unwrap();
-    let (mut decoded, mut unchecked) = (Vec::new(), true);
+    let mut decoded = Vec::new();
+    let mut unchecked = true;
     Box::new(move |_| {
         decoded.clear();
         let column = file.get_row_group(0).unwrap().get_column_reader(0).unwrap();
@@ -112,13 +113,14 @@ fn pco<T: pco::data_types::Number + Pod>(job: Job<'_>) -> Run<'_> {
 fn alp(job: Job<'_>) -> Run<'_> {
     let (exponents, integers, positions, exceptions, _) =
         alp::encode::<f64>(cast_slice(job.data), None);
-    let (mut packed, mut frames) = (Vec::new(), Vec::new());
+    let mut packed = Vec::new();
+    let mut frames = Vec::new();
     for block in integers.chunks(1024) {
         let reference = *block.iter().min().unwrap();
         let offsets: Vec<u64> =
             block.iter().map(|integer| integer.wrapping_sub(reference) as u64).collect();
-        let (width, start) =
-            (64 - offsets.iter().max().unwrap().leading_zeros() as usize, packed.len());
+        let width = 64 - offsets.iter().max().unwrap().leading_zeros() as usize;
+        let start = packed.len();
         packed.resize(start + 16 * width, 0);
         // SAFETY: the input is a block, and the output has the words of its width.
         unsafe { u64::unchecked_pack(width, &offsets, &mut packed[start..]) };

@@ -16,7 +16,8 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
     let points = (1_700_000_000u64..).zip(cast_slice::<u8, f64>(job.data).iter().copied());
     match name {
         "gibbon" => {
-            let (mut bits, mut writer) = (VecWriter::new(), gibbon::DoubleStreamWriter::new());
+            let mut bits = VecWriter::new();
+            let mut writer = gibbon::DoubleStreamWriter::new();
             points.for_each(|(_, value)| writer.push(value, &mut bits));
             job.repeated(move |out| {
                 fill(

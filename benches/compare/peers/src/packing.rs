@@ -60,7 +60,9 @@ fn delta_at<
     job: Job<'_>,
 ) -> Run<'_> {
     let encode = |values: &[T; 1024]| {
-        let (mut transposed, mut steps, mut packed) = (*values, *values, [T::zeroed(); WORDS]);
+        let mut transposed = *values;
+        let mut steps = *values;
+        let mut packed = [T::zeroed(); WORDS];
         T::transpose(values, &mut transposed);
         let bases: [T; LANES] = *transposed.first_chunk().unwrap();
         T::delta(&transposed, &bases, &mut steps);
@@ -80,14 +82,18 @@ fn delta_at<
 }
 
 pub fn bitpacker_delta(job: Job<'_>) -> Run<'_> {
-    let (packer, width) = (BitPacker8x::new(), job.widths[0] as u8);
-    let (mut packed, mut len, mut previous) = (vec![0; job.data.len()], 0, 0);
+    let packer = BitPacker8x::new();
+    let width = job.widths[0] as u8;
+    let mut packed = vec![0; job.data.len()];
+    let mut len = 0;
+    let mut previous = 0;
     for values in cast_slice::<u8, u32>(job.data).chunks(256) {
         len += packer.compress_sorted(previous, values, &mut packed[len..], width);
         previous = values[255];
     }
     job.repeated(move |out| {
-        let (mut at, mut previous) = (0, 0);
+        let mut at = 0;
+        let mut previous = 0;
         for values in cast_slice_mut::<u8, u32>(&mut out[..job.data.len()]).chunks_mut(256) {
             at += packer.decompress_sorted(previous, &packed[at..], values, width);
             previous = values[255];

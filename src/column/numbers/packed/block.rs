@@ -35,7 +35,8 @@ pub struct Block<'a> {
 impl<'a> Block<'a> {
     /// All before the payload, for a column of `L`.
     pub fn header<L: Lane>(&self) -> impl Iterator<Item = u8> {
-        let (factored, patched) = (self.factor > 1, self.patch_count > 0);
+        let factored = self.factor > 1;
+        let patched = self.patch_count > 0;
         let flags = (self.lane_bits / 8).ilog2() as u8
             | (u8::from(self.delta) * DELTA)
             | (u8::from(factored) * FACTOR)
@@ -57,7 +58,8 @@ impl<'a> Block<'a> {
     pub fn read<L: Lane>(bytes: &'a [u8], len: usize) -> Result<Self> {
         let mut cursor = Cursor::new(bytes);
         let &[flags, width] = cursor.array()?;
-        let (lane_bits, width) = (8 << (flags & LANE), u32::from(width));
+        let lane_bits = 8 << (flags & LANE);
+        let width = u32::from(width);
         ensure(flags < 2 * PATCHED && lane_bits <= L::BITS, "a packed block has unknown flags")?;
         let min = unzigzag::<L>(cursor.varint()?).widen();
         let factor = if flags & FACTOR != 0 { cursor.varint()? } else { 1 };
@@ -101,8 +103,8 @@ impl<'a> Block<'a> {
     #[inline]
     fn parts<N: Lane>(&self) -> Result<[&'a [u8]; 4]> {
         check_width::<N>(self.width)?;
-        let ([bases, packed, positions, values], mut cursor) =
-            (self.part_sizes::<N>(), Cursor::new(self.payload));
+        let [bases, packed, positions, values] = self.part_sizes::<N>();
+        let mut cursor = Cursor::new(self.payload);
         let parts = [
             cursor.take(bases)?,
             cursor.take(packed)?,
@@ -183,8 +185,9 @@ impl<'a> Block<'a> {
         positions: impl Iterator<Item = usize>,
         output: &mut Vec<u8>,
     ) {
-        let (reference, mut scratch, mut patches) =
-            (N::truncate(self.reference), Scratch::<u16>::new(), Scratch::<N>::new());
+        let reference = N::truncate(self.reference);
+        let mut scratch = Scratch::<u16>::new();
+        let mut patches = Scratch::<N>::new();
         let positions =
             scratch.fill(|list| positions.for_each(|position| list.extend(&[position as u16])));
         let patches = patches.fill(|patches| {

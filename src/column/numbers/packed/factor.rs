@@ -33,7 +33,8 @@ impl Divisor {
             }
             // Anything but a multiple comes out above the greatest quotient.
             if divisor.divide(value) > divisor.limit {
-                let (mut a, mut b) = (divisor.factor, value);
+                let mut a = divisor.factor;
+                let mut b = value;
                 while b != 0 {
                     (a, b) = (b, a % b);
                 }

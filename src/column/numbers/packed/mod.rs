@@ -70,7 +70,8 @@ impl<'a> Reader<'a> {
 }
 
 fn decode<N: Lane, L: Lane>(isa: Isa, block: &Block<'_>, output: &mut Output<'_, L>) -> Result<()> {
-    let (min, factor) = (L::truncate(block.min), block.factor);
+    let min = L::truncate(block.min);
+    let factor = block.factor;
     if N::BITS == L::BITS && factor == 1 {
         return block.quotients(isa, min, output);
     }
@@ -122,8 +123,8 @@ fn select<N: Lane, L: Lane>(
     last: L,
     bits: &mut [u8],
 ) -> Result<()> {
-    let (low, high) =
-        (first.widen().div_ceil(block.factor), (last.widen() / block.factor).min(block.top));
+    let low = first.widen().div_ceil(block.factor);
+    let high = (last.widen() / block.factor).min(block.top);
     if low <= high {
         let mut scratch = Scratch::<N>::new();
         let quotients = scratch.try_fill(|quotients| block.quotients(isa, N::ZERO, quotients))?;
@@ -181,11 +182,15 @@ impl<L: Number> NumberCodec<L> for Packed {
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let reader = Reader::new(node)?;
-        let (mut narrowest, mut widest, mut delta, mut factored, mut patches) =
-            (u32::MAX, 0, 0, 0, 0);
+        let mut narrowest = u32::MAX;
+        let mut widest = 0;
+        let mut delta = 0;
+        let mut factored = 0;
+        let mut patches = 0;
         for index in 0..node.block_count() {
             let block = reader.block::<L>(index)?;
-            (narrowest, widest) = (narrowest.min(block.width), widest.max(block.width));
+            narrowest = narrowest.min(block.width);
+            widest = widest.max(block.width);
             delta += usize::from(block.delta);
             factored += usize::from(block.factor > 1);
             patches += block.patch_count;

@@ -69,7 +69,8 @@ fn narrow<N: Lane, L: Lane>(
     modes: Modes,
     output: Option<&mut Vec<u8>>,
 ) -> usize {
-    let (min, mut scratch) = (L::truncate(block.min), Scratch::<N>::new());
+    let min = L::truncate(block.min);
+    let mut scratch = Scratch::<N>::new();
     let quotients = scratch.fill(|quotients| match divisor.factor {
         1 => vectorized(
             isa,
@@ -135,7 +136,8 @@ fn fit<'a, N: Lane>(isa: Isa, values: &[N], (min, max): (N, N), block: Block<'a>
             + (patches * (2 + N::BYTES) * 33).div_ceil(32)
             + 4 * patches.min(1)
     };
-    let (mut tried, mut least) = (best.width, cost(best.width, 0));
+    let mut tried = best.width;
+    let mut least = cost(best.width, 0);
     let mut attempt = |width: u32, start: u64| {
         let reference = min.wrapping_add(N::truncate(start.min(span - u64::mask(width))));
         let bits = fitting(isa, values, reference, width);
@@ -151,7 +153,9 @@ fn fit<'a, N: Lane>(isa: Isa, values: &[N], (min, max): (N, N), block: Block<'a>
         }
         (least, best)
     };
-    let (mut bar, mut found, mut starts) = (cost(tried, 0), unpatched, [None; 65]);
+    let mut bar = cost(tried, 0);
+    let mut found = unpatched;
+    let mut starts = [None; 65];
     for dropped in
         [0, 1, 2, 3, 5, 8, 12, 18, 26].into_iter().take_while(|&dropped| dropped < sample.len())
     {
@@ -204,7 +208,8 @@ fn fitting<N: Lane>(isa: Isa, values: &[N], reference: N, width: u32) -> [u8; BL
 
 #[inline(never)]
 fn write_payload<N: Lane>(isa: Isa, quotients: &mut [N], block: &Block<'_>, output: &mut Vec<u8>) {
-    let (mut in_order, mut striped) = (Scratch::new(), Scratch::new());
+    let mut in_order = Scratch::new();
+    let mut striped = Scratch::new();
     let stored = if block.delta {
         let steps = delta::steps(isa, quotients, &mut in_order);
         delta::bases(quotients, steps)

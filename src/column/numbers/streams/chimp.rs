@@ -24,7 +24,9 @@ impl Stream for Chimp128 {
     const LEAST_BITS: usize = 9;
 
     fn write<L: Lane>(values: &[L], output: &mut Vec<u8>) {
-        let (mut writer, len_bits, mut current) = (BitWriter::new(output), L::BITS.ilog2(), 0);
+        let mut writer = BitWriter::new(output);
+        let len_bits = L::BITS.ilog2();
+        let mut current = 0;
         each_partner(values, len_bits + SLOT_BITS, |slot, xor, found| {
             if xor == L::ZERO {
                 return writer.write(EQUAL << SLOT_BITS | slot as u64, 2 + SLOT_BITS);
@@ -52,9 +54,11 @@ impl Stream for Chimp128 {
     #[inline(always)]
     fn read<L: Lane>(bytes: &[u8], values: &mut [L]) -> Result<()> {
         // Which code comes next is not predictable, so all four are read without a branch.
-        let (mut reader, mut ring, mut current): (_, Ring<L>, _) =
-            (BitReader::new(bytes), [L::ZERO; SLOTS], 0);
-        let (len_bits, mut impossible) = (L::BITS.ilog2(), false);
+        let mut reader = BitReader::new(bytes);
+        let mut ring: Ring<L> = [L::ZERO; SLOTS];
+        let mut current = 0;
+        let len_bits = L::BITS.ilog2();
+        let mut impossible = false;
         let leading = |class: u32| {
             u32::from((u64::from_le_bytes(LEADING.map(|zeros| zeros as u8)) >> (8 * class)) as u8)
         };

@@ -23,7 +23,8 @@ pub fn each_partner<L: Lane>(
     mut visit: impl FnMut(usize, L, bool),
 ) {
     const KEYS: usize = 4096;
-    let (mut ring, mut slots): (Ring<L>, _) = ([L::ZERO; SLOTS], [0u8; KEYS]);
+    let mut ring: Ring<L> = [L::ZERO; SLOTS];
+    let mut slots = [0u8; KEYS];
     for (index, &value) in values.iter().enumerate() {
         let low = (value & L::mask(shared_bits + 1)).widen() as usize;
         let candidate = usize::from(core::mem::replace(

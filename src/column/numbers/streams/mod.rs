@@ -56,7 +56,8 @@ impl<S: Stream, L: Number> NumberCodec<L> for Streamed<S> {
         by_blocks(node, rows, output, &|block, output| {
             let len = node.block(block).len();
             output.repeat(L::ZERO, len);
-            let (bytes, values) = (blocks.get(block)?, output.last(len));
+            let bytes = blocks.get(block)?;
+            let values = output.last(len);
             vectorized(
                 node.isa,
                 #[inline(always)]

@@ -39,10 +39,14 @@ impl Stream for Patas {
     fn read<L: Lane>(bytes: &[u8], values: &mut [L]) -> Result<()> {
         let mut cursor = Cursor::new(bytes);
         let headers = cursor.take(2 * values.len())?.as_chunks().0;
-        let (xors, mut at, mut ring): (_, _, Ring<L>) = (cursor.rest(), 0, [L::ZERO; SLOTS]);
+        let xors = cursor.rest();
+        let mut at = 0;
+        let mut ring: Ring<L> = [L::ZERO; SLOTS];
         for (index, (value, &header)) in values.iter_mut().zip(headers).enumerate() {
             let header = u32::from(u16::from_le_bytes(header));
-            let (slot, len, trailing) = (header / 512, header / 64 % 8, header % 64);
+            let slot = header / 512;
+            let len = header / 64 % 8;
+            let trailing = header % 64;
             let len = len + 8 * u32::from(header % 512 < 8);
             let significant = first_word(xors.get(at..).unwrap_or_default()) & u64::mask(8 * len);
             at += len as usize;

@@ -11,7 +11,8 @@ pub struct DeltaVarint;
 
 /// The step for each code of one byte.
 static STEPS: [i8; 256] = {
-    let (mut steps, mut code) = ([0; 256], 0);
+    let mut steps = [0; 256];
+    let mut code = 0;
     while code < 128 {
         steps[code] = (code as i8 >> 1) ^ -(code as i8 & 1);
         code += 1;
@@ -32,7 +33,8 @@ impl Stream for DeltaVarint {
 
     #[inline(always)]
     fn read<L: Lane>(bytes: &[u8], values: &mut [L]) -> Result<()> {
-        let (mut cursor, mut previous) = (Cursor::new(bytes), L::ZERO);
+        let mut cursor = Cursor::new(bytes);
+        let mut previous = L::ZERO;
         for values in values.chunks_mut(8) {
             // Small steps are the rule, and eight of them in a row take no branch each.
             if let Some(&codes) = cursor
