@@ -27,12 +27,14 @@ mod generic;
 #[cfg(simd)]
 mod vector;
 
+#[cfg(has_clickhouse)]
+pub mod bit_planes;
 #[cfg(has_column)]
 pub mod decimal;
 #[cfg(has_column)]
-pub mod expand;
-#[cfg(has_column)]
 pub mod fsst;
+#[cfg(has_column)]
+pub mod gather;
 mod hint;
 #[cfg(any(has_bitpack, has_clickhouse))]
 pub mod integers;
@@ -45,8 +47,8 @@ pub mod memory;
 mod output;
 #[cfg(has_bitpack)]
 pub mod packing;
-#[cfg(has_clickhouse)]
-pub mod planes;
+#[cfg(has_column)]
+pub mod runs;
 
 pub use isa::Isa;
 pub use lane::Lane;

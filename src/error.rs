@@ -183,50 +183,6 @@ impl Error {
     }
 }
 
-/// `claimed` as a length, if it is within `limit`.
-pub(crate) fn within_limit(claimed: u64, limit: usize) -> Result<usize> {
-    let limit = limit as u64;
-    if claimed > limit {
-        Err(Error::LimitExceeded { claimed, limit })
-    } else {
-        Ok(claimed as usize)
-    }
-}
-
-/// Checks a rule of a format.
-#[inline]
-pub(crate) fn ensure(holds: bool, otherwise: &'static str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::corrupt(otherwise)) }
-}
-
-/// Checks a rule of a function.
-pub(crate) fn require(holds: bool, reason: &'static str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::InvalidArgument { reason }) }
-}
-
-#[inline]
-pub(crate) fn expect_len(expected: usize, actual: usize) -> Result<()> {
-    if expected == actual {
-        Ok(())
-    } else {
-        Err(Error::LengthMismatch { expected: expected as u64, actual: actual as u64 })
-    }
-}
-
-#[inline]
-pub(crate) fn expect_room(needed: usize, capacity: usize) -> Result<()> {
-    if needed > capacity { Err(Error::OutputTooSmall { capacity }) } else { Ok(()) }
-}
-
-#[inline]
-pub(crate) fn expect_index(index: usize, len: usize) -> Result<()> {
-    if index < len {
-        Ok(())
-    } else {
-        Err(Error::IndexOutOfRange { index: index as u64, len: len as u64 })
-    }
-}
-
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -19,39 +19,33 @@ extern crate std;
 #[path = "../kernels/mod.rs"]
 mod kernels;
 
-#[cfg(has_bitpack)]
-pub mod bitpack;
 #[cfg(has_chunked)]
 pub mod chunked;
 #[cfg(has_clickhouse)]
 pub mod clickhouse;
 #[cfg(has_column)]
 pub mod column;
-#[cfg(has_bitpack)]
-pub mod delta;
-#[cfg(has_bitpack)]
-pub mod frame_of_reference;
 #[cfg(has_lz4)]
 pub mod lz4;
 
-mod bits;
 mod block;
-mod buffer;
-mod cursor;
+mod common;
 mod error;
+#[cfg(any(has_chunked, has_clickhouse))]
+mod external;
 #[cfg(has_column)]
 mod fsst;
-mod limits;
-#[cfg(any(has_chunked, has_clickhouse))]
-mod outside;
 #[cfg(has_bitpack)]
-mod slices;
+mod integers;
 #[cfg(feature = "std")]
-mod stream;
+mod io;
+mod limits;
 mod types;
 
 pub use block::Block;
 pub use error::{Error, Result};
+#[cfg(has_bitpack)]
+pub use integers::{bitpack, delta, frame_of_reference};
 pub use kernels::{BLOCK_LEN, Isa};
 pub use limits::DEFAULT_VALUE_LIMIT;
 pub use types::{DataType, Integer};

@@ -3,7 +3,6 @@
 use core::fmt;
 
 use crate::kernels::Lane;
-use crate::{Error, Result};
 
 /// The element type of encoded data.
 ///
@@ -59,16 +58,8 @@ const TYPES: &[(DataType, &str)] = &[
 ];
 
 impl DataType {
-    pub(crate) fn from_tag(tag: u8) -> Result<Self> {
-        TYPES
-            .get(usize::from(tag))
-            .map(|entry| entry.0)
-            .ok_or(Error::corrupt("unknown element type"))
-    }
-
-    /// Checks that data of this type is what the caller asks for.
-    pub(crate) fn expect(self, requested: Self) -> Result<()> {
-        if self == requested { Ok(()) } else { Err(Error::WrongType { stored: self, requested }) }
+    pub(crate) fn from_tag(tag: u8) -> Option<Self> {
+        TYPES.get(usize::from(tag)).map(|entry| entry.0)
     }
 }
 

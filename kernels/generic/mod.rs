@@ -3,6 +3,8 @@
 //! They get their instructions by being inlined into the entry points of `table.rs`. Each one that
 //! is `unsafe` needs the CPU to support `V`, and has the contract of the table field of its name.
 
+#[cfg(has_clickhouse)]
+pub mod bit_planes;
 #[cfg(has_bitpack)]
 pub mod bitpack;
 #[cfg(has_column)]
@@ -12,8 +14,6 @@ pub mod delta;
 pub mod pair;
 #[cfg(has_lz4)]
 mod pattern;
-#[cfg(has_clickhouse)]
-pub mod planes;
 #[cfg(any(has_bitpack, has_clickhouse))]
 pub mod scan;
 #[cfg(has_column)]

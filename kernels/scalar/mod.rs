@@ -2,12 +2,12 @@
 //!
 //! Each `unsafe` function has the contract of the field of its name in `table.rs`.
 
+#[cfg(has_clickhouse)]
+pub mod bit_planes;
 pub mod bitpack;
 pub mod delta;
 #[cfg(has_lz4)]
 mod pattern;
-#[cfg(has_clickhouse)]
-pub mod planes;
 pub mod scan;
 
 use super::Lane;

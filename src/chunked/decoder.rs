@@ -6,11 +6,12 @@ use core::fmt;
 
 use super::info::in_chunk;
 use super::{Algorithm, CHECKSUM, Info};
-use crate::error::{expect_index, expect_room, within_limit};
+use crate::common::checks::{expect_index, expect_room, within_limit};
+use crate::common::try_alloc;
+use crate::external::{self, Decompress};
 use crate::kernels::lz4::reachable;
 use crate::lz4::{Decompressor, size_prefixed};
-use crate::outside::{self, Decompress};
-use crate::{Error, Isa, Result, buffer};
+use crate::{Error, Isa, Result};
 
 /// Reads a data file that is in memory or mapped, or single chunks that the caller has fetched.
 ///
@@ -36,9 +37,9 @@ impl Decoder {
         let dictionary = info.dictionary();
         let outside = match info.algorithm {
             Algorithm::Lz4 | Algorithm::Uncompressed => None,
-            Algorithm::Snappy => Some(outside::snappy_decompressor()?),
-            Algorithm::Deflate => Some(outside::deflate_decompressor()?),
-            Algorithm::Zstd => Some(outside::zstd_decompressor(&dictionary)?),
+            Algorithm::Snappy => Some(external::snappy::decompressor()?),
+            Algorithm::Deflate => Some(external::deflate::decompressor()?),
+            Algorithm::Zstd => Some(external::zstd::decompressor(&dictionary)?),
         };
         Ok(Self {
             info,
@@ -80,7 +81,7 @@ impl Decoder {
                 self.decompress_chunk_into(index, stored, part)?;
             } else {
                 let mut scratch = core::mem::take(&mut self.scratch);
-                buffer::resize(&mut scratch, chunk_len)?;
+                try_alloc::resize(&mut scratch, chunk_len)?;
                 self.decompress_chunk_into(index, stored, &mut scratch)?;
                 part.copy_from_slice(&scratch[skipped..skipped + count]);
                 self.scratch = scratch;
@@ -100,7 +101,7 @@ impl Decoder {
         // Growing chunk by chunk, a false length costs no memory.
         while decoded.len() < len {
             let start = decoded.len();
-            buffer::resize(&mut decoded, start + self.info.chunk_len.min(len - start))?;
+            try_alloc::resize(&mut decoded, start + self.info.chunk_len.min(len - start))?;
             self.read_at(data, start as u64, &mut decoded[start..])?;
         }
         Ok(decoded)

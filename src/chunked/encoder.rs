@@ -6,10 +6,11 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::{Algorithm, DEFAULT_CHUNK_LEN, DICTIONARY_KEY, Info, MAX_CHUNK_LEN};
-use crate::error::{require, within_limit};
+use crate::common::checks::{check_argument, within_limit};
+use crate::common::{bounded, try_alloc};
+use crate::external::{self, Compress};
 use crate::lz4::{Compressor, size_prefixed};
-use crate::outside::{self, Compress};
-use crate::{Error, Result, buffer};
+use crate::{Error, Result};
 
 /// The settings of a chunked file, and the means to write one in memory.
 ///
@@ -89,11 +90,11 @@ impl Encoder {
 
     pub(super) fn begin(&self) -> Result<Chunks> {
         let Self { algorithm, chunk_len, level, max_compressed_len, ref dictionary } = *self;
-        require(
+        check_argument(
             chunk_len.is_power_of_two() && chunk_len <= MAX_CHUNK_LEN,
             "the chunk length must be a power of two up to 64 MiB",
         )?;
-        require(
+        check_argument(
             max_compressed_len
                 .is_none_or(|max| max as usize <= chunk_len || max == i32::MAX as u32),
             "the largest compressed length is above the chunk length",
@@ -116,12 +117,12 @@ impl Encoder {
                     .with_dictionary(dictionary),
             ),
             Algorithm::Uncompressed => Box::new(Unchanged),
-            Algorithm::Snappy => outside::snappy_compressor()?,
-            Algorithm::Deflate => outside::deflate_compressor(level)?,
+            Algorithm::Snappy => external::snappy::compressor()?,
+            Algorithm::Deflate => external::deflate::compressor(level)?,
             Algorithm::Zstd => {
                 let level = level.unwrap_or(3).clamp(-(1 << 17), 22);
                 options.push(("compression_level".into(), format!("{level}").into()));
-                outside::zstd_compressor(level, None, dictionary)?
+                external::zstd::compressor(level, None, dictionary)?
             }
         };
         let info = Info {
@@ -141,7 +142,7 @@ struct Unchanged;
 
 impl Compress for Unchanged {
     fn append(&mut self, src: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        buffer::append(output, src.len(), |output| buffer::put(output, src))
+        try_alloc::append(output, src.len(), |output| bounded::put(output, src))
     }
 }
 

@@ -6,8 +6,8 @@ use core::fmt;
 use core::ops::Range;
 
 use super::{Algorithm, CHECKSUM, DICTIONARY_KEY, MAX_CHUNK_LEN};
-use crate::cursor::Cursor;
-use crate::error::{ensure, within_limit};
+use crate::common::checks::{check_format, within_limit};
+use crate::common::cursor::Cursor;
 use crate::{Error, Result};
 
 /// The contents of `CompressionInfo.db`: how a data file is compressed, and where its chunks start.
@@ -69,7 +69,7 @@ impl Info {
             .map(|_| Ok((text(&mut cursor)?, sized(&mut cursor)?.to_vec())))
             .collect::<Result<_>>()?;
         let chunk_len = within_limit(u32::from_be(cursor.read()?).into(), MAX_CHUNK_LEN)?;
-        ensure(chunk_len.is_power_of_two(), "the chunk length is not a power of two")?;
+        check_format(chunk_len.is_power_of_two(), "the chunk length is not a power of two")?;
         // A length of 8 bytes, a count of 4 and offsets of 8 leave a remainder without this field. So
         // does a file that is cut short, but its numbers agree as they are.
         let has_max = cursor.rest().len().is_multiple_of(8)
@@ -86,12 +86,12 @@ impl Info {
             .iter()
             .map(|&offset| u64::from_be_bytes(offset));
         cursor.end()?;
-        ensure(agrees, "the chunk count disagrees with the length")?;
+        check_format(agrees, "the chunk count disagrees with the length")?;
         let rising = offsets
             .clone()
             .zip(offsets.clone().skip(1))
             .all(|(start, end)| end.saturating_sub(start) >= CHECKSUM as u64);
-        ensure(rising, "chunk offsets run backwards")?;
+        check_format(rising, "chunk offsets run backwards")?;
         Ok(Self {
             algorithm,
             name,
@@ -159,15 +159,15 @@ impl Info {
     /// # Errors
     /// There is no such chunk, or it lies past the end or is impossibly long.
     pub fn chunk_range(&self, index: usize, data_len: u64) -> Result<Range<u64>> {
-        crate::error::expect_index(index, self.offsets.len())?;
+        crate::common::checks::expect_index(index, self.offsets.len())?;
         let start = self.offsets[index];
         let end = self.offsets.get(index + 1).copied().unwrap_or(data_len);
         // No compressor doubles its input, and a padded chunk is no longer than a whole one.
-        let checked = ensure(
+        let checked = check_format(
             end <= data_len && end.saturating_sub(start) >= CHECKSUM as u64,
             "the chunk lies past the end of the data",
         )
-        .and(ensure(
+        .and(check_format(
             end.saturating_sub(start) <= 2 * self.chunk_len as u64 + 1024,
             "the chunk is longer than any compressor makes it",
         ));

@@ -6,7 +6,8 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::info::in_chunk;
 use super::{Decoder, Info};
-use crate::{Error, buffer};
+use crate::Error;
+use crate::common::try_alloc;
 
 /// Reads a data file as if it were not compressed. It holds one chunk.
 ///
@@ -96,7 +97,7 @@ impl<R: Read + Seek> Reader<R> {
     /// Reads a chunk's stored bytes. After an error of the file, it goes on where it stopped.
     fn fetch(&mut self, index: usize) -> io::Result<()> {
         let range = self.info().chunk_range(index, self.data_len)?;
-        buffer::resize(&mut self.stored, (range.end - range.start) as usize)?;
+        try_alloc::resize(&mut self.stored, (range.end - range.start) as usize)?;
         let resumed = self.fetching.replace(index) == Some(index);
         let mut position = match self.data_position.take() {
             Some(position) if position == range.start || (resumed && range.contains(&position)) => {
@@ -147,7 +148,7 @@ impl<R: Read + Seek> BufRead for Reader<R> {
         if self.held != Some(index) {
             self.held = None;
             self.fetch(index)?;
-            buffer::resize(&mut self.chunk, self.decoder.info.len_of(index))?;
+            try_alloc::resize(&mut self.chunk, self.decoder.info.len_of(index))?;
             self.decoder.decompress_chunk_into(index, &self.stored, &mut self.chunk)?;
             self.held = Some(index);
         }

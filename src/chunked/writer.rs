@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::encoder::Chunks;
 use super::{Encoder, Info};
 use crate::Result;
-use crate::stream::{BlockEncoder, BlockWriter};
+use crate::io::block_writer::{BlockEncoder, BlockWriter};
 
 /// Compresses what is written to it into a data file. [`finish`](Self::finish) gives the offset map,
 /// without which the file cannot be read, so dropping the writer leaves nothing that looks complete.
@@ -50,7 +50,7 @@ impl<W: Write> Writer<W> {
     }
 }
 
-crate::stream::block_writer_methods!(Writer);
+crate::io::block_writer::block_writer_methods!(Writer);
 
 impl BlockEncoder for Chunks {
     const FLUSHES_SHORT_BLOCKS: bool = false;

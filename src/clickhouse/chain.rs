@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::str::FromStr;
 
-use super::t64::Variant;
-use crate::error::require;
+use super::variant::Variant;
+use crate::common::checks::check_argument;
 use crate::{Error, Result};
 
 /// One codec of a [`Chain`]. An argument of `None` is left to its default.
@@ -75,7 +75,7 @@ impl Chain {
     /// There are none or more than 255, or an argument is out of range.
     pub fn new(stages: impl IntoIterator<Item = Stage>) -> Result<Self> {
         let stages: Vec<Stage> = stages.into_iter().take(256).collect();
-        require((1..=255).contains(&stages.len()), "a chain has from 1 to 255 codecs")?;
+        check_argument((1..=255).contains(&stages.len()), "a chain has from 1 to 255 codecs")?;
         stages.iter().try_for_each(|stage| stage.check()).map(|()| Self(stages))
     }
 
@@ -95,15 +95,17 @@ impl Default for Chain {
 impl Stage {
     fn check(self) -> Result<()> {
         match self {
-            Self::Lz4Hc { level } => require(level <= Some(12), "LZ4HC's level is at most 12"),
+            Self::Lz4Hc { level } => {
+                check_argument(level <= Some(12), "LZ4HC's level is at most 12")
+            }
             Self::Zstd { level, window_log } => {
-                require(level <= Some(22), "ZSTD's level is at most 22").and(require(
+                check_argument(level <= Some(22), "ZSTD's level is at most 22").and(check_argument(
                     matches!(window_log, None | Some(0 | 10..=31)),
                     "ZSTD's window is from 10 to 31 bits",
                 ))
             }
             Self::Delta { width } | Self::DoubleDelta { width } | Self::Gorilla { width } => {
-                require(
+                check_argument(
                     matches!(width, None | Some(1 | 2 | 4 | 8)),
                     "a codec's width is 1, 2, 4 or 8",
                 )
@@ -143,7 +145,8 @@ impl Stage {
             "" => return Err(Error::InvalidArgument { reason: "a codec's name is missing" }),
             _ => return Err(Error::UnknownCodec { name: String::from(name) }),
         };
-        require(arguments.len() <= most_arguments, "a codec has too many arguments").map(|()| stage)
+        check_argument(arguments.len() <= most_arguments, "a codec has too many arguments")
+            .map(|()| stage)
     }
 }
 

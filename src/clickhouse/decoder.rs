@@ -4,23 +4,16 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::block::{self, CHECKSUM, HEADER, Header, MAX_LEN};
-use super::{DEFAULT_BYTE_LIMIT, DEFAULT_FRAME_LIMIT, delta, double_delta, gorilla, t64};
-use crate::cursor::Cursor;
-use crate::error::{ensure, expect_len, expect_room, within_limit};
+use super::block::{self, CHECKSUM, HEADER, Header};
+use super::limits::{DEFAULT_BYTE_LIMIT, DEFAULT_FRAME_LIMIT, MAX_LEN, OVER_BUDGET, budget_for};
+use super::{delta, double_delta, gorilla, t64};
+use crate::common::checks::{check_format, expect_len, expect_room, within_limit};
+use crate::common::cursor::Cursor;
+use crate::common::{bounded, try_alloc};
+use crate::external::{self, Decompress};
 use crate::kernels::Output;
 use crate::lz4::Decompressor;
-use crate::outside::{self, Decompress};
-use crate::{Error, Isa, Result, buffer};
-
-/// The bytes that all the blocks of a frame may have together, on the way to or from `len` decoded
-/// bytes. No real chain comes near it, and it keeps the work on a frame in proportion to its result.
-pub(super) fn budget_for(len: usize) -> usize {
-    len.saturating_mul(8).saturating_add(64 << 10)
-}
-
-pub(super) const OVER_BUDGET: &str =
-    "a chain's stages together are above the limit of eight times their frame plus 64 KiB";
+use crate::{Error, Isa, Result};
 
 /// The decoding functions, on a chosen ISA or with other limits. It keeps its scratch from call to call.
 ///
@@ -85,7 +78,7 @@ impl Decoder {
         if len / 256 > frames.len() {
             self.each_frame(frames, |_, _, _| Ok(()))?;
         }
-        buffer::collect(len, |output| self.append(frames, output))
+        try_alloc::collect(len, |output| self.append(frames, output))
     }
 
     /// [`decompress_into`](super::decompress_into) with these settings.
@@ -94,7 +87,7 @@ impl Decoder {
     /// As for [`decompress_into`](super::decompress_into).
     pub fn decompress_into(&mut self, frames: &[u8], dst: &mut [u8]) -> Result<usize> {
         expect_room(self.claimed_len(frames, self.limit.max(dst.len()))?, dst.len())?;
-        buffer::overwrite(dst, |output| self.append(frames, output))
+        bounded::overwrite(dst, |output| self.append(frames, output))
     }
 
     /// [`decompressed_len`](super::decompressed_len) with these settings.
@@ -118,8 +111,8 @@ impl Decoder {
         let mut cursor = Cursor::new(frame);
         cursor.take(CHECKSUM)?;
         let header = Header::read(&mut cursor, self.frame_limit)?;
-        ensure(header.decoded_len > 0, "a frame is empty")?;
-        ensure(
+        check_format(header.decoded_len > 0, "a frame is empty")?;
+        check_format(
             header.size <= budget_for(header.decoded_len).min(MAX_LEN),
             "a frame is larger than any codec makes it",
         )
@@ -179,8 +172,8 @@ impl Decoder {
         let mut cursor = Cursor::new(body);
         let count: u8 = cursor.read()?;
         let methods = cursor.take(count.into())?;
-        ensure(count > 0, "a chain has no codecs")?;
-        ensure(!methods.contains(&block::MULTIPLE), "a chain is nested in a chain")?;
+        check_format(count > 0, "a chain has no codecs")?;
+        check_format(!methods.contains(&block::MULTIPLE), "a chain is nested in a chain")?;
         let mut budget = budget_for(output.room());
         for (index, &method) in methods.iter().enumerate().rev() {
             let [source, target] = &mut self.scratch;
@@ -188,7 +181,10 @@ impl Decoder {
                 if index + 1 == methods.len() { cursor.rest() } else { source },
                 usize::MAX,
             )?;
-            ensure(header.method == method, "a chain's block is not of the codec that it lists")?;
+            check_format(
+                header.method == method,
+                "a chain's block is not of the codec that it lists",
+            )?;
             if index == 0 {
                 expect_len(output.room(), header.decoded_len)?;
                 return self.codecs.read(method, body, output);
@@ -199,7 +195,7 @@ impl Decoder {
                 within_limit(header.decoded_len as u64, self.frame_limit.saturating_add(slack))?;
             budget = budget.checked_sub(len).ok_or(Error::corrupt(OVER_BUDGET))?;
             target.clear();
-            buffer::append(target, len, |target| self.codecs.read(method, body, target))?;
+            try_alloc::append(target, len, |target| self.codecs.read(method, body, target))?;
             self.scratch.swap(0, 1);
         }
         Ok(())
@@ -215,7 +211,7 @@ impl Codecs {
             block::ZSTD => {
                 let zstd = match &mut self.zstd {
                     Some(zstd) => zstd,
-                    absent => absent.insert(outside::zstd_decompressor(&[])?),
+                    absent => absent.insert(external::zstd::decompressor(&[])?),
                 };
                 output.repeat(0, output.room());
                 zstd.fill(body, output.filled())

@@ -1,10 +1,13 @@
 //! ClickHouse's `Delta`: each value minus the one before, at full width. It shrinks nothing by itself,
 //! and prepares for a codec after it. [`lanepack::delta`](crate::delta) packs the steps too.
 
-use super::Element;
-use super::block::{self, make_room, read_prefix, stored_width, with_width, write_prefix};
-use super::typed::{Transform, typed_api};
-use crate::error::expect_len;
+use super::block;
+use super::element::Element;
+use super::lanes::{read_prefix, stored_width, with_width, write_prefix};
+use super::transform::Transform;
+use super::typed_api::typed_api;
+use crate::common::bounded::expect_more_room;
+use crate::common::checks::expect_len;
 use crate::kernels::{Lane, Output, integers};
 use crate::{Isa, Result};
 
@@ -23,7 +26,8 @@ pub(super) static TRANSFORM: Transform = Transform {
 
 fn write<L: Lane>(isa: Isa, input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
     let values = write_prefix::<L>(input, body)?;
-    make_room(body, values.len()).map(|()| integers::differences_of_bytes::<L>(isa, values, body))
+    expect_more_room(body, values.len())
+        .map(|()| integers::differences_of_bytes::<L>(isa, values, body))
 }
 
 fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {

@@ -1,13 +1,16 @@
 //! ClickHouse's `DoubleDelta`: how each step differs from the one before, in codes of 1 to 69 bits.
 //! Regular timestamps take one bit each.
 
-use super::Element;
-use super::block::{self, read_count, read_prefix, stored_width, with_width, write_prefix};
-use super::runs::{Values, each_batch, expect_codes};
-use super::typed::{Transform, typed_api};
-use crate::bits::{self, BitReader, READY};
+use super::batch::{Values, each_batch, expect_codes};
+use super::block;
+use super::element::Element;
+use super::lanes::{read_count, read_prefix, stored_width, with_width, write_prefix};
+use super::transform::Transform;
+use super::typed_api::typed_api;
+use crate::common::bit_stream::{self, BitReader, READY};
+use crate::common::bounded;
 use crate::kernels::{Lane, Output, vectorized};
-use crate::{Isa, Result, buffer};
+use crate::{Isa, Result};
 
 typed_api!("double_delta", Element);
 
@@ -51,15 +54,15 @@ const CLASSES: [Class; 5] = [
 fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
     let mut values =
         write_prefix::<L>(input, body)?.chunks_exact(L::BYTES).map(|bytes| L::read(bytes, 0));
-    buffer::put(body, &(values.len() as u32).to_le_bytes())?;
+    bounded::put(body, &(values.len() as u32).to_le_bytes())?;
     let mut previous = L::ZERO;
     let mut step = L::ZERO;
     for value in values.by_ref().take(2) {
         step = value.wrapping_sub(previous);
         previous = value;
-        buffer::put(body, bytemuck::bytes_of(&step))?;
+        bounded::put(body, bytemuck::bytes_of(&step))?;
     }
-    bits::write_bounded(body, |writer| {
+    bit_stream::write_bounded(body, |writer| {
         for value in values {
             let change = value.wrapping_sub(previous).wrapping_sub(step).sign_extend();
             step = value.wrapping_sub(previous);

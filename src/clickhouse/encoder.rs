@@ -4,16 +4,17 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::block::{self, CHECKSUM, HEADER, MAX_LEN};
+use super::block::{self, CHECKSUM, HEADER};
 use super::column_type::Base;
-use super::decoder::{OVER_BUDGET, budget_for};
-use super::t64::Variant;
-use super::typed::{Settings, Transform};
-use super::{Chain, ColumnType, DEFAULT_FRAME_LEN, Stage, delta, double_delta, gorilla, t64};
-use crate::error::{require, within_limit};
+use super::limits::{DEFAULT_FRAME_LEN, MAX_LEN, OVER_BUDGET, budget_for};
+use super::transform::{Settings, Transform};
+use super::variant::Variant;
+use super::{Chain, ColumnType, Stage, delta, double_delta, gorilla, t64};
+use crate::common::checks::{check_argument, within_limit};
+use crate::common::{bounded, try_alloc};
+use crate::external::{self, Compress};
 use crate::lz4::{Compressor, max_compressed_len};
-use crate::outside::{self, Compress};
-use crate::{Error, Isa, Result, buffer};
+use crate::{Error, Isa, Result};
 
 /// A stage that is ready to run.
 enum Step {
@@ -40,7 +41,7 @@ impl Step {
                 Compressor::new().with_level(level.filter(|&level| level > 0).unwrap_or(9).max(2)),
             )),
             Stage::Zstd { level, window_log } => {
-                Self::Zstd(outside::zstd_compressor(level.unwrap_or(1).into(), window_log, &[])?)
+                Self::Zstd(external::zstd::compressor(level.unwrap_or(1).into(), window_log, &[])?)
             }
             Stage::Delta { width } => sized(&delta::TRANSFORM, width),
             Stage::DoubleDelta { width } => sized(&double_delta::TRANSFORM, width),
@@ -70,16 +71,16 @@ impl Step {
         let start = output.len();
         output.extend([0; HEADER]);
         match self {
-            Self::None => buffer::append(output, input.len(), |body| buffer::put(body, input)),
+            Self::None => try_alloc::append(output, input.len(), |body| bounded::put(body, input)),
             Self::Lz4(compressor) => {
-                buffer::append(output, max_compressed_len(input.len()), |body| {
+                try_alloc::append(output, max_compressed_len(input.len()), |body| {
                     compressor.write(input, body)
                 })
             }
             Self::Zstd(compressor) => compressor.append(input, output),
             &mut Self::Transform(transform, base, variant) => {
                 let room = transform.max_block_len(input.len(), base.width.into());
-                buffer::append(output, room, |body| {
+                try_alloc::append(output, room, |body| {
                     (transform.write)(Settings { isa, base, variant }, input, body)
                 })
             }
@@ -136,7 +137,7 @@ impl Encoder {
     /// A block grows past 1 GiB, a chain's blocks add up to more than eight times their frame's input
     /// and 64 KiB, or memory runs out.
     pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
-        buffer::appended(|frames| self.compress_append(src, frames))
+        try_alloc::appended(|frames| self.compress_append(src, frames))
     }
 
     /// Like [`compress`](Self::compress), onto the end of `frames`. Returns the bytes added. After an
@@ -145,7 +146,7 @@ impl Encoder {
     /// # Errors
     /// As for [`compress`](Self::compress).
     pub fn compress_append(&mut self, src: &[u8], frames: &mut Vec<u8>) -> Result<usize> {
-        buffer::all_or_nothing(frames, |frames| {
+        try_alloc::all_or_nothing(frames, |frames| {
             src.chunks(self.frame_len).try_for_each(|input| self.frame(input, frames))
         })
     }
@@ -179,7 +180,7 @@ impl Encoder {
             let [source, target] = &mut self.scratch;
             let source = if index == 0 { input } else { source };
             if index > 0 {
-                require(within_limit(source.len() as u64, MAX_LEN)? <= budget, OVER_BUDGET)?;
+                check_argument(within_limit(source.len() as u64, MAX_LEN)? <= budget, OVER_BUDGET)?;
                 budget -= source.len();
             }
             target.clear();
@@ -187,7 +188,7 @@ impl Encoder {
             self.scratch.swap(0, 1);
         }
         let size = within_limit((output.len() - start) as u64, MAX_LEN)?;
-        require(size <= budget_for(input.len()), OVER_BUDGET)?;
+        check_argument(size <= budget_for(input.len()), OVER_BUDGET)?;
         if count > 1 {
             block::seal(block::MULTIPLE, input.len(), &mut output[start..])?;
         }

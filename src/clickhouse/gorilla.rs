@@ -1,13 +1,16 @@
 //! ClickHouse's `Gorilla`: each value XOR the one before, without its leading and trailing zeros. It
 //! suits floats that change slowly, and keeps their bits exactly.
 
-use super::Element;
-use super::block::{self, read_count, read_prefix, stored_width, with_width, write_prefix};
-use super::runs::{Values, each_batch, expect_codes};
-use super::typed::{Transform, typed_api};
-use crate::bits::{self, BitReader, READY};
+use super::batch::{Values, each_batch, expect_codes};
+use super::block;
+use super::element::Element;
+use super::lanes::{read_count, read_prefix, stored_width, with_width, write_prefix};
+use super::transform::Transform;
+use super::typed_api::typed_api;
+use crate::common::bit_stream::{self, BitReader, READY};
+use crate::common::bounded;
 use crate::kernels::{Lane, Output, vectorized};
-use crate::{Error, Isa, Result, buffer};
+use crate::{Error, Isa, Result};
 
 typed_api!("gorilla", Element);
 
@@ -38,12 +41,12 @@ struct Window {
 fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
     let mut values =
         write_prefix::<L>(input, body)?.chunks_exact(L::BYTES).map(|bytes| L::read(bytes, 0));
-    buffer::put(body, &(values.len() as u32).to_le_bytes())?;
+    bounded::put(body, &(values.len() as u32).to_le_bytes())?;
     let Some(mut previous) = values.next() else { return Ok(()) };
-    buffer::put(body, bytemuck::bytes_of(&previous))?;
+    bounded::put(body, bytemuck::bytes_of(&previous))?;
     let leading_bits = L::BITS.ilog2();
     let mut window = Window::default();
-    bits::write_bounded(body, |writer| {
+    bit_stream::write_bounded(body, |writer| {
         for value in values {
             let xor = (value ^ core::mem::replace(&mut previous, value)).widen();
             if xor == 0 {

@@ -20,39 +20,37 @@ pub mod double_delta;
 pub mod gorilla;
 pub mod t64;
 
+mod batch;
 mod block;
 mod chain;
 mod column_type;
 mod decoder;
+mod element;
 mod encoder;
-mod runs;
+mod lanes;
+mod limits;
 #[cfg(feature = "std")]
-mod streams;
-mod typed;
+mod reader;
+mod transform;
+mod typed_api;
+mod variant;
+#[cfg(feature = "std")]
+mod writer;
 
 use alloc::vec::Vec;
 
 pub use chain::{Chain, Stage};
 pub use column_type::ColumnType;
 pub use decoder::Decoder;
+pub use element::Element;
 pub use encoder::Encoder;
+pub use limits::{DEFAULT_BYTE_LIMIT, DEFAULT_FRAME_LEN, DEFAULT_FRAME_LIMIT};
 #[cfg(feature = "std")]
-pub use streams::{Reader, Writer};
-pub use typed::Element;
+pub use reader::Reader;
+#[cfg(feature = "std")]
+pub use writer::Writer;
 
 use crate::Result;
-
-/// The decoded bytes in a frame, unless [`Encoder::with_frame_len`] says otherwise: 1 MiB, as in
-/// ClickHouse.
-pub const DEFAULT_FRAME_LEN: usize = 1 << 20;
-
-/// The most bytes that a frame may decode to, unless [`Decoder::with_frame_limit`] says otherwise:
-/// 128 MiB. ClickHouse itself stops at 1 GiB.
-pub const DEFAULT_FRAME_LIMIT: usize = crate::limits::CLICKHOUSE_FRAME;
-
-/// The most bytes that [`decompress`] allocates, unless [`Decoder::with_byte_limit`] says otherwise:
-/// 4 GiB less a byte.
-pub const DEFAULT_BYTE_LIMIT: usize = u32::MAX as usize;
 
 /// Compresses `src` with LZ4, ClickHouse's default. Empty input gives no frame at all.
 ///

@@ -1,36 +1,22 @@
 //! ClickHouse's `T64`: it drops the high bits that all the integers share, and transposes the rest in
 //! groups of 64, which helps a codec after it.
 
-use super::Element;
-use super::block::{self, make_room, stored_width as cookie, with_width};
+use super::block;
 use super::column_type::Base;
-use super::typed::{Settings, Transform, typed_api};
-use crate::cursor::Cursor;
-use crate::error::{ensure, expect_len};
-use crate::kernels::planes::{self, GROUP, Layout, Restore};
+use super::element::Element;
+use super::lanes::{stored_width as cookie, with_width};
+use super::transform::{Settings, Transform};
+use super::typed_api::typed_api;
+use crate::common::bounded::{self, expect_more_room};
+use crate::common::checks::{check_format, expect_len};
+use crate::common::cursor::Cursor;
+use crate::kernels::bit_planes::{self, GROUP, Layout, Restore};
 use crate::kernels::{Lane, Output, Scratch, integers};
-use crate::{BLOCK_LEN, Integer, Isa, Result, buffer};
+use crate::{BLOCK_LEN, Integer, Isa, Result};
+
+pub use super::variant::Variant;
 
 typed_api!("t64", Element + Integer);
-
-/// How the kept bits of a group are laid out.
-///
-/// ```
-/// use lanepack::clickhouse::t64::{self, Codec, Variant};
-///
-/// let bytes = Codec::new().with_variant(Variant::Bit).encode(&[1u16, 511, 258])?;
-/// assert_eq!(t64::decode::<u16>(&bytes)?, [1, 511, 258]);
-/// # Ok::<(), lanepack::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Variant {
-    /// Whole bytes where there are any, and bit planes above them.
-    #[default]
-    Byte,
-    /// Bit planes only.
-    Bit,
-}
 
 impl Codec {
     /// Encodes in `variant`. Decoding reads either.
@@ -85,8 +71,8 @@ fn write<L: Lane>(
     body: &mut Output<'_, u8>,
 ) -> Result<()> {
     let (leftover, values) = input.split_at(input.len() % L::BYTES);
-    buffer::put(body, &[base.id | if variant == Variant::Bit { BIT_VARIANT } else { 0 }])?;
-    buffer::put(body, leftover)?;
+    bounded::put(body, &[base.id | if variant == Variant::Bit { BIT_VARIANT } else { 0 }])?;
+    bounded::put(body, leftover)?;
     let flip = if base.signed { L::SIGN } else { L::ZERO };
     let mut aligned = Scratch::<L>::new();
     let bounds = values.chunks(BLOCK_LEN * L::BYTES).map(|bytes| {
@@ -97,13 +83,13 @@ fn write<L: Lane>(
     else {
         return Ok(());
     };
-    buffer::put(
+    bounded::put(
         body,
         [min, max].map(|bound| extend(bound, base.signed).to_le_bytes()).as_flattened(),
     )?;
     let (layout, _) = plan(min, max, base.signed, variant);
-    make_room(body, (values.len() / L::BYTES).div_ceil(GROUP) * layout.group_len())?;
-    planes::split::<L>(isa, values, layout, body);
+    expect_more_room(body, (values.len() / L::BYTES).div_ceil(GROUP) * layout.group_len())?;
+    bit_planes::split::<L>(isa, values, layout, body);
     Ok(())
 }
 
@@ -120,14 +106,14 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
     let stored: [u64; 2] = cursor.read()?;
     let [min, max] = stored.map(L::truncate);
     let flip = if signed { L::SIGN } else { L::ZERO };
-    ensure(
+    check_format(
         [min, max].map(|bound| extend(bound, signed)) == stored && min ^ flip <= max ^ flip,
         "a T64 block's bounds are impossible",
     )?;
     let (layout, restore) = plan(min, max, signed, variant);
     expect_len(count.div_ceil(GROUP) * layout.group_len(), cursor.rest().len())?;
     if layout.bits > 0 {
-        planes::join(isa, cursor.rest(), count, layout, restore, output);
+        bit_planes::join(isa, cursor.rest(), count, layout, restore, output);
         return Ok(());
     }
     let same = [min; 2 * GROUP];

@@ -7,8 +7,9 @@ use core::ops::Range;
 use twox_hash::XxHash3_64;
 
 use super::node::Node;
-use crate::cursor::{Cursor, varint};
-use crate::error::{ensure, within_limit};
+use crate::common::checks::{check_format, within_limit};
+use crate::common::cursor::Cursor;
+use crate::common::varint::varint;
 use crate::kernels::Lane;
 use crate::{BLOCK_LEN, DataType, Error, Isa, Result};
 
@@ -97,13 +98,13 @@ impl<'a> Container<'a> {
         let mut cursor = Cursor::new(bytes);
         cursor.magic(MAGIC, "a lanepack column")?;
         cursor.version(VERSION)?;
-        let data_type = DataType::from_tag(cursor.read()?)?;
+        let data_type = cursor.data_type()?;
         let flags = cursor.read::<u8>()?;
-        ensure(flags <= 1, "a column has unknown flags")?;
+        check_format(flags <= 1, "a column has unknown flags")?;
         let rows = within_limit(cursor.varint()?, isize::MAX as usize)?;
         let segment_rows = BLOCK_LEN
             * cursor.count(MAX_SEGMENT_ROWS / BLOCK_LEN, "a column's segments are too long")?;
-        ensure(segment_rows > 0, "a column's segments are empty")?;
+        check_format(segment_rows > 0, "a column's segments are empty")?;
         let header = Header { data_type, has_nulls: flags == 1, rows, segment_rows };
         let header_bytes = &bytes[..bytes.len() - cursor.rest().len()];
         let directory = cursor.take(header.segment_count() * ENTRY)?;
@@ -123,7 +124,7 @@ impl<'a> Container<'a> {
     fn span(&self, index: usize) -> Result<Range<usize>> {
         let start = self.start(index);
         let end = self.start(index + 1);
-        ensure(
+        check_format(
             start <= end && end <= self.segments.len() as u64,
             "the segment directory runs backwards or past the end",
         )?;
@@ -161,7 +162,7 @@ impl<'a> Container<'a> {
         let mut cursor = Cursor::new(&self.segments[self.span(index)?]);
         let len = self.header.rows_of(index).len();
         let flags: u8 = cursor.read()?;
-        ensure(flags <= self.header.has_nulls.into(), "a segment has unknown flags")?;
+        check_format(flags <= self.header.has_nulls.into(), "a segment has unknown flags")?;
         let validity = (flags == 1).then(|| Node::root(isa, &mut cursor, len)).transpose()?;
         let string_bytes =
             if self.header.data_type == DataType::Bytes { cursor.varint()? } else { 0 };

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::node::Node;
-use crate::cursor::Cursor;
-use crate::error::ensure;
+use crate::common::checks::check_format;
+use crate::common::cursor::Cursor;
 use crate::kernels::Lane;
 use crate::{Error, Result};
 
@@ -27,7 +27,10 @@ impl<'a> Directory<'a> {
     #[inline]
     pub fn read(cursor: &mut Cursor<'a>, blocks: usize) -> Result<Self> {
         let size = usize::from(cursor.read::<u8>()?);
-        ensure(matches!(size, 1 | 2 | 4 | 8), "a block directory has entries of an unknown size")?;
+        check_format(
+            matches!(size, 1 | 2 | 4 | 8),
+            "a block directory has entries of an unknown size",
+        )?;
         Ok(Self { ends: cursor.take(blocks * size)?, size })
     }
 

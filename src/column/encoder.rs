@@ -7,7 +7,7 @@ use super::container::{self, Header, MAX_SEGMENT_ROWS};
 use super::numbers::{self, Kind, Number, Role};
 use super::text::{self, Rows};
 use super::{Codec, DEFAULT_SEGMENT_ROWS, Strings, Value, bitmap, nulls};
-use crate::error::{require, within_limit};
+use crate::common::checks::{check_argument, within_limit};
 use crate::{BLOCK_LEN, DataType, Error, Isa, Result};
 
 /// Encodes columns with nulls, or with other settings than [`encode`](super::encode) has.
@@ -191,7 +191,7 @@ impl Encoder {
 }
 
 fn check_validity(validity: Option<&[u8]>, rows: usize) -> Result<()> {
-    require(
+    check_argument(
         validity.is_none_or(|bits| bits.len() >= rows.div_ceil(8)),
         "the validity bitmap has fewer bits than there are rows",
     )

@@ -8,8 +8,8 @@ use super::directory::Directory;
 use super::node::{Node, pieces};
 use super::numbers::{self, Role};
 use super::report::CodecInfo;
-use crate::cursor::Cursor;
-use crate::error::ensure;
+use crate::common::checks::check_format;
+use crate::common::cursor::Cursor;
 use crate::kernels::{Scratch, vectorized};
 use crate::{BLOCK_LEN, Isa, Result};
 
@@ -70,7 +70,7 @@ impl<'a> Extents<'a> {
             #[inline(always)]
             || sum(lengths),
         );
-        ensure(total == covered.len() as u64, "lengths disagree with their block's size")
+        check_format(total == covered.len() as u64, "lengths disagree with their block's size")
             .map(|()| (covered, lengths))
     }
 
@@ -109,7 +109,7 @@ impl<'a> Extents<'a> {
         total: usize,
         mut visit: impl FnMut(Range<usize>, &[u32]) -> Result<()>,
     ) -> Result<()> {
-        ensure(self.total() == total as u64, "runs do not add up to the rows")?;
+        check_format(self.total() == total as u64, "runs do not add up to the rows")?;
         let mut block = 0;
         let mut above = self.ends.len();
         while above - block > 1 {
@@ -120,7 +120,7 @@ impl<'a> Extents<'a> {
         let mut scratch = Scratch::new();
         while !span.is_empty() {
             let (covered, lengths) = self.block(block, total, &mut scratch)?;
-            ensure(covered.contains(&span.start), "a block of runs is empty")?;
+            check_format(covered.contains(&span.start), "a block of runs is empty")?;
             let mut last = lengths.len() - 1;
             if span.end < covered.end {
                 let within;

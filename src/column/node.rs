@@ -7,8 +7,9 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Codec;
-use crate::cursor::{Cursor, varint};
-use crate::error::ensure;
+use crate::common::checks::check_format;
+use crate::common::cursor::Cursor;
+use crate::common::varint::varint;
 use crate::{BLOCK_LEN, Isa, Result};
 
 /// The most ancestors that a node may have. It bounds the stack, and the work for a row.
@@ -33,7 +34,7 @@ impl<'a> Node<'a> {
 
     #[inline]
     pub fn child(self, cursor: &mut Cursor<'a>, len: usize) -> Result<Self> {
-        ensure(self.depth < MAX_DEPTH, "codecs are nested too deeply")?;
+        check_format(self.depth < MAX_DEPTH, "codecs are nested too deeply")?;
         Ok(Self { depth: self.depth + 1, ..Self::root(self.isa, cursor, len)? })
     }
 

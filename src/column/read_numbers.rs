@@ -7,9 +7,10 @@ use super::filter::Test;
 use super::numbers::{self, Number};
 use super::reader::is_valid;
 use super::{Column, Predicate, Value};
-use crate::error::{expect_room, within_limit};
+use crate::common::checks::{expect_room, expect_type, within_limit};
+use crate::common::try_alloc;
 use crate::kernels::{Output, Scratch};
-use crate::{BLOCK_LEN, Block, Result, buffer};
+use crate::{BLOCK_LEN, Block, Result};
 
 /// From this many rows of one block on, decoding the block beats reading each row.
 pub(super) const DENSE: usize = 4;
@@ -26,9 +27,9 @@ impl<'a> Column<'a> {
     /// The column is of another type, has more rows than the limit or than fit in memory, or has a
     /// damaged segment.
     pub fn decode<T: Value>(&self) -> Result<Vec<T>> {
-        self.data_type().expect(T::STORED_TYPE)?;
+        expect_type(self.data_type(), T::STORED_TYPE)?;
         let len = within_limit(self.len() as u64, self.limit)?;
-        buffer::collect(len, |output| self.lanes(0..len, true, output)).map(T::from_lanes)
+        try_alloc::collect(len, |output| self.lanes(0..len, true, output)).map(T::from_lanes)
     }
 
     /// Like [`decode`](Self::decode), into the front of `values`. Returns the count, and touches
@@ -57,7 +58,7 @@ impl<'a> Column<'a> {
     /// # Errors
     /// The column is of another type, the row does not exist, or its segment is damaged.
     pub fn get<T: Value>(&self, row: usize) -> Result<Option<T>> {
-        self.data_type().expect(T::STORED_TYPE)?;
+        expect_type(self.data_type(), T::STORED_TYPE)?;
         self.with_row(row, |segment, row| {
             is_valid(segment, row)?
                 .then(|| numbers::get(segment.values, row).map(T::from_lane))
@@ -79,7 +80,7 @@ impl<'a> Column<'a> {
     /// # Errors
     /// As for [`get`](Self::get), and if `values` is too small.
     pub fn gather_into<T: Value>(&self, rows: &[usize], values: &mut [T]) -> Result<usize> {
-        self.data_type().expect(T::STORED_TYPE)?;
+        expect_type(self.data_type(), T::STORED_TYPE)?;
         expect_room(rows.len(), values.len())?;
         let pick = |first: usize, output: &mut Output<'_, T::Stored>| {
             self.pick(&rows[first..][..output.room()], output)
@@ -105,7 +106,7 @@ impl<'a> Column<'a> {
     /// # Errors
     /// The column is of another type.
     pub fn blocks<T: Value>(&self) -> Result<Blocks<'a, T>> {
-        self.data_type().expect(T::STORED_TYPE)?;
+        expect_type(self.data_type(), T::STORED_TYPE)?;
         Ok(Blocks { column: *self, next: 0, values: Block([T::default(); BLOCK_LEN]) })
     }
 
@@ -124,7 +125,7 @@ impl<'a> Column<'a> {
     /// # Errors
     /// The column is of another type, `bits` is too small, or a segment is damaged.
     pub fn filter_into<T: Value>(&self, predicate: Predicate<T>, bits: &mut [u8]) -> Result<usize> {
-        self.data_type().expect(T::STORED_TYPE)?;
+        expect_type(self.data_type(), T::STORED_TYPE)?;
         let test =
             Test::new(predicate.map(|value| T::as_lanes(core::slice::from_ref(value))[0]), T::KIND);
         self.filter_segments(bits, &|segment, bits| numbers::filter(segment.values, &test, bits))
@@ -136,7 +137,7 @@ impl<'a> Column<'a> {
         verify: bool,
         values: &mut [T],
     ) -> Result<usize> {
-        self.data_type().expect(T::STORED_TYPE)?;
+        expect_type(self.data_type(), T::STORED_TYPE)?;
         let len = self.check_rows(&rows)?;
         expect_room(len, values.len())?;
         let source = |done: usize, output: &mut Output<'_, T::Stored>| {

@@ -8,8 +8,9 @@ use super::read_numbers::{DENSE, by_block};
 use super::reader::is_valid;
 use super::text::{self, Sink};
 use super::{Column, Predicate, Strings};
-use crate::error::{ensure, within_limit};
-use crate::{BLOCK_LEN, DataType, Result, buffer};
+use crate::common::checks::{check_format, expect_type, within_limit};
+use crate::common::try_alloc;
+use crate::{BLOCK_LEN, DataType, Result};
 
 impl<'a> Column<'a> {
     /// Decodes every string, and checks the checksums.
@@ -54,7 +55,7 @@ impl<'a> Column<'a> {
     /// The column is of another type, the row does not exist, or its segment is damaged or above the
     /// byte limit.
     pub fn get_string(&self, row: usize) -> Result<Option<Vec<u8>>> {
-        self.data_type().expect(DataType::Bytes)?;
+        expect_type(self.data_type(), DataType::Bytes)?;
         self.with_row(row, |segment, row| {
             let decode =
                 || Ok(text::decode_new(segment.values, row..row + 1, self.budget(segment)?)?.bytes);
@@ -67,7 +68,7 @@ impl<'a> Column<'a> {
     /// # Errors
     /// As for [`get_string`](Self::get_string), and if the result is above the byte limit.
     pub fn gather_strings(&self, rows: &[usize]) -> Result<Strings> {
-        self.data_type().expect(DataType::Bytes)?;
+        expect_type(self.data_type(), DataType::Bytes)?;
         let mut gathered = Strings::new();
         let mut span = Strings::new();
         let groups = by_block(rows)
@@ -82,7 +83,7 @@ impl<'a> Column<'a> {
             })?;
             for string in rows.iter().filter_map(|row| span.get(row - first)) {
                 within_limit(gathered.bytes.len() as u64 + string.len() as u64, self.byte_limit)?;
-                buffer::reserve(&mut gathered.bytes, string.len())?;
+                try_alloc::reserve(&mut gathered.bytes, string.len())?;
                 gathered.push(string);
             }
         }
@@ -105,7 +106,7 @@ impl<'a> Column<'a> {
     /// # Errors
     /// The column is of another type.
     pub fn string_blocks(&self) -> Result<StringBlocks<'a>> {
-        self.data_type().expect(DataType::Bytes)?;
+        expect_type(self.data_type(), DataType::Bytes)?;
         Ok(StringBlocks { column: *self, next: 0, segment: Strings::new(), block: Strings::new() })
     }
 
@@ -138,7 +139,7 @@ impl<'a> Column<'a> {
         predicate: Predicate<impl AsRef<[u8]>>,
         bits: &mut [u8],
     ) -> Result<usize> {
-        self.data_type().expect(DataType::Bytes)?;
+        expect_type(self.data_type(), DataType::Bytes)?;
         let predicate = predicate.map(AsRef::as_ref);
         self.filter_segments(bits, &|segment, bits| {
             text::filter(segment.values, predicate, self.budget(segment)?, bits)
@@ -164,14 +165,14 @@ impl<'a> Column<'a> {
             rows,
             &mut Sink::new(self.isa, strings, budget, segment.validity),
         )?;
-        ensure(
+        check_format(
             !whole || strings.bytes.len() - before == budget,
             "a segment has fewer bytes of strings than it claims",
         )
     }
 
     fn append(&self, rows: Range<usize>, verify: bool, strings: &mut Strings) -> Result<()> {
-        self.data_type().expect(DataType::Bytes)?;
+        expect_type(self.data_type(), DataType::Bytes)?;
         let len = within_limit(self.check_rows(&rows)? as u64, self.limit)?;
         let mut touched = 0u64;
         let mut whole = 0u64;
@@ -184,8 +185,8 @@ impl<'a> Column<'a> {
             });
             within_limit(touched, self.byte_limit).map(drop)
         })?;
-        buffer::reserve(&mut strings.offsets, len)?;
-        buffer::reserve(&mut strings.bytes, whole as usize)?;
+        try_alloc::reserve(&mut strings.offsets, len)?;
+        try_alloc::reserve(&mut strings.bytes, whole as usize)?;
         self.each_segment(rows, false, &mut |segment, rows| {
             self.decode_part(segment, rows, strings)
         })

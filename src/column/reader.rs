@@ -10,9 +10,10 @@ use super::container::{Container, Segment};
 use super::node::{block_spans, pieces};
 use super::report::{SegmentInfo, StorageInfo};
 use super::{DEFAULT_STRING_BYTE_LIMIT, numbers, text};
-use crate::error::{expect_index, expect_room, require, within_limit};
+use crate::common::checks::{check_argument, expect_index, expect_room, within_limit};
+use crate::common::try_alloc;
 use crate::kernels::{Scratch, integers};
-use crate::{DEFAULT_VALUE_LIMIT, DataType, Error, Isa, Result, buffer};
+use crate::{DEFAULT_VALUE_LIMIT, DataType, Error, Isa, Result};
 
 /// Encoded bytes, opened for reading. It borrows them at any alignment and copies nothing, so they
 /// may be a memory map, and opening takes the same time for any length.
@@ -219,7 +220,7 @@ impl<'a> Column<'a> {
 
     /// The number of `rows`, if they exist.
     pub(super) fn check_rows(&self, rows: &Range<usize>) -> Result<usize> {
-        require(rows.start <= rows.end, "a range of rows runs backwards")?;
+        check_argument(rows.start <= rows.end, "a range of rows runs backwards")?;
         if rows.end > self.len() {
             return Err(Error::IndexOutOfRange {
                 index: rows.end as u64 - 1,
@@ -260,7 +261,7 @@ impl<'a> Column<'a> {
 
     pub(super) fn new_bitmap(&self, rows: usize) -> Result<Vec<u8>> {
         let len = within_limit(rows as u64, self.limit)?.div_ceil(8);
-        buffer::collect(len, |bits| {
+        try_alloc::collect(len, |bits| {
             bits.repeat(0, len);
             Ok(())
         })

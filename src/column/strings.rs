@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::Result;
-use crate::error::within_limit;
+use crate::common::checks::within_limit;
 
 /// Byte strings laid end to end, with offsets: the buffers of an Arrow `LargeBinary` array.
 ///

@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 
 use super::numbers::{Kind, Number};
+use crate::common::bounded;
 use crate::kernels::{Output, Scratch};
-use crate::{BLOCK_LEN, DataType, Result, buffer};
+use crate::{BLOCK_LEN, DataType, Result};
 
 /// `bool`, `f32`, `f64`, or one of the eight [`Integer`](crate::Integer) types. The trait is sealed.
 ///
@@ -64,7 +65,7 @@ macro_rules! numbers {
 
             #[inline]
             fn fill_from(values: &mut [Self], source: Source<'_, $lane>) -> Result<()> {
-                buffer::overwrite(bytemuck::cast_slice_mut(values), |output| source(0, output)).map(drop)
+                bounded::overwrite(bytemuck::cast_slice_mut(values), |output| source(0, output)).map(drop)
             }
 
             #[inline]

@@ -9,14 +9,14 @@ mod train;
 
 use alloc::vec::Vec;
 
-pub use matcher::Matcher;
-pub use train::train;
-
 use crate::Result;
-use crate::cursor::{Cursor, first_word};
-use crate::error::ensure;
+use crate::common::checks::check_format;
+use crate::common::cursor::{Cursor, first_word};
 use crate::kernels::Lane;
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL, Symbols};
+
+pub use matcher::Matcher;
+pub use train::train;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Symbol {
@@ -46,7 +46,7 @@ impl<'a> Table<'a> {
         let bytes = cursor
             .take(counts.iter().zip(1..).map(|(&count, len)| usize::from(count) * len).sum())?;
         let table = Self { counts, bytes };
-        ensure(table.len() <= ESCAPE.into(), "an FSST table has more than 255 symbols")
+        check_format(table.len() <= ESCAPE.into(), "an FSST table has more than 255 symbols")
             .map(|()| table)
     }
 

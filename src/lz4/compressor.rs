@@ -5,10 +5,11 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::{MAX_INPUT_LEN, Progress, max_compressed_len};
-use crate::error::within_limit;
+use crate::common::checks::within_limit;
+use crate::common::{bounded, try_alloc};
 use crate::kernels::Output;
 use crate::kernels::lz4::{self, Full, fill, greedy, high};
-use crate::{Error, Result, buffer};
+use crate::{Error, Result};
 
 /// A block compressor with a level and a dictionary.
 ///
@@ -89,7 +90,7 @@ impl Compressor {
     /// # Errors
     /// As for [`compress`](super::compress).
     pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
-        buffer::collect(room_for(src)?, |output| self.write(src, output))
+        try_alloc::collect(room_for(src)?, |output| self.write(src, output))
     }
 
     /// [`compress_append`](super::compress_append) with these settings.
@@ -97,7 +98,7 @@ impl Compressor {
     /// # Errors
     /// As for [`compress`](super::compress).
     pub fn compress_append(&mut self, src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
-        buffer::append_counted(dst, room_for(src)?, |output| self.write(src, output))
+        try_alloc::append_counted(dst, room_for(src)?, |output| self.write(src, output))
     }
 
     /// [`compress_into`](super::compress_into) with these settings.
@@ -105,7 +106,7 @@ impl Compressor {
     /// # Errors
     /// As for [`compress_into`](super::compress_into).
     pub fn compress_into(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize> {
-        buffer::overwrite(dst, |output| self.write(src, output))
+        bounded::overwrite(dst, |output| self.write(src, output))
     }
 
     /// [`compress_prefix_into`](super::compress_prefix_into) with these settings.

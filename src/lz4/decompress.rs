@@ -3,10 +3,11 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::error::{expect_len, within_limit};
+use crate::common::checks::{expect_len, within_limit};
+use crate::common::{bounded, try_alloc};
 use crate::kernels::Output;
 use crate::kernels::lz4::{self, WhenFull};
-use crate::{Error, Isa, Result, buffer};
+use crate::{Error, Isa, Result};
 
 /// No block decodes to more than this many times its own size.
 pub(crate) const MAX_EXPANSION: usize = 255;
@@ -158,7 +159,7 @@ impl<'a> Decompressor<'a> {
     /// As for [`decompress_into`].
     #[inline]
     pub fn decompress_into(&self, src: &[u8], dst: &mut [u8]) -> Result<usize> {
-        buffer::overwrite(dst, |output| self.write(src, output, WhenFull::Fail))
+        bounded::overwrite(dst, |output| self.write(src, output, WhenFull::Fail))
     }
 
     /// [`decompress_exact`] with these settings.
@@ -176,7 +177,7 @@ impl<'a> Decompressor<'a> {
     /// As for [`decompress_prefix_into`].
     #[inline]
     pub fn decompress_prefix_into(&self, src: &[u8], dst: &mut [u8]) -> Result<usize> {
-        buffer::overwrite(dst, |output| self.write(src, output, WhenFull::Stop))
+        bounded::overwrite(dst, |output| self.write(src, output, WhenFull::Stop))
     }
 
     /// [`decompress`] with these settings.
@@ -184,7 +185,7 @@ impl<'a> Decompressor<'a> {
     /// # Errors
     /// As for [`decompress`].
     pub fn decompress(&self, src: &[u8], limit: usize) -> Result<Vec<u8>> {
-        buffer::appended(|dst| self.decompress_append(src, limit, dst))
+        try_alloc::appended(|dst| self.decompress_append(src, limit, dst))
     }
 
     /// [`decompress_append`] with these settings.
@@ -195,7 +196,7 @@ impl<'a> Decompressor<'a> {
         let measure = || within_limit(self.decompressed_len(src)? as u64, limit);
         let spare = dst.capacity() - dst.len();
         let mut append = |room| {
-            buffer::append_counted(dst, room, |output| self.write(src, output, WhenFull::Fail))
+            try_alloc::append_counted(dst, room, |output| self.write(src, output, WhenFull::Fail))
         };
         let room = limit.min(src.len().saturating_mul(MAX_EXPANSION));
         if room > src.len().saturating_mul(TRUSTED_EXPANSION).max(spare) {

@@ -17,10 +17,11 @@
 use alloc::vec::Vec;
 
 use super::{Compressor, Decompressor};
-use crate::cursor::Cursor;
-use crate::error::{ensure, within_limit};
+use crate::common::checks::{check_format, within_limit};
+use crate::common::cursor::Cursor;
+use crate::common::{bounded, try_alloc};
 use crate::kernels::Output;
-use crate::{Error, Result, buffer};
+use crate::{Error, Result};
 
 /// Each group is written as one block of this size, which fits Hadoop's default buffer even if it
 /// grows.
@@ -44,7 +45,7 @@ pub const fn max_compressed_len(len: usize) -> usize {
 /// # Errors
 /// Memory runs out.
 pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
-    buffer::appended(|dst| compress_append(src, dst))
+    try_alloc::appended(|dst| compress_append(src, dst))
 }
 
 /// Like [`compress`], onto the end of `dst`. Returns the bytes added.
@@ -52,7 +53,7 @@ pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
 /// # Errors
 /// Memory runs out, and `dst` then holds what it held before.
 pub fn compress_append(src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
-    buffer::append_counted(dst, max_compressed_len(src.len()), |output| write(src, output))
+    try_alloc::append_counted(dst, max_compressed_len(src.len()), |output| write(src, output))
 }
 
 /// Like [`compress`], into the front of `dst`. Returns the bytes written.
@@ -60,7 +61,7 @@ pub fn compress_append(src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
 /// # Errors
 /// They do not fit, which [`max_compressed_len`] rules out.
 pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
-    buffer::overwrite(dst, |output| write(src, output))
+    bounded::overwrite(dst, |output| write(src, output))
 }
 
 /// Decodes to at most `limit` bytes.
@@ -68,7 +69,7 @@ pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
 /// # Errors
 /// As for [`lz4::decompress`](super::decompress), and if a group is not of the size that it claims.
 pub fn decompress(src: &[u8], limit: usize) -> Result<Vec<u8>> {
-    buffer::appended(|dst| decompress_append(src, limit, dst))
+    try_alloc::appended(|dst| decompress_append(src, limit, dst))
 }
 
 /// Like [`decompress`], onto the end of `dst`. Returns the bytes added.
@@ -76,7 +77,7 @@ pub fn decompress(src: &[u8], limit: usize) -> Result<Vec<u8>> {
 /// # Errors
 /// As for [`decompress`], and `dst` then holds what it held before.
 pub fn decompress_append(src: &[u8], limit: usize, dst: &mut Vec<u8>) -> Result<usize> {
-    buffer::all_or_nothing(dst, |dst| {
+    try_alloc::all_or_nothing(dst, |dst| {
         each_block(src, limit, |block, _, left| super::decompress_append(block, left, dst))
             .map(drop)
     })
@@ -109,7 +110,7 @@ fn write(src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
 
 /// Appends a group of one block.
 pub(super) fn write_group(group: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    buffer::put(output, [(group.len() as u32).to_be_bytes(), [0; 4]].as_flattened())?;
+    bounded::put(output, [(group.len() as u32).to_be_bytes(), [0; 4]].as_flattened())?;
     let start = output.len();
     Compressor::new().write(group, output)?;
     let size = (output.len() - start) as u32;
@@ -137,7 +138,7 @@ fn each_block(
         while done < end {
             let size = u32::from_be(cursor.read()?);
             let added = decode(cursor.take(size as usize)?, done, end - done);
-            ensure(
+            check_format(
                 !matches!(added, Err(Error::OutputTooSmall { .. } | Error::LimitExceeded { .. })),
                 "a Hadoop group is longer than it claims",
             )?;

@@ -20,7 +20,8 @@ use alloc::vec::Vec;
 use super::compressor::room_for;
 use super::frame;
 use super::hadoop::{self, GROUP_HEADER, write_group};
-use crate::{Result, buffer};
+use crate::Result;
+use crate::common::{bounded, try_alloc};
 
 /// The size that any `len` bytes compress within.
 #[must_use]
@@ -33,7 +34,7 @@ pub const fn max_compressed_len(len: usize) -> usize {
 /// # Errors
 /// As for [`lz4::compress`](super::compress).
 pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
-    buffer::appended(|dst| compress_append(src, dst))
+    try_alloc::appended(|dst| compress_append(src, dst))
 }
 
 /// Like [`compress`], onto the end of `dst`. Returns the bytes added.
@@ -41,7 +42,7 @@ pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
 /// # Errors
 /// As for [`compress`], and `dst` then holds what it held before.
 pub fn compress_append(src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
-    buffer::append_counted(dst, GROUP_HEADER + room_for(src)?, |output| write_group(src, output))
+    try_alloc::append_counted(dst, GROUP_HEADER + room_for(src)?, |output| write_group(src, output))
 }
 
 /// Like [`compress`], into the front of `dst`. Returns the bytes written.
@@ -49,7 +50,7 @@ pub fn compress_append(src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
 /// # Errors
 /// As for [`lz4::compress_into`](super::compress_into).
 pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
-    buffer::overwrite(dst, |output| write_group(src, output))
+    bounded::overwrite(dst, |output| write_group(src, output))
 }
 
 /// Decodes one page, to at most `limit` bytes. Pass the size in the page's header, and compare the
@@ -58,7 +59,7 @@ pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
 /// # Errors
 /// The page is valid in none of the three forms. The error is that of the form that it begins like.
 pub fn decompress(src: &[u8], limit: usize) -> Result<Vec<u8>> {
-    buffer::appended(|dst| decompress_append(src, limit, dst))
+    try_alloc::appended(|dst| decompress_append(src, limit, dst))
 }
 
 /// Like [`decompress`], onto the end of `dst`. Returns the bytes added.

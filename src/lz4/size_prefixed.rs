@@ -15,10 +15,11 @@ use alloc::vec::Vec;
 
 use super::compressor::room_for;
 use super::{Compressor, Decompressor, MAX_EXPANSION};
-use crate::cursor::Cursor;
-use crate::error::{ensure, expect_len, expect_room, within_limit};
+use crate::Result;
+use crate::common::checks::{check_format, expect_len, expect_room, within_limit};
+use crate::common::cursor::Cursor;
+use crate::common::{bounded, try_alloc};
 use crate::kernels::Output;
-use crate::{Result, buffer};
 
 const PREFIX: usize = 4;
 
@@ -41,7 +42,7 @@ pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
 /// # Errors
 /// As for [`compress`].
 pub fn compress_with(compressor: &mut Compressor, src: &[u8]) -> Result<Vec<u8>> {
-    buffer::appended(|dst| compress_append_with(compressor, src, dst))
+    try_alloc::appended(|dst| compress_append_with(compressor, src, dst))
 }
 
 /// Like [`compress`], onto the end of `dst`. Returns the bytes added.
@@ -72,7 +73,7 @@ pub fn compress_append_with(
     src: &[u8],
     dst: &mut Vec<u8>,
 ) -> Result<usize> {
-    buffer::append_counted(dst, PREFIX + room_for(src)?, |output| write(compressor, src, output))
+    try_alloc::append_counted(dst, PREFIX + room_for(src)?, |output| write(compressor, src, output))
 }
 
 /// Like [`compress`], into the front of `dst`. Returns the bytes written.
@@ -80,7 +81,7 @@ pub fn compress_append_with(
 /// # Errors
 /// As for [`lz4::compress_into`](super::compress_into).
 pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
-    buffer::overwrite(dst, |output| write(&mut Compressor::new(), src, output))
+    bounded::overwrite(dst, |output| write(&mut Compressor::new(), src, output))
 }
 
 /// The size that the prefix claims.
@@ -89,7 +90,7 @@ pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
 /// The prefix is cut short, or claims more than the block could hold.
 pub fn decompressed_len(src: &[u8]) -> Result<usize> {
     let len = Cursor::new(src).read::<u32>()? as usize;
-    ensure(
+    check_format(
         len / MAX_EXPANSION <= src.len() - PREFIX,
         "the size prefix claims more than the block could hold",
     )
@@ -122,7 +123,7 @@ pub fn decompress_with(
     src: &[u8],
     limit: usize,
 ) -> Result<Vec<u8>> {
-    buffer::appended(|dst| decompress_append_with(decompressor, src, limit, dst))
+    try_alloc::appended(|dst| decompress_append_with(decompressor, src, limit, dst))
 }
 
 /// Like [`decompress`], onto the end of `dst`. Returns the bytes added. [`compress_append`] has an
@@ -145,7 +146,7 @@ pub fn decompress_append_with(
     dst: &mut Vec<u8>,
 ) -> Result<usize> {
     let len = within_limit(decompressed_len(src)? as u64, limit)?;
-    buffer::append_counted(dst, len, |output| decompressor.write_exact(&src[PREFIX..], output))
+    try_alloc::append_counted(dst, len, |output| decompressor.write_exact(&src[PREFIX..], output))
 }
 
 /// Like [`decompress`], into the front of `dst`. Returns the length, and touches nothing past it.
@@ -160,7 +161,7 @@ pub fn decompress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
 }
 
 fn write(compressor: &mut Compressor, src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    buffer::put(output, &(src.len() as u32).to_le_bytes())?;
+    bounded::put(output, &(src.len() as u32).to_le_bytes())?;
     compressor.write(src, output)
 }
 

@@ -16,7 +16,7 @@ use crate::column::filter::{Test, float_value};
 use crate::column::node::Node;
 use crate::column::report::CodecInfo;
 use crate::column::{Codec, bitmap};
-use crate::error::ensure;
+use crate::common::checks::check_format;
 use crate::kernels::decimal::{self, MAGIC, Scale};
 use crate::kernels::{Lane, Output, Scratch, vectorized};
 use crate::{BLOCK_LEN, Error, Isa, Result};
@@ -165,7 +165,7 @@ impl<'a> Body<'a> {
     fn read<L: Lane>(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let &[e, f] = cursor.array()?;
-        ensure(f <= e && e <= max_exponent::<L>(), "ALP's exponents are out of range")?;
+        check_format(f <= e && e <= max_exponent::<L>(), "ALP's exponents are out of range")?;
         Ok(Self {
             exponents: Exponents { e, f },
             integers: node.child(&mut cursor, node.len)?,
@@ -182,7 +182,7 @@ impl<'a> Body<'a> {
         mut visit: impl FnMut(usize, L),
     ) -> Result<()> {
         let exceptions = self.exceptions.get(block)?.chunks_exact(2 + L::BYTES);
-        ensure(exceptions.remainder().is_empty(), "an ALP exception is cut short")?;
+        check_format(exceptions.remainder().is_empty(), "an ALP exception is cut short")?;
         for exception in exceptions {
             match usize::from(u16::read(exception, 0)) {
                 position if position < len => visit(position, L::read(&exception[2..], 0)),

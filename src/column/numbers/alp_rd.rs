@@ -13,7 +13,7 @@ use crate::Result;
 use crate::column::Codec;
 use crate::column::node::{Node, block_spans};
 use crate::column::report::CodecInfo;
-use crate::error::ensure;
+use crate::common::checks::check_format;
 use crate::kernels::{Output, Scratch, vectorized};
 
 const MAX_HIGH_BITS: u32 = 16;
@@ -46,7 +46,7 @@ fn search<L: Number>(values: &[L]) -> (u32, usize) {
 fn read<L: Number>(node: Node<'_>) -> Result<(u32, Node<'_>, Node<'_>)> {
     let mut cursor = node.cursor();
     let low_bits = u32::from(cursor.read::<u8>()?);
-    ensure(
+    check_format(
         (L::BITS - MAX_HIGH_BITS..L::BITS).contains(&low_bits),
         "ALP-RD's split is out of range",
     )?;

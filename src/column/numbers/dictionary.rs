@@ -1,8 +1,9 @@
 //! Each distinct value once, and a column of codes. The entries are stored plain, so that any row is
 //! one lookup away and decoding allocates nothing.
 
+use alloc::format;
+use alloc::vec;
 use alloc::vec::Vec;
-use alloc::{format, vec};
 use core::cmp::Reverse;
 use core::ops::Range;
 
@@ -11,8 +12,8 @@ use crate::column::distinct::{Distinct, distinct};
 use crate::column::filter::Test;
 use crate::column::node::{Node, block_spans};
 use crate::column::report::CodecInfo;
-use crate::cursor::varint;
-use crate::kernels::{Output, Scratch, expand};
+use crate::common::varint::varint;
+use crate::kernels::{Output, Scratch, gather};
 use crate::{Error, Result};
 
 pub const NO_ENTRY: Error = Error::corrupt("a dictionary code has no entry");
@@ -67,7 +68,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         let (entries, codes) = read::<L>(node)?;
         let mut scratch = Scratch::new();
         for span in block_spans(rows) {
-            if !expand::look_up(node.isa, entries, decode_span(codes, span, &mut scratch)?, output)
+            if !gather::look_up(node.isa, entries, decode_span(codes, span, &mut scratch)?, output)
             {
                 return Err(NO_ENTRY);
             }

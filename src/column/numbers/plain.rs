@@ -8,7 +8,7 @@ use crate::Result;
 use crate::column::filter::Test;
 use crate::column::node::Node;
 use crate::column::{Codec, bitmap};
-use crate::error::expect_len;
+use crate::common::checks::expect_len;
 use crate::kernels::Output;
 
 pub struct Uncompressed;

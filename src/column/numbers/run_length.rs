@@ -10,8 +10,8 @@ use crate::column::filter::Test;
 use crate::column::node::Node;
 use crate::column::report::CodecInfo;
 use crate::column::{Codec, bitmap};
-use crate::cursor::varint;
-use crate::kernels::{Output, Scratch, expand, vectorized};
+use crate::common::varint::varint;
+use crate::kernels::{self, Output, Scratch, vectorized};
 use crate::{Isa, Result};
 
 /// The body, which numbers and strings share.
@@ -93,7 +93,7 @@ impl<L: Number> NumberCodec<L> for RunLength {
         runs.lengths.each_overlap(rows, node.len, |which, lengths| {
             match lengths {
                 &[len] => output.repeat(super::get(runs.values, which.start)?, len as usize),
-                _ => expand::repeat_each(
+                _ => kernels::runs::repeat_each(
                     node.isa,
                     decode_span(runs.values, which, &mut scratch)?,
                     lengths,

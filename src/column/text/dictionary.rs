@@ -14,7 +14,8 @@ use crate::column::node::{Node, block_spans};
 use crate::column::numbers::{self, NO_ENTRY, Role};
 use crate::column::report::CodecInfo;
 use crate::column::{Codec, Predicate, bitmap};
-use crate::cursor::{first_word, varint};
+use crate::common::cursor::first_word;
+use crate::common::varint::varint;
 use crate::kernels::Scratch;
 use crate::{Isa, Result};
 

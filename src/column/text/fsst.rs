@@ -4,8 +4,9 @@
 //! size of each sixteen strings' codes is stored too, and the symbols' lengths lead on from there.
 
 use alloc::boxed::Box;
+use alloc::format;
+use alloc::vec;
 use alloc::vec::Vec;
-use alloc::{format, vec};
 use core::ops::Range;
 
 use super::analysis::total_bytes;
@@ -14,10 +15,11 @@ use crate::column::extents::Extents;
 use crate::column::node::Node;
 use crate::column::report::CodecInfo;
 use crate::column::{Codec, Predicate, bitmap};
-use crate::error::ensure;
+use crate::common::checks::check_format;
+use crate::common::try_alloc;
 use crate::fsst::{self, Matcher, Table};
 use crate::kernels::fsst::{ESCAPE, Fault, MAX_SYMBOL, Symbols};
-use crate::{BLOCK_LEN, Error, Result, buffer};
+use crate::{BLOCK_LEN, Error, Result};
 
 const GROUP: usize = 16;
 
@@ -88,7 +90,7 @@ impl<'a> Body<'a> {
             groups: Extents::read(node, &mut cursor, node.len.div_ceil(GROUP))?,
             codes: cursor.rest(),
         };
-        ensure(
+        check_format(
             body.groups.total() == body.codes.len() as u64,
             "FSST groups do not add up to their codes",
         )
@@ -178,8 +180,11 @@ impl TextCodec for Fsst {
                 .checked_sub(body.codes.len() - body.find(&symbols, rows.end, node.len)?)
                 .ok_or(MISMATCH)?,
         };
-        ensure(total / MAX_SYMBOL <= count, "FSST strings are longer than their codes allow")?;
-        buffer::append(&mut sink.strings.bytes, total, |bytes| {
+        check_format(
+            total / MAX_SYMBOL <= count,
+            "FSST strings are longer than their codes allow",
+        )?;
+        try_alloc::append(&mut sink.strings.bytes, total, |bytes| {
             match symbols.expand(node.isa, &codes[..count], bytes) {
                 Ok(()) if bytes.room() == 0 => Ok(()),
                 Ok(()) | Err(Fault::OutputFull) => Err(MISMATCH),

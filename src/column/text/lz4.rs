@@ -10,10 +10,11 @@ use crate::column::directory::Blocks;
 use crate::column::extents::Extents;
 use crate::column::node::Node;
 use crate::column::report::CodecInfo;
-use crate::error::{ensure, expect_len};
+use crate::common::checks::{check_format, expect_len};
+use crate::common::try_alloc;
 use crate::kernels::lz4::WhenFull;
 use crate::lz4::{self, Decompressor, MAX_INPUT_LEN};
-use crate::{BLOCK_LEN, Result, buffer};
+use crate::{BLOCK_LEN, Result};
 
 /// The most bytes of a block that an estimate compresses.
 const SAMPLE_BYTES: usize = 128 << 10;
@@ -78,13 +79,13 @@ impl TextCodec for Lz4 {
             let start = sink.strings.bytes.len();
             let skipped = part.covered.start - part.block_start;
             let len = part.covered.end - part.block_start;
-            ensure(
+            check_format(
                 len / lz4::MAX_EXPANSION <= block.len(),
                 "an LZ4 block is too short for its strings",
             )?;
-            ensure(len <= sink.budget, "an LZ4 block holds more than its segment")?;
+            check_format(len <= sink.budget, "an LZ4 block holds more than its segment")?;
             sink.allow(part.covered.len() as u64)?;
-            buffer::append(&mut sink.strings.bytes, len, |bytes| {
+            try_alloc::append(&mut sink.strings.bytes, len, |bytes| {
                 if part.lengths.len() == node.block(part.block).len() {
                     return decompressor.write_exact(block, bytes);
                 }

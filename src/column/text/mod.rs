@@ -13,17 +13,16 @@ mod sink;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-pub use analysis::{Rows, write_best};
-pub use sink::Sink;
-
-use self::sink::Entries;
-
 use super::node::{Node, write_node};
 use super::report::CodecInfo;
 use super::{Codec, Predicate, Strings, bitmap};
-use crate::cursor::Cursor;
-use crate::error::ensure;
+use crate::common::checks::check_format;
+use crate::common::cursor::Cursor;
 use crate::{Error, Result};
+
+use self::sink::Entries;
+pub use analysis::{Rows, write_best};
+pub use sink::Sink;
 
 /// One codec. Rows and ranges of them are never empty, and ranges are within the node.
 trait TextCodec {
@@ -88,7 +87,10 @@ fn child<'a>(
 }
 
 fn check_place(child: Node<'_>, allowed: &[Codec]) -> Result<()> {
-    ensure(may_hold(allowed, child.codec), "a string codec is nested in one that cannot hold it")
+    check_format(
+        may_hold(allowed, child.codec),
+        "a string codec is nested in one that cannot hold it",
+    )
 }
 
 /// Appends a node in the given codec.

@@ -8,7 +8,7 @@ use crate::column::extents::Extents;
 use crate::column::node::{Node, block_spans};
 use crate::column::report::CodecInfo;
 use crate::column::{Codec, Predicate, Strings, bitmap};
-use crate::error::ensure;
+use crate::common::checks::check_format;
 use crate::{BLOCK_LEN, Result};
 
 /// The lengths, and the bytes that they add up to.
@@ -16,7 +16,7 @@ fn read(node: Node<'_>) -> Result<(Extents<'_>, &[u8])> {
     let mut cursor = node.cursor();
     let lengths = Extents::read(node, &mut cursor, node.len)?;
     let bytes = cursor.rest();
-    ensure(lengths.total() == bytes.len() as u64, "strings do not add up to their bytes")
+    check_format(lengths.total() == bytes.len() as u64, "strings do not add up to their bytes")
         .map(|()| (lengths, bytes))
 }
 
@@ -79,7 +79,7 @@ impl TextCodec for Constant {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        ensure(u32::try_from(node.body.len()).is_ok(), "a string is too long")?;
+        check_format(u32::try_from(node.body.len()).is_ok(), "a string is too long")?;
         let mut strings = Strings::new();
         strings.push(node.body);
         let entries = Entries::new(strings);

@@ -11,7 +11,7 @@ use crate::column::node::{Node, block_spans};
 use crate::column::numbers::{self, Role};
 use crate::column::report::CodecInfo;
 use crate::column::{Codec, Strings};
-use crate::error::ensure;
+use crate::common::checks::check_format;
 use crate::kernels::Scratch;
 
 const RESTART: usize = 16;
@@ -80,12 +80,12 @@ impl TextCodec for Prefix {
             let lengths = numbers::decode_span(shared, span.clone(), &mut scratch)?;
             for ((row, &mut shared), rest) in span.zip(lengths).zip(rests.iter()) {
                 let before = if row % RESTART == 0 { 0 } else { current.len() };
-                ensure(
+                check_format(
                     shared as usize <= before,
                     "a string shares more than the one before it has",
                 )?;
                 let len = u64::from(shared) + rest.len() as u64;
-                ensure(
+                check_format(
                     len <= u32::MAX.into() && len <= sink.budget as u64,
                     "a string is too long",
                 )?;

@@ -9,9 +9,10 @@ use core::ops::Range;
 use crate::column::Strings;
 use crate::column::node::Node;
 use crate::column::numbers::{self, NO_ENTRY};
-use crate::error::ensure;
-use crate::kernels::{Scratch, expand, vectorized};
-use crate::{Isa, Result, buffer};
+use crate::common::checks::check_format;
+use crate::common::try_alloc;
+use crate::kernels::{Scratch, gather, vectorized};
+use crate::{Isa, Result};
 
 /// Strings that rows refer to by their number.
 pub struct Entries {
@@ -25,7 +26,7 @@ impl Entries {
     pub fn new(strings: Strings) -> Self {
         let lengths = strings.iter().map(|string| string.len() as u32).collect();
         let (starts, mut bytes) = strings.into_parts();
-        bytes.extend([0; expand::SHORT]);
+        bytes.extend([0; gather::SHORT]);
         Self { bytes, starts, lengths }
     }
 }
@@ -53,13 +54,16 @@ impl<'a> Sink<'a> {
     /// Checks that `more` bytes are within the budget.
     pub fn allow(&self, more: u64) -> Result<()> {
         let total = ((self.strings.bytes.len() - self.start) as u64).saturating_add(more);
-        ensure(total <= self.budget as u64, "a segment has more bytes of strings than it claims")
+        check_format(
+            total <= self.budget as u64,
+            "a segment has more bytes of strings than it claims",
+        )
     }
 
     /// Makes room for `more` bytes, if they are within the budget.
     pub fn reserve(&mut self, more: u64) -> Result<()> {
         self.allow(more)?;
-        buffer::reserve(&mut self.strings.bytes, more as usize)
+        try_alloc::reserve(&mut self.strings.bytes, more as usize)
     }
 
     /// Adds the offsets of strings whose bytes come next.
@@ -76,7 +80,7 @@ impl<'a> Sink<'a> {
     pub fn gather(&mut self, entries: &Entries, codes: &[u32], rows: Range<usize>) -> Result<()> {
         let mut scratch = Scratch::<u32>::new();
         let lengths = scratch.try_fill(|lengths| {
-            expand::look_up(self.isa, bytemuck::cast_slice(&entries.lengths), codes, lengths)
+            gather::look_up(self.isa, bytemuck::cast_slice(&entries.lengths), codes, lengths)
                 .then_some(())
                 .ok_or(NO_ENTRY)
         })?;
@@ -93,9 +97,9 @@ impl<'a> Sink<'a> {
             || lengths.iter().map(|&len| u64::from(len)).sum(),
         );
         self.allow(total)?;
-        buffer::append(&mut self.strings.bytes, total as usize, |bytes| {
+        try_alloc::append(&mut self.strings.bytes, total as usize, |bytes| {
             let starts = codes.iter().map(|&code| entries.starts[code as usize] as usize);
-            expand::concatenate(&entries.bytes, starts.zip(lengths.iter().copied()), bytes);
+            gather::concatenate(&entries.bytes, starts.zip(lengths.iter().copied()), bytes);
             Ok(())
         })?;
         self.push_lengths(lengths);

@@ -8,11 +8,12 @@ use twox_hash::XxHash32;
 
 use super::descriptor::{Descriptor, LEGACY_MAGIC, MAGIC, SKIPPABLE_MAGICS, STORED, checksum};
 use super::window::Window;
-use crate::error::{ensure, require, within_limit};
+use crate::common::checks::{check_argument, check_format, within_limit};
+use crate::common::{bounded, try_alloc};
 use crate::kernels::lz4::{WhenFull, reachable};
 use crate::kernels::{Lane, Output};
 use crate::lz4::{Decompressor, MAX_EXPANSION, Progress, max_compressed_len};
-use crate::{Error, Isa, Result, buffer};
+use crate::{Error, Isa, Result};
 
 const LEGACY_BLOCK: usize = 8 << 20;
 
@@ -191,7 +192,7 @@ impl Decoder {
     /// [`InvalidArgument`](Error::InvalidArgument) if decoded bytes have not been taken.
     pub fn finish(&self) -> Result<()> {
         self.failure.clone().map_or(Ok(()), Err)?;
-        require(self.window.pending().is_empty(), "decoded bytes have not been taken")?;
+        check_argument(self.window.pending().is_empty(), "decoded bytes have not been taken")?;
         if matches!(self.state, State::Magic | State::LegacySize) && self.staged.is_empty() {
             Ok(())
         } else {
@@ -218,7 +219,7 @@ impl Decoder {
     /// As for [`decode`](Self::decode) and [`finish`](Self::finish), and if the result is above the
     /// limit or does not fit in memory.
     pub fn decompress(&mut self, src: &[u8], limit: usize) -> Result<Vec<u8>> {
-        buffer::appended(|dst| self.decompress_append(src, limit, dst))
+        try_alloc::appended(|dst| self.decompress_append(src, limit, dst))
     }
 
     /// Like [`decompress`](Self::decompress), onto the end of `dst`. Returns the bytes added, which
@@ -234,12 +235,12 @@ impl Decoder {
     ) -> Result<usize> {
         self.reset();
         let start = dst.len();
-        buffer::all_or_nothing(dst, |dst| {
+        try_alloc::all_or_nothing(dst, |dst| {
             while !src.is_empty() {
                 src = &src[self.decode(src, &mut [])?.consumed..];
                 let block = self.window.pending();
                 within_limit((dst.len() - start) as u64 + block.len() as u64, limit)?;
-                buffer::reserve(dst, block.len())?;
+                try_alloc::reserve(dst, block.len())?;
                 dst.extend_from_slice(block);
                 self.window.consume(usize::MAX);
             }
@@ -307,7 +308,7 @@ impl Decoder {
         if self.staged.is_empty() && part.len() == wanted {
             written = self.read_item(part, input.len() > 2 * wanted, output)?;
         } else {
-            buffer::reserve(&mut self.staged, part.len())?;
+            try_alloc::reserve(&mut self.staged, part.len())?;
             self.staged.extend_from_slice(part);
             if part.len() == wanted {
                 let item = core::mem::take(&mut self.staged);
@@ -325,7 +326,7 @@ impl Decoder {
         let mut written = 0;
         self.state = match self.state {
             State::LegacySize if word() as usize <= max_compressed_len(LEGACY_BLOCK) => {
-                ensure(word() > 0, "a legacy block is empty")?;
+                check_format(word() > 0, "a legacy block is empty")?;
                 State::LegacyBlock { size: word() as usize }
             }
             State::FirstMagic | State::Magic | State::LegacySize => match word() {
@@ -399,7 +400,10 @@ impl Decoder {
             };
         }
         let size = (word & !STORED) as usize;
-        ensure(size <= self.frame.block_size.bytes(), "a block is larger than its frame allows")?;
+        check_format(
+            size <= self.frame.block_size.bytes(),
+            "a block is larger than its frame allows",
+        )?;
         Ok(if size == 0 && !self.frame.block_checksums {
             State::BlockSize
         } else {
@@ -423,7 +427,7 @@ impl Decoder {
         let decompressor = Decompressor::new().with_isa(self.isa);
         let linked = self.frame.linked;
         let decode = |dictionary: &[u8], output: &mut Output<'_, u8>| match stored {
-            true => buffer::put(output, block),
+            true => bounded::put(output, block),
             false => decompressor
                 .with_dictionary(dictionary)
                 .write(block, output, WhenFull::Fail)

@@ -4,10 +4,11 @@ use core::ops::RangeInclusive;
 
 use twox_hash::XxHash32;
 
-use crate::cursor::Cursor;
-use crate::error::ensure;
+use crate::common::bounded;
+use crate::common::checks::check_format;
+use crate::common::cursor::Cursor;
 use crate::kernels::Output;
-use crate::{Error, Result, buffer};
+use crate::{Error, Result};
 
 pub const MAGIC: u32 = 0x184D_2204;
 pub const LEGACY_MAGIC: u32 = 0x184C_2102;
@@ -90,7 +91,10 @@ impl Descriptor {
         if cursor.read::<u8>()? != (checksum(&covered[..rest.len()]) >> 8) as u8 {
             return Err(Error::ChecksumMismatch);
         }
-        ensure(flags & RESERVED == 0 && sizes & 0x8f == 0, "a frame header has reserved bits set")?;
+        check_format(
+            flags & RESERVED == 0 && sizes & 0x8f == 0,
+            "a frame header has reserved bits set",
+        )?;
         let known = [BlockSize::Kib64, BlockSize::Kib256, BlockSize::Mib1, BlockSize::Mib4];
         let block_size = *known
             .get(usize::from((sizes >> 4).wrapping_sub(BlockSize::FIRST_CODE)))
@@ -115,16 +119,16 @@ impl Descriptor {
             (self.dictionary_id.is_some(), DICTIONARY_ID),
         ];
         let flags = flags.iter().filter(|flag| flag.0).fold(VERSION << 6, |all, flag| all | flag.1);
-        buffer::put(output, &MAGIC.to_le_bytes())?;
+        bounded::put(output, &MAGIC.to_le_bytes())?;
         let start = output.len();
-        buffer::put(output, &[flags, (BlockSize::FIRST_CODE + self.block_size as u8) << 4])?;
+        bounded::put(output, &[flags, (BlockSize::FIRST_CODE + self.block_size as u8) << 4])?;
         if let Some(size) = self.content_size {
-            buffer::put(output, &size.to_le_bytes())?;
+            bounded::put(output, &size.to_le_bytes())?;
         }
         if let Some(id) = self.dictionary_id {
-            buffer::put(output, &id.to_le_bytes())?;
+            bounded::put(output, &id.to_le_bytes())?;
         }
         let header_checksum = (checksum(&output.filled()[start..]) >> 8) as u8;
-        buffer::put(output, &[header_checksum])
+        bounded::put(output, &[header_checksum])
     }
 }

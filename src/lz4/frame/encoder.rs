@@ -8,10 +8,11 @@ use twox_hash::XxHash32;
 
 use super::BlockSize;
 use super::descriptor::{Descriptor, STORED, checksum};
+use crate::common::{bounded, try_alloc};
 use crate::kernels::Output;
 use crate::kernels::lz4::{MAX_OFFSET, reachable};
 use crate::lz4::Compressor;
-use crate::{Error, Result, buffer};
+use crate::{Error, Result};
 
 /// A block's size word and its checksum. No block is longer than its input.
 pub(super) const BLOCK_OVERHEAD: usize = 8;
@@ -117,7 +118,7 @@ impl Encoder {
     /// # Errors
     /// `src` is not of the stated content size, or memory runs out.
     pub fn compress(&mut self, src: &[u8]) -> Result<Vec<u8>> {
-        buffer::appended(|dst| self.compress_append(src, dst))
+        try_alloc::appended(|dst| self.compress_append(src, dst))
     }
 
     /// Like [`compress`](Self::compress), onto the end of `dst`. Returns the bytes added. After an
@@ -126,7 +127,7 @@ impl Encoder {
     /// # Errors
     /// As for [`compress`](Self::compress).
     pub fn compress_append(&mut self, src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
-        buffer::append_counted(dst, max_frame_len(src.len()), |output| self.write(src, output))
+        try_alloc::append_counted(dst, max_frame_len(src.len()), |output| self.write(src, output))
     }
 
     /// Like [`compress`](Self::compress), into the front of `dst`. Returns the length; bytes past it
@@ -136,7 +137,7 @@ impl Encoder {
     /// `src` is not of the stated content size, or the frame does not fit, which
     /// [`max_compressed_len`](super::max_compressed_len) rules out.
     pub fn compress_into(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize> {
-        buffer::overwrite(dst, |output| self.write(src, output))
+        bounded::overwrite(dst, |output| self.write(src, output))
     }
 
     fn write(&mut self, src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
@@ -179,18 +180,18 @@ impl Encoder {
                     [self.history.len().saturating_sub(MAX_OFFSET.min(64 * block.len()))..],
             );
         }
-        buffer::put(output, &[0; 4])?;
+        bounded::put(output, &[0; 4])?;
         let start = output.len();
         let room = output.room().min(block.len() - 1);
         let compressed = output.within(room, |output| self.compressor.write(block, output)).is_ok();
         if !compressed {
-            buffer::put(output, block)?;
+            bounded::put(output, block)?;
         }
         let size = (output.len() - start) as u32 | if compressed { 0 } else { STORED };
         output.filled()[start - 4..start].copy_from_slice(&size.to_le_bytes());
         if self.frame.block_checksums {
             let block_checksum = checksum(&output.filled()[start..]);
-            buffer::put(output, &block_checksum.to_le_bytes())?;
+            bounded::put(output, &block_checksum.to_le_bytes())?;
         }
         if self.frame.content_checksum {
             self.hasher.write(block);
@@ -209,9 +210,9 @@ impl Encoder {
         if let Some(expected) = self.frame.content_size.filter(|&expected| expected != self.len) {
             return Err(Error::LengthMismatch { expected, actual: self.len });
         }
-        buffer::put(output, &[0; 4])?;
+        bounded::put(output, &[0; 4])?;
         if self.frame.content_checksum {
-            buffer::put(output, &self.hasher.finish_32().to_le_bytes())?;
+            bounded::put(output, &self.hasher.finish_32().to_le_bytes())?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use super::Decoder;
-use crate::stream::Inbox;
+use crate::io::inbox::Inbox;
 
 /// Decodes all the frames of a stream: concatenated, skippable and legacy ones too.
 ///

@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use crate::Result;
+use crate::common::try_alloc;
 use crate::kernels::Output;
 use crate::kernels::lz4::{MAX_OFFSET, reachable};
-use crate::{Result, buffer};
 
 /// Linked blocks get at least this much room, so that the history moves only now and then.
 const LINKED_ROOM: usize = 256 << 10;
@@ -65,7 +66,7 @@ impl Window {
     ) -> Result<&[u8]> {
         self.make_room(room);
         let start = self.bytes.len();
-        buffer::reserve(&mut self.bytes, room)?;
+        try_alloc::reserve(&mut self.bytes, room)?;
         Output::continue_in(&mut self.bytes, room, decode)?;
         self.pending = start..self.bytes.len();
         self.history = if linked { self.bytes.len() } else { start };

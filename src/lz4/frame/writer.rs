@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use super::Encoder;
 use super::descriptor::Descriptor;
 use super::encoder::{BLOCK_OVERHEAD, MAX_END};
-use crate::stream::{BlockEncoder, BlockWriter};
-use crate::{Result, buffer};
+use crate::Result;
+use crate::common::try_alloc;
+use crate::io::block_writer::{BlockEncoder, BlockWriter};
 
 /// Compresses what is written to it into a frame. Call [`finish`](Self::finish) at the end, or
 /// [`end_frame`](Self::end_frame) to go on with another.
@@ -79,7 +80,7 @@ impl<W: Write> Writer<W> {
     }
 }
 
-crate::stream::block_writer_methods!(Writer);
+crate::io::block_writer::block_writer_methods!(Writer);
 
 impl BlockEncoder for Encoder {
     const FLUSHES_SHORT_BLOCKS: bool = true;
@@ -93,14 +94,14 @@ impl BlockEncoder for Encoder {
     }
 
     fn begin(&mut self, output: &mut Vec<u8>) -> Result<()> {
-        buffer::append(output, Descriptor::MAX_HEADER, |output| self.begin(output))
+        try_alloc::append(output, Descriptor::MAX_HEADER, |output| self.begin(output))
     }
 
     fn block(&mut self, block: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        buffer::append(output, block.len() + BLOCK_OVERHEAD, |output| self.block(block, output))
+        try_alloc::append(output, block.len() + BLOCK_OVERHEAD, |output| self.block(block, output))
     }
 
     fn end(&mut self, output: &mut Vec<u8>) -> Result<()> {
-        buffer::append(output, MAX_END, |output| self.end(output))
+        try_alloc::append(output, MAX_END, |output| self.end(output))
     }
 }

@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use crate::cursor::{Cursor, unzigzag, varint, zigzag};
-use crate::error::ensure;
+use crate::common::checks::{check_format, check_width};
+use crate::common::cursor::Cursor;
+use crate::common::varint::{unzigzag, varint, zigzag};
 use crate::kernels::layout::{SHORT_ROW, packed_value};
 use crate::kernels::{Lane, Output, Scratch, packing};
-use crate::slices::check_width;
 use crate::{BLOCK_LEN, Error, Isa, Result, delta};
 
 const LANE: u8 = 0b11;
@@ -60,7 +60,10 @@ impl<'a> Block<'a> {
         let &[flags, width] = cursor.array()?;
         let lane_bits = 8 << (flags & LANE);
         let width = u32::from(width);
-        ensure(flags < 2 * PATCHED && lane_bits <= L::BITS, "a packed block has unknown flags")?;
+        check_format(
+            flags < 2 * PATCHED && lane_bits <= L::BITS,
+            "a packed block has unknown flags",
+        )?;
         let min = unzigzag::<L>(cursor.varint()?).widen();
         let factor = if flags & FACTOR != 0 { cursor.varint()? } else { 1 };
         let (top, reference) = if flags & (DELTA | PATCHED) != 0 {
@@ -73,7 +76,7 @@ impl<'a> Block<'a> {
         } else {
             0
         };
-        ensure(factor != 0, "a block's factor is 0")?;
+        check_format(factor != 0, "a block's factor is 0")?;
         Ok(Self {
             len,
             lane_bits,

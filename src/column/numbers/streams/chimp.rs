@@ -6,8 +6,8 @@ use core::hint::select_unpredictable;
 use super::Stream;
 use super::history::{Ring, SLOT_BITS, SLOTS, each_partner, previous_slot};
 use crate::Result;
-use crate::bits::{BitReader, BitWriter};
-use crate::error::ensure;
+use crate::common::bit_stream::{BitReader, BitWriter};
+use crate::common::checks::check_format;
 use crate::kernels::Lane;
 
 /// Counts of leading zeros are rounded down to one of these, and stored as its index.
@@ -83,6 +83,6 @@ impl Stream for Chimp128 {
             )] ^ L::truncate(xor);
             ring[index % SLOTS] = *value;
         }
-        ensure(!impossible, "a Chimp128 code has an impossible length").and(reader.finish())
+        check_format(!impossible, "a Chimp128 code has an impossible length").and(reader.finish())
     }
 }

@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use super::Stream;
 use super::history::{Ring, SLOT_BITS, SLOTS, each_partner};
 use crate::Result;
-use crate::cursor::{Cursor, first_word};
-use crate::error::expect_len;
+use crate::common::checks::expect_len;
+use crate::common::cursor::{Cursor, first_word};
 use crate::kernels::Lane;
 
 pub struct Patas;

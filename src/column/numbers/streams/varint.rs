@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use super::Stream;
 use crate::Result;
-use crate::cursor::{Cursor, unzigzag, varint, zigzag};
+use crate::common::cursor::Cursor;
+use crate::common::varint::{unzigzag, varint, zigzag};
 use crate::kernels::Lane;
 
 pub struct DeltaVarint;

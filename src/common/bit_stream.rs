@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
+use crate::common::bounded;
 use crate::kernels::Output;
-use crate::{Error, Result, buffer};
+use crate::{Error, Result};
 
 /// The bits that are ready after a refill.
 pub const READY: u32 = 56;
@@ -104,7 +105,7 @@ pub struct Bounded<'a, 'b> {
 impl ByteSink for Bounded<'_, '_> {
     #[inline(always)]
     fn put(&mut self, bytes: &[u8]) {
-        if let Err(error) = buffer::put(self.output, bytes) {
+        if let Err(error) = bounded::put(self.output, bytes) {
             self.result = Err(error);
         }
     }

@@ -1,84 +1,12 @@
-//! The buffering that all readers and writers share. It survives short reads and writes, retries
-//! after `Interrupted`, and loses nothing at any other error.
+//! Cuts what is written into blocks, and sends each once it is encoded.
 
 use alloc::vec::Vec;
 use core::fmt;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Write};
 
-use crate::error::require;
-use crate::{Error, Result, buffer};
-
-/// A cut input becomes [`UnexpectedEof`](ErrorKind::UnexpectedEof), a bad argument
-/// [`InvalidInput`](ErrorKind::InvalidInput), and damage [`InvalidData`](ErrorKind::InvalidData).
-/// [`downcast`](io::Error::downcast) gives the original back.
-impl From<Error> for io::Error {
-    fn from(error: Error) -> Self {
-        let kind = match error {
-            Error::Truncated => ErrorKind::UnexpectedEof,
-            Error::OutOfMemory => ErrorKind::OutOfMemory,
-            Error::InvalidArgument { .. } | Error::IndexOutOfRange { .. } => {
-                ErrorKind::InvalidInput
-            }
-            Error::FeatureDisabled { .. } => ErrorKind::Unsupported,
-            _ => ErrorKind::InvalidData,
-        };
-        Self::new(kind, error)
-    }
-}
-
-/// Bytes that have been read and not yet used.
-pub struct Inbox<R> {
-    pub inner: R,
-    read_ahead: usize,
-    bytes: Vec<u8>,
-    start: usize,
-    end: usize,
-}
-
-impl<R: Read> Inbox<R> {
-    /// The buffer's first size.
-    const FIRST_LEN: usize = 64 << 10;
-
-    /// A read may go `read_ahead` bytes past what is wanted, which saves calls for small items.
-    pub fn new(inner: R, read_ahead: usize) -> Self {
-        Self { inner, read_ahead, bytes: Vec::new(), start: 0, end: 0 }
-    }
-
-    /// At least `wanted` bytes, or all that are left. Memory grows only as bytes arrive.
-    pub fn fill(&mut self, wanted: usize) -> io::Result<&[u8]> {
-        if self.end - self.start < wanted {
-            self.bytes.copy_within(self.start..self.end, 0);
-            self.end -= self.start;
-            self.start = 0;
-        }
-        while self.end - self.start < wanted {
-            let limit = wanted.saturating_add(self.read_ahead);
-            if self.end == self.bytes.len() {
-                let len = limit.min((2 * self.end).max(Self::FIRST_LEN));
-                buffer::reserve(&mut self.bytes, len - self.end)?;
-                self.bytes.resize(len, 0);
-            }
-            let limit = limit.min(self.bytes.len());
-            match self.inner.read(&mut self.bytes[self.end..limit]) {
-                Ok(0) => break,
-                Ok(len) => self.end += len,
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(&self.bytes[self.start..self.end])
-    }
-
-    pub fn consume(&mut self, len: usize) {
-        self.start += len;
-    }
-}
-
-impl<R: fmt::Debug> fmt::Debug for Inbox<R> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.inner.fmt(f)
-    }
-}
+use crate::Result;
+use crate::common::checks::check_argument;
+use crate::common::try_alloc;
 
 /// A format that cuts its input into blocks.
 pub trait BlockEncoder {
@@ -153,7 +81,7 @@ impl<W: Write, E: BlockEncoder> BlockWriter<W, E> {
         if bytes.len() == block_len {
             self.encoder.block(bytes, &mut self.outbox)?;
         } else {
-            buffer::reserve(&mut self.partial, bytes.len())?;
+            try_alloc::reserve(&mut self.partial, bytes.len())?;
             self.partial.extend_from_slice(bytes);
         }
         Ok(bytes.len())
@@ -194,7 +122,7 @@ impl<W: Write, E: BlockEncoder> BlockWriter<W, E> {
     }
 
     fn open_frame(&mut self) -> Result<()> {
-        require(self.phase != Phase::Finished, "the writer is finished")?;
+        check_argument(self.phase != Phase::Finished, "the writer is finished")?;
         if self.phase != Phase::InFrame {
             self.encoder.begin(&mut self.outbox)?;
             self.phase = Phase::InFrame;

@@ -5,11 +5,11 @@
 
 use bytemuck::{cast, cast_ref, cast_slice, cast_slice_mut};
 
-use crate::bitpack::packed_len;
-use crate::error::{expect_index, expect_room};
-use crate::kernels::layout::packed_value;
+use super::slice_api::slice_api;
+use super::slice_format::{Scheme, begin_block};
+use crate::common::checks::{check_width, expect_index, expect_room};
+use crate::kernels::layout::{packed_len, packed_value};
 use crate::kernels::{Lane, Output, integers, packing};
-use crate::slices::{Scheme, begin_block, check_width, slice_api};
 use crate::{BLOCK_LEN, Error, Integer, Isa, Result};
 
 /// Packs a block's distances above `reference`, and returns the bytes written: `128 * width`.
@@ -125,11 +125,11 @@ impl Codec {
         packed: &mut [u8],
     ) -> Result<usize> {
         check_width::<T::Lane>(width)?;
-        expect_room(packed_len(width), packed.len())?;
+        expect_room(packed_len::<T::Lane>(BLOCK_LEN, width), packed.len())?;
         let values: &[T::Lane; BLOCK_LEN] = cast_ref(values);
         let reference = cast(reference);
         if packing::pack_block(self.isa, values, width, reference, &mut Output::new(packed)) {
-            Ok(packed_len(width))
+            Ok(packed_len::<T::Lane>(BLOCK_LEN, width))
         } else {
             Err(too_wide(values, width, reference))
         }
@@ -193,7 +193,7 @@ pub(crate) fn frame<L: Lane>(isa: Isa, values: &[L], flip: L) -> (u32, L) {
 #[inline]
 fn check_block<L: Lane>(packed: &[u8], width: u32) -> Result<()> {
     check_width::<L>(width)?;
-    let needed = packed_len(width);
+    let needed = packed_len::<L>(BLOCK_LEN, width);
     let actual = packed.len();
     if actual < needed { Err(Error::PackedTooShort { needed, actual }) } else { Ok(()) }
 }

@@ -1,6 +1,6 @@
 //! Byte rows and bit planes, through bytes and 64-bit words.
 
-use crate::kernels::planes::{BIT_SWAPS, GROUP, Layout, MAX_GROUP, Restore};
+use crate::kernels::bit_planes::{BIT_SWAPS, GROUP, Layout, MAX_GROUP, Restore};
 use crate::kernels::{Lane, Output};
 
 type Row = [u8; GROUP];

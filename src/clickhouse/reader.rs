@@ -1,13 +1,14 @@
-//! Frames from and onto streams.
+//! Frames from a stream.
 
 use alloc::vec::Vec;
 use core::fmt;
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Read};
 
+use super::Decoder;
 use super::block::{CHECKSUM, HEADER};
-use super::{Decoder, Encoder};
-use crate::stream::{BlockEncoder, BlockWriter, Inbox};
-use crate::{Error, Result, buffer};
+use crate::Error;
+use crate::common::try_alloc;
+use crate::io::inbox::Inbox;
 
 /// Decodes the frames of a stream, one in memory at a time.
 ///
@@ -78,7 +79,7 @@ impl<R: Read> BufRead for Reader<R> {
                 .ok_or(Error::Truncated)?;
             self.decoded.clear();
             self.taken = 0;
-            buffer::append(&mut self.decoded, header.decoded_len, |output| {
+            try_alloc::append(&mut self.decoded, header.decoded_len, |output| {
                 self.decoder.append(frame, output)
             })?;
             self.inbox.consume(CHECKSUM + header.size);
@@ -105,47 +106,5 @@ impl<R: fmt::Debug> fmt::Debug for Reader<R> {
             .field("inner", &self.inbox)
             .field("decoder", &self.decoder)
             .finish_non_exhaustive()
-    }
-}
-
-/// Compresses what is written to it into frames. [`flush`](Write::flush) ends the current frame, as
-/// ClickHouse does at a mark or after a packet. [`Reader`] has an example.
-///
-/// **Call [`finish`](Self::finish) or `flush` at the end.** Dropping it writes nothing more, and as
-/// the format has no end mark, a reader cannot tell that the last bytes are missing.
-#[derive(Debug)]
-pub struct Writer<W>(BlockWriter<W, Encoder>);
-
-impl<W: Write> Writer<W> {
-    /// Writes to `inner` with `LZ4`.
-    pub fn new(inner: W) -> Self {
-        Self::with_encoder(inner, Encoder::default())
-    }
-
-    /// Writes with the chain and settings of `encoder`.
-    pub fn with_encoder(inner: W, encoder: Encoder) -> Self {
-        Self(BlockWriter::new(inner, encoder))
-    }
-
-    /// Writes the last frame, flushes the stream and returns it.
-    ///
-    /// # Errors
-    /// The stream fails, or as for [`Encoder::compress`].
-    pub fn finish(mut self) -> io::Result<W> {
-        self.try_finish().map(|()| self.0.inner)
-    }
-}
-
-crate::stream::block_writer_methods!(Writer);
-
-impl BlockEncoder for Encoder {
-    const FLUSHES_SHORT_BLOCKS: bool = true;
-
-    fn block_len(&self) -> usize {
-        self.frame_len
-    }
-
-    fn block(&mut self, block: &[u8], output: &mut Vec<u8>) -> Result<()> {
-        self.compress_append(block, output).map(drop)
     }
 }

@@ -4,7 +4,6 @@ use alloc::vec::Vec;
 
 use bytemuck::Pod;
 
-use crate::error::expect_room;
 use crate::kernels::Output;
 use crate::{Error, Result};
 
@@ -58,23 +57,6 @@ pub fn collect<T: Pod>(
     write: impl FnOnce(&mut Output<'_, T>) -> Result<()>,
 ) -> Result<Vec<T>> {
     appended(|vec| append_counted(vec, room, write))
-}
-
-/// Runs `write` on the caller's buffer, and returns the count written.
-#[inline]
-pub fn overwrite<T: Pod>(
-    buffer: &mut [T],
-    write: impl FnOnce(&mut Output<'_, T>) -> Result<()>,
-) -> Result<usize> {
-    let mut output = Output::new(buffer);
-    write(&mut output)?;
-    Ok(output.len())
-}
-
-/// Appends `bytes`, if they fit.
-#[inline]
-pub fn put(output: &mut Output<'_, u8>, bytes: &[u8]) -> Result<()> {
-    expect_room(output.len() + bytes.len(), output.capacity()).map(|()| output.extend(bytes))
 }
 
 /// Sets the length of `bytes`. New ones are zero.

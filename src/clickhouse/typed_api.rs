@@ -1,121 +1,4 @@
-//! What the four codecs for typed slices share. Their bytes are one block: ClickHouse's header of
-//! nine bytes and the codec's body, without the checksum. That is also what a stage of a chain makes.
-
-use alloc::vec::Vec;
-
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
-
-use super::ColumnType;
-use super::block::{self, HEADER, Header};
-use super::t64::Variant;
-use crate::error::{ensure, expect_room, within_limit};
-use crate::kernels::Output;
-use crate::{Error, Isa, Result, buffer};
-
-/// `f32`, `f64`, or one of the eight [`Integer`](crate::Integer) types. The trait is sealed.
-///
-/// ```
-/// use lanepack::clickhouse::{Element, gorilla};
-///
-/// fn size<T: Element>(values: &[T]) -> lanepack::Result<usize> {
-///     Ok(gorilla::encode(values)?.len())
-/// }
-/// assert!(size(&[1.5f64; 800])? < 130);
-/// # Ok::<(), lanepack::Error>(())
-/// ```
-pub trait Element: Typed {}
-
-/// Unnameable outside the crate, which seals [`Element`].
-pub trait Typed: Pod {
-    #[doc(hidden)]
-    const COLUMN_TYPE: ColumnType;
-}
-
-macro_rules! elements {
-    ($($type:ty: $column:ident),*) => {$(
-        impl Element for $type {}
-
-        impl Typed for $type {
-            const COLUMN_TYPE: ColumnType = ColumnType::$column;
-        }
-    )*};
-}
-elements!(u8: UInt8, u16: UInt16, u32: UInt32, u64: UInt64, i8: Int8, i16: Int16, i32: Int32, i64: Int64, f32: Float32, f64: Float64);
-
-/// What a codec needs to know about its input.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Settings {
-    pub isa: Isa,
-    pub base: super::column_type::Base,
-    pub variant: Variant,
-}
-
-/// One of the four codecs, on bytes of any length.
-#[derive(Debug)]
-pub(super) struct Transform {
-    pub method: u8,
-    pub name: &'static str,
-    /// The most bytes in the body for so many values of a width, besides the leftover bytes.
-    pub max_body_len: fn(count: usize, width: usize) -> usize,
-    pub write: fn(Settings, input: &[u8], body: &mut Output<'_, u8>) -> Result<()>,
-    /// Fills all of the output's room.
-    pub read: fn(Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()>,
-    pub stored_width: fn(body: &[u8]) -> Result<u8>,
-}
-
-impl Transform {
-    pub fn max_block_len(&self, len: usize, width: usize) -> usize {
-        (self.max_body_len)(len / width, width).saturating_add(HEADER + width)
-    }
-
-    pub fn write_block(
-        &self,
-        settings: Settings,
-        input: &[u8],
-        output: &mut Output<'_, u8>,
-    ) -> Result<()> {
-        within_limit(input.len() as u64, u32::MAX as usize)?;
-        block::write(self.method, input.len(), output, |body| (self.write)(settings, input, body))
-    }
-
-    pub fn encode<T: Pod>(&self, settings: Settings, values: &[T]) -> Result<Vec<u8>> {
-        let len = within_limit(size_of_val(values) as u64, u32::MAX as usize)?;
-        buffer::collect(self.max_block_len(len, size_of::<T>()), |output| {
-            self.write_block(settings, cast_slice(values), output)
-        })
-    }
-
-    /// The count and the body of a block of values of `width`.
-    pub fn open<'a>(
-        &self,
-        bytes: &'a [u8],
-        width: usize,
-        limit: usize,
-    ) -> Result<(usize, &'a [u8])> {
-        if bytes.first().is_some_and(|&method| method != self.method) {
-            return Err(Error::WrongFormat { expected: self.name });
-        }
-        let (header, body) = Header::split(bytes, usize::MAX)?;
-        let stored = (self.stored_width)(body)?;
-        if usize::from(stored) != width {
-            return Err(Error::WrongElementSize { stored: stored.into(), requested: width });
-        }
-        ensure(header.decoded_len % width == 0, "the block does not hold whole values")?;
-        Ok((within_limit((header.decoded_len / width) as u64, limit)?, body))
-    }
-
-    pub fn decode<T: Pod>(&self, isa: Isa, bytes: &[u8], limit: usize) -> Result<Vec<T>> {
-        let (count, body) = self.open(bytes, size_of::<T>(), limit)?;
-        buffer::collect(count, |values| values.as_bytes(|bytes| (self.read)(isa, body, bytes)))
-    }
-
-    pub fn decode_into<T: Pod>(&self, isa: Isa, bytes: &[u8], values: &mut [T]) -> Result<usize> {
-        let (count, body) = self.open(bytes, size_of::<T>(), usize::MAX)?;
-        expect_room(count, values.len())?;
-        (self.read)(isa, body, &mut Output::new(cast_slice_mut(&mut values[..count])))
-            .map(|()| count)
-    }
-}
+//! The public functions, which are the same in all codecs for typed slices.
 
 /// Defines a module's `Codec` and its functions, over its `TRANSFORM`, for types with these bounds.
 macro_rules! typed_api {
@@ -134,7 +17,7 @@ macro_rules! typed_api {
         pub struct Codec {
             isa: $crate::Isa,
             limit: Option<usize>,
-            variant: super::t64::Variant,
+            variant: super::variant::Variant,
         }
 
         impl Default for Codec {
@@ -176,7 +59,7 @@ macro_rules! typed_api {
             /// # Errors
             /// As for [`encode_into`].
             pub fn encode_into<T: $($bound)+>(&self, values: &[T], bytes: &mut [u8]) -> $crate::Result<usize> {
-                $crate::buffer::overwrite(bytes, |output| TRANSFORM.write_block(self.settings::<T>(), bytemuck::cast_slice(values), output))
+                $crate::common::bounded::overwrite(bytes, |output| TRANSFORM.write_block(self.settings::<T>(), bytemuck::cast_slice(values), output))
             }
 
             /// [`decode`] with these settings.
@@ -204,11 +87,11 @@ macro_rules! typed_api {
             }
 
             fn limit<T>(&self) -> usize {
-                self.limit.unwrap_or(super::DEFAULT_FRAME_LIMIT / size_of::<T>())
+                self.limit.unwrap_or(super::limits::DEFAULT_FRAME_LIMIT / size_of::<T>())
             }
 
-            fn settings<T: super::Element>(&self) -> super::typed::Settings {
-                super::typed::Settings { isa: self.isa, base: T::COLUMN_TYPE.base(), variant: self.variant }
+            fn settings<T: super::element::Element>(&self) -> super::transform::Settings {
+                super::transform::Settings { isa: self.isa, base: T::COLUMN_TYPE.base(), variant: self.variant }
             }
         }
 

@@ -8,9 +8,10 @@
 
 use bytemuck::{cast, cast_slice};
 
+use super::slice_api::slice_api;
+use super::slice_format::{Scheme, begin_block};
 use crate::kernels::layout::BLOCK_ROW;
 use crate::kernels::{Lane, Output, integers, packing};
-use crate::slices::{Scheme, begin_block, slice_api};
 use crate::{BLOCK_LEN, Integer, Isa, Result, frame_of_reference};
 
 /// The bytes that a block takes at `width`.

@@ -2,8 +2,8 @@
 //! zero codes can be stored in whole steps.
 
 use crate::Result;
-use crate::bits::READY;
-use crate::error::ensure;
+use crate::common::bit_stream::READY;
+use crate::common::checks::check_format;
 use crate::kernels::{Lane, Output};
 
 const BATCH: usize = 512;
@@ -45,7 +45,7 @@ impl<L: Lane> Values<'_, L> {
 
 /// Checks that `stream` can hold `count` codes, which take at least a bit each.
 pub fn expect_codes(count: usize, stream: &[u8]) -> Result<()> {
-    ensure(count.div_ceil(8) <= stream.len(), "a bit stream is too short for its count")
+    check_format(count.div_ceil(8) <= stream.len(), "a bit stream is too short for its count")
 }
 
 /// Calls `decode`, which adds at least one value, until `count` have been appended to `output`.

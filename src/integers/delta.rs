@@ -14,10 +14,11 @@
 //! # Ok::<(), lanepack::Error>(())
 //! ```
 
+use super::slice_api::slice_api;
+use super::slice_format::{Scheme, begin_block};
 use crate::frame_of_reference::frame;
 use crate::kernels::layout::{SHORT_ROW, stripes};
 use crate::kernels::{Lane, Output, Scratch, integers, packing};
-use crate::slices::{Scheme, begin_block, slice_api};
 use crate::{BLOCK_LEN, Isa, Result};
 
 slice_api!("delta", Stepped);

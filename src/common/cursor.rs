@@ -1,8 +1,7 @@
-//! The checked byte reader of every format, and the varints that it reads.
+//! The checked byte reader of every format.
 
-use crate::error::ensure;
-use crate::kernels::Lane;
-use crate::{Error, Result};
+use crate::common::checks::check_format;
+use crate::{DataType, Error, Result};
 
 /// Reads from the front of a slice. Running out is [`Error::Truncated`].
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +54,10 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    pub fn data_type(&mut self) -> Result<DataType> {
+        DataType::from_tag(self.read()?).ok_or(Error::corrupt("unknown element type"))
+    }
+
     /// An unsigned LEB128 number.
     #[inline]
     pub fn varint(&mut self) -> Result<u64> {
@@ -76,7 +79,7 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn count(&mut self, max: usize, otherwise: &'static str) -> Result<usize> {
         let count = self.varint()?;
-        ensure(count <= max as u64, otherwise).map(|()| count as usize)
+        check_format(count <= max as u64, otherwise).map(|()| count as usize)
     }
 
     /// A varint, and that many bytes.
@@ -91,32 +94,6 @@ impl<'a> Cursor<'a> {
     pub fn end(self) -> Result<()> {
         if self.0.is_empty() { Ok(()) } else { Err(Error::TrailingBytes) }
     }
-}
-
-/// The most bytes in a varint.
-pub const MAX_VARINT: usize = 10;
-
-/// The bytes of `value` as an unsigned LEB128 number.
-#[inline]
-pub fn varint(value: u64) -> impl Iterator<Item = u8> {
-    let len = varint_len(value);
-    (0..len).map(move |index| (value >> (7 * index)) as u8 & 0x7f | u8::from(index + 1 < len) << 7)
-}
-
-#[inline]
-pub fn varint_len(value: u64) -> usize {
-    (value | 1).ilog2() as usize / 7 + 1
-}
-
-/// Maps the signed numbers 0, -1, 1, -2 and so on to 0, 1, 2, 3 and so on.
-#[inline]
-pub fn zigzag<L: Lane>(value: L) -> u64 {
-    (value << 1 ^ L::ZERO.wrapping_sub(value >> (L::BITS - 1))).widen()
-}
-
-#[inline]
-pub fn unzigzag<L: Lane>(code: u64) -> L {
-    L::truncate(code >> 1 ^ (code & 1).wrapping_neg())
 }
 
 /// The first eight bytes, little-endian, with zeros for missing ones.

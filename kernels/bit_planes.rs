@@ -50,8 +50,8 @@ pub fn split<L: Lane>(isa: Isa, values: &[u8], layout: Layout, groups: &mut Outp
         unsafe {
             with_vector!(
                 isa,
-                |V| kernels::generic::planes::split::<V, L>(values, layout, groups),
-                kernels::scalar::planes::split::<L>(values, layout, groups)
+                |V| kernels::generic::bit_planes::split::<V, L>(values, layout, groups),
+                kernels::scalar::bit_planes::split::<L>(values, layout, groups)
             );
         }
     }
@@ -75,8 +75,10 @@ pub fn join<L: Lane>(
         unsafe {
             with_vector!(
                 isa,
-                |V| kernels::generic::planes::join::<V, L>(groups, count, layout, restore, values),
-                kernels::scalar::planes::join(groups, count, layout, restore, values)
+                |V| kernels::generic::bit_planes::join::<V, L>(
+                    groups, count, layout, restore, values
+                ),
+                kernels::scalar::bit_planes::join(groups, count, layout, restore, values)
             );
         }
     };

@@ -1,0 +1,8 @@
+//! What all formats share: checked reading, checked writing, and allocation that may fail.
+
+pub mod bit_stream;
+pub mod bounded;
+pub mod checks;
+pub mod cursor;
+pub mod try_alloc;
+pub mod varint;

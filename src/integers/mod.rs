@@ -1,0 +1,8 @@
+//! The three codecs for integers, and the format for slices that they share.
+
+pub mod bitpack;
+pub mod delta;
+pub mod frame_of_reference;
+
+mod slice_api;
+mod slice_format;
