@@ -82,8 +82,8 @@ impl Shape {
             return false;
         }
         let agrees = place.wrapping_sub(self.stretch_end) < 2 * EVIDENCE;
-        self.stretch =
-            if agrees { 4 * self.stretch } else { 0 }.clamp(*STRETCH.start(), *STRETCH.end());
+        let stretch = if agrees { 4 * self.stretch } else { 0 };
+        self.stretch = stretch.clamp(*STRETCH.start(), *STRETCH.end());
         self.stretch_end = place.wrapping_add(self.stretch);
         // Half the evidence carries over to the next sample.
         self.paid_until = self.stretch_end.wrapping_add(EVIDENCE / 2);

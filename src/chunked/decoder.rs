@@ -4,8 +4,8 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::info::in_chunk;
-use super::{Algorithm, CHECKSUM, Info};
+use super::info::{CHECKSUM, in_chunk};
+use super::{Algorithm, Info};
 use crate::common::checks::{expect_index, expect_room, within_limit};
 use crate::common::try_alloc;
 use crate::external::{self, Decompress};

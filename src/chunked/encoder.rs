@@ -5,12 +5,16 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Algorithm, DEFAULT_CHUNK_LEN, DICTIONARY_KEY, Info, MAX_CHUNK_LEN};
+use super::info::{DICTIONARY_KEY, MAX_CHUNK_LEN};
+use super::{Algorithm, Info};
 use crate::common::checks::{check_argument, within_limit};
 use crate::common::{bounded, try_alloc};
 use crate::external::{self, Compress};
 use crate::lz4::{Compressor, size_prefixed};
 use crate::{Error, Result};
+
+/// The bytes in a chunk, unless [`Encoder::with_chunk_len`] says otherwise.
+pub const DEFAULT_CHUNK_LEN: usize = 4096;
 
 /// The settings of a chunked file, and the means to write one in memory.
 ///

@@ -5,10 +5,19 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use super::{Algorithm, CHECKSUM, DICTIONARY_KEY, MAX_CHUNK_LEN};
+use super::Algorithm;
 use crate::common::checks::{check_format, within_limit};
 use crate::common::cursor::Cursor;
 use crate::{Error, Result};
+
+/// The most bytes in a chunk: 64 MiB. A file that claims more is refused.
+pub const MAX_CHUNK_LEN: usize = crate::limits::CHUNK;
+
+/// What the keys of the options that hold a dictionary start with. A part's number follows.
+pub(super) const DICTIONARY_KEY: &str = ".dictionary.";
+
+/// The bytes of a chunk's CRC-32.
+pub(super) const CHECKSUM: usize = 4;
 
 /// The contents of `CompressionInfo.db`: how a data file is compressed, and where its chunks start.
 ///
@@ -52,6 +61,17 @@ fn agree(mut cursor: Cursor<'_>, chunk_len: usize) -> Result<bool> {
     Ok(matches!(u64::from(count).checked_sub(len.div_ceil(chunk_len as u64)), Some(0 | 1)))
 }
 
+/// Whether the fields after the chunk length begin with Cassandra's largest compressed length.
+fn has_max_compressed_len(cursor: Cursor<'_>, chunk_len: usize) -> Result<bool> {
+    // A length of 8 bytes, a count of 4 and offsets of 8 leave a remainder without that field.
+    if !cursor.rest().len().is_multiple_of(8) {
+        return Ok(false);
+    }
+    // A file without the field that is cut short may leave none too, but its numbers agree as they are.
+    let after_field = Cursor::new(cursor.rest().get(4..).unwrap_or_default());
+    Ok(agree(after_field, chunk_len)? || !agree(cursor, chunk_len)?)
+}
+
 impl Info {
     /// Parses the file. It tells ScyllaDB's layout from that of Cassandra 4 and later by the length.
     ///
@@ -70,11 +90,7 @@ impl Info {
             .collect::<Result<_>>()?;
         let chunk_len = within_limit(u32::from_be(cursor.read()?).into(), MAX_CHUNK_LEN)?;
         check_format(chunk_len.is_power_of_two(), "the chunk length is not a power of two")?;
-        // A length of 8 bytes, a count of 4 and offsets of 8 leave a remainder without this field. So
-        // does a file that is cut short, but its numbers agree as they are.
-        let has_max = cursor.rest().len().is_multiple_of(8)
-            && (agree(Cursor::new(&cursor.rest()[cursor.rest().len().min(4)..]), chunk_len)?
-                || !agree(cursor, chunk_len)?);
+        let has_max = has_max_compressed_len(cursor, chunk_len)?;
         let max_compressed_len = has_max.then(|| cursor.read().map(u32::from_be)).transpose()?;
         let agrees = agree(cursor, chunk_len)?;
         let len = u64::from_be(cursor.read()?);
@@ -162,16 +178,16 @@ impl Info {
         crate::common::checks::expect_index(index, self.offsets.len())?;
         let start = self.offsets[index];
         let end = self.offsets.get(index + 1).copied().unwrap_or(data_len);
+        let len = end.saturating_sub(start);
+        if end > data_len || len < CHECKSUM as u64 {
+            return Err(in_chunk(index, Error::corrupt("the chunk lies past the end of the data")));
+        }
         // No compressor doubles its input, and a padded chunk is no longer than a whole one.
-        let checked = check_format(
-            end <= data_len && end.saturating_sub(start) >= CHECKSUM as u64,
-            "the chunk lies past the end of the data",
-        )
-        .and(check_format(
-            end.saturating_sub(start) <= 2 * self.chunk_len as u64 + 1024,
-            "the chunk is longer than any compressor makes it",
-        ));
-        checked.map(|()| start..end).map_err(|cause| in_chunk(index, cause))
+        if len > 2 * self.chunk_len as u64 + 1024 {
+            let cause = Error::corrupt("the chunk is longer than any compressor makes it");
+            return Err(in_chunk(index, cause));
+        }
+        Ok(start..end)
     }
 
     /// The dictionary that the options hold, which may be empty.

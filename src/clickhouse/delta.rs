@@ -3,7 +3,7 @@
 
 use super::block;
 use super::element::Element;
-use super::lanes::{read_prefix, stored_width, with_width, write_prefix};
+use super::lanes::{PREFIX, read_prefix, stored_width, with_width, write_prefix};
 use super::transform::Transform;
 use super::typed_api::typed_api;
 use crate::common::bounded::expect_more_room;
@@ -16,7 +16,7 @@ typed_api!("delta", Element);
 pub(super) static TRANSFORM: Transform = Transform {
     method: block::DELTA,
     name: "a ClickHouse Delta block",
-    max_body_len: |count, width| (count * width).saturating_add(2),
+    max_body_len: |count, width| (count * width).saturating_add(PREFIX),
     write: |settings, input, body| {
         with_width!(settings.base.width, write(settings.isa, input, body))
     },

@@ -4,7 +4,9 @@
 use super::batch::{Values, each_batch, expect_codes};
 use super::block;
 use super::element::Element;
-use super::lanes::{read_count, read_prefix, stored_width, with_width, write_prefix};
+use super::lanes::{
+    COUNTED_PREFIX, read_count, read_prefix, stored_width, with_width, write_prefix,
+};
 use super::transform::Transform;
 use super::typed_api::typed_api;
 use crate::common::bit_stream::{self, BitReader, READY};
@@ -18,10 +20,8 @@ pub(super) static TRANSFORM: Transform = Transform {
     method: block::DOUBLE_DELTA,
     name: "a ClickHouse DoubleDelta block",
     max_body_len: |count, width| {
-        count
-            .div_ceil(8)
-            .saturating_mul([12, 37, 69, 69][width.ilog2() as usize])
-            .saturating_add(6 + 2 * width)
+        let codes = count.div_ceil(8).saturating_mul(longest_code(8 * width));
+        codes.saturating_add(COUNTED_PREFIX + 2 * width)
     },
     write: |settings, input, body| with_width!(settings.base.width, write(input, body)),
     read: |isa, body, output| with_width!(stored_width(body)?, read(isa, body, output)),
@@ -51,6 +51,37 @@ const CLASSES: [Class; 5] = [
     Class { prefix: 0b11111, prefix_bits: 5, magnitude_bits: 63, changes: i64::MIN..=i64::MAX },
 ];
 
+impl Class {
+    fn of(change: i64) -> &'static Self {
+        // Each class holds those before it, so counting them takes no branch.
+        &CLASSES[CLASSES.iter().filter(|class| !class.changes.contains(&change)).count()]
+    }
+
+    const fn total_bits(&self) -> u32 {
+        self.prefix_bits + 1 + self.magnitude_bits
+    }
+}
+
+/// The bits of the code for the most negative change.
+fn longest_code(value_bits: usize) -> usize {
+    Class::of(i64::MIN >> (64 - value_bits)).total_bits() as usize
+}
+
+/// The total bits and the magnitude's bits of the codes that start with zero to four ones, a byte
+/// each. Shifting a constant is quicker than loading from [`CLASSES`].
+const CODE_SIZES: [u64; 2] = {
+    // The code for no change is a single zero bit.
+    let mut totals = 1;
+    let mut magnitudes = 0;
+    let mut ones = 1;
+    while ones < CLASSES.len() {
+        totals |= (CLASSES[ones - 1].total_bits() as u64) << (8 * ones);
+        magnitudes |= (CLASSES[ones - 1].magnitude_bits as u64) << (8 * ones);
+        ones += 1;
+    }
+    [totals, magnitudes]
+};
+
 fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
     let mut values =
         write_prefix::<L>(input, body)?.chunks_exact(L::BYTES).map(|bytes| L::read(bytes, 0));
@@ -71,8 +102,7 @@ fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
                 writer.write(0, 1);
                 continue;
             }
-            let class =
-                &CLASSES[CLASSES.iter().filter(|class| !class.changes.contains(&change)).count()];
+            let class = Class::of(change);
             writer.write(class.prefix << 1 | u64::from(change < 0), class.prefix_bits + 1);
             writer.write(change.unsigned_abs() - 1, class.magnitude_bits);
         }
@@ -115,9 +145,8 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
                     }
                     let ones = word.leading_ones();
                     let change = if ones < 5 {
-                        // A table in a constant: the total bits and the magnitude's, for no ones to four.
-                        let [total, magnitude_bits] = [0x25_10_0c_09_01u64, 0x1f_0b_08_06_00]
-                            .map(|table| (table >> (8 * ones)) as u8);
+                        let [total, magnitude_bits] =
+                            CODE_SIZES.map(|table| (table >> (8 * ones)) as u8);
                         let code = reader.take(total.into());
                         signed(
                             code >> magnitude_bits & 1,

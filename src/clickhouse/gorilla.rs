@@ -4,7 +4,9 @@
 use super::batch::{Values, each_batch, expect_codes};
 use super::block;
 use super::element::Element;
-use super::lanes::{read_count, read_prefix, stored_width, with_width, write_prefix};
+use super::lanes::{
+    COUNTED_PREFIX, read_count, read_prefix, stored_width, with_width, write_prefix,
+};
 use super::transform::Transform;
 use super::typed_api::typed_api;
 use crate::common::bit_stream::{self, BitReader, READY};
@@ -18,10 +20,8 @@ pub(super) static TRANSFORM: Transform = Transform {
     method: block::GORILLA,
     name: "a ClickHouse Gorilla block",
     max_body_len: |count, width| {
-        count
-            .div_ceil(8)
-            .saturating_mul([17, 27, 45, 79][width.ilog2() as usize])
-            .saturating_add(6 + width)
+        let codes = count.div_ceil(8).saturating_mul(longest_code(8 * width));
+        codes.saturating_add(COUNTED_PREFIX + width)
     },
     write: |settings, input, body| with_width!(settings.base.width, write(input, body)),
     read: |isa, body, output| with_width!(stored_width(body)?, read(isa, body, output)),
@@ -30,6 +30,13 @@ pub(super) static TRANSFORM: Transform = Transform {
 
 const SAME_WINDOW: u64 = 0b10;
 const NEW_WINDOW: u64 = 0b11;
+
+/// The bits of a code that sets a new window over all of a value: two flags, the count of leading
+/// zeros, the length, and the XOR.
+const fn longest_code(value_bits: usize) -> usize {
+    let leading_bits = value_bits.ilog2() as usize;
+    2 + leading_bits + (leading_bits + 1) + value_bits
+}
 
 /// The bits of an XOR that are stored. A length of 0 means that none has been set.
 #[derive(Clone, Copy, Default)]

@@ -6,6 +6,12 @@ use crate::common::checks::expect_len;
 use crate::common::cursor::Cursor;
 use crate::kernels::{Lane, Output};
 
+/// The bytes of the width and of the count of leftover bytes.
+pub const PREFIX: usize = 2;
+
+/// The same, and the count of values that a bit stream starts with.
+pub const COUNTED_PREFIX: usize = PREFIX + 4;
+
 /// Appends how Delta, DoubleDelta and Gorilla begin: the width, and the leftover bytes, which are the
 /// input's first. Returns the whole values.
 pub fn write_prefix<'a, L: Lane>(input: &'a [u8], output: &mut Output<'_, u8>) -> Result<&'a [u8]> {
@@ -22,7 +28,7 @@ pub fn read_prefix<'a, L: Lane>(
     output: &mut Output<'_, u8>,
 ) -> Result<(Cursor<'a>, usize)> {
     let mut cursor = Cursor::new(body);
-    cursor.take(2)?;
+    cursor.take(PREFIX)?;
     output.extend(cursor.take(len % L::BYTES)?);
     Ok((cursor, len / L::BYTES))
 }

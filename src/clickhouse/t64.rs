@@ -4,7 +4,7 @@
 use super::block;
 use super::column_type::Base;
 use super::element::Element;
-use super::lanes::{stored_width as cookie, with_width};
+use super::lanes::with_width;
 use super::transform::{Settings, Transform};
 use super::typed_api::typed_api;
 use crate::common::bounded::{self, expect_more_room};
@@ -26,6 +26,9 @@ impl Codec {
     }
 }
 
+/// The type's id, and the least and greatest value at 64 bits.
+const HEADER: usize = 1 + 2 * 8;
+
 /// In the first byte, above the type's id.
 const BIT_VARIANT: u8 = 0x80;
 
@@ -33,7 +36,7 @@ pub(super) static TRANSFORM: Transform = Transform {
     method: block::T64,
     name: "a ClickHouse T64 block",
     max_body_len: |count, width| {
-        count.div_ceil(GROUP).saturating_mul(GROUP * width).saturating_add(17)
+        count.div_ceil(GROUP).saturating_mul(GROUP * width).saturating_add(HEADER)
     },
     write: |settings, input, body| with_width!(settings.base.width, write(settings, input, body)),
     read: |isa, body, output| with_width!(base(body)?.width, read(isa, body, output)),
@@ -41,7 +44,7 @@ pub(super) static TRANSFORM: Transform = Transform {
 };
 
 fn base(body: &[u8]) -> Result<Base> {
-    Base::from_id(cookie(body)? & !BIT_VARIANT)
+    Base::from_id(Cursor::new(body).read::<u8>()? & !BIT_VARIANT)
 }
 
 /// A value as it is stored in the bounds.
@@ -75,14 +78,18 @@ fn write<L: Lane>(
     bounded::put(body, leftover)?;
     let flip = if base.signed { L::SIGN } else { L::ZERO };
     let mut aligned = Scratch::<L>::new();
-    let bounds = values.chunks(BLOCK_LEN * L::BYTES).map(|bytes| {
-        integers::min_max(isa, aligned.fill(|values| values.extend_bytes(bytes)), flip)
-    });
-    let Some((min, max)) = bounds
-        .reduce(|a, b| ((a.0 ^ flip).min(b.0 ^ flip) ^ flip, (a.1 ^ flip).max(b.1 ^ flip) ^ flip))
-    else {
+    if values.is_empty() {
         return Ok(());
-    };
+    }
+    // XOR with `flip` puts the values in unsigned order.
+    let mut min = !flip;
+    let mut max = flip;
+    for bytes in values.chunks(BLOCK_LEN * L::BYTES) {
+        let block = aligned.fill(|block| block.extend_bytes(bytes));
+        let (least, greatest) = integers::min_max(isa, block, flip);
+        min = (min ^ flip).min(least ^ flip) ^ flip;
+        max = (max ^ flip).max(greatest ^ flip) ^ flip;
+    }
     bounded::put(
         body,
         [min, max].map(|bound| extend(bound, base.signed).to_le_bytes()).as_flattened(),

@@ -106,16 +106,24 @@ fn choose(mut candidates: Vec<(u32, Symbol)>) -> Vec<Symbol> {
     // The same symbol can come from several pairs.
     candidates.sort_unstable_by_key(|candidate| (candidate.1.bytes, candidate.1.len));
     candidates.dedup_by(|next, kept| {
-        kept.0 += if next.1 == kept.1 { next.0 } else { 0 };
-        next.1 == kept.1
+        let same = next.1 == kept.1;
+        if same {
+            kept.0 += next.0;
+        }
+        same
     });
     candidates.sort_unstable_by(|a, b| b.cmp(a));
     let mut taken = [false; SLOTS];
-    let symbols = candidates.into_iter().map(|candidate| candidate.1);
-    symbols
-        .filter(|symbol| {
-            symbol.len < 3 || !core::mem::replace(&mut taken[slot(symbol.bytes)], true)
-        })
-        .take(ESCAPE.into())
-        .collect()
+    let mut chosen = Vec::new();
+    for (_, symbol) in candidates {
+        // The matcher holds one symbol of three bytes or more for each slot.
+        if symbol.len >= 3 && core::mem::replace(&mut taken[slot(symbol.bytes)], true) {
+            continue;
+        }
+        chosen.push(symbol);
+        if chosen.len() == ESCAPE.into() {
+            break;
+        }
+    }
+    chosen
 }

@@ -52,8 +52,11 @@ fn overlapping<const DICTIONARY: bool>(
     current: Match,
 ) -> Option<Match> {
     // After a short match, one that only touches its last byte is worth a second search.
-    let mut places = [3, 1].into_iter().take(if current.len < 7 { 2 } else { 1 });
-    places.find_map(|back| finder.find(current.end() - back, current.start, current.len))
+    let found = finder.find(current.end() - 3, current.start, current.len);
+    if found.is_some() || current.len >= 7 {
+        return found;
+    }
+    finder.find(current.end() - 1, current.start, current.len)
 }
 
 /// What is left of `second` if `first` keeps all that costs it nothing. No match may start at `end`.
