@@ -14,45 +14,27 @@
 //! # Ok::<(), lanepack::Error>(())
 //! ```
 
-mod bitmap;
-mod codec;
-mod container;
-mod directory;
-mod distinct;
-mod encoder;
-mod extents;
-mod filter;
-mod node;
-mod nulls;
-mod numbers;
-mod read_numbers;
-mod read_strings;
-mod reader;
-mod report;
-mod strings;
-mod text;
+// Imports run one way: `data` and `format`, then `codecs`, then `writing` and `reading`.
+mod codecs;
+mod data;
+mod format;
+mod reading;
 mod value;
+mod writing;
 
 use alloc::vec::Vec;
 
-pub use codec::Codec;
-pub use encoder::Encoder;
-pub use filter::Predicate;
-pub use read_numbers::Blocks;
-pub use read_strings::StringBlocks;
-pub use reader::Column;
-pub use report::{CodecInfo, SegmentInfo, StorageInfo};
-pub use strings::Strings;
+pub use data::predicate::Predicate;
+pub use data::strings::Strings;
+pub use format::codec::Codec;
+pub use format::report::{CodecInfo, SegmentInfo, StorageInfo};
+pub use reading::column::{Column, DEFAULT_STRING_BYTE_LIMIT};
+pub use reading::numbers::Blocks;
+pub use reading::strings::StringBlocks;
 pub use value::Value;
+pub use writing::encoder::{DEFAULT_SEGMENT_ROWS, Encoder};
 
 use crate::{Error, Result};
-
-/// The rows in a segment, unless [`Encoder::with_segment_rows`] says otherwise.
-pub const DEFAULT_SEGMENT_ROWS: usize = 122_880;
-
-/// The most bytes of strings that one call decodes, unless [`Column::with_byte_limit`] says
-/// otherwise: 8 GiB, or 1 GiB on a 32-bit target.
-pub const DEFAULT_STRING_BYTE_LIMIT: usize = crate::limits::STRING_BYTES;
 
 /// Encodes a column without nulls. The result is never larger than the values and their headers.
 ///

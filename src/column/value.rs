@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::numbers::{Kind, Number};
+use super::codecs::interface::Number;
 use crate::common::bounded;
 use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, DataType, Result};
@@ -31,8 +31,6 @@ pub trait Stored: Sized {
     type Stored: Number;
     #[doc(hidden)]
     const STORED_TYPE: DataType;
-    #[doc(hidden)]
-    const KIND: Kind;
 
     #[doc(hidden)]
     fn as_lanes(values: &[Self]) -> &[Self::Stored];
@@ -45,13 +43,12 @@ pub trait Stored: Sized {
 }
 
 macro_rules! numbers {
-    ($($type:ty: $lane:ty, $tag:ident, $kind:ident;)*) => {$(
+    ($($type:ty: $lane:ty, $tag:ident;)*) => {$(
         impl Value for $type {}
 
         impl Stored for $type {
             type Stored = $lane;
             const STORED_TYPE: DataType = DataType::$tag;
-            const KIND: Kind = Kind::$kind;
 
             #[inline]
             fn as_lanes(values: &[Self]) -> &[$lane] {
@@ -77,9 +74,9 @@ macro_rules! numbers {
 }
 
 numbers! {
-    u8: u8, U8, Unsigned; u16: u16, U16, Unsigned; u32: u32, U32, Unsigned; u64: u64, U64, Unsigned;
-    i8: u8, I8, Signed; i16: u16, I16, Signed; i32: u32, I32, Signed; i64: u64, I64, Signed;
-    f32: u32, F32, Float; f64: u64, F64, Float;
+    u8: u8, U8; u16: u16, U16; u32: u32, U32; u64: u64, U64;
+    i8: u8, I8; i16: u16, I16; i32: u32, I32; i64: u64, I64;
+    f32: u32, F32; f64: u64, F64;
 }
 
 impl Value for bool {}
@@ -87,7 +84,6 @@ impl Value for bool {}
 impl Stored for bool {
     type Stored = u8;
     const STORED_TYPE: DataType = DataType::Bool;
-    const KIND: Kind = Kind::Unsigned;
 
     fn as_lanes(values: &[Self]) -> &[u8] {
         bytemuck::cast_slice(values)

@@ -1,5 +1,7 @@
 //! Writes the varints that `Cursor` reads, and maps signed numbers to them.
 
+use alloc::vec::Vec;
+
 use crate::kernels::Lane;
 
 /// The most bytes in a varint.
@@ -10,6 +12,15 @@ pub const MAX_VARINT: usize = 10;
 pub fn varint(value: u64) -> impl Iterator<Item = u8> {
     let len = varint_len(value);
     (0..len).map(move |index| (value >> (7 * index)) as u8 & 0x7f | u8::from(index + 1 < len) << 7)
+}
+
+#[inline]
+pub fn push_varint(mut value: u64, output: &mut Vec<u8>) {
+    while value >= 0x80 {
+        output.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    output.push(value as u8);
 }
 
 #[inline]

@@ -1,0 +1,218 @@
+//! Bit packing with a choice for each block: frame of reference or delta, patches, and a factor.
+//!
+//! A value is `min + factor * quotient`. The quotients are packed, patched, summed and compared in
+//! the narrowest lane that holds them, and only the last step works at the column's own width.
+
+mod block;
+mod factor;
+mod narrow;
+mod plan;
+mod window;
+
+use alloc::format;
+use core::ops::Range;
+
+use self::block::PackedBlock;
+use self::narrow::with_narrow;
+use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, WRONG_TYPE};
+use crate::column::codecs::parts::sampling::sampled_size_if_close;
+use crate::column::codecs::test::{Overlap, Test};
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::format::directory::StoredBlocks;
+use crate::column::format::report::CodecInfo;
+use crate::kernels::decimal::{self, Scale};
+use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
+use crate::{BLOCK_LEN, Isa, Result};
+
+pub use plan::Modes;
+
+pub struct Packed(pub Modes);
+
+/// The blocks of a packed node.
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    node: Node<'a>,
+    blocks: StoredBlocks<'a>,
+}
+
+impl<'a> Reader<'a> {
+    #[inline]
+    fn new(node: Node<'a>) -> Result<Self> {
+        Ok(Self { node, blocks: StoredBlocks::read(node.len, node.cursor())? })
+    }
+
+    #[inline]
+    fn block<L: Lane>(self, index: usize) -> Result<PackedBlock<'a>> {
+        PackedBlock::read::<L>(self.blocks.get(index)?, self.node.block(index).len())
+    }
+}
+
+fn decode<N: Lane, L: Lane>(
+    isa: Isa,
+    block: &PackedBlock<'_>,
+    output: &mut Output<'_, L>,
+) -> Result<()> {
+    let min = L::truncate(block.min);
+    let factor = block.factor;
+    if N::BITS == L::BITS && factor == 1 {
+        return block.quotients(isa, min, output);
+    }
+    let mut scratch = Scratch::<N>::new();
+    let quotients = scratch.try_fill(|quotients| block.quotients(isa, N::ZERO, quotients))?;
+    vectorized(
+        isa,
+        #[inline(always)]
+        || match factor {
+            1 => output.extend_map(quotients, move |quotient| {
+                min.wrapping_add(L::truncate(quotient.widen()))
+            }),
+            _ => output.extend_map(quotients, move |quotient| {
+                min.wrapping_add(L::truncate(quotient.widen().wrapping_mul(factor)))
+            }),
+        },
+    );
+    Ok(())
+}
+
+fn decode_floats<N: Lane, L: Lane>(
+    isa: Isa,
+    block: &PackedBlock<'_>,
+    scale: Scale<L>,
+    output: &mut Output<'_, L>,
+) -> Result<()> {
+    if block.factor == 1 {
+        let mut scratch = Scratch::<N>::new();
+        let offsets = scratch.try_fill(|offsets| block.quotients(isa, N::ZERO, offsets))?;
+        decimal::to_floats(isa, offsets, L::truncate(block.min), scale, output);
+    } else {
+        let mut scratch = Scratch::<L>::new();
+        let integers = scratch.try_fill(|integers| decode::<N, L>(isa, block, integers))?;
+        decimal::to_floats(isa, integers, L::ZERO, scale, output);
+    }
+    Ok(())
+}
+
+fn get<N: Lane, L: Lane>(isa: Isa, block: &PackedBlock<'_>, index: usize) -> Result<L> {
+    let quotient = block.quotient::<N>(isa, index)?.widen();
+    Ok(L::truncate(block.min.wrapping_add(quotient.wrapping_mul(block.factor))))
+}
+
+/// Selects the values that are from `first` to `last` above the block's minimum.
+fn select<N: Lane, L: Lane>(
+    isa: Isa,
+    block: &PackedBlock<'_>,
+    first: L,
+    last: L,
+    bits: &mut [u8],
+) -> Result<()> {
+    let low = first.widen().div_ceil(block.factor);
+    let high = (last.widen() / block.factor).min(block.top);
+    if low <= high {
+        let mut scratch = Scratch::<N>::new();
+        let quotients = scratch.try_fill(|quotients| block.quotients(isa, N::ZERO, quotients))?;
+        integers::select(isa, quotients, N::truncate(low), N::truncate(high - low), bits);
+    }
+    Ok(())
+}
+
+impl<L: Number> NumberCodec<L> for Packed {
+    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+        let modes = self.0;
+        let place = site.place;
+        // Against the plain values it is likely to win, so a glance would be wasted.
+        let to_beat = to_beat.filter(|&to_beat| to_beat < size_of_val(values));
+        let size = sampled_size_if_close(place, values.len(), to_beat, &mut |rows| {
+            plan::block_size(&values[rows], place, modes)
+        })?;
+        Some(Plan::new(size, move |values: &[L], body| {
+            StoredBlocks::write(values.len(), body, &mut |rows, body| {
+                plan::write_block(&values[rows], place, modes, body)
+            });
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        let reader = Reader::new(node)?;
+        node.decode_by_blocks(rows, output, &|index, output| {
+            let block = reader.block::<L>(index)?;
+            with_narrow!(block.lane_bits, decode(node.isa(), &block, output))
+        })
+    }
+
+    fn decode_scaled(
+        &self,
+        node: Node<'_>,
+        block: usize,
+        scale: Scale<L>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
+        if const { L::BITS < 32 } {
+            return Err(WRONG_TYPE);
+        }
+        let block = Reader::new(node)?.block::<L>(block)?;
+        with_narrow!(block.lane_bits, decode_floats(node.isa(), &block, scale, output))
+    }
+
+    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+        let block = Reader::new(node)?.block::<L>(row / BLOCK_LEN)?;
+        with_narrow!(block.lane_bits, get(node.isa(), &block, row % BLOCK_LEN))
+    }
+
+    fn filter(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        test: &Test<L>,
+        bits: &mut [u8],
+    ) -> Result<()> {
+        let reader = Reader::new(node)?;
+        for (index, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
+            let block = reader.block::<L>(index)?;
+            let span =
+                L::truncate(block.top.saturating_mul(block.factor).min(L::mask(L::BITS).widen()));
+            match test.overlap(L::truncate(block.min), span) {
+                Overlap::None => {}
+                Overlap::All => bitmap::fill(bits, 0..block.len),
+                Overlap::Part(first, last) => {
+                    with_narrow!(block.lane_bits, select(node.isa(), &block, first, last, bits))?
+                }
+                Overlap::Scattered => test.select(
+                    node.isa(),
+                    node.decode_span(node.block(index), &mut Scratch::new())?,
+                    bits,
+                ),
+            }
+        }
+        Ok(())
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        let reader = Reader::new(node)?;
+        let mut narrowest = u32::MAX;
+        let mut widest = 0;
+        let mut delta = 0;
+        let mut factored = 0;
+        let mut patches = 0;
+        for index in node.blocks() {
+            let block = reader.block::<L>(index)?;
+            narrowest = narrowest.min(block.width);
+            widest = widest.max(block.width);
+            delta += usize::from(block.delta);
+            factored += usize::from(block.factor > 1);
+            patches += block.patch_count;
+        }
+        info.detail = if narrowest == widest {
+            format!("width {widest}")
+        } else {
+            format!("widths {narrowest}-{widest}")
+        };
+        for (count, what) in
+            [(delta, "delta blocks"), (factored, "blocks with a factor"), (patches, "patches")]
+        {
+            if count > 0 {
+                info.detail += &format!(", {count} {what}");
+            }
+        }
+        Ok(())
+    }
+}

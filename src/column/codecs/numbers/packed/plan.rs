@@ -1,0 +1,152 @@
+//! Chooses how to pack one block.
+
+use alloc::vec::Vec;
+
+use super::block::PackedBlock;
+use super::factor::Divisor;
+use super::narrow::with_narrow;
+use super::window::{Window, best_window, fitting};
+use crate::column::codecs::interface::Place;
+use crate::column::data::bitmap;
+use crate::kernels::{Lane, Scratch, integers, vectorized};
+use crate::{Isa, delta};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Modes {
+    /// No reference, factor or patches.
+    Plain,
+    Frame,
+    Delta,
+    /// The smaller of `Frame` and `Delta`.
+    Best,
+}
+
+/// A block's entry in the directory, as a rule.
+const DIRECTORY_ENTRY: usize = 3;
+
+pub fn block_size<L: Lane>(values: &[L], place: Place, modes: Modes) -> usize {
+    DIRECTORY_ENTRY + process(values, place, modes, None)
+}
+
+pub fn write_block<L: Lane>(values: &[L], place: Place, modes: Modes, output: &mut Vec<u8>) {
+    process(values, place, modes, Some(output));
+}
+
+/// Plans a block, writes it if there is an output, and returns its size.
+fn process<L: Lane>(
+    values: &[L],
+    place: Place,
+    modes: Modes,
+    output: Option<&mut Vec<u8>>,
+) -> usize {
+    let (min, max) = match modes {
+        Modes::Plain => (L::ZERO, integers::min_max(place.isa, values, L::ZERO).1),
+        _ => integers::min_max(place.isa, values, place.content.flip()),
+    };
+    let span = max.wrapping_sub(min).widen();
+    let divisor = match modes {
+        Modes::Plain => Divisor::ONE,
+        _ => Divisor::common(span, values.iter().map(|value| value.wrapping_sub(min).widen())),
+    };
+    let top = divisor.divide(span);
+    let lane_bits = top.width().next_power_of_two().max(8);
+    let block = PackedBlock {
+        len: values.len(),
+        lane_bits,
+        width: top.width(),
+        min: min.widen(),
+        factor: divisor.factor,
+        top,
+        ..PackedBlock::default()
+    };
+    with_narrow!(lane_bits, narrow(place.isa, values, divisor, block, modes, output))
+}
+
+fn narrow<N: Lane, L: Lane>(
+    isa: Isa,
+    values: &[L],
+    divisor: Divisor,
+    block: PackedBlock<'_>,
+    modes: Modes,
+    output: Option<&mut Vec<u8>>,
+) -> usize {
+    let min = L::truncate(block.min);
+    let mut scratch = Scratch::<N>::new();
+    let quotients = scratch.fill(|quotients| match divisor.factor {
+        1 => vectorized(
+            isa,
+            #[inline(always)]
+            || {
+                quotients
+                    .extend_map(values, move |value| N::truncate(value.wrapping_sub(min).widen()))
+            },
+        ),
+        _ => quotients.extend_map(values, move |value| {
+            N::truncate(divisor.divide(value.wrapping_sub(min).widen()))
+        }),
+    });
+    let block = choose(isa, quotients, block, modes);
+    if let Some(output) = output {
+        block.write_header::<L>(output);
+        write_payload(isa, quotients, &block, output);
+    }
+    block.header_len::<L>() + payload_size::<N>(&block)
+}
+
+fn with_window(block: PackedBlock<'_>, window: Window) -> PackedBlock<'_> {
+    let Window { width, reference, patch_count } = window;
+    PackedBlock { width, reference, patch_count, ..block }
+}
+
+fn payload_size<N: Lane>(block: &PackedBlock<'_>) -> usize {
+    block.part_sizes::<N>().iter().sum()
+}
+
+#[inline(never)]
+fn choose<'a, N: Lane>(
+    isa: Isa,
+    quotients: &[N],
+    plain: PackedBlock<'a>,
+    modes: Modes,
+) -> PackedBlock<'a> {
+    if modes == Modes::Plain || (plain.top == 0 && modes != Modes::Delta) {
+        return plain;
+    }
+    let framed = with_window(plain, best_window(isa, quotients, N::ZERO, N::truncate(plain.top)));
+    if modes == Modes::Frame {
+        return framed;
+    }
+    let mut scratch = Scratch::new();
+    let steps = delta::steps(isa, quotients, &mut scratch);
+    let (least, greatest) = integers::min_max(isa, steps, N::SIGN);
+    let stepped =
+        with_window(PackedBlock { delta: true, ..plain }, best_window(isa, steps, least, greatest));
+    // Delta takes a second pass to decode, and a whole block to read a row.
+    let size = payload_size::<N>(&stepped);
+    if modes == Modes::Delta || size + size / 50 + 4 < payload_size::<N>(&framed) {
+        stepped
+    } else {
+        framed
+    }
+}
+
+#[inline(never)]
+fn write_payload<N: Lane>(
+    isa: Isa,
+    quotients: &mut [N],
+    block: &PackedBlock<'_>,
+    output: &mut Vec<u8>,
+) {
+    let mut in_order = Scratch::new();
+    let mut striped = Scratch::new();
+    let stored = if block.delta {
+        let steps = delta::steps(isa, quotients, &mut in_order);
+        delta::bases(quotients, steps)
+            .for_each(|base| output.extend_from_slice(bytemuck::bytes_of(&base)));
+        delta::stored_order(isa, steps, &mut striped)
+    } else {
+        quotients
+    };
+    let bits = fitting(isa, stored, N::truncate(block.reference), block.width);
+    block.write_values(isa, stored, bitmap::rows_with(&bits, block.len, false), output);
+}

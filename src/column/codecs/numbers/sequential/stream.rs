@@ -1,0 +1,59 @@
+//! What the sequential codecs share.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::Result;
+use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site};
+use crate::column::codecs::parts::sampling::sampled_size_if_close;
+use crate::column::format::directory::StoredBlocks;
+use crate::kernels::{Lane, Output, vectorized};
+
+pub trait Stream: Sync {
+    /// No value takes fewer bits.
+    const LEAST_BITS: usize;
+
+    fn write<L: Lane>(values: &[L], output: &mut Vec<u8>);
+
+    /// Fills `values` from exactly `bytes`.
+    fn read<L: Lane>(bytes: &[u8], values: &mut [L]) -> Result<()>;
+}
+
+/// The codec that writes each block as an `S`.
+pub struct Sequential<S>(pub S);
+
+impl<S: Stream, L: Number> NumberCodec<L> for Sequential<S> {
+    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+        if to_beat.is_some_and(|to_beat| values.len() * S::LEAST_BITS / 8 >= to_beat) {
+            return None;
+        }
+        // These codecs must win by a margin, so a near miss is of no interest.
+        let to_beat = to_beat.map(|to_beat| to_beat - to_beat / 4);
+        let mut bytes = Vec::new();
+        let size = sampled_size_if_close(site.place, values.len(), to_beat, &mut |rows| {
+            bytes.clear();
+            S::write(&values[rows], &mut bytes);
+            bytes.len() + 4
+        })?;
+        Some(Plan::new(size, |values: &[L], body| {
+            StoredBlocks::write(values.len(), body, &mut |rows, body| {
+                S::write(&values[rows], body)
+            });
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        let blocks = StoredBlocks::read(node.len, node.cursor())?;
+        node.decode_by_blocks(rows, output, &|block, output| {
+            let len = node.block(block).len();
+            output.repeat(L::ZERO, len);
+            let bytes = blocks.get(block)?;
+            let values = output.last(len);
+            vectorized(
+                node.isa(),
+                #[inline(always)]
+                || S::read(bytes, values),
+            )
+        })
+    }
+}

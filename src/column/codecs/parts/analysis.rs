@@ -1,0 +1,133 @@
+//! Chooses a node's codec: it asks each that the table allows for a plan, and takes the best.
+
+use alloc::vec::Vec;
+
+use crate::column::codecs::interface::{Number, Place, Plan, Site, Texts};
+use crate::column::format::codec::Codec;
+use crate::column::format::node::{NODE_HEADER, seal_node};
+
+/// A constant of less than this many bytes ends the search. A longer string may still compress.
+const SHORT_CONSTANT: usize = 1024;
+
+/// What a node can hold: numbers, or strings.
+pub trait Input<'a> {
+    /// Whether [`Place::thorough`] changes the estimates.
+    const SAMPLED_BY_BLOCK: bool;
+
+    fn raw_size(&self) -> usize;
+    fn plan(&self, site: Site, to_beat: Option<usize>) -> Option<Plan<'a, Self>>;
+}
+
+impl<L: Number> Input<'static> for [L] {
+    const SAMPLED_BY_BLOCK: bool = true;
+
+    fn raw_size(&self) -> usize {
+        size_of_val(self)
+    }
+
+    fn plan(&self, site: Site, to_beat: Option<usize>) -> Option<Plan<'static, Self>> {
+        site.number_codec().ok()?.plan(site, self, to_beat)
+    }
+}
+
+impl<'a> Input<'a> for Texts<'a> {
+    const SAMPLED_BY_BLOCK: bool = false;
+
+    fn raw_size(&self) -> usize {
+        self.total_bytes
+    }
+
+    fn plan(&self, site: Site, to_beat: Option<usize>) -> Option<Plan<'a, Self>> {
+        site.text_codec().ok()?.plan(site, self, to_beat)
+    }
+}
+
+/// A codec for some input, and its plan.
+pub struct Choice<'a, I: ?Sized> {
+    site: Site,
+    plan: Plan<'a, I>,
+}
+
+/// The best codec for `input` at `place`.
+pub fn choose<'a, I: Input<'a> + ?Sized>(place: Place, input: &I) -> Choice<'a, I> {
+    let mut best = force(Codec::Uncompressed, place, input).expect("any input can stay as it is");
+    let mut to_beat = best.plan.size;
+    for row in place.table.rows.iter().filter(|row| row.codec != Codec::Uncompressed) {
+        let Some(site) = place.site(row) else { continue };
+        let Some(handicap) = site.handicap() else { continue };
+        let Some(plan) = input.plan(site, Some(to_beat)) else { continue };
+        let size = plan.size;
+        let score = size.saturating_add((size as u64 * handicap as u64 / 1000) as usize);
+        if score < to_beat {
+            best = Choice { site, plan };
+            to_beat = score;
+        }
+        if row.codec == Codec::Constant && size < SHORT_CONSTANT {
+            break;
+        }
+    }
+    best
+}
+
+/// `codec` for `input`, if it may stand at `place` and can hold it.
+pub fn force<'a, I: Input<'a> + ?Sized>(
+    codec: Codec,
+    place: Place,
+    input: &I,
+) -> Option<Choice<'a, I>> {
+    let site = place.site(place.table.by_tag[usize::from(codec.tag())])?;
+    Some(Choice { site, plan: input.plan(site, None)? })
+}
+
+/// Appends a node in the best codec.
+pub fn write_best<'a, I: Input<'a> + ?Sized>(place: Place, input: &I, output: &mut Vec<u8>) {
+    choose(place, input).write_or_improve(input, output);
+}
+
+impl<'a, I: Input<'a> + ?Sized> Choice<'a, I> {
+    /// About the size of the node.
+    pub fn size(&self) -> usize {
+        self.plan.size.saturating_add(NODE_HEADER)
+    }
+
+    /// Appends the node, given the input that was planned for.
+    pub fn write(self, input: &I, output: &mut Vec<u8>) {
+        let start = output.len();
+        (self.plan.write)(input, output);
+        seal_node(self.site.row.codec, start, output);
+    }
+
+    /// Like [`write`](Self::write), but where the estimate proves wrong it tries another codec. The
+    /// node is never larger than an uncompressed one.
+    pub fn write_or_improve(self, input: &I, output: &mut Vec<u8>) {
+        let start = output.len();
+        let place = self.site.place;
+        let codec = self.site.row.codec;
+        let expected = self.size();
+        self.write(input, output);
+        if I::SAMPLED_BY_BLOCK && output.len() - start > expected + expected / 4 + 16 {
+            // The sample missed the blocks that matter, as in a sparse column.
+            let rival = choose(place.thorough(), input);
+            if rival.site.row.codec != codec {
+                rival.replace_if_smaller(input, start, output);
+            }
+        }
+        if output.len() - start > input.raw_size()
+            && codec != Codec::Uncompressed
+            && let Some(rival) = force(Codec::Uncompressed, place, input)
+        {
+            rival.replace_if_smaller(input, start, output);
+        }
+    }
+
+    /// Writes this node too, and keeps the smaller of it and the one at `start`.
+    fn replace_if_smaller(self, input: &I, start: usize, output: &mut Vec<u8>) {
+        let end = output.len();
+        self.write(input, output);
+        if output.len() - end < end - start {
+            output.drain(start..end);
+        } else {
+            output.truncate(end);
+        }
+    }
+}

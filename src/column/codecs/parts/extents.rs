@@ -1,0 +1,184 @@
+//! Items laid end to end, such as strings in bytes or runs in rows: their lengths as an integer
+//! column, and a directory of where each block of them ends.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::analysis::{choose, write_best};
+use crate::column::codecs::interface::{Node, Place, Texts};
+use crate::column::format::blocks::pieces;
+use crate::column::format::directory::Directory;
+use crate::column::format::report::CodecInfo;
+use crate::common::checks::check_format;
+use crate::common::cursor::Cursor;
+use crate::kernels::{Scratch, vectorized};
+use crate::{BLOCK_LEN, Result};
+
+#[derive(Clone, Copy)]
+pub struct Extents<'a> {
+    ends: Directory<'a>,
+    lengths: Node<'a>,
+}
+
+#[inline(always)]
+fn sum(lengths: &[u32]) -> u64 {
+    lengths.iter().map(|&len| u64::from(len)).sum()
+}
+
+impl<'a> Extents<'a> {
+    pub fn write(place: Place, lengths: &[u32], output: &mut Vec<u8>) {
+        let mut ends = Vec::new();
+        let mut end = 0;
+        for block in lengths.chunks(BLOCK_LEN) {
+            end += sum(block);
+            ends.push(end);
+        }
+        Directory::write(&ends, output);
+        write_best(place, lengths, output);
+    }
+
+    pub fn estimate(place: Place, lengths: &[u32]) -> usize {
+        let directory = 1 + 4 * lengths.len().div_ceil(BLOCK_LEN);
+        directory + choose(place, lengths).size()
+    }
+
+    /// [`estimate`](Self::estimate) for the lengths of strings, worked out once for all codecs.
+    pub fn estimate_for(place: Place, texts: &Texts<'_>) -> usize {
+        *texts.lengths_size.get_or_init(|| Self::estimate(place, &texts.lengths()))
+    }
+
+    /// Reads the extents of `count` items, whose lengths are child `index` of `parent`.
+    #[inline]
+    pub fn read(
+        parent: Node<'a>,
+        index: usize,
+        cursor: &mut Cursor<'a>,
+        count: usize,
+    ) -> Result<Self> {
+        Ok(Self {
+            ends: Directory::read(cursor, count.div_ceil(BLOCK_LEN))?,
+            lengths: parent.child(index, cursor, count)?,
+        })
+    }
+
+    pub fn total(&self) -> u64 {
+        self.ends.total()
+    }
+
+    pub fn describe(&self) -> Result<CodecInfo> {
+        self.lengths.describe::<u32>()
+    }
+
+    /// What a block's items cover within a whole of `total`, and their lengths, which add up to it.
+    fn block<'s>(
+        &self,
+        index: usize,
+        total: usize,
+        scratch: &'s mut Scratch<u32>,
+    ) -> Result<(Range<usize>, &'s mut [u32])> {
+        let covered = self.ends.range(index, total)?;
+        let lengths = self.lengths.decode_span(self.lengths.block(index), scratch)?;
+        let total = vectorized(
+            self.lengths.isa(),
+            #[inline(always)]
+            || sum(lengths),
+        );
+        check_format(total == covered.len() as u64, "lengths disagree with their block's size")?;
+        Ok((covered, lengths))
+    }
+
+    /// Calls `visit` for the part of `items` in each block.
+    pub fn each_block(
+        &self,
+        items: Range<usize>,
+        total: usize,
+        visit: &mut dyn FnMut(Part<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut scratch = Scratch::new();
+        for (block, part) in pieces(items, BLOCK_LEN) {
+            let (whole, lengths) = self.block(block, total, &mut scratch)?;
+            let start = whole.start + sum(&lengths[..part.start]) as usize;
+            let end = whole.end - sum(&lengths[part.end..]) as usize;
+            visit(Part {
+                block,
+                block_start: whole.start,
+                covered: start..end,
+                lengths: &lengths[part],
+            })?;
+        }
+        Ok(())
+    }
+
+    /// What `items` cover, which lie in one block. If there are none, it is any empty range.
+    pub fn covered(&self, items: Range<usize>, total: usize) -> Result<Range<usize>> {
+        let mut covered = 0..0;
+        self.each_block(items, total, &mut |part| {
+            covered = part.covered;
+            Ok(())
+        })?;
+        Ok(covered)
+    }
+
+    /// Calls `visit` for the items that overlap `span`, at most a block at a time.
+    pub fn each_overlap(
+        &self,
+        mut span: Range<usize>,
+        total: usize,
+        visit: VisitOverlap<'_>,
+    ) -> Result<()> {
+        check_format(self.total() == total as u64, "runs do not add up to the rows")?;
+        let mut block = self.ends.last_starting_by(span.start as u64);
+        let mut scratch = Scratch::new();
+        while !span.is_empty() {
+            let (covered, lengths) = self.block(block, total, &mut scratch)?;
+            check_format(covered.contains(&span.start), "a block of runs is empty")?;
+            let mut last = lengths.len() - 1;
+            if span.end < covered.end {
+                let (item, within) = locate(lengths, span.end - 1 - covered.start);
+                lengths[item] = within + 1;
+                last = item;
+            }
+            let (first, within) = locate(lengths, span.start - covered.start);
+            lengths[first] -= within;
+            visit(block * BLOCK_LEN + first..block * BLOCK_LEN + last + 1, &lengths[first..=last])?;
+            span.start = covered.end;
+            block += 1;
+        }
+        Ok(())
+    }
+}
+
+/// Takes some items and their lengths, of which the first and last are cut to the span asked for.
+pub type VisitOverlap<'a> = &'a mut dyn FnMut(Range<usize>, &[u32]) -> Result<()>;
+
+/// Consecutive items of one block.
+pub struct Part<'a> {
+    pub block: usize,
+    /// Where the block's first item starts.
+    pub block_start: usize,
+    pub covered: Range<usize>,
+    pub lengths: &'a [u32],
+}
+
+impl Part<'_> {
+    /// The items, given the bytes that they cover.
+    pub fn split<'b>(&self, mut bytes: &'b [u8]) -> impl Iterator<Item = &'b [u8]> {
+        self.lengths.iter().map_while(move |&len| bytes.split_off(..len as usize))
+    }
+}
+
+/// The item that holds `position`, which is below the lengths' sum, and how far into it that is.
+fn locate(lengths: &[u32], position: usize) -> (usize, u32) {
+    let mut index = 0;
+    let mut left = position as u64;
+    for group in lengths.as_chunks::<32>().0 {
+        let Some(rest) = left.checked_sub(sum(group)) else { break };
+        index += group.len();
+        left = rest;
+    }
+    while let Some(rest) = left.checked_sub(lengths[index].into()) {
+        index += 1;
+        left = rest;
+    }
+    (index, left as u32)
+}

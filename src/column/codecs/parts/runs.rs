@@ -1,0 +1,34 @@
+//! Finds runs of equal values.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// Each run's value and length.
+pub struct Runs<T> {
+    pub values: Vec<T>,
+    pub lengths: Vec<u32>,
+}
+
+/// The number of runs in `values`, of which there is at least one.
+#[inline(always)]
+pub fn count_runs<T: PartialEq>(values: &[T]) -> usize {
+    1 + values.iter().zip(&values[1..]).map(|(a, b)| u32::from(a != b)).sum::<u32>() as usize
+}
+
+/// The `count` runs of `values`.
+pub fn find_runs<T: Copy + PartialEq>(values: &[T], count: usize) -> Runs<T> {
+    let mut heads = vec![values[0]; count];
+    let mut ends = vec![1; count];
+    let mut run = 0;
+    // Every row writes the current run, so that no branch depends on the data.
+    for (pair, end) in values.windows(2).zip(2..) {
+        run += usize::from(pair[0] != pair[1]);
+        heads[run] = pair[1];
+        ends[run] = end;
+    }
+    let mut lengths = ends;
+    for run in (1..count).rev() {
+        lengths[run] -= lengths[run - 1];
+    }
+    Runs { values: heads, lengths }
+}

@@ -1,0 +1,92 @@
+//! The values as they are. Strings have their lengths before them.
+
+use core::ops::Range;
+
+use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec, Texts};
+use crate::column::codecs::parts::extents::Extents;
+use crate::column::codecs::sink::Sink;
+use crate::column::data::bitmap;
+use crate::column::data::predicate::Predicate;
+use crate::column::format::report::CodecInfo;
+use crate::common::checks::{check_format, expect_len};
+use crate::kernels::Output;
+use crate::{BLOCK_LEN, Result};
+
+const LENGTHS: usize = 0;
+
+pub struct Uncompressed;
+
+impl<L: Number> NumberCodec<L> for Uncompressed {
+    fn plan(&self, _: Site, values: &[L], _: Option<usize>) -> Option<Plan<'static, [L]>> {
+        Some(Plan::new(size_of_val(values), |values, body| {
+            body.extend_from_slice(bytemuck::cast_slice(values))
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        expect_len(node.len * L::BYTES, node.body.len())?;
+        output.extend_bytes(&node.body[rows.start * L::BYTES..rows.end * L::BYTES]);
+        Ok(())
+    }
+}
+
+/// The lengths, and the bytes that they add up to.
+fn read_strings(node: Node<'_>) -> Result<(Extents<'_>, &[u8])> {
+    let mut cursor = node.cursor();
+    let lengths = Extents::read(node, LENGTHS, &mut cursor, node.len)?;
+    let bytes = cursor.rest();
+    check_format(lengths.total() == bytes.len() as u64, "strings do not add up to their bytes")?;
+    Ok((lengths, bytes))
+}
+
+impl TextCodec for Uncompressed {
+    fn plan<'a>(
+        &self,
+        site: Site,
+        texts: &Texts<'a>,
+        _: Option<usize>,
+    ) -> Option<Plan<'a, Texts<'a>>> {
+        let size =
+            Extents::estimate_for(site.child(LENGTHS), texts).saturating_add(texts.total_bytes);
+        Some(Plan::new(size, move |texts: &Texts<'a>, body| {
+            Extents::write(site.child(LENGTHS), &texts.lengths(), body);
+            body.reserve(texts.total_bytes);
+            for string in &texts.strings {
+                body.extend_from_slice(string);
+            }
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+        let (lengths, bytes) = read_strings(node)?;
+        lengths.each_block(rows, bytes.len(), &mut |part| {
+            sink.reserve(part.covered.len() as u64)?;
+            sink.push_lengths(part.lengths);
+            sink.strings.bytes.extend_from_slice(&bytes[part.covered]);
+            Ok(())
+        })
+    }
+
+    fn filter(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        predicate: Predicate<&[u8]>,
+        _: usize,
+        bits: &mut [u8],
+    ) -> Result<()> {
+        let (lengths, bytes) = read_strings(node)?;
+        lengths.each_block(node.rows_of(blocks.clone()), bytes.len(), &mut |part| {
+            let first = (part.block - blocks.start) * BLOCK_LEN;
+            for (string, row) in part.split(&bytes[part.covered.clone()]).zip(first..) {
+                bitmap::set(bits, row, predicate.passes(string));
+            }
+            Ok(())
+        })
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        info.children.push(read_strings(node)?.0.describe()?);
+        Ok(())
+    }
+}

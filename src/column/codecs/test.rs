@@ -1,0 +1,165 @@
+//! A predicate on numbers, as a test on their bits.
+
+use crate::Isa;
+use crate::column::data::bitmap::BLOCK_BYTES;
+use crate::column::data::predicate::Predicate;
+use crate::column::format::codec::Content;
+use crate::kernels::{Lane, integers};
+
+/// The value of the `f32` or `f64` that has these bits.
+#[inline(always)]
+pub fn float_value<L: Lane>(bits: L) -> f64 {
+    if L::BITS == 64 {
+        f64::from_bits(bits.widen())
+    } else {
+        f32::from_bits(bits.widen() as u32).into()
+    }
+}
+
+/// The bit patterns from `low` to `span` above it, wrapping.
+#[derive(Clone, Copy)]
+struct Interval<L> {
+    low: L,
+    span: L,
+}
+
+/// A predicate on a lane's bits. Floats on both sides of zero take two intervals.
+pub struct Test<L> {
+    intervals: [Option<Interval<L>>; 2],
+    float_bounds: Option<(f64, f64)>,
+}
+
+/// Which values of a block pass, as distances above its minimum.
+pub enum Overlap<L> {
+    None,
+    All,
+    Part(L, L),
+    Scattered,
+}
+
+impl<L: Lane> Test<L> {
+    const NOTHING: Self = Self { intervals: [None; 2], float_bounds: None };
+
+    pub fn new(predicate: Predicate<L>, content: Content) -> Self {
+        match content {
+            Content::Float => Self::for_floats(predicate),
+            _ => Self::for_integers(predicate, content.flip()),
+        }
+    }
+
+    fn for_integers(predicate: Predicate<L>, flip: L) -> Self {
+        let keys = predicate.map(|&value| (value ^ flip).widen().into());
+        let Some((low, high)) = key_range(keys, 0, (!L::ZERO).widen().into()) else {
+            return Self::NOTHING;
+        };
+        Self::between(L::truncate(low as u64) ^ flip, L::truncate(high as u64) ^ flip)
+    }
+
+    /// A float's key is the bits of its magnitude, negated below zero. Both zeros become 0.
+    fn for_floats(predicate: Predicate<L>) -> Self {
+        let infinity: i128 = if L::BITS == 64 {
+            f64::INFINITY.to_bits().into()
+        } else {
+            f32::INFINITY.to_bits().into()
+        };
+        let keys = predicate.map(|&bits| {
+            let magnitude = i128::from((bits & !L::SIGN).widen());
+            if bits >= L::SIGN { -magnitude } else { magnitude }
+        });
+        let Some((low, high)) = key_range(keys, -infinity, infinity) else { return Self::NOTHING };
+        let magnitude = |key: i128| L::truncate(key.unsigned_abs() as u64);
+        let value = |key: i128| float_value(magnitude(key)).copysign(key.signum() as i8 as f64);
+        let positive = (high >= 0).then(|| Interval::new(magnitude(low.max(0)), magnitude(high)));
+        let negative = (low <= 0)
+            .then(|| Interval::new(magnitude(high.min(0)) | L::SIGN, magnitude(low) | L::SIGN));
+        Self { intervals: [positive, negative], float_bounds: Some((value(low), value(high))) }
+    }
+
+    /// The bit patterns from `low` up to `high`, wrapping.
+    pub fn between(low: L, high: L) -> Self {
+        Self { intervals: [Some(Interval::new(low, high)), None], float_bounds: None }
+    }
+
+    /// For a test on floats that some pass, the least and greatest that do.
+    pub fn float_bounds(&self) -> Option<(f64, f64)> {
+        self.float_bounds
+    }
+
+    #[inline]
+    pub fn passes(&self, value: L) -> bool {
+        self.intervals
+            .iter()
+            .flatten()
+            .any(|interval| value.wrapping_sub(interval.low) <= interval.span)
+    }
+
+    /// Sets the bits of those of at most a block of `values` that pass.
+    pub fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
+        for interval in self.intervals.iter().flatten() {
+            let mut passing = [0; BLOCK_BYTES];
+            integers::select(isa, values, interval.low, interval.span, &mut passing);
+            bits.iter_mut().zip(passing).for_each(|(byte, passing)| *byte |= passing);
+        }
+    }
+
+    /// Which of the values from `min` to `span` above it pass.
+    #[inline]
+    pub fn overlap(&self, min: L, span: L) -> Overlap<L> {
+        let mut found = Overlap::None;
+        for interval in self.intervals.iter().flatten() {
+            let first = interval.low.wrapping_sub(min);
+            let last = first.wrapping_add(interval.span);
+            if last < first {
+                // It wraps around, and so has a part at each end.
+                found = found.and(L::ZERO, last, span).and(first, !L::ZERO, span);
+            } else {
+                found = found.and(first, last, span);
+            }
+        }
+        found
+    }
+}
+
+impl<L: Lane> Overlap<L> {
+    /// Adds the distances from `first` to `last`, of which those up to `span` exist.
+    #[inline]
+    fn and(self, first: L, last: L, span: L) -> Self {
+        match self {
+            _ if first > span => self,
+            _ if first == L::ZERO && last >= span => Self::All,
+            Self::None => Self::Part(first, last),
+            Self::All => Self::All,
+            Self::Part(..) | Self::Scattered => Self::Scattered,
+        }
+    }
+}
+
+/// The first and last key that pass, of those from `least` to `greatest`. An operand outside that
+/// range is a NaN, which nothing passes.
+fn key_range(predicate: Predicate<i128>, least: i128, greatest: i128) -> Option<(i128, i128)> {
+    let known = |key: i128| (least..=greatest).contains(&key).then_some(key);
+    let (low, high) = match predicate {
+        Predicate::Equal(key) => (known(key)?, key),
+        Predicate::Less(key) => (least, known(key)? - 1),
+        Predicate::LessOrEqual(key) => (least, known(key)?),
+        Predicate::Greater(key) => (known(key)? + 1, greatest),
+        Predicate::GreaterOrEqual(key) => (known(key)?, greatest),
+        Predicate::Between(low, high) => (known(low)?, known(high)?),
+    };
+    (low <= high).then_some((low, high))
+}
+
+impl Test<u32> {
+    /// The test for ascending dictionary `codes`, if they have no gap.
+    pub fn of_codes(mut codes: impl Iterator<Item = usize>) -> Option<Self> {
+        let Some(first) = codes.next() else { return Some(Self::NOTHING) };
+        let last = codes.try_fold(first, |last, code| (code == last + 1).then_some(code))?;
+        Some(Self::between(first as u32, last as u32))
+    }
+}
+
+impl<L: Lane> Interval<L> {
+    fn new(low: L, high: L) -> Self {
+        Self { low, span: high.wrapping_sub(low) }
+    }
+}

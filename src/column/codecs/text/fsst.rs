@@ -1,0 +1,244 @@
+//! FSST: a symbol table, the strings' lengths, and their codes.
+//!
+//! Storing decoded lengths lets a scan expand all codes as one stream. To find one string's codes, the
+//! size of each sixteen strings' codes is stored too, and the symbols' lengths lead on from there.
+
+use alloc::vec::Vec;
+use alloc::{format, vec};
+use core::ops::Range;
+
+use crate::column::codecs::interface::{Node, Plan, Site, TextCodec, Texts, total_bytes};
+use crate::column::codecs::parts::extents::Extents;
+use crate::column::codecs::sink::Sink;
+use crate::column::data::bitmap;
+use crate::column::data::predicate::Predicate;
+use crate::column::format::report::CodecInfo;
+use crate::common::checks::check_format;
+use crate::common::try_alloc;
+use crate::fsst::{self, Matcher, Table};
+use crate::kernels::fsst::{ESCAPE, Fault, MAX_SYMBOL, Symbols};
+use crate::{Error, Result};
+
+const LENGTHS: usize = 0;
+const GROUPS: usize = 1;
+
+const GROUP: usize = 16;
+
+const MISMATCH: Error = Error::corrupt("FSST codes disagree with the strings' lengths");
+
+/// The bytes that training reads: a share of the strings, within these bounds.
+const TRAINING: Range<usize> = 12 << 10..32 << 10;
+
+/// A long string is sampled in pieces of this size.
+const PIECE: usize = 256;
+
+pub struct Fsst;
+
+/// About `bytes` from all over the strings. Samples of another `phase` are drawn from other places.
+fn sample<'a>(texts: &Texts<'a>, bytes: usize, phase: usize) -> Vec<&'a [u8]> {
+    let share = (texts.total_bytes / bytes).max(1);
+    // Every `share`-th on average, with a changing gap so that no period of the data is followed.
+    let mut state = phase as u32;
+    let mut gap = || {
+        state = state.wrapping_mul(0x0019_660D).wrapping_add(0x3C6E_F35F);
+        (state >> 8) as usize % (2 * share - 1)
+    };
+    let mut sample = Vec::new();
+    let mut skip = 0;
+    for string in &texts.strings {
+        let pieces = string.len().div_ceil(PIECE);
+        while skip < pieces {
+            sample.push(&string[skip * PIECE..string.len().min((skip + 1) * PIECE)]);
+            skip += 1 + gap();
+        }
+        skip -= pieces;
+    }
+    sample
+}
+
+/// A group's codes must be counted in 32 bits.
+fn applies(texts: &Texts<'_>) -> bool {
+    texts.total_bytes <= i32::MAX as usize
+        || texts.strings.chunks(GROUP).all(|group| total_bytes(group) <= i32::MAX as usize)
+}
+
+struct Body<'a> {
+    table: Table<'a>,
+    lengths: Extents<'a>,
+    groups: Extents<'a>,
+    codes: &'a [u8],
+}
+
+impl<'a> Body<'a> {
+    fn read(node: Node<'a>) -> Result<Self> {
+        let mut cursor = node.cursor();
+        let table = Table::read(&mut cursor)?;
+        let lengths = Extents::read(node, LENGTHS, &mut cursor, node.len)?;
+        let body = Self {
+            table,
+            lengths,
+            groups: Extents::read(node, GROUPS, &mut cursor, node.len.div_ceil(GROUP))?,
+            codes: cursor.rest(),
+        };
+        check_format(
+            body.groups.total() == body.codes.len() as u64,
+            "FSST groups do not add up to their codes",
+        )
+        .map(|()| body)
+    }
+
+    /// Where the codes of `row` start. It may be the row after the last.
+    fn find(&self, symbols: &Symbols, row: usize, len: usize) -> Result<usize> {
+        if row == 0 || row == len {
+            return Ok(if row == 0 { 0 } else { self.codes.len() });
+        }
+        let group = self.groups.covered(row / GROUP..row / GROUP + 1, self.codes.len())?;
+        let before = self.lengths.covered(row / GROUP * GROUP..row, usize::MAX)?;
+        Ok(group.start + codes_for(symbols, &self.codes[group], before.len())?)
+    }
+}
+
+/// How many of `codes` make up their first `bytes`.
+fn codes_for(symbols: &Symbols, codes: &[u8], bytes: usize) -> Result<usize> {
+    let mut at = 0;
+    let mut done = 0;
+    while let Some(&code) = codes.get(at).filter(|_| done < bytes) {
+        if code == ESCAPE {
+            at += 1;
+            done += 1;
+        }
+        at += 1;
+        done += symbols.len_of(code);
+    }
+    if done == bytes && at <= codes.len() { Ok(at) } else { Err(MISMATCH) }
+}
+
+fn write(site: Site, matcher: &Matcher, texts: &Texts<'_>, body: &mut Vec<u8>) {
+    let mut codes = vec![0; texts.total_bytes / 2];
+    let mut len = 0;
+    let mut groups = Vec::new();
+    for group in texts.strings.chunks(GROUP) {
+        let start = len;
+        for string in group {
+            if codes.len() < len + 2 * string.len() {
+                codes.resize(len + 2 * string.len() + (64 << 10), 0);
+            }
+            len += matcher.encode(string, &mut codes[len..]);
+        }
+        groups.push((len - start) as u32);
+    }
+    matcher.write_table(body);
+    Extents::write(site.child(LENGTHS), &texts.lengths(), body);
+    Extents::write(site.child(GROUPS), &groups, body);
+    body.extend_from_slice(&codes[..len]);
+}
+
+impl TextCodec for Fsst {
+    fn plan<'a>(
+        &self,
+        site: Site,
+        texts: &Texts<'a>,
+        to_beat: Option<usize>,
+    ) -> Option<Plan<'a, Texts<'a>>> {
+        let non_empty = texts.strings.iter().filter(|string| !string.is_empty()).count();
+        let at_least = (texts.total_bytes / MAX_SYMBOL).max(non_empty) + 32;
+        if to_beat.is_some_and(|to_beat| at_least >= to_beat) || !applies(texts) {
+            return None;
+        }
+        let training = (texts.total_bytes / 32).clamp(TRAINING.start, TRAINING.end);
+        let matcher = fsst::train(&sample(texts, training, 0));
+        let mut table = Vec::new();
+        matcher.write_table(&mut table);
+        let trial = sample(texts, 16 << 10, 1);
+        let codes = texts
+            .scale(trial.iter().map(|piece| matcher.encoded_len(piece)).sum(), total_bytes(&trial));
+        let lengths = Extents::estimate_for(site.child(LENGTHS), texts);
+        let groups = 12 + texts.strings.len() / GROUP;
+        let size = table.len() + lengths + groups + codes;
+        Some(Plan::new(size, move |texts, body| write(site, &matcher, texts, body)))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+        let body = Body::read(node)?;
+        let symbols = body.table.symbols();
+        let mut total = 0;
+        let codes = &body.codes[body.find(&symbols, rows.start, node.len)?..];
+        body.lengths.each_block(rows.clone(), usize::MAX, &mut |part| {
+            total += part.covered.len();
+            sink.allow(total as u64).map(|()| sink.push_lengths(part.lengths))
+        })?;
+        let count = match rows.len() {
+            ..=GROUP if rows.end < node.len => codes_for(&symbols, codes, total)?,
+            _ => codes
+                .len()
+                .checked_sub(body.codes.len() - body.find(&symbols, rows.end, node.len)?)
+                .ok_or(MISMATCH)?,
+        };
+        check_format(
+            total / MAX_SYMBOL <= count,
+            "FSST strings are longer than their codes allow",
+        )?;
+        try_alloc::append(&mut sink.strings.bytes, total, |bytes| {
+            match symbols.expand(node.isa(), &codes[..count], bytes) {
+                Ok(()) if bytes.room() == 0 => Ok(()),
+                Ok(()) | Err(Fault::OutputFull) => Err(MISMATCH),
+                Err(Fault::NoSymbol) => Err(Error::corrupt("an FSST code has no symbol")),
+                Err(Fault::EndsInEscape) => Err(Error::corrupt("an FSST string ends in an escape")),
+            }
+        })
+    }
+
+    /// Equal strings have equal lengths and equal codes, so only rows of the right length are found,
+    /// and none is decoded.
+    fn filter(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        predicate: Predicate<&[u8]>,
+        budget: usize,
+        bits: &mut [u8],
+    ) -> Result<()> {
+        let Predicate::Equal(wanted) = predicate else {
+            return node.filter_text_by_decoding(blocks, predicate, budget, bits);
+        };
+        let body = Body::read(node)?;
+        let symbols = body.table.symbols();
+        let rows = node.rows_of(blocks);
+        let mut groups = Vec::new();
+        body.groups.each_block(
+            rows.start / GROUP..rows.end.div_ceil(GROUP),
+            body.codes.len(),
+            &mut |part| {
+                groups.extend(part.split(&body.codes[part.covered.clone()]));
+                Ok(())
+            },
+        )?;
+        let mut wanted_codes = None;
+        let mut first = 0;
+        body.lengths.each_block(rows, usize::MAX, &mut |part| {
+            for lengths in part.lengths.chunks(GROUP) {
+                let mut codes = groups[first / GROUP];
+                let mut passed = 0;
+                for (&len, row) in lengths.iter().zip(first..) {
+                    if len as usize == wanted.len() {
+                        codes = &codes[codes_for(&symbols, codes, passed)?..];
+                        passed = 0;
+                        let wanted_codes =
+                            wanted_codes.get_or_insert_with(|| body.table.encode(wanted));
+                        bitmap::set(bits, row, codes.starts_with(wanted_codes));
+                    }
+                    passed += len as usize;
+                }
+                first += GROUP;
+            }
+            Ok(())
+        })
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        let body = Body::read(node)?;
+        info.detail = format!("{} symbols", body.table.len());
+        info.children.extend([body.lengths.describe()?, body.groups.describe()?]);
+        Ok(())
+    }
+}

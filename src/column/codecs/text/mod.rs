@@ -1,0 +1,5 @@
+//! The codecs for byte strings alone.
+
+pub mod fsst;
+pub mod lz4;
+pub mod prefix;

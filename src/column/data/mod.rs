@@ -1,0 +1,5 @@
+//! The plain data that goes into a column and comes out of it. It knows nothing of how that is stored.
+
+pub mod bitmap;
+pub mod predicate;
+pub mod strings;

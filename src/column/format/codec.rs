@@ -1,0 +1,116 @@
+//! The tags of the codecs, and the kinds of content that they hold.
+
+use crate::DataType;
+use crate::kernels::Lane;
+
+/// A way to store a segment. [`Encoder::with_codec`](crate::column::Encoder::with_codec) forces one.
+///
+/// It prints as, and parses from, its name in snake case.
+///
+/// ```
+/// use lanepack::column::Codec;
+///
+/// assert_eq!("run_length".parse(), Ok(Codec::RunLength));
+/// assert_eq!(Codec::AlpRd.to_string(), "alp_rd");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Codec {
+    /// The values as they are. For every type.
+    Uncompressed,
+    /// One value for all rows. For every type, if the rows are equal.
+    Constant,
+    /// The value and length of each run. For every type.
+    RunLength,
+    /// Each distinct value once, and a code for each row. For every type.
+    Dictionary,
+    /// Frame of reference or delta, whichever suits each 1024 values. For all but strings.
+    Packed,
+    /// Plain bit packing in every block. For all but strings.
+    BitPacking,
+    /// Frame of reference in every block, with patches and a common factor. For all but strings.
+    FrameOfReference,
+    /// Delta in every block, with patches and a common factor. For all but strings.
+    Delta,
+    /// Each step as a zigzag varint. For all but strings.
+    DeltaVarint,
+    /// Decimal floats as integers, with exceptions. For floats.
+    Alp,
+    /// ALP for full-precision floats: a dictionary of the top bits, and the rest packed. For floats.
+    AlpRd,
+    /// XOR with one of the last 128 values, as a bit stream. For floats.
+    Chimp128,
+    /// XOR with one of the last 128 values, in whole bytes. For floats.
+    Patas,
+    /// A trained table of up to 255 symbols. For strings.
+    Fsst,
+    /// What each string adds to its predecessor, restarting every 16. For strings.
+    Prefix,
+    /// An LZ4 block for each 1024 rows. For strings.
+    Lz4,
+}
+
+impl Codec {
+    /// The stored tag, which is the position in the enum.
+    #[inline]
+    pub(crate) const fn tag(self) -> u8 {
+        self as u8
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct CodecSet(u32);
+
+impl CodecSet {
+    pub const ALL: Self = Self(u32::MAX);
+
+    pub const fn of(codecs: &[Codec]) -> Self {
+        match codecs {
+            [] => Self(0),
+            [first, rest @ ..] => Self::of(rest).with(*first),
+        }
+    }
+
+    pub const fn with(self, codec: Codec) -> Self {
+        Self(self.0 | 1 << codec.tag())
+    }
+
+    #[inline]
+    pub const fn shared_with(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    #[inline]
+    pub const fn contains(self, codec: Codec) -> bool {
+        self.0 & 1 << codec.tag() != 0
+    }
+}
+
+/// What a node's values mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    Unsigned,
+    Signed,
+    Float,
+    Text,
+}
+
+impl Content {
+    #[inline]
+    pub fn of(data_type: DataType) -> Self {
+        match data_type {
+            DataType::U8 | DataType::U16 | DataType::U32 | DataType::U64 | DataType::Bool => {
+                Self::Unsigned
+            }
+            DataType::I8 | DataType::I16 | DataType::I32 | DataType::I64 => Self::Signed,
+            DataType::F32 | DataType::F64 => Self::Float,
+            DataType::Bytes => Self::Text,
+        }
+    }
+
+    /// XOR with this puts integers in order. Floats are packed as the unsigned integers of their bits.
+    #[inline]
+    pub fn flip<L: Lane>(self) -> L {
+        if self == Self::Signed { L::SIGN } else { L::ZERO }
+    }
+}

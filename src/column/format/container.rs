@@ -1,0 +1,173 @@
+//! The header and the segments of a column. docs/column-format.md gives the layout.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use twox_hash::XxHash3_64;
+
+use super::node::{StoredNode, insert};
+use crate::common::checks::{check_format, within_limit};
+use crate::common::cursor::Cursor;
+use crate::common::varint::push_varint;
+use crate::kernels::Lane;
+use crate::{BLOCK_LEN, DataType, Error, Result};
+
+const MAGIC: &[u8; 3] = b"LPC";
+const VERSION: u8 = 1;
+
+/// The most rows in a segment.
+pub const MAX_SEGMENT_ROWS: usize = 1 << 20;
+
+/// Where a segment ends, and its checksum.
+const ENTRY: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Header {
+    pub data_type: DataType,
+    pub has_nulls: bool,
+    pub rows: usize,
+    pub segment_rows: usize,
+}
+
+impl Header {
+    pub fn segment_count(self) -> usize {
+        self.rows.div_ceil(self.segment_rows)
+    }
+
+    pub fn rows_of(self, segment: usize) -> Range<usize> {
+        let first = segment * self.segment_rows;
+        first..first + self.segment_rows.min(self.rows - first)
+    }
+
+    fn bytes(self) -> Vec<u8> {
+        let mut bytes = MAGIC.to_vec();
+        bytes.extend([VERSION, self.data_type as u8, self.has_nulls.into()]);
+        push_varint(self.rows as u64, &mut bytes);
+        push_varint((self.segment_rows / BLOCK_LEN) as u64, &mut bytes);
+        bytes
+    }
+}
+
+/// The seed ties a segment to the header and to its place, so damage there is caught too.
+fn checksum(header: &[u8], index: usize, segment: &[u8]) -> u64 {
+    XxHash3_64::oneshot_with_seed(XxHash3_64::oneshot(header).wrapping_add(index as u64), segment)
+}
+
+/// Puts the header and the directory before `segments`, which end at `ends`.
+pub fn assemble(header: Header, mut segments: Vec<u8>, ends: &[usize]) -> Vec<u8> {
+    let mut front = header.bytes();
+    let header_len = front.len();
+    let mut start = 0;
+    for (index, &end) in ends.iter().enumerate() {
+        let checksum = checksum(&front[..header_len], index, &segments[start..end]);
+        front.extend([end as u64, checksum].map(u64::to_le_bytes).as_flattened());
+        start = end;
+    }
+    segments.reserve_exact(front.len());
+    insert(&front, 0, &mut segments);
+    segments.shrink_to_fit();
+    segments
+}
+
+#[derive(Clone, Copy)]
+pub struct Container<'a> {
+    pub header: Header,
+    header_bytes: &'a [u8],
+    directory: &'a [u8],
+    segments: &'a [u8],
+}
+
+/// A segment's parts.
+#[derive(Clone, Copy)]
+pub struct StoredSegment<'a> {
+    /// One `u8` for each row, not 0 if it is valid.
+    pub validity: Option<StoredNode<'a>>,
+    /// The size of all its strings.
+    pub string_bytes: u64,
+    pub values: StoredNode<'a>,
+}
+
+/// Appends what comes before a segment's values, given the node of its validity if it has nulls.
+pub fn begin_segment(validity: Option<&[u8]>, string_bytes: Option<u64>, output: &mut Vec<u8>) {
+    output.push(validity.is_some().into());
+    output.extend_from_slice(validity.unwrap_or_default());
+    if let Some(string_bytes) = string_bytes {
+        push_varint(string_bytes, output);
+    }
+}
+
+impl<'a> Container<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self> {
+        let mut cursor = Cursor::new(bytes);
+        cursor.magic(MAGIC, "a lanepack column")?;
+        cursor.version(VERSION)?;
+        let data_type = cursor.data_type()?;
+        let flags = cursor.read::<u8>()?;
+        check_format(flags <= 1, "a column has unknown flags")?;
+        let rows = within_limit(cursor.varint()?, isize::MAX as usize)?;
+        let segment_rows = BLOCK_LEN
+            * cursor.count(MAX_SEGMENT_ROWS / BLOCK_LEN, "a column's segments are too long")?;
+        check_format(segment_rows > 0, "a column's segments are empty")?;
+        let header = Header { data_type, has_nulls: flags == 1, rows, segment_rows };
+        let header_bytes = &bytes[..bytes.len() - cursor.rest().len()];
+        let directory = cursor.take(header.segment_count() * ENTRY)?;
+        let container = Self { header, header_bytes, directory, segments: cursor.rest() };
+        cursor.take(container.start(header.segment_count()).try_into().unwrap_or(usize::MAX))?;
+        cursor.end().map(|()| container)
+    }
+
+    pub fn size(&self) -> usize {
+        self.header_bytes.len() + self.directory.len() + self.segments.len()
+    }
+
+    fn start(&self, index: usize) -> u64 {
+        index.checked_sub(1).map_or(0, |before| u64::read(self.directory, 2 * before))
+    }
+
+    fn span(&self, index: usize) -> Result<Range<usize>> {
+        let start = self.start(index);
+        let end = self.start(index + 1);
+        check_format(
+            start <= end && end <= self.segments.len() as u64,
+            "the segment directory runs backwards or past the end",
+        )?;
+        Ok(start as usize..end as usize)
+    }
+
+    /// Where a segment lies in the column's bytes.
+    pub fn place(&self, index: usize) -> Result<Range<usize>> {
+        let span = self.span(index)?;
+        let before = self.size() - self.segments.len();
+        Ok(before + span.start..before + span.end)
+    }
+
+    pub fn verify(&self, index: usize) -> Result<()> {
+        let intact = self.span(index).and_then(|span| {
+            let matches = checksum(self.header_bytes, index, &self.segments[span])
+                == u64::read(self.directory, 2 * index + 1);
+            if matches { Ok(()) } else { Err(Error::ChecksumMismatch) }
+        });
+        intact.map_err(|cause| in_segment(index, cause))
+    }
+
+    #[inline]
+    pub fn segment(&self, index: usize) -> Result<StoredSegment<'a>> {
+        let mut cursor = Cursor::new(&self.segments[self.span(index)?]);
+        let flags: u8 = cursor.read()?;
+        check_format(flags <= self.header.has_nulls.into(), "a segment has unknown flags")?;
+        let validity = (flags == 1).then(|| StoredNode::read(&mut cursor)).transpose()?;
+        let string_bytes =
+            if self.header.data_type == DataType::Bytes { cursor.varint()? } else { 0 };
+        let values = StoredNode::read(&mut cursor)?;
+        cursor.end().map(|()| StoredSegment { validity, string_bytes, values })
+    }
+}
+
+#[cold]
+pub fn in_segment(index: usize, cause: Error) -> Error {
+    match cause {
+        Error::OutOfMemory => cause,
+        _ => Error::Segment { index, cause: Box::new(cause) },
+    }
+}

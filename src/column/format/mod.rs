@@ -1,0 +1,9 @@
+//! The bytes around the codecs: the container, nodes and directories. docs/column-format.md gives the
+//! layout.
+
+pub mod blocks;
+pub mod codec;
+pub mod container;
+pub mod directory;
+pub mod node;
+pub mod report;

@@ -1,0 +1,242 @@
+//! An opened column: what it holds, its limits and its checksums.
+
+use core::fmt;
+use core::ops::Range;
+
+use crate::column::codecs::interface::Node;
+use crate::column::codecs::table::{validity_place, values_place};
+use crate::column::format::blocks::pieces;
+use crate::column::format::codec::Content;
+use crate::column::format::container::{Container, in_segment};
+use crate::column::format::report::{SegmentInfo, StorageInfo};
+use crate::common::checks::{check_argument, expect_index};
+use crate::{DEFAULT_VALUE_LIMIT, DataType, Error, Isa, Result};
+
+/// The most bytes of strings that one call decodes, unless [`Column::with_byte_limit`] says
+/// otherwise: 8 GiB, or 1 GiB on a 32-bit target.
+pub const DEFAULT_STRING_BYTE_LIMIT: usize = crate::limits::STRING_BYTES;
+
+/// A segment's nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Segment<'a> {
+    /// One `u8` for each row, not 0 if it is valid.
+    pub validity: Option<Node<'a>>,
+    /// The size of all its strings.
+    pub string_bytes: u64,
+    pub values: Node<'a>,
+}
+
+/// Encoded bytes, opened for reading. It borrows them at any alignment and copies nothing, so they
+/// may be a memory map, and opening takes the same time for any length.
+///
+/// [`decode`](Self::decode) and [`decode_strings`](Self::decode_strings) check each segment's
+/// checksum. The methods that seek do not: call [`verify`](Self::verify) once. Without that, damage
+/// may give wrong values, but never a crash.
+///
+/// A null row decodes as an empty string, or as a number of no meaning. Read
+/// [`validity`](Self::validity) beside the values.
+///
+/// ```
+/// use lanepack::column::{self, Column};
+///
+/// let bytes = column::encode(&(0..1_000_000).collect::<Vec<u32>>());
+/// let column = Column::open(&bytes)?;
+/// column.verify()?;
+/// assert_eq!(column.get::<u32>(777_777)?, Some(777_777));
+/// assert_eq!(column.gather::<u32>(&[9, 500_000, 3])?, [9, 500_000, 3]);
+///
+/// let mut values = [0u32; 3];
+/// column.decode_range_into(1023..1026, &mut values)?;
+/// assert_eq!(values, [1023, 1024, 1025]);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Column<'a> {
+    pub(super) container: Container<'a>,
+    pub(super) isa: Isa,
+    pub(super) limit: usize,
+    pub(super) byte_limit: usize,
+}
+
+impl<'a> Column<'a> {
+    /// Reads the header.
+    ///
+    /// # Errors
+    /// The bytes are not a column of a known version, or are cut short or run on.
+    pub fn open(bytes: &'a [u8]) -> Result<Self> {
+        Ok(Self {
+            container: Container::open(bytes)?,
+            isa: Isa::detect(),
+            limit: DEFAULT_VALUE_LIMIT,
+            byte_limit: DEFAULT_STRING_BYTE_LIMIT,
+        })
+    }
+
+    /// Runs on `isa`.
+    #[must_use]
+    pub fn with_isa(self, isa: Isa) -> Self {
+        Self { isa, ..self }
+    }
+
+    /// Refuses to allocate for more than `rows` in one call, in place of [`DEFAULT_VALUE_LIMIT`].
+    #[must_use]
+    pub fn with_limit(self, rows: usize) -> Self {
+        Self { limit: rows, ..self }
+    }
+
+    /// Refuses to read from segments that hold more than `bytes` of strings together, in place of
+    /// [`DEFAULT_STRING_BYTE_LIMIT`].
+    #[must_use]
+    pub fn with_byte_limit(self, bytes: usize) -> Self {
+        Self { byte_limit: bytes, ..self }
+    }
+
+    /// The number of rows.
+    #[inline]
+    #[must_use]
+    pub fn len(&self) -> usize {
+        self.container.header.rows
+    }
+
+    /// Whether there are no rows.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The element type.
+    #[inline]
+    #[must_use]
+    pub fn data_type(&self) -> DataType {
+        self.container.header.data_type
+    }
+
+    /// Whether any row is null.
+    #[must_use]
+    pub fn has_nulls(&self) -> bool {
+        self.container.header.has_nulls
+    }
+
+    /// The rows of each segment. Segments are independent, so threads can take one each.
+    pub fn segments(&self) -> impl ExactSizeIterator<Item = Range<usize>> + Clone + use<> {
+        let header = self.container.header;
+        (0..header.segment_count()).map(move |index| header.rows_of(index))
+    }
+
+    /// Checks every segment's checksum.
+    ///
+    /// # Errors
+    /// [`Error::Segment`] for the first that is damaged.
+    pub fn verify(&self) -> Result<()> {
+        (0..self.segments().len()).try_for_each(|index| self.container.verify(index))
+    }
+
+    /// Checks one segment's checksum.
+    ///
+    /// # Errors
+    /// It is damaged, or does not exist.
+    pub fn verify_segment(&self, index: usize) -> Result<()> {
+        expect_index(index, self.segments().len())?;
+        self.container.verify(index)
+    }
+
+    /// The rows, codec tree and bytes of each segment.
+    ///
+    /// # Errors
+    /// A segment is damaged.
+    pub fn storage_info(&self) -> Result<StorageInfo> {
+        let describe = match self.data_type() {
+            DataType::U8 | DataType::I8 | DataType::Bool => Node::describe::<u8>,
+            DataType::U16 | DataType::I16 => Node::describe::<u16>,
+            DataType::U32 | DataType::I32 | DataType::F32 => Node::describe::<u32>,
+            DataType::U64 | DataType::I64 | DataType::F64 => Node::describe::<u64>,
+            DataType::Bytes => Node::describe_text,
+        };
+        let segments = self.segments().enumerate().map(|(index, rows)| {
+            self.with_segment(index, |segment| {
+                let validity = segment.validity.map(|node| node.describe::<u8>()).transpose()?;
+                Ok(SegmentInfo {
+                    rows,
+                    bytes: self.container.place(index)?,
+                    values: describe(segment.values)?,
+                    validity,
+                })
+            })
+        });
+        Ok(StorageInfo {
+            data_type: self.data_type(),
+            rows: self.len(),
+            bytes: self.container.size(),
+            segments: segments.collect::<Result<_>>()?,
+        })
+    }
+
+    /// The number of `rows`, if they exist.
+    pub(super) fn check_rows(&self, rows: &Range<usize>) -> Result<usize> {
+        check_argument(rows.start <= rows.end, "a range of rows runs backwards")?;
+        if rows.end > self.len() {
+            return Err(Error::IndexOutOfRange {
+                index: rows.end as u64 - 1,
+                len: self.len() as u64,
+            });
+        }
+        Ok(rows.len())
+    }
+
+    /// Calls `visit` with each segment that holds some of `rows`, and those rows counted from its start.
+    /// With `verify`, it checks each segment whose first row is among them.
+    pub(super) fn each_segment(
+        &self,
+        rows: Range<usize>,
+        verify: bool,
+        visit: &mut dyn FnMut(Segment<'a>, Range<usize>) -> Result<()>,
+    ) -> Result<()> {
+        for (index, rows) in pieces(rows, self.container.header.segment_rows) {
+            if verify && rows.start == 0 {
+                self.container.verify(index)?;
+            }
+            self.with_segment(index, |segment| visit(segment, rows))?;
+        }
+        Ok(())
+    }
+
+    /// Runs `work` on a segment, and names the segment in any error.
+    #[inline]
+    pub(super) fn with_segment<R>(
+        &self,
+        index: usize,
+        work: impl FnOnce(Segment<'a>) -> Result<R>,
+    ) -> Result<R> {
+        self.segment(index).and_then(work).map_err(|cause| in_segment(index, cause))
+    }
+
+    fn segment(&self, index: usize) -> Result<Segment<'a>> {
+        let stored = self.container.segment(index)?;
+        let len = self.container.header.rows_of(index).len();
+        let validity =
+            stored.validity.map(|node| validity_place(self.isa).open(node, len)).transpose()?;
+        let values =
+            values_place(self.isa, Content::of(self.data_type())).open(stored.values, len)?;
+        Ok(Segment { validity, string_bytes: stored.string_bytes, values })
+    }
+
+    #[inline]
+    pub(super) fn with_row<R>(
+        &self,
+        row: usize,
+        work: impl FnOnce(Segment<'a>, usize) -> Result<R>,
+    ) -> Result<R> {
+        expect_index(row, self.len())?;
+        let segment_rows = self.container.header.segment_rows;
+        self.with_segment(row / segment_rows, |segment| work(segment, row % segment_rows))
+    }
+}
+
+impl fmt::Debug for Column<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Column")
+            .field("header", &self.container.header)
+            .field("isa", &self.isa)
+            .finish_non_exhaustive()
+    }
+}

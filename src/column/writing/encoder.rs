@@ -1,0 +1,203 @@
+//! Cuts a column into segments, and writes each.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::segments::{SegmentWriter, Settings};
+use crate::column::codecs::interface::Number;
+use crate::column::data::bitmap;
+use crate::column::data::strings::Strings;
+use crate::column::format::codec::Codec;
+use crate::column::format::container::MAX_SEGMENT_ROWS;
+use crate::column::value::Value;
+use crate::common::checks::check_argument;
+use crate::{BLOCK_LEN, DataType, Error, Isa, Result};
+
+/// The rows in a segment, unless [`Encoder::with_segment_rows`] says otherwise.
+pub const DEFAULT_SEGMENT_ROWS: usize = 122_880;
+
+/// Encodes columns with nulls, or with other settings than [`encode`](crate::column::encode) has.
+///
+/// ```
+/// use lanepack::column::{Codec, Column, Encoder};
+///
+/// let encoder = Encoder::new().with_codec(Codec::Dictionary);
+/// let bytes = encoder.encode_nullable(&[7u16, 999, 7], &[0b101])?;
+/// let column = Column::open(&bytes)?;
+/// assert_eq!((column.get::<u16>(0)?, column.get::<u16>(1)?), (Some(7), None));
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Encoder(Settings);
+
+impl Default for Encoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Encoder {
+    /// The settings that the free functions use.
+    #[must_use]
+    pub fn new() -> Self {
+        Self(Settings { isa: Isa::detect(), codec: None, segment_rows: DEFAULT_SEGMENT_ROWS })
+    }
+
+    /// Runs on `isa`.
+    #[must_use]
+    pub fn with_isa(self, isa: Isa) -> Self {
+        Self(Settings { isa, ..self.0 })
+    }
+
+    /// Stores every segment with `codec`, even if that makes it grow. Its parts, such as a
+    /// dictionary's codes, are still analysed.
+    #[must_use]
+    pub fn with_codec(self, codec: Codec) -> Self {
+        Self(Settings { codec: Some(codec), ..self.0 })
+    }
+
+    /// Cuts segments of `rows`, rounded up to a multiple of 1024 and at most 2²⁰.
+    #[must_use]
+    pub fn with_segment_rows(self, rows: usize) -> Self {
+        Self(Settings {
+            segment_rows: rows.clamp(1, MAX_SEGMENT_ROWS).next_multiple_of(BLOCK_LEN),
+            ..self.0
+        })
+    }
+
+    /// Encodes values that have no nulls.
+    ///
+    /// # Errors
+    /// [`CodecNotApplicable`](Error::CodecNotApplicable), if a forced codec cannot hold them.
+    pub fn encode<T: Value>(&self, values: &[T]) -> Result<Vec<u8>> {
+        self.numbers(T::as_lanes(values), None, T::STORED_TYPE)
+    }
+
+    /// Encodes values with Arrow's validity bitmap: LSB first, and 0 for a null. What lies under a
+    /// null is not stored.
+    ///
+    /// # Errors
+    /// As for [`encode`](Self::encode), and if `validity` has fewer bits than there are values.
+    pub fn encode_nullable<T: Value>(&self, values: &[T], validity: &[u8]) -> Result<Vec<u8>> {
+        check_validity(Some(validity), values.len())?;
+        self.numbers(T::as_lanes(values), Some(validity), T::STORED_TYPE)
+    }
+
+    /// Encodes byte strings that have no nulls.
+    ///
+    /// # Errors
+    /// As for [`encode`](Self::encode), and if a string is longer than `u32::MAX` bytes.
+    pub fn encode_strings(
+        &self,
+        strings: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    ) -> Result<Vec<u8>> {
+        self.encode_nullable_strings(strings.into_iter().map(Some))
+    }
+
+    /// Encodes byte strings, with `None` for a null.
+    ///
+    /// ```
+    /// use lanepack::column::{Column, Encoder};
+    ///
+    /// let bytes = Encoder::new().encode_nullable_strings([Some("a"), None, Some("")])?;
+    /// assert_eq!(Column::open(&bytes)?.validity(0..3)?, [0b101]);
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`encode_strings`](Self::encode_strings).
+    pub fn encode_nullable_strings(
+        &self,
+        strings: impl IntoIterator<Item = Option<impl AsRef<[u8]>>>,
+    ) -> Result<Vec<u8>> {
+        let mut strings = strings.into_iter().fuse();
+        let mut writer = SegmentWriter::new(self.0, DataType::Bytes, strings.size_hint().0);
+        let mut segment = Strings::new();
+        let mut valid = Vec::new();
+        loop {
+            for string in strings.by_ref().take(self.0.segment_rows) {
+                segment.push(string.as_ref().map_or(&[], AsRef::as_ref));
+                valid.push(string.is_some().into());
+            }
+            if valid.is_empty() {
+                return Ok(writer.finish());
+            }
+            writer.strings(segment.iter().collect(), &valid)?;
+            segment.clear();
+            valid.clear();
+        }
+    }
+
+    /// Encodes the buffers of an Arrow string or binary array. Row `i` is
+    /// `bytes[offsets[i]..offsets[i + 1]]`, and the offsets are of any integer type up to `i64`.
+    ///
+    /// ```
+    /// use lanepack::column::{self, Encoder};
+    ///
+    /// let bytes = Encoder::new().encode_string_buffers(&[0i32, 2, 3], b"abc", None)?;
+    /// assert_eq!(column::decode_strings(&bytes)?.get(1), Some(&b"c"[..]));
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`encode_strings`](Self::encode_strings). Also if the offsets run backwards or outside
+    /// `bytes`, or if `validity` has fewer bits than there are rows.
+    pub fn encode_string_buffers<O: Copy + Into<i64>>(
+        &self,
+        offsets: &[O],
+        bytes: &[u8],
+        validity: Option<&[u8]>,
+    ) -> Result<Vec<u8>> {
+        let len = offsets.len().saturating_sub(1);
+        let mut writer = SegmentWriter::new(self.0, DataType::Bytes, len);
+        check_validity(validity, len)?;
+        for rows in self.segments(len) {
+            let valid = valid_bytes(validity, rows.clone());
+            let string = |row: usize| {
+                let [start, end] =
+                    [row, row + 1].map(|row| usize::try_from(offsets[row].into()).ok());
+                let string = bytes.get(start?..end?)?;
+                Some(if valid.get(row - rows.start) == Some(&0) { &[][..] } else { string })
+            };
+            let strings: Option<Vec<_>> = rows.clone().map(string).collect();
+            writer.strings(
+                strings.ok_or(Error::InvalidArgument {
+                    reason: "string offsets run backwards or outside the bytes",
+                })?,
+                &valid,
+            )?;
+        }
+        Ok(writer.finish())
+    }
+
+    fn numbers<L: Number>(
+        &self,
+        values: &[L],
+        validity: Option<&[u8]>,
+        data_type: DataType,
+    ) -> Result<Vec<u8>> {
+        let mut writer = SegmentWriter::new(self.0, data_type, values.len());
+        for rows in self.segments(values.len()) {
+            writer.numbers(&values[rows.clone()], &valid_bytes(validity, rows))?;
+        }
+        Ok(writer.finish())
+    }
+
+    fn segments(&self, len: usize) -> impl Iterator<Item = Range<usize>> {
+        (0..len)
+            .step_by(self.0.segment_rows)
+            .map(move |first| first..len.min(first + self.0.segment_rows))
+    }
+}
+
+fn check_validity(validity: Option<&[u8]>, rows: usize) -> Result<()> {
+    check_argument(
+        validity.is_none_or(|bits| bits.len() >= rows.div_ceil(8)),
+        "the validity bitmap has fewer bits than there are rows",
+    )
+}
+
+/// A byte for each of `rows`, or none at all without a bitmap.
+fn valid_bytes(validity: Option<&[u8]>, rows: Range<usize>) -> Vec<u8> {
+    validity.map(|bits| rows.map(|row| bitmap::get(bits, row).into()).collect()).unwrap_or_default()
+}
