@@ -218,13 +218,12 @@ pub struct Place {
     pub thorough: bool,
     child: &'static Child,
     allowed: CodecSet,
-    depth: u8,
 }
 
 impl Place {
     #[inline]
     pub fn root(table: &'static Table, isa: Isa, child: &'static Child, content: Content) -> Self {
-        Self { table, isa, content, thorough: false, child, allowed: child.codecs, depth: 0 }
+        Self { table, isa, content, thorough: false, child, allowed: child.codecs }
     }
 
     pub fn thorough(self) -> Self {
@@ -246,18 +245,20 @@ impl Place {
         }
     }
 
-    /// The node of `len` rows that is stored here.
+    /// The node of `len` rows that is stored here. Nestings that the writer never makes are refused,
+    /// because some would decode the same bytes again for every row.
     #[inline]
     pub fn open(self, stored: StoredNode<'_>, len: usize) -> Result<Node<'_>> {
         let Some(&row) = self.table.by_tag.get(usize::from(stored.tag)) else {
             return Err(unknown_tag(stored.tag));
         };
-        check_format(self.depth <= 5, "codecs are nested too deeply")?;
-        check_format(
-            self.content != Content::Text || self.allowed.contains(row.codec),
-            "a string codec is nested in one that cannot hold it",
-        )?;
-        Ok(Node { site: Site { place: self, row }, len, body: stored.body })
+        match self.site(row) {
+            Some(site) => Ok(Node { site, len, body: stored.body }),
+            None if self.suits(row) => {
+                Err(Error::corrupt("a codec is nested in one that cannot hold it"))
+            }
+            None => Err(WRONG_TYPE),
+        }
     }
 }
 
@@ -300,7 +301,7 @@ impl Site {
             Some(content) => (content, child.codecs),
             None => (self.place.content, child.codecs.shared_with(self.place.allowed)),
         };
-        Place { content, child, allowed, depth: self.place.depth + 1, ..self.place }
+        Place { content, child, allowed, ..self.place }
     }
 
     #[inline]

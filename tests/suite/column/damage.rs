@@ -175,17 +175,66 @@ fn a_code_without_an_entry_is_named() {
     assert_eq!(cause(fsst([0, 255])), "corrupt input: an FSST string ends in an escape");
 }
 
+/// A node of `rows` runs of one row each, whose lengths and values are given.
+fn runs(rows: u8, lengths: &[u8], values: &[u8]) -> Vec<u8> {
+    node(Codec::RunLength, &[&[rows, 1, rows], lengths, values])
+}
+
+fn number_dictionary(codes: &[u8]) -> Vec<u8> {
+    node(Codec::Dictionary, &[&[1, 0, 0, 0, 0], codes])
+}
+
+const NESTED: &str = "corrupt input: a codec is nested in one that cannot hold it";
+
 #[test]
-fn nesting_is_bounded() {
-    let nested = |depth| {
-        (0..depth)
-            .fold(constant(0), |codes, _| node(Codec::Dictionary, &[&[1, 0, 0, 0, 0], &codes]))
+fn numbers_nest_only_as_they_are_written() {
+    let decode = |values: &[u8]| column::decode::<u32>(&forge_numbers(DataType::U32, 2, values));
+    let zero = constant(0);
+    let one = constant(1);
+    assert_eq!(decode(&runs(2, &one, &number_dictionary(&zero))), Ok(vec![0; 2]));
+
+    let varints = node(Codec::DeltaVarint, &[&[1, 2, 0, 0]]);
+    assert_eq!(decode(&varints), Ok(vec![0; 2]));
+    for values in [
+        // Each level of this one multiplies the time by the number of runs.
+        runs(2, &runs(2, &one, &one), &zero),
+        runs(2, &one, &runs(2, &one, &zero)),
+        runs(2, &number_dictionary(&zero), &zero),
+        runs(2, &one, &varints),
+        number_dictionary(&runs(2, &one, &zero)),
+        number_dictionary(&varints),
+        (0..600).fold(zero.clone(), |codes, _| number_dictionary(&codes)),
+    ] {
+        assert_eq!(cause(decode(&values)), NESTED);
+    }
+
+    // Validity may have runs, but their values may be only what validity itself may be.
+    let byte = node(Codec::Constant, &[&[1]]);
+    let dictionary = node(Codec::Dictionary, &[&[1, 1], &zero]);
+    let validity = |node: &[u8]| {
+        let bytes = forge(DataType::U32 as u8, true, 2, &[&[1], node, &zero].concat());
+        Column::open(&bytes).unwrap().validity(0..2)
     };
-    assert_eq!(column::decode(&forge_numbers(DataType::U32, 2, &nested(5))), Ok(vec![0u32; 2]));
-    assert_eq!(
-        cause(column::decode::<u32>(&forge_numbers(DataType::U32, 2, &nested(600)))),
-        "corrupt input: codecs are nested too deeply"
-    );
+    assert_eq!(validity(&runs(2, &one, &byte)), Ok(vec![0b11]));
+    assert_eq!(cause(validity(&dictionary)), NESTED);
+    assert_eq!(cause(validity(&runs(2, &one, &dictionary))), NESTED);
+
+    let alp = node(Codec::Alp, &[&[0, 0], &zero, &[1, 0]]);
+    assert_eq!(column::decode(&forge_numbers(DataType::F32, 2, &alp)), Ok(vec![0f32; 2]));
+    assert_eq!(cause(decode(&alp)), "corrupt input: a codec does not fit its element type");
+}
+
+#[test]
+fn an_empty_run_is_refused() {
+    let lengths = |lengths: [u32; 2]| node(Codec::Uncompressed, &[bytemuck::bytes_of(&lengths)]);
+    let numbers = |of| forge_numbers(DataType::U32, 2, &runs(2, &lengths(of), &constant(7)));
+    let strings = |of| forge_strings(2, 2, &runs(2, &lengths(of), &node(Codec::Constant, &[b"a"])));
+    assert_eq!(column::decode(&numbers([1, 1])), Ok(vec![7u32; 2]));
+    assert_eq!(column::decode_strings(&strings([1, 1])).unwrap().bytes(), b"aa");
+    for of in [[0, 2], [2, 0]] {
+        assert_eq!(cause(column::decode::<u32>(&numbers(of))), "corrupt input: a run is empty");
+        assert_eq!(cause(column::decode_strings(&strings(of))), "corrupt input: a run is empty");
+    }
 }
 
 #[test]
@@ -227,10 +276,8 @@ fn strings_cannot_outgrow_their_claim() {
     let honest = forge_strings(1 << 20, 60_000 << 20, &values);
     let refusal =
         Error::LimitExceeded { claimed: 60_000 << 20, limit: DEFAULT_STRING_BYTE_LIMIT as u64 };
-    assert!(
-        allocated(|| assert_eq!(cause(column::decode_strings(&honest)), refusal.to_string()))
-            < 1000
-    );
+    let refusal = Err(Error::Segment { index: 0, cause: Box::new(refusal) });
+    assert!(allocated(|| assert_eq!(column::decode_strings(&honest), refusal)) < 1000);
     let lying = forge_strings(1 << 10, 100, &values);
     assert!(
         allocated(|| assert!(
@@ -267,9 +314,6 @@ fn strings_nest_only_as_they_are_written() {
     for values in
         [prefix(&dictionary(&empty)), dictionary(&node(Codec::Lz4, &[])), prefix(&prefix(&empty))]
     {
-        assert_eq!(
-            cause(decode(values)),
-            "corrupt input: a string codec is nested in one that cannot hold it"
-        );
+        assert_eq!(cause(decode(values)), NESTED);
     }
 }

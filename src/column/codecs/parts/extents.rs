@@ -11,7 +11,7 @@ use crate::column::format::directory::Directory;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
-use crate::kernels::{Scratch, vectorized};
+use crate::kernels::{Scratch, integers, vectorized};
 use crate::{BLOCK_LEN, Result};
 
 #[derive(Clone, Copy)]
@@ -119,7 +119,7 @@ impl<'a> Extents<'a> {
         Ok(covered)
     }
 
-    /// Calls `visit` for the items that overlap `span`, at most a block at a time.
+    /// Calls `visit` for the items that overlap `span`, at most a block at a time. No item may be empty.
     pub fn each_overlap(
         &self,
         mut span: Range<usize>,
@@ -131,7 +131,9 @@ impl<'a> Extents<'a> {
         let mut scratch = Scratch::new();
         while !span.is_empty() {
             let (covered, lengths) = self.block(block, total, &mut scratch)?;
-            check_format(covered.contains(&span.start), "a block of runs is empty")?;
+            let shortest = integers::min_max(self.lengths.isa(), lengths, 0).0;
+            check_format(shortest > 0, "a run is empty")?;
+            check_format(covered.contains(&span.start), "a directory of runs is out of order")?;
             let mut last = lengths.len() - 1;
             if span.end < covered.end {
                 let (item, within) = locate(lengths, span.end - 1 - covered.start);
