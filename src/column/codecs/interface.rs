@@ -3,7 +3,6 @@
 use alloc::boxed::Box;
 use alloc::format;
 use alloc::vec::Vec;
-use core::cell::OnceCell;
 use core::ops::Range;
 
 use super::sink::Sink;
@@ -11,11 +10,11 @@ use super::test::Test;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::predicate::Predicate;
 use crate::column::data::strings::Strings;
+use crate::column::data::texts::Texts;
 use crate::column::format::blocks::{block_rows, pieces};
 use crate::column::format::codec::{Codec, CodecSet, Content};
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::CodecInfo;
-use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::kernels::decimal::{self, Scale};
 use crate::kernels::{Lane, Output, Scratch};
@@ -106,46 +105,6 @@ impl<'a, I: ?Sized> Plan<'a, I> {
     pub fn new(size: usize, write: impl FnOnce(&I, &mut Vec<u8>) + 'a) -> Self {
         Self { size, write: Box::new(write) }
     }
-}
-
-/// The strings that a node is to hold.
-pub struct Texts<'a> {
-    /// With nulls empty, for the codecs that store each row's bytes.
-    pub strings: Vec<&'a [u8]>,
-    /// With each null as a neighbour, if there are any.
-    nulls_filled: Option<Vec<&'a [u8]>>,
-    pub total_bytes: usize,
-    /// About the size of the strings' lengths, which several codecs store.
-    pub lengths_size: OnceCell<usize>,
-}
-
-impl<'a> Texts<'a> {
-    pub fn new(strings: Vec<&'a [u8]>, nulls_filled: Option<Vec<&'a [u8]>>) -> Self {
-        Self {
-            total_bytes: total_bytes(&strings),
-            strings,
-            nulls_filled,
-            lengths_size: OnceCell::new(),
-        }
-    }
-
-    /// The rows for the codecs that store a string once, in which a null is free if it repeats one.
-    pub fn nulls_filled(&self) -> &[&'a [u8]] {
-        self.nulls_filled.as_ref().unwrap_or(&self.strings)
-    }
-
-    pub fn lengths(&self) -> Vec<u32> {
-        self.strings.iter().map(|string| string.len() as u32).collect()
-    }
-
-    /// Scales the `size` of a sample of `sampled` bytes to all the strings.
-    pub fn scale(&self, size: usize, sampled: usize) -> usize {
-        (size as u128 * self.total_bytes as u128 / sampled.max(1) as u128) as usize
-    }
-}
-
-pub fn total_bytes(strings: &[&[u8]]) -> usize {
-    strings.iter().fold(0, |total, string| string.len().saturating_add(total))
 }
 
 /// All that the writer and the reader know about one codec.

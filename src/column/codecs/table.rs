@@ -143,7 +143,6 @@ static ROWS: [Row; 16] = [
         codec: Codec::RunLength,
         name: "run_length",
         numbers: numbers!(RunLength, handicap: Some(50), children: [LENGTHS, same("values", RUN_VALUES)]),
-        // Runs that repeat their strings are a dictionary whose codes have runs.
         text: text!(RunLength, handicap: Some(15), children: [LENGTHS, same("values", ENTRIES)]),
     },
     Row {

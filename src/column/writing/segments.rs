@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 
 use super::nulls;
-use crate::column::codecs::interface::{Number, Place, Texts};
+use crate::column::codecs::interface::{Number, Place};
 use crate::column::codecs::parts::analysis::{Input, choose, force, write_best};
 use crate::column::codecs::table::{validity_place, values_place};
+use crate::column::data::texts::Texts;
 use crate::column::format::codec::{Codec, Content};
 use crate::column::format::container::{self, Header};
 use crate::common::checks::within_limit;

@@ -120,6 +120,52 @@ fn analysed_and_best(
     (bytes.len(), bytes.len() - analysed.iter().sum::<usize>() + best.iter().sum::<usize>())
 }
 
+fn assert_near_the_best_codec(name: &str, encode: impl Fn(Encoder) -> lanepack::Result<Vec<u8>>) {
+    let (analysed, best) = analysed_and_best(encode(Encoder::new()).unwrap(), encode);
+    assert!(analysed * 100 <= best * 105, "{name}: {analysed} bytes, where {best} can be had");
+}
+
+#[test]
+fn no_choice_rests_on_one_part_of_a_string() {
+    let mut random = Random(6);
+    for (before, after) in
+        [("user-", "@mail.example"), ("https://example.com/users/", "/profile/settings")]
+    {
+        let distinct: Vec<_> =
+            (0..3000).map(|_| format!("{before}{:08}{after}", random.below(100_000))).collect();
+        let strings: Vec<_> = (0..ROWS).map(|_| &distinct[random.below(3000)]).collect();
+        assert_near_the_best_codec(before, |encoder| encoder.encode_strings(&strings));
+    }
+}
+
+#[test]
+fn no_choice_rests_on_one_place_in_a_segment() {
+    const ROWS: usize = 36 * 1024;
+    let mut random = Random(7);
+    let tokens: Vec<String> = (0..ROWS).map(|_| format!("{:x}", random.bits(48))).collect();
+    let json = |row: usize| {
+        let note: String =
+            (0..12).map(|word| format!("{:x} ", Random((row / 40 + word) as u64).next())).collect();
+        format!(r#"{{"id":{row},"status":"delivered","note":"{note}"}}"#)
+    };
+    let palette = random.values::<u64>(3000, 64);
+    let noise = random.values::<u64>(ROWS, 64);
+    for third in 0..3 {
+        let is_odd = |row: usize| row * 3 / ROWS == third;
+        let strings: Vec<_> = (0..ROWS)
+            .map(|row| if is_odd(row) { json(row) } else { tokens[row].clone() })
+            .collect();
+        assert_near_the_best_codec("JSON", |encoder| encoder.encode_strings(&strings));
+
+        // A stretch of distinct numbers must not hide that the others repeat.
+        let is_new = |row: usize| row * 9 / ROWS == 4 * third;
+        let numbers: Vec<_> = (0..ROWS)
+            .map(|row| if is_new(row) { noise[row] } else { palette[random.below(3000)] })
+            .collect();
+        assert_near_the_best_codec("numbers", |encoder| encoder.encode(&numbers));
+    }
+}
+
 #[test]
 #[ignore = "needs LANEPACK_DATA"]
 fn real_columns_beat_their_peers() {

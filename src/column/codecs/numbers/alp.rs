@@ -111,11 +111,11 @@ impl Exponents {
         integers.extend_from_slice(block);
     }
 
-    /// About the size of the integers and the exceptions. The integers are to stand at `place`.
-    fn size<L: Number>(self, place: Place, floats: &[L]) -> usize {
+    /// About the size of the exceptions, and of the integers at `place`, if that is below `to_beat`.
+    fn size<L: Number>(self, place: Place, floats: &[L], to_beat: usize) -> Option<usize> {
         let mut integers = Vec::new();
         let mut exceptions = Vec::new();
-        sampled_size(place, floats.len(), &mut |rows| {
+        sampled_size(place, floats.len(), Some(to_beat), &mut |rows| {
             integers.clear();
             exceptions.clear();
             self.split(place.isa, &floats[rows], &mut integers, &mut exceptions);
@@ -187,8 +187,7 @@ fn search<L: Number>(place: Place, floats: &[L]) -> (Exponents, usize) {
     for candidate in
         candidates.iter().take_while(|candidate| candidate.cost <= candidates[0].cost + NEAR)
     {
-        let size = candidate.exponents.size(place, floats);
-        if size < best.1 {
+        if let Some(size) = candidate.exponents.size(place, floats, best.1) {
             best = (candidate.exponents, size);
         }
     }

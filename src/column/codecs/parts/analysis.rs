@@ -2,7 +2,8 @@
 
 use alloc::vec::Vec;
 
-use crate::column::codecs::interface::{Number, Place, Plan, Site, Texts};
+use crate::column::codecs::interface::{Number, Place, Plan, Site};
+use crate::column::data::texts::Texts;
 use crate::column::format::codec::Codec;
 use crate::column::format::node::{NODE_HEADER, seal_node};
 

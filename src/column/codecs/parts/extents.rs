@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::analysis::{choose, write_best};
-use crate::column::codecs::interface::{Node, Place, Texts};
+use crate::column::codecs::interface::{Node, Place};
+use crate::column::data::texts::Texts;
 use crate::column::format::blocks::pieces;
 use crate::column::format::directory::Directory;
 use crate::column::format::report::CodecInfo;

@@ -12,40 +12,28 @@ const SAMPLE_BLOCKS: usize = 10;
 /// The size that a codec gives the block with these rows.
 pub type BlockSize<'a> = &'a mut dyn FnMut(Range<usize>) -> usize;
 
-/// About the size of `len` rows.
-pub fn sampled_size(place: Place, len: usize, size: BlockSize<'_>) -> usize {
-    scaled_total(len, if place.thorough { usize::MAX } else { SAMPLE_BLOCKS }, size)
-}
-
-/// Like [`sampled_size`], but skips the full sample if two blocks already cost 1.5 times `to_beat`.
-pub fn sampled_size_if_close(
+/// About the size of `len` rows, from blocks that are spread over them. It gives up once the blocks so
+/// far would reach `to_beat` even if the rest of the sample cost nothing.
+pub fn sampled_size(
     place: Place,
     len: usize,
     to_beat: Option<usize>,
     size: BlockSize<'_>,
 ) -> Option<usize> {
-    if let Some(to_beat) = to_beat
-        && !place.thorough
-        && len > SAMPLE_BLOCKS * BLOCK_LEN
-        && scaled_total(len, 2, size) >= to_beat + to_beat / 2
-    {
-        return None;
-    }
-    Some(sampled_size(place, len, size))
-}
-
-/// Scales the size of up to `count` blocks, spread over `len` rows, to all of them.
-fn scaled_total(len: usize, count: usize, size: BlockSize<'_>) -> usize {
     let blocks = len.div_ceil(BLOCK_LEN);
-    let count = count.min(blocks);
-    let mut rows = 0;
+    let count = if place.thorough { blocks } else { blocks.min(SAMPLE_BLOCKS) };
+    let sample = (0..count).map(|index| block_rows((2 * index + 1) * blocks / (2 * count), len));
+    let sampled_rows: usize = sample.clone().map(|rows| rows.len()).sum();
     let mut total = 0;
-    for index in 0..count {
-        let block = block_rows((2 * index + 1) * blocks / (2 * count), len);
-        rows += block.len();
-        total += size(block);
+    let mut estimate = 0;
+    for rows in sample {
+        total += size(rows) as u64;
+        estimate = (total * len as u64 / sampled_rows as u64) as usize;
+        if to_beat.is_some_and(|to_beat| estimate >= to_beat) {
+            return None;
+        }
     }
-    (total as u64 * len as u64 / rows as u64) as usize
+    Some(estimate)
 }
 
 /// Up to `count` values spread over `values`, in no step with any period that they have.

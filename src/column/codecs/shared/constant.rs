@@ -2,13 +2,15 @@
 
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec, Texts};
+use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
 use crate::column::codecs::parts::entries::Entries;
 use crate::column::codecs::sink::Sink;
 use crate::column::codecs::test::Test;
 use crate::column::data::bitmap;
+use crate::column::data::key::Text;
 use crate::column::data::predicate::Predicate;
 use crate::column::data::strings::Strings;
+use crate::column::data::texts::Texts;
 use crate::column::format::blocks::block_spans;
 use crate::common::checks::{check_format, expect_len};
 use crate::kernels::Output;
@@ -59,7 +61,7 @@ impl TextCodec for Constant {
         _: Option<usize>,
     ) -> Option<Plan<'a, Texts<'a>>> {
         let first = texts.nulls_filled()[0];
-        if texts.nulls_filled().iter().any(|&string| string != first) {
+        if texts.nulls_filled().iter().any(|&string| Text(string) != Text(first)) {
             return None;
         }
         Some(Plan::new(first.len(), move |_, body| body.extend_from_slice(first)))

@@ -7,20 +7,19 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::ops::Range;
 
-use twox_hash::XxHash3_64;
-
 use crate::Result;
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec, Texts};
+use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
 use crate::column::codecs::parts::analysis::choose;
-use crate::column::codecs::parts::distinct::{Distinct, Key, distinct};
 use crate::column::codecs::parts::entries::{Entries, NO_ENTRY};
 use crate::column::codecs::sink::Sink;
 use crate::column::codecs::test::Test;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::data::distinct::{Distinct, distinct_while};
 use crate::column::data::predicate::Predicate;
+use crate::column::data::texts::Texts;
 use crate::column::format::blocks::block_spans;
 use crate::column::format::report::CodecInfo;
-use crate::common::cursor::{Cursor, first_word};
+use crate::common::cursor::Cursor;
 use crate::common::varint::push_varint;
 use crate::kernels::{Output, Scratch, gather};
 
@@ -46,25 +45,22 @@ fn read_numbers<L: Number>(node: Node<'_>) -> Result<(&[u8], Node<'_>)> {
     Ok((entries, codes))
 }
 
-impl<L: Number> Key for L {
-    #[inline]
-    fn hash(self) -> u64 {
-        self.widen() ^ self.widen() >> 32
-    }
-}
-
 /// Gives the frequent entries the small codes, so that the rare ones can be patches. Returns the old
 /// code for each new one.
 fn renumber_by_frequency(codes: &mut [u32], entry_count: usize) -> Vec<u32> {
     let mut counts = vec![0u32; entry_count];
+    let mut by_first_row = Vec::with_capacity(entry_count);
     for &code in &*codes {
+        if counts[code as usize] == 0 {
+            by_first_row.push(code);
+        }
         counts[code as usize] += 1;
     }
-    // One sort of integers: by falling count, and then by code.
-    let mut keys: Vec<u64> =
-        counts.iter().zip(0..).map(|(&count, code)| u64::from(!count) << 32 | code).collect();
+    // One sort of integers: by falling count, and then by first row.
+    let key = |(&code, rank): (&u32, u64)| u64::from(!counts[code as usize]) << 32 | rank;
+    let mut keys: Vec<u64> = by_first_row.iter().zip(0..).map(key).collect();
     keys.sort_unstable();
-    let old_codes: Vec<u32> = keys.iter().map(|&key| key as u32).collect();
+    let old_codes: Vec<u32> = keys.iter().map(|&key| by_first_row[key as u32 as usize]).collect();
     let mut new_codes = counts;
     for (&old, new) in old_codes.iter().zip(0..) {
         new_codes[old as usize] = new;
@@ -85,7 +81,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
             let size = expected * L::BYTES + values.len() * expected.ilog2() as usize / 11;
             to_beat.is_none_or(|to_beat| size < to_beat)
         };
-        let Distinct { entries, mut codes } = distinct(values, &promising)?;
+        let Distinct { entries, mut codes } = distinct_while(values, &promising)?;
         let old_codes = renumber_by_frequency(&mut codes, entries.len());
         let choice = choose(site.child(CODES), &codes[..]);
         Some(Plan::new(2 + size_of_val(&entries[..]) + choice.size(), move |_, body| {
@@ -152,37 +148,6 @@ fn read_strings(node: Node<'_>) -> Result<(Node<'_>, Node<'_>)> {
     Ok((entries, codes))
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Text<'a>(&'a [u8]);
-
-impl Key for Text<'_> {
-    #[inline]
-    fn hash(self) -> u64 {
-        if self.0.len() < 4 {
-            first_word(self.0) << 2 | self.0.len() as u64
-        } else {
-            XxHash3_64::oneshot(self.0)
-        }
-    }
-}
-
-/// Whether enough rows repeat to pay for the codes. It looks at the strings whose length and ends
-/// hash into one sixteenth of the range, which keeps equal strings together.
-fn has_repeats(strings: &[Text<'_>]) -> bool {
-    let picked = |Text(string): &&Text<'_>| {
-        let ends = string.last_chunk().map_or(0, |&last| u64::from_le_bytes(last)).rotate_left(29)
-            ^ first_word(string);
-        (ends ^ string.len() as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 60 == 0
-    };
-    // A few very frequent strings may all be left out above, but they show in any plain sample.
-    let spaced = strings.iter().step_by(1 + strings.len() / 256).copied().collect::<Vec<_>>();
-    let repeats = |sample: &[Text<'_>]| {
-        distinct(sample, &|_, _| true)
-            .is_some_and(|found| found.entries.len() < sample.len() - sample.len() / 12)
-    };
-    repeats(&spaced) || repeats(&strings.iter().filter(picked).copied().collect::<Vec<_>>())
-}
-
 impl TextCodec for Dictionary {
     fn plan<'a>(
         &self,
@@ -190,12 +155,18 @@ impl TextCodec for Dictionary {
         texts: &Texts<'a>,
         to_beat: Option<usize>,
     ) -> Option<Plan<'a, Texts<'a>>> {
-        let rows: Vec<_> = texts.nulls_filled().iter().copied().map(Text).collect();
-        if to_beat.is_some() && !has_repeats(&rows) {
+        // Where strings repeat only within runs, `run_length` needs no codes.
+        if to_beat.is_some()
+            && (!texts.has_repeats() || texts.has_runs() && !texts.repeats_beyond_runs())
+        {
             return None;
         }
-        let Distinct { entries, codes } = distinct(&rows, &|_, _| true)?;
-        let entries = Texts::new(entries.into_iter().map(|entry| entry.0).collect(), None);
+        let distinct = texts.distinct_runs();
+        let mut codes = Vec::with_capacity(texts.strings.len());
+        for (&code, &len) in distinct.codes.iter().zip(&texts.runs().lengths) {
+            codes.extend(core::iter::repeat_n(code, len as usize));
+        }
+        let entries = Texts::of(&distinct.entries);
         let for_entries = choose(site.child(ENTRIES), &entries);
         let for_codes = choose(site.child(CODES), &codes[..]);
         Some(Plan::new(2 + for_entries.size() + for_codes.size(), move |_, body| {

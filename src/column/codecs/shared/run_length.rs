@@ -3,15 +3,16 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec, Texts};
+use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
 use crate::column::codecs::parts::analysis::choose;
 use crate::column::codecs::parts::entries::Entries;
 use crate::column::codecs::parts::extents::Extents;
-use crate::column::codecs::parts::runs::{Runs, count_runs, find_runs};
 use crate::column::codecs::sink::Sink;
 use crate::column::codecs::test::Test;
 use crate::column::data::bitmap;
 use crate::column::data::predicate::Predicate;
+use crate::column::data::runs::{Runs, count_runs, find_runs};
+use crate::column::data::texts::Texts;
 use crate::column::format::report::CodecInfo;
 use crate::common::varint::push_varint;
 use crate::kernels::{Output, Scratch, runs, vectorized};
@@ -138,14 +139,12 @@ impl TextCodec for RunLength {
         texts: &Texts<'a>,
         to_beat: Option<usize>,
     ) -> Option<Plan<'a, Texts<'a>>> {
-        let rows = texts.nulls_filled();
-        let pairs = rows.windows(2).step_by(1 + rows.len() / 1024 * 2);
-        let changes = pairs.clone().filter(|pair| pair[0] != pair[1]).count();
-        if to_beat.is_some() && !worth_sizing(2 * changes, pairs.len()) {
+        // Runs that repeat their strings are better as a dictionary whose codes have runs.
+        if to_beat.is_some() && (!texts.has_runs() || texts.repeats_beyond_runs()) {
             return None;
         }
-        let Runs { values, lengths } = find_runs(rows, count_runs(rows));
-        let values = Texts::new(values, None);
+        let lengths = texts.runs().lengths.clone();
+        let values = Texts::of(&texts.runs().values);
         let choice = choose(site.child(VALUES), &values);
         Some(Plan::new(lengths_size(site, &lengths) + choice.size(), move |_, body| {
             write_lengths(site, &lengths, body);

@@ -2,11 +2,12 @@
 
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec, Texts};
+use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
 use crate::column::codecs::parts::extents::Extents;
 use crate::column::codecs::sink::Sink;
 use crate::column::data::bitmap;
 use crate::column::data::predicate::Predicate;
+use crate::column::data::texts::Texts;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::{check_format, expect_len};
 use crate::kernels::Output;

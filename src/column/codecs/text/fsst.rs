@@ -7,11 +7,12 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Plan, Site, TextCodec, Texts, total_bytes};
+use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
 use crate::column::codecs::parts::extents::Extents;
 use crate::column::codecs::sink::Sink;
 use crate::column::data::bitmap;
 use crate::column::data::predicate::Predicate;
+use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
 use crate::common::try_alloc;

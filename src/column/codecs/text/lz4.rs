@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Plan, Site, TextCodec, Texts, total_bytes};
+use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
 use crate::column::codecs::parts::extents::Extents;
 use crate::column::codecs::sink::Sink;
+use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::{check_format, expect_len};
@@ -16,7 +17,10 @@ use crate::{BLOCK_LEN, Result};
 
 const LENGTHS: usize = 0;
 
-/// The most bytes of a block that an estimate compresses.
+/// An estimate compresses the strings around this many places, evenly spaced in their bytes.
+const SAMPLES: usize = 10;
+
+/// The most bytes at one place: twice what a match can reach back.
 const SAMPLE_BYTES: usize = 128 << 10;
 
 pub struct Lz4;
@@ -26,14 +30,17 @@ fn applies(texts: &Texts<'_>) -> bool {
         || texts.strings.chunks(BLOCK_LEN).all(|block| total_bytes(block) <= MAX_INPUT_LEN)
 }
 
-/// Appends the first `limit` bytes of `strings` as one block, and returns how many that was.
-fn compress(strings: &[&[u8]], limit: usize, joined: &mut Vec<u8>, output: &mut Vec<u8>) -> usize {
+/// Appends the bytes `part` of the joined `strings` as one block.
+fn compress(strings: &[&[u8]], part: Range<usize>, joined: &mut Vec<u8>, output: &mut Vec<u8>) {
     joined.clear();
-    strings.iter().for_each(|string| {
-        joined.extend_from_slice(&string[..string.len().min(limit - joined.len())])
-    });
-    output.extend(lz4::compress(joined).expect("the limit is within LZ4's"));
-    joined.len()
+    let mut start = 0;
+    for string in strings {
+        let within = |position: usize| position.saturating_sub(start).min(string.len());
+        joined.extend_from_slice(&string[within(part.start)..within(part.end)]);
+        start += string.len();
+    }
+    lz4::compress_append(joined, output)
+        .expect("the block is within LZ4's limit, and memory suffices");
 }
 
 fn read(node: Node<'_>) -> Result<(Extents<'_>, StoredBlocks<'_>)> {
@@ -44,17 +51,35 @@ fn read(node: Node<'_>) -> Result<(Extents<'_>, StoredBlocks<'_>)> {
     ))
 }
 
-/// About the size of the blocks, from `count` of them.
-fn sampled_size(texts: &Texts<'_>, count: usize) -> usize {
-    let blocks = texts.strings.len().div_ceil(BLOCK_LEN);
-    let step = blocks.div_ceil(count);
+/// About the size of the blocks. It gives up once the samples so far would reach `to_beat` even if the
+/// others cost nothing.
+fn sampled_size(texts: &Texts<'_>, to_beat: usize) -> Option<usize> {
+    let share = texts.total_bytes.div_ceil(SAMPLES);
     let mut joined = Vec::new();
     let mut compressed = Vec::new();
-    let mut sampled = 0;
-    for block in texts.strings.chunks(BLOCK_LEN).skip(step / 2).step_by(step) {
-        sampled += compress(block, SAMPLE_BYTES, &mut joined, &mut compressed);
+    let mut estimate = 4 * texts.strings.len().div_ceil(BLOCK_LEN);
+    // The next place, counted from the start of the current block.
+    let mut place = share / 2;
+    for block in texts.strings.chunks(BLOCK_LEN) {
+        let len = total_bytes(block);
+        let mut sampled = 0..0;
+        while place < len {
+            if !sampled.contains(&place) {
+                let start =
+                    place.saturating_sub(SAMPLE_BYTES / 2).min(len.saturating_sub(SAMPLE_BYTES));
+                sampled = start..len.min(start + SAMPLE_BYTES);
+                compressed.clear();
+                compress(block, sampled.clone(), &mut joined, &mut compressed);
+            }
+            estimate += (share as u64 * compressed.len() as u64 / sampled.len() as u64) as usize;
+            if estimate >= to_beat {
+                return None;
+            }
+            place += share;
+        }
+        place -= len;
     }
-    texts.scale(compressed.len(), sampled) + 4 * blocks
+    Some(estimate)
 }
 
 impl TextCodec for Lz4 {
@@ -64,18 +89,17 @@ impl TextCodec for Lz4 {
         texts: &Texts<'a>,
         to_beat: Option<usize>,
     ) -> Option<Plan<'a, Texts<'a>>> {
-        let hopeless = |to_beat: usize| {
-            texts.total_bytes / 255 >= to_beat || sampled_size(texts, 1) >= to_beat + to_beat / 8
-        };
-        if !applies(texts) || to_beat.is_some_and(hopeless) {
+        let lengths = Extents::estimate_for(site.child(LENGTHS), texts);
+        let for_blocks = to_beat.unwrap_or(usize::MAX).saturating_sub(lengths);
+        if !applies(texts) || texts.total_bytes / lz4::MAX_EXPANSION >= for_blocks {
             return None;
         }
-        let size = sampled_size(texts, 8) + Extents::estimate_for(site.child(LENGTHS), texts);
+        let size = lengths + sampled_size(texts, for_blocks)?;
         Some(Plan::new(size, move |texts: &Texts<'a>, body| {
             Extents::write(site.child(LENGTHS), &texts.lengths(), body);
             let mut joined = Vec::new();
             StoredBlocks::write(texts.strings.len(), body, &mut |rows, body| {
-                compress(&texts.strings[rows], MAX_INPUT_LEN, &mut joined, body);
+                compress(&texts.strings[rows], 0..MAX_INPUT_LEN, &mut joined, body);
             });
         }))
     }

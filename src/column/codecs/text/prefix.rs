@@ -5,10 +5,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Result;
-use crate::column::codecs::interface::{Node, Plan, Site, TextCodec, Texts, total_bytes};
+use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
 use crate::column::codecs::parts::analysis::choose;
 use crate::column::codecs::sink::Sink;
 use crate::column::data::strings::Strings;
+use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::blocks::block_spans;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;

@@ -15,7 +15,7 @@ use core::ops::Range;
 use self::block::PackedBlock;
 use self::narrow::with_narrow;
 use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, WRONG_TYPE};
-use crate::column::codecs::parts::sampling::sampled_size_if_close;
+use crate::column::codecs::parts::sampling::sampled_size;
 use crate::column::codecs::test::{Overlap, Test};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::directory::StoredBlocks;
@@ -119,9 +119,7 @@ impl<L: Number> NumberCodec<L> for Packed {
     fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
         let modes = self.0;
         let place = site.place;
-        // Against the plain values it is likely to win, so a glance would be wasted.
-        let to_beat = to_beat.filter(|&to_beat| to_beat < size_of_val(values));
-        let size = sampled_size_if_close(place, values.len(), to_beat, &mut |rows| {
+        let size = sampled_size(place, values.len(), to_beat, &mut |rows| {
             plan::block_size(&values[rows], place, modes)
         })?;
         Some(Plan::new(size, move |values: &[L], body| {

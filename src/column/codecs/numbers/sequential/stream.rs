@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use crate::Result;
 use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site};
-use crate::column::codecs::parts::sampling::sampled_size_if_close;
+use crate::column::codecs::parts::sampling::sampled_size;
 use crate::column::format::directory::StoredBlocks;
 use crate::kernels::{Lane, Output, vectorized};
 
@@ -27,10 +27,8 @@ impl<S: Stream, L: Number> NumberCodec<L> for Sequential<S> {
         if to_beat.is_some_and(|to_beat| values.len() * S::LEAST_BITS / 8 >= to_beat) {
             return None;
         }
-        // These codecs must win by a margin, so a near miss is of no interest.
-        let to_beat = to_beat.map(|to_beat| to_beat - to_beat / 4);
         let mut bytes = Vec::new();
-        let size = sampled_size_if_close(site.place, values.len(), to_beat, &mut |rows| {
+        let size = sampled_size(site.place, values.len(), to_beat, &mut |rows| {
             bytes.clear();
             S::write(&values[rows], &mut bytes);
             bytes.len() + 4

@@ -4,6 +4,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
+use super::key::Key;
+
 /// Collisions that a row may cost on average. Beyond it the input looks crafted against the hash,
 /// and sorting takes over.
 const PROBES_PER_ROW: usize = 8;
@@ -11,33 +13,51 @@ const PROBES_PER_ROW: usize = 8;
 /// The rows between two looks at the table's size, and at whether to go on.
 const STRIDE: usize = 512;
 
-pub trait Key: Copy + Ord {
-    fn hash(self) -> u64;
-}
-
 pub struct Distinct<T> {
-    /// In the order of their first rows.
     pub entries: Vec<T>,
     pub codes: Vec<u32>,
 }
 
-/// Numbers `values`. Now and then it asks `go_on(rows so far, entries so far)`, and gives up on a no.
-pub fn distinct<T: Key>(values: &[T], go_on: &dyn Fn(usize, usize) -> bool) -> Option<Distinct<T>> {
-    let mut table = Table {
-        entries: Vec::new(),
-        slots: Vec::new(),
-        probes_left: PROBES_PER_ROW * values.len(),
-    };
-    let mut codes = Vec::with_capacity(values.len());
-    for rows in values.chunks(STRIDE) {
-        if table.add_all(rows, &mut codes).is_none() {
+/// Numbers `values` in the order of their first rows.
+pub fn distinct<T: Key>(values: &[T]) -> Distinct<T> {
+    let mut table = Table::new(values.len());
+    let mut codes = vec![0; values.len()];
+    for (values_now, codes) in values.chunks(STRIDE).zip(codes.chunks_mut(STRIDE)) {
+        if table.add_all(values_now, codes).is_none() {
+            return by_sorting(values);
+        }
+    }
+    Distinct { entries: table.entries, codes }
+}
+
+/// Numbers `values` in no particular order. Now and then it asks `go_on(rows so far, entries so far)`,
+/// and gives up on a no. The rows so far always come from all over `values`.
+pub fn distinct_while<T: Key>(
+    values: &[T],
+    go_on: &dyn Fn(usize, usize) -> bool,
+) -> Option<Distinct<T>> {
+    let mut table = Table::new(values.len());
+    let mut codes = vec![0; values.len()];
+    let mut seen = 0;
+    for stride in spread_order(values.len().div_ceil(STRIDE)) {
+        let rows = stride * STRIDE..values.len().min((stride + 1) * STRIDE);
+        seen += rows.len();
+        if table.add_all(&values[rows.clone()], &mut codes[rows]).is_none() {
             return Some(by_sorting(values));
         }
-        if !go_on(codes.len(), table.entries.len()) {
+        if !go_on(seen, table.entries.len()) {
             return None;
         }
     }
     Some(Distinct { entries: table.entries, codes })
+}
+
+/// The numbers below `count`, each halfway between two earlier ones.
+fn spread_order(count: usize) -> impl Iterator<Item = usize> {
+    let padded = count.next_power_of_two();
+    let reversed = (0..padded)
+        .map(move |index| index.reverse_bits().unbounded_shr(usize::BITS - padded.ilog2()));
+    reversed.filter(move |&index| index < count)
 }
 
 /// A hash table with linear probing. Its methods return `None` once the probes are used up.
@@ -49,7 +69,11 @@ struct Table<T> {
 }
 
 impl<T: Key> Table<T> {
-    fn add_all(&mut self, values: &[T], codes: &mut Vec<u32>) -> Option<()> {
+    fn new(rows: usize) -> Self {
+        Self { entries: Vec::new(), slots: Vec::new(), probes_left: PROBES_PER_ROW * rows }
+    }
+
+    fn add_all(&mut self, values: &[T], codes: &mut [u32]) -> Option<()> {
         let most_entries = self.entries.len() + STRIDE;
         if 3 * most_entries > self.slots.len() {
             self.slots = vec![0; (6 * most_entries).next_power_of_two()];
@@ -58,13 +82,13 @@ impl<T: Key> Table<T> {
                 self.slots[slot] = code as u32 + 1;
             }
         }
-        for &value in values {
+        for (&value, code) in values.iter().zip(codes) {
             let slot = self.find(value)?;
             if self.slots[slot] == 0 {
                 self.entries.push(value);
                 self.slots[slot] = self.entries.len() as u32;
             }
-            codes.push(self.slots[slot] - 1);
+            *code = self.slots[slot] - 1;
         }
         Some(())
     }
@@ -73,7 +97,7 @@ impl<T: Key> Table<T> {
     #[inline(always)]
     fn find(&mut self, value: T) -> Option<usize> {
         let shift = 64 - self.slots.len().trailing_zeros();
-        let mut slot = (value.hash().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift) as usize;
+        let mut slot = (value.hash() >> shift) as usize;
         while self.slots[slot] != 0 && self.entries[self.slots[slot] as usize - 1] != value {
             self.probes_left = self.probes_left.checked_sub(1)?;
             slot = (slot + 1) & (self.slots.len() - 1);

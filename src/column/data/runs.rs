@@ -3,6 +3,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::key::Text;
+
 /// Each run's value and length.
 pub struct Runs<T> {
     pub values: Vec<T>,
@@ -13,6 +15,17 @@ pub struct Runs<T> {
 #[inline(always)]
 pub fn count_runs<T: PartialEq>(values: &[T]) -> usize {
     1 + values.iter().zip(&values[1..]).map(|(a, b)| u32::from(a != b)).sum::<u32>() as usize
+}
+
+/// The runs of `strings`, of which there is at least one.
+pub fn find_text_runs<'a>(strings: &[&'a [u8]]) -> Runs<Text<'a>> {
+    let mut values = Vec::with_capacity(strings.len());
+    let mut lengths = Vec::with_capacity(strings.len());
+    for run in strings.chunk_by(|&a, &b| Text(a) == Text(b)) {
+        values.push(Text(run[0]));
+        lengths.push(run.len() as u32);
+    }
+    Runs { values, lengths }
 }
 
 /// The `count` runs of `values`.

@@ -1,0 +1,93 @@
+//! The strings that a node is to hold, and what several codecs want to know about them.
+
+use alloc::vec::Vec;
+use core::cell::OnceCell;
+
+use super::distinct::{Distinct, distinct};
+use super::key::Text;
+use super::runs::{Runs, find_text_runs};
+
+/// Storing repeats once is tried if it saves one part in this many, of the rows or of the bytes.
+const WORTHWHILE: usize = 12;
+
+pub struct Texts<'a> {
+    /// With nulls empty, for the codecs that store each row's bytes.
+    pub strings: Vec<&'a [u8]>,
+    /// With each null as a neighbour, if there are any.
+    nulls_filled: Option<Vec<&'a [u8]>>,
+    pub total_bytes: usize,
+    /// About the size of the strings' lengths, which several codecs store.
+    pub lengths_size: OnceCell<usize>,
+    runs: OnceCell<Runs<Text<'a>>>,
+    distinct_runs: OnceCell<Distinct<Text<'a>>>,
+}
+
+impl<'a> Texts<'a> {
+    pub fn new(strings: Vec<&'a [u8]>, nulls_filled: Option<Vec<&'a [u8]>>) -> Self {
+        Self {
+            total_bytes: total_bytes(&strings),
+            strings,
+            nulls_filled,
+            lengths_size: OnceCell::new(),
+            runs: OnceCell::new(),
+            distinct_runs: OnceCell::new(),
+        }
+    }
+
+    pub fn of(texts: &[Text<'a>]) -> Self {
+        Self::new(texts.iter().map(|text| text.0).collect(), None)
+    }
+
+    /// The rows for the codecs that store a string once, in which a null is free if it repeats one.
+    pub fn nulls_filled(&self) -> &[&'a [u8]] {
+        self.nulls_filled.as_ref().unwrap_or(&self.strings)
+    }
+
+    pub fn lengths(&self) -> Vec<u32> {
+        self.strings.iter().map(|string| string.len() as u32).collect()
+    }
+
+    pub fn runs(&self) -> &Runs<Text<'a>> {
+        self.runs.get_or_init(|| find_text_runs(self.nulls_filled()))
+    }
+
+    /// A code for each run. Every run holds a row that is not null, so this reads each byte of the
+    /// input once at most, however many nulls follow a long string.
+    pub fn distinct_runs(&self) -> &Distinct<Text<'a>> {
+        self.distinct_runs.get_or_init(|| distinct(&self.runs().values))
+    }
+
+    /// Whether runs are two rows long on average, or save some of the bytes.
+    pub fn has_runs(&self) -> bool {
+        let runs = &self.runs().values;
+        runs.len() < self.strings.len() / 2 || is_worthwhile(text_bytes(runs), self.total_bytes)
+    }
+
+    pub fn has_repeats(&self) -> bool {
+        let entries = &self.distinct_runs().entries;
+        is_worthwhile(entries.len(), self.strings.len())
+            || is_worthwhile(text_bytes(entries), self.total_bytes)
+    }
+
+    /// Whether different runs hold the same strings.
+    pub fn repeats_beyond_runs(&self) -> bool {
+        is_worthwhile(text_bytes(&self.distinct_runs().entries), text_bytes(&self.runs().values))
+    }
+
+    /// Scales the `size` of a sample of `sampled` bytes to all the strings.
+    pub fn scale(&self, size: usize, sampled: usize) -> usize {
+        (size as u128 * self.total_bytes as u128 / sampled.max(1) as u128) as usize
+    }
+}
+
+fn is_worthwhile(left: usize, all: usize) -> bool {
+    left < all - all / WORTHWHILE
+}
+
+fn text_bytes(texts: &[Text<'_>]) -> usize {
+    texts.iter().fold(0, |total, text| text.0.len().saturating_add(total))
+}
+
+pub fn total_bytes(strings: &[&[u8]]) -> usize {
+    strings.iter().fold(0, |total, string| string.len().saturating_add(total))
+}
