@@ -53,5 +53,5 @@ pub mod runs;
 pub use isa::Isa;
 pub use lane::Lane;
 pub use layout::BLOCK_LEN;
-pub use output::{Output, Scratch, boxed};
+pub use output::{Output, Scratch, boxed, try_shrink};
 pub use table::vectorized;

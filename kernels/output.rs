@@ -5,6 +5,7 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::alloc::Layout;
 use core::mem::MaybeUninit;
 
 use bytemuck::Pod;
@@ -253,6 +254,28 @@ impl<T: Pod, const N: usize> Scratch<T, N> {
         let mut result = Ok(());
         let values = self.fill(|output| result = write(output));
         result.map(|()| values)
+    }
+}
+
+/// Frees the spare capacity of `vec`, unless the allocator refuses. `shrink_to_fit` would abort then.
+pub fn try_shrink<T: Pod>(vec: &mut Vec<T>) {
+    let len = vec.len();
+    let new_size = size_of_val(&vec[..]);
+    if new_size == 0 {
+        // This only frees.
+        return vec.shrink_to_fit();
+    }
+    let Ok(layout) = Layout::array::<T>(vec.capacity()) else { return };
+    if layout.size() == new_size {
+        return;
+    }
+    // SAFETY: the vector got this memory from the global allocator with this layout, and the new size
+    // is smaller but not 0. On success the old vector is forgotten, and the new one owns its values.
+    unsafe {
+        let moved = alloc::alloc::realloc(vec.as_mut_ptr().cast(), layout, new_size);
+        if !moved.is_null() {
+            (&raw mut *vec).write(Vec::from_raw_parts(moved.cast(), len, len));
+        }
     }
 }
 

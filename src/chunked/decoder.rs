@@ -34,7 +34,7 @@ impl Decoder {
     /// [`Error::FeatureDisabled`], if its algorithm needs a Cargo feature that is off. Also if
     /// Zstandard refuses its dictionary.
     pub fn new(info: Info) -> Result<Self> {
-        let dictionary = info.dictionary();
+        let dictionary = info.dictionary()?;
         let outside = match info.algorithm {
             Algorithm::Lz4 | Algorithm::Uncompressed => None,
             Algorithm::Snappy => Some(external::snappy::decompressor()?),
@@ -44,7 +44,7 @@ impl Decoder {
         Ok(Self {
             info,
             isa: Isa::detect(),
-            dictionary: reachable(&dictionary).to_vec(),
+            dictionary: try_alloc::copy(reachable(&dictionary))?,
             outside,
             scratch: Vec::new(),
         })

@@ -8,6 +8,7 @@ use core::ops::Range;
 use super::Algorithm;
 use crate::common::checks::{check_format, within_limit};
 use crate::common::cursor::Cursor;
+use crate::common::try_alloc;
 use crate::{Error, Result};
 
 /// The most bytes in a chunk: 64 MiB. A file that claims more is refused.
@@ -48,8 +49,7 @@ fn sized<'a>(cursor: &mut Cursor<'a>) -> Result<&'a [u8]> {
 }
 
 fn text(cursor: &mut Cursor<'_>) -> Result<String> {
-    str::from_utf8(sized(cursor)?)
-        .map(String::from)
+    String::from_utf8(try_alloc::copy(sized(cursor)?)?)
         .map_err(|_| Error::corrupt("a name or key is not UTF-8"))
 }
 
@@ -84,10 +84,13 @@ impl Info {
         let known = Algorithm::ALL.into_iter().find(|algorithm| {
             [Some(algorithm.name()), algorithm.dictionary_name()].contains(&name.rsplit('.').next())
         });
-        let algorithm = known.ok_or_else(|| Error::UnknownCodec { name: name.clone() })?;
-        let options = (0..u32::from_be(cursor.read()?))
-            .map(|_| Ok((text(&mut cursor)?, sized(&mut cursor)?.to_vec())))
-            .collect::<Result<_>>()?;
+        let Some(algorithm) = known else { return Err(Error::UnknownCodec { name }) };
+        let mut options = Vec::new();
+        for _ in 0..u32::from_be(cursor.read()?) {
+            let key = text(&mut cursor)?;
+            let value = try_alloc::copy(sized(&mut cursor)?)?;
+            try_alloc::push(&mut options, (key, value))?;
+        }
         let chunk_len = within_limit(u32::from_be(cursor.read()?).into(), MAX_CHUNK_LEN)?;
         check_format(chunk_len.is_power_of_two(), "the chunk length is not a power of two")?;
         let has_max = has_max_compressed_len(cursor, chunk_len)?;
@@ -95,28 +98,17 @@ impl Info {
         let agrees = agree(cursor, chunk_len)?;
         let len = u64::from_be(cursor.read()?);
         let count = u32::from_be(cursor.read()?);
-        let offsets = cursor
-            .take((count as usize).saturating_mul(8))?
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&offset| u64::from_be_bytes(offset));
+        let stored_offsets = cursor.take((count as usize).saturating_mul(8))?.as_chunks().0;
         cursor.end()?;
         check_format(agrees, "the chunk count disagrees with the length")?;
-        let rising = offsets
-            .clone()
-            .zip(offsets.clone().skip(1))
-            .all(|(start, end)| end.saturating_sub(start) >= CHECKSUM as u64);
+        let offsets = try_alloc::collect(stored_offsets.len(), |offsets| {
+            offsets.extend_map(stored_offsets, u64::from_be_bytes);
+            Ok(())
+        })?;
+        let rising =
+            offsets.windows(2).all(|pair| pair[1].saturating_sub(pair[0]) >= CHECKSUM as u64);
         check_format(rising, "chunk offsets run backwards")?;
-        Ok(Self {
-            algorithm,
-            name,
-            options,
-            chunk_len,
-            max_compressed_len,
-            len,
-            offsets: offsets.collect(),
-        })
+        Ok(Self { algorithm, name, options, chunk_len, max_compressed_len, len, offsets })
     }
 
     /// The bytes of the file.
@@ -191,11 +183,19 @@ impl Info {
     }
 
     /// The dictionary that the options hold, which may be empty.
-    pub(super) fn dictionary(&self) -> Vec<u8> {
-        let mut parts: Vec<_> =
-            self.options().filter(|part| part.0.starts_with(DICTIONARY_KEY)).collect();
-        parts.sort_by_key(|part| part.0);
-        parts.iter().flat_map(|part| part.1).copied().collect()
+    pub(super) fn dictionary(&self) -> Result<Vec<u8>> {
+        let mut parts = Vec::new();
+        for (position, (key, part)) in self.options().enumerate() {
+            if key.starts_with(DICTIONARY_KEY) {
+                try_alloc::push(&mut parts, (key, position, part))?;
+            }
+        }
+        parts.sort_unstable();
+        let mut dictionary = Vec::new();
+        for (_, _, part) in parts {
+            try_alloc::extend(&mut dictionary, part)?;
+        }
+        Ok(dictionary)
     }
 
     /// The decoded bytes in a chunk.
@@ -213,7 +213,10 @@ impl Info {
 
 #[cold]
 pub(super) fn in_chunk(index: usize, cause: Error) -> Error {
-    Error::Chunk { index, cause: cause.into() }
+    match cause {
+        Error::OutOfMemory => cause,
+        _ => Error::Chunk { index, cause: cause.into() },
+    }
 }
 
 impl fmt::Debug for Info {

@@ -4,9 +4,10 @@ use alloc::vec::Vec;
 
 use bytemuck::Pod;
 
-use crate::kernels::Output;
+use crate::kernels::{Output, try_shrink};
 use crate::{Error, Result};
 
+#[inline]
 pub fn reserve<T>(vec: &mut Vec<T>, additional: usize) -> Result<()> {
     vec.try_reserve(additional).map_err(|_| Error::OutOfMemory)
 }
@@ -44,10 +45,10 @@ pub fn all_or_nothing<T>(
 }
 
 /// A new vector of what `append` adds to it, with no spare capacity.
-pub fn appended<T>(append: impl FnOnce(&mut Vec<T>) -> Result<usize>) -> Result<Vec<T>> {
+pub fn appended<T: Pod>(append: impl FnOnce(&mut Vec<T>) -> Result<usize>) -> Result<Vec<T>> {
     let mut vec = Vec::new();
     append(&mut vec)?;
-    vec.shrink_to_fit();
+    try_shrink(&mut vec);
     Ok(vec)
 }
 
@@ -59,7 +60,35 @@ pub fn collect<T: Pod>(
     appended(|vec| append_counted(vec, room, write))
 }
 
-/// Sets the length of `bytes`. New ones are zero.
-pub fn resize(bytes: &mut Vec<u8>, len: usize) -> Result<()> {
-    reserve(bytes, len.saturating_sub(bytes.len())).map(|()| bytes.resize(len, 0))
+/// Sets the length of `vec`. New values are the default.
+pub fn resize<T: Clone + Default>(vec: &mut Vec<T>, len: usize) -> Result<()> {
+    reserve(vec, len.saturating_sub(vec.len()))?;
+    vec.resize(len, T::default());
+    Ok(())
+}
+
+/// A vector of `len` default values.
+pub fn zeroed<T: Clone + Default>(len: usize) -> Result<Vec<T>> {
+    let mut vec = Vec::new();
+    resize(&mut vec, len)?;
+    Ok(vec)
+}
+
+pub fn extend<T: Copy>(vec: &mut Vec<T>, values: &[T]) -> Result<()> {
+    reserve(vec, values.len())?;
+    vec.extend_from_slice(values);
+    Ok(())
+}
+
+pub fn copy<T: Copy>(values: &[T]) -> Result<Vec<T>> {
+    let mut vec = Vec::new();
+    vec.try_reserve_exact(values.len()).map_err(|_| Error::OutOfMemory)?;
+    vec.extend_from_slice(values);
+    Ok(vec)
+}
+
+pub fn push<T>(vec: &mut Vec<T>, value: T) -> Result<()> {
+    reserve(vec, 1)?;
+    vec.push(value);
+    Ok(())
 }

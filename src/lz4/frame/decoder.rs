@@ -175,9 +175,10 @@ impl Decoder {
                 Err(error) => self.failure = Some(error),
             }
         }
-        self.window.remember(
-            &output[progress.written - core::mem::take(&mut self.unsaved)..progress.written],
-        );
+        let unsaved = progress.written - core::mem::take(&mut self.unsaved)..progress.written;
+        if let Err(error) = self.window.remember(&output[unsaved]) {
+            self.failure.get_or_insert(error);
+        }
         match &self.failure {
             Some(error) if progress.written == 0 => Err(error.clone()),
             _ => Ok(progress),
@@ -240,8 +241,7 @@ impl Decoder {
                 src = &src[self.decode(src, &mut [])?.consumed..];
                 let block = self.window.pending();
                 within_limit((dst.len() - start) as u64 + block.len() as u64, limit)?;
-                try_alloc::reserve(dst, block.len())?;
-                dst.extend_from_slice(block);
+                try_alloc::extend(dst, block)?;
                 self.window.consume(usize::MAX);
             }
             self.finish()
@@ -308,8 +308,7 @@ impl Decoder {
         if self.staged.is_empty() && part.len() == wanted {
             written = self.read_item(part, input.len() > 2 * wanted, output)?;
         } else {
-            try_alloc::reserve(&mut self.staged, part.len())?;
-            self.staged.extend_from_slice(part);
+            try_alloc::extend(&mut self.staged, part)?;
             if part.len() == wanted {
                 let item = core::mem::take(&mut self.staged);
                 written = self.read_item(&item, false, output)?;
@@ -380,7 +379,7 @@ impl Decoder {
         if dictionary.is_none() && frame.dictionary_id.is_some() {
             return Err(Error::MissingDictionary { id: frame.dictionary_id });
         }
-        self.window.reset(dictionary.map_or(&[], |entry| &entry.1));
+        self.window.reset(dictionary.map_or(&[], |entry| &entry.1))?;
         self.in_marked_frame = marked;
         self.has_dictionary = dictionary.is_some();
         self.frame = frame;
@@ -454,7 +453,7 @@ impl Decoder {
                 (&output[decoded.clone()], decoded.len())
             }
             None => {
-                self.window.remember(&output[..core::mem::take(&mut self.unsaved)]);
+                self.window.remember(&output[..core::mem::take(&mut self.unsaved)])?;
                 (self.window.decode(room, linked, |output| decode(&[], output))?, 0)
             }
         };

@@ -22,10 +22,12 @@ pub struct Window {
 
 impl Window {
     /// Starts a frame, whose first history is `dictionary`.
-    pub fn reset(&mut self, dictionary: &[u8]) {
+    pub fn reset(&mut self, dictionary: &[u8]) -> Result<()> {
         self.bytes.clear();
-        self.bytes.extend_from_slice(dictionary);
+        self.history = 0;
+        try_alloc::extend(&mut self.bytes, dictionary)?;
         self.history = dictionary.len();
+        Ok(())
     }
 
     pub fn has_history(&self) -> bool {
@@ -37,13 +39,14 @@ impl Window {
     }
 
     /// Adds linked blocks that were decoded elsewhere to the history. Nothing is pending then.
-    pub fn remember(&mut self, decoded: &[u8]) {
+    pub fn remember(&mut self, decoded: &[u8]) -> Result<()> {
         if !decoded.is_empty() {
             let decoded = reachable(decoded);
             self.make_room(decoded.len());
-            self.bytes.extend_from_slice(decoded);
+            try_alloc::extend(&mut self.bytes, decoded)?;
             self.history = self.bytes.len();
         }
+        Ok(())
     }
 
     /// Drops all but the history, and of that what is out of reach if `room` more would not fit.
