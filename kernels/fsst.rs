@@ -23,6 +23,17 @@ pub enum Fault {
     OutputFull,
 }
 
+/// Some decoded bytes within those of a group of codes.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    /// Where the group's codes start and end.
+    pub start: usize,
+    pub end: usize,
+    /// The decoded bytes before them.
+    pub skip: usize,
+    pub len: usize,
+}
+
 #[repr(C, align(64))]
 pub struct Symbols {
     /// Each symbol is zero past its length, and has [`PADDING`] zeros on either side.
@@ -76,6 +87,57 @@ impl Symbols {
     #[inline(always)]
     pub(super) fn bytes(&self) -> *const u8 {
         self.words.as_ptr().cast()
+    }
+
+    #[inline(always)]
+    pub(super) fn up_to(&self) -> [u8; MAX_SYMBOL] {
+        self.up_to
+    }
+
+    /// Appends where the codes for each of `wanted` start and end, without decoding any. Where the
+    /// wanted bytes do not start and end with a symbol, that is some range within the group.
+    pub fn find(
+        &self,
+        isa: Isa,
+        codes: &[u8],
+        wanted: &[Wanted],
+        found: &mut Output<'_, [usize; 2]>,
+    ) {
+        // SAFETY: `isa` is supported.
+        unsafe {
+            with_vector!(
+                isa,
+                |V| found.extend_map(
+                    wanted,
+                    #[inline(always)]
+                    |wanted| {
+                        kernels::generic::symbols::find::<V>(self, codes, wanted)
+                            .unwrap_or_else(|| self.find_singly(codes, wanted))
+                    }
+                ),
+                found.extend_map(wanted, |wanted| self.find_singly(codes, wanted))
+            );
+        }
+    }
+
+    #[inline(never)]
+    fn find_singly(&self, codes: &[u8], wanted: Wanted) -> [usize; 2] {
+        let mut at = wanted.start;
+        let mut done = 0;
+        let mut advance_to = |bytes: usize| {
+            while done < bytes && at < wanted.end {
+                let code = codes[at];
+                at += 1 + usize::from(code == ESCAPE);
+                // The vector code takes a code without a symbol for one of the longest.
+                done += match self.len_of(code) {
+                    0 if code == ESCAPE => 1,
+                    0 => MAX_SYMBOL,
+                    len => len,
+                };
+            }
+            at.min(wanted.end)
+        };
+        [advance_to(wanted.skip), advance_to(wanted.skip.saturating_add(wanted.len))]
     }
 
     /// Appends the bytes of `codes`. Room past them may be overwritten.

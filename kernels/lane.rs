@@ -15,6 +15,7 @@ pub trait Lane:
     sealed::Sealed
     + bytemuck::Pod
     + Debug
+    + Default
     + Ord
     + Send
     + Sync

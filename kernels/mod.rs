@@ -30,6 +30,8 @@ mod vector;
 #[cfg(has_clickhouse)]
 pub mod bit_planes;
 #[cfg(has_column)]
+pub mod byte_set;
+#[cfg(has_column)]
 pub mod decimal;
 #[cfg(has_column)]
 pub mod fsst;

@@ -177,6 +177,18 @@ impl<'a, T: Pod> Output<'a, T> {
         self.len += values.len();
     }
 
+    /// Appends each of `values` whose byte in `keep` is not 0, without a branch. It needs room for all.
+    #[inline]
+    pub fn extend_where(&mut self, values: &[T], keep: &[u8]) {
+        let slots = &mut self.slots[self.len..][..values.len()];
+        let mut kept = 0;
+        for (&value, &keep) in values.iter().zip(keep) {
+            slots[kept].write(value);
+            kept += usize::from(keep != 0);
+        }
+        self.len += kept;
+    }
+
     /// Appends the values in `bytes`, which may sit at any address.
     #[inline]
     pub fn extend_bytes(&mut self, bytes: &[u8]) {

@@ -77,13 +77,19 @@ pub trait Vector: Arithmetic + Floats + Features {
         vector
     }
 
+    /// All ones in each lane that is equal.
+    fn equal<L: Lane>(self, other: Self) -> Self;
+
+    /// All ones in each lane where `self` is greater as a signed number.
+    fn greater<L: Lane>(self, other: Self) -> Self;
+
     /// One bit for each lane, set where `self` is greater as a signed number.
     fn greater_bits<L: Lane>(self, other: Self) -> u32;
 
     fn signed_min<L: Lane>(self, other: Self) -> Self;
     fn signed_max<L: Lane>(self, other: Self) -> Self;
 
-    /// Picks bytes within each half. An index of 0x80 gives zero; others are below 16.
+    /// Picks bytes within each half. An index from 0x80 up gives zero; others are below 16.
     fn shuffle(self, indices: Self) -> Self;
 
     /// Interleaves the lanes of two vectors within each half: first the low lanes, then the high.

@@ -188,15 +188,32 @@ impl Vector for Vector256 {
     }
 
     #[inline(always)]
-    fn greater_bits<L: Lane>(self, other: Self) -> u32 {
-        let Self(greater) = by_lane!(
+    fn equal<L: Lane>(self, other: Self) -> Self {
+        by_lane!(
+            self,
+            other,
+            _mm256_cmpeq_epi8,
+            _mm256_cmpeq_epi16,
+            _mm256_cmpeq_epi32,
+            _mm256_cmpeq_epi64
+        )
+    }
+
+    #[inline(always)]
+    fn greater<L: Lane>(self, other: Self) -> Self {
+        by_lane!(
             self,
             other,
             _mm256_cmpgt_epi8,
             _mm256_cmpgt_epi16,
             _mm256_cmpgt_epi32,
             _mm256_cmpgt_epi64
-        );
+        )
+    }
+
+    #[inline(always)]
+    fn greater_bits<L: Lane>(self, other: Self) -> u32 {
+        let Self(greater) = self.greater::<L>(other);
         // SAFETY: owning a vector proves AVX2.
         let bits = unsafe {
             match L::BITS {

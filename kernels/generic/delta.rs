@@ -145,7 +145,7 @@ pub unsafe fn differences<V: Vector, L: Lane>(
 const UNROLL: usize = 2;
 
 /// Shuffle indices: 16 zeros and then the identity, so that a window of it shifts a half's bytes up.
-static SHIFT_UP: [u8; 32] = {
+pub(super) static SHIFT_UP: [u8; 32] = {
     let mut indices = [0x80; 32];
     let mut byte = 0;
     while byte < 16 {

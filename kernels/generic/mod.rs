@@ -8,6 +8,8 @@ pub mod bit_planes;
 #[cfg(has_bitpack)]
 pub mod bitpack;
 #[cfg(has_column)]
+pub mod byte_set;
+#[cfg(has_column)]
 pub mod decimal;
 #[cfg(any(has_bitpack, has_clickhouse))]
 pub mod delta;

@@ -31,8 +31,18 @@ macro_rules! by_lane {
 
 impl Vector for Vector128 {
     #[inline(always)]
+    fn equal<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, vceqq_u8, vceqq_u16, vceqq_u32, vceqq_u64)
+    }
+
+    #[inline(always)]
+    fn greater<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, vcgtq_s8, vcgtq_s16, vcgtq_s32, vcgtq_s64)
+    }
+
+    #[inline(always)]
     fn greater_bits<L: Lane>(self, other: Self) -> u32 {
-        let greater = by_lane!(self, other, vcgtq_s8, vcgtq_s16, vcgtq_s32, vcgtq_s64);
+        let greater = self.greater::<L>(other);
         match L::BITS {
             8 => greater.raw::<i8x16>().to_bitmask(),
             16 => greater.raw::<i16x8>().to_bitmask(),

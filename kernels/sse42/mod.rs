@@ -157,15 +157,18 @@ impl Floats for Vector128 {
 
 impl Vector for Vector128 {
     #[inline(always)]
+    fn equal<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, _mm_cmpeq_epi8, _mm_cmpeq_epi16, _mm_cmpeq_epi32, _mm_cmpeq_epi64)
+    }
+
+    #[inline(always)]
+    fn greater<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, _mm_cmpgt_epi8, _mm_cmpgt_epi16, _mm_cmpgt_epi32, _mm_cmpgt_epi64)
+    }
+
+    #[inline(always)]
     fn greater_bits<L: Lane>(self, other: Self) -> u32 {
-        let Self(greater) = by_lane!(
-            self,
-            other,
-            _mm_cmpgt_epi8,
-            _mm_cmpgt_epi16,
-            _mm_cmpgt_epi32,
-            _mm_cmpgt_epi64
-        );
+        let Self(greater) = self.greater::<L>(other);
         // SAFETY: owning a vector proves SSE4.2.
         let bits = unsafe {
             match L::BITS {

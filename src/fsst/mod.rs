@@ -12,6 +12,7 @@ use alloc::vec::Vec;
 use crate::Result;
 use crate::common::checks::check_format;
 use crate::common::cursor::{Cursor, first_word};
+use crate::common::try_alloc;
 use crate::kernels::Lane;
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL, Symbols};
 
@@ -73,8 +74,9 @@ impl<'a> Table<'a> {
     }
 
     /// The codes of one string, without the set-up that a [`Matcher`] needs.
-    pub fn encode(self, mut string: &[u8]) -> Vec<u8> {
+    pub fn encode(self, mut string: &[u8]) -> Result<Vec<u8>> {
         let mut codes = Vec::new();
+        try_alloc::reserve(&mut codes, 2 * string.len())?;
         while let Some(&first) = string.first() {
             let word = first_word(string);
             let mut code = 0;
@@ -93,6 +95,6 @@ impl<'a> Table<'a> {
             }
             string = &string[longest.map_or(1, |(_, len)| len.into())..];
         }
-        codes
+        Ok(codes)
     }
 }
