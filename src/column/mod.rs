@@ -2,7 +2,8 @@
 //!
 //! A column of numbers, booleans or byte strings is cut into segments, and each gets the codec that
 //! makes it smallest. The functions here encode and decode whole columns. [`Encoder`] adds nulls and
-//! a forced [`Codec`], and [`Column`] reads ranges, single rows and filters in place.
+//! a forced [`Codec`], and a [`Builder`] takes rows in batches. [`Column`] reads ranges, single rows,
+//! filters and aggregates in place, and a [`Scanner`] reads batches.
 //!
 //! ```
 //! use lanepack::column;
@@ -24,14 +25,16 @@ mod writing;
 
 use alloc::vec::Vec;
 
-pub use data::predicate::Predicate;
+pub use data::bitmap::Bitmap;
+pub use data::predicate::{Filter, OneOf, Predicate};
 pub use data::strings::Strings;
 pub use format::codec::Codec;
 pub use format::report::{CodecInfo, SegmentInfo, StorageInfo};
+pub use reading::blocks::{Blocks, StringBlocks};
 pub use reading::column::{Column, DEFAULT_STRING_BYTE_LIMIT};
-pub use reading::numbers::Blocks;
-pub use reading::strings::StringBlocks;
+pub use reading::scanner::{Batch, Scanner};
 pub use value::Value;
+pub use writing::builder::Builder;
 pub use writing::encoder::{DEFAULT_SEGMENT_ROWS, Encoder};
 
 use crate::{Error, Result};

@@ -3,8 +3,7 @@
 use alloc::vec::Vec;
 
 use super::codecs::interface::Number;
-use crate::common::bounded;
-use crate::kernels::{Output, Scratch};
+use crate::kernels::Scratch;
 use crate::{BLOCK_LEN, DataType, Result};
 
 /// `bool`, `f32`, `f64`, or one of the eight [`Integer`](crate::Integer) types. The trait is sealed.
@@ -22,8 +21,8 @@ pub trait Value:
 {
 }
 
-/// Appends the lanes from a position on, as many as the output has room for.
-pub type Source<'a, L> = &'a dyn Fn(usize, &mut Output<'_, L>) -> Result<()>;
+/// Fills a slice with the lanes from a position on.
+pub type Source<'a, L> = &'a mut dyn FnMut(usize, &mut [L]) -> Result<()>;
 
 /// How a value maps to a lane. Unnameable outside the crate, which seals [`Value`].
 pub trait Stored: Sized {
@@ -34,6 +33,10 @@ pub trait Stored: Sized {
 
     #[doc(hidden)]
     fn as_lanes(values: &[Self]) -> &[Self::Stored];
+    #[doc(hidden)]
+    fn to_lane(&self) -> Self::Stored {
+        Self::as_lanes(core::slice::from_ref(self))[0]
+    }
     #[doc(hidden)]
     fn from_lane(lane: Self::Stored) -> Self;
     #[doc(hidden)]
@@ -62,7 +65,7 @@ macro_rules! numbers {
 
             #[inline]
             fn fill_from(values: &mut [Self], source: Source<'_, $lane>) -> Result<()> {
-                bounded::overwrite(bytemuck::cast_slice_mut(values), |output| source(0, output)).map(drop)
+                source(0, bytemuck::cast_slice_mut(values))
             }
 
             #[inline]
@@ -99,7 +102,7 @@ impl Stored for bool {
         let mut scratch = Scratch::<u8, BATCH>::new();
         for (index, values) in values.chunks_mut(BATCH).enumerate() {
             let lanes = scratch.fill(|lanes| lanes.repeat(0, values.len()));
-            source(index * BATCH, &mut Output::new(lanes))?;
+            source(index * BATCH, lanes)?;
             values.iter_mut().zip(lanes).for_each(|(value, lane)| *value = *lane != 0);
         }
         Ok(())

@@ -5,19 +5,18 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::sink::Sink;
+use super::sink::{Budget, Sink};
+use super::summary::Extremes;
 use super::test::Test;
-use crate::column::data::bitmap::{self, BLOCK_BYTES};
-use crate::column::data::predicate::Predicate;
-use crate::column::data::strings::Strings;
+use super::text_test::TextTest;
 use crate::column::data::texts::Texts;
-use crate::column::format::blocks::{block_rows, pieces};
+use crate::column::format::blocks::{block_rows, same_block};
 use crate::column::format::codec::{Codec, CodecSet, Content};
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::CodecInfo;
 use crate::common::cursor::Cursor;
-use crate::kernels::decimal::{self, Scale};
-use crate::kernels::{Lane, Output, Scratch};
+use crate::kernels::decimal::Scale;
+use crate::kernels::{Lane, Output};
 use crate::{BLOCK_LEN, Error, Isa, Result};
 
 /// A codec for lanes of `L`. Values and ranges are never empty, and ranges lie within the node.
@@ -57,6 +56,26 @@ pub trait NumberCodec<L: Number>: Sync {
         node.filter_by_decoding(blocks, test, bits)
     }
 
+    /// Takes `rows`, none of which is null, into account.
+    fn min_max(
+        &self,
+        node: Node<'_>,
+        rows: Range<usize>,
+        extremes: &mut Extremes<L>,
+    ) -> Result<()> {
+        node.min_max_by_decoding(rows, extremes)
+    }
+
+    /// The sum of the integers in `rows`, none of which is null.
+    fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
+        node.sum_by_decoding::<L>(rows)
+    }
+
+    /// The bytes of its entries and the node of its codes, if it is a dictionary.
+    fn dictionary<'a>(&self, _node: Node<'a>) -> Result<Option<(&'a [u8], Node<'a>)>> {
+        Ok(None)
+    }
+
     /// Adds the children and details.
     fn describe(&self, _node: Node<'_>, _info: &mut CodecInfo) -> Result<()> {
         Ok(())
@@ -72,22 +91,55 @@ pub trait TextCodec: Sync {
         to_beat: Option<usize>,
     ) -> Option<Plan<'a, Texts<'a>>>;
 
+    /// Appends exactly `rows`, as they are stored.
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()>;
 
-    /// No more than `budget` bytes are ever decoded at once.
+    /// Appends the listed rows, in any order and perhaps repeated. At the root of a segment, those
+    /// of one block come together.
+    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        rows.chunk_by(same_block).try_for_each(|rows| node.pick_by_decoding(rows, sink))
+    }
+
+    /// What it decodes is paid for from `budget`.
     fn filter(
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        predicate: Predicate<&[u8]>,
-        budget: usize,
+        test: &TextTest<'_>,
+        budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
-        node.filter_text_by_decoding(blocks, predicate, budget, bits)
+        node.filter_text_by_decoding(blocks, test, budget, bits)
+    }
+
+    /// Itself, if it stores a string once for many rows. A null then holds a neighbour's string.
+    fn coded(&self) -> Option<&dyn CodedText> {
+        None
+    }
+
+    /// Whether a part of a block costs about as much as all of it.
+    fn decodes_whole_blocks(&self) -> bool {
+        false
     }
 
     fn describe(&self, _node: Node<'_>, _info: &mut CodecInfo) -> Result<()> {
         Ok(())
+    }
+}
+
+/// A codec whose rows are codes for a node of entries.
+pub trait CodedText {
+    fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>>;
+
+    /// Appends the codes of at most a block of rows. They are not checked against the entries.
+    fn codes(&self, node: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()>;
+
+    /// Writes the code of each listed row. Those of one block come together.
+    fn pick_codes(&self, node: Node<'_>, rows: &[u32], codes: &mut [u32]) -> Result<()>;
+
+    /// Whether the rows use one entry after another, and never return to one.
+    fn codes_ascend(&self) -> bool {
+        false
     }
 }
 
@@ -323,160 +375,12 @@ impl<'a> Node<'a> {
         blocks.start * BLOCK_LEN..self.len.min(blocks.end * BLOCK_LEN)
     }
 
-    fn info(self) -> CodecInfo {
-        CodecInfo::new(
-            self.site.place.child.role,
-            self.site.row.codec,
-            self.len,
-            1 + self.body.len(),
-        )
-    }
-}
-
-/// The calls for a node of numbers.
-impl Node<'_> {
-    #[inline]
-    pub fn decode<L: Number>(self, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
-        self.site.number_codec()?.decode(self, rows, output)
+    /// What it is to its parent.
+    pub fn role(self) -> &'static str {
+        self.site.place.child.role
     }
 
-    /// Decodes at most a block of rows.
-    #[inline]
-    pub fn decode_span<L: Number>(
-        self,
-        rows: Range<usize>,
-        scratch: &mut Scratch<L>,
-    ) -> Result<&mut [L]> {
-        scratch.try_fill(|output| self.decode(rows, output))
-    }
-
-    /// Appends `rows` for a codec whose `decode(block, output)` appends whole blocks only.
-    #[inline]
-    pub fn decode_by_blocks<L: Number>(
-        self,
-        rows: Range<usize>,
-        output: &mut Output<'_, L>,
-        decode: &dyn Fn(usize, &mut Output<'_, L>) -> Result<()>,
-    ) -> Result<()> {
-        for (block, part) in pieces(rows, BLOCK_LEN) {
-            if part.len() == self.block(block).len() {
-                decode(block, output)?;
-            } else {
-                output.extend(&Scratch::<L>::new().try_fill(|whole| decode(block, whole))?[part]);
-            }
-        }
-        Ok(())
-    }
-
-    fn scale_by_decoding<L: Number>(
-        self,
-        block: usize,
-        scale: Scale<L>,
-        output: &mut Output<'_, L>,
-    ) -> Result<()> {
-        // No float is narrower, and the constant keeps the kernel from being compiled for those lanes.
-        if const { L::BITS < 32 } {
-            return Err(WRONG_TYPE);
-        }
-        let mut scratch = Scratch::<L>::new();
-        let integers = self.decode_span(self.block(block), &mut scratch)?;
-        decimal::to_floats(self.isa(), integers, L::ZERO, scale, output);
-        Ok(())
-    }
-
-    #[inline]
-    pub fn get<L: Number>(self, row: usize) -> Result<L> {
-        self.site.number_codec()?.get(self, row)
-    }
-
-    pub fn filter<L: Number>(
-        self,
-        blocks: Range<usize>,
-        test: &Test<L>,
-        bits: &mut [u8],
-    ) -> Result<()> {
-        self.site.number_codec()?.filter(self, blocks, test, bits)
-    }
-
-    /// Filters a block at a time, so the values never leave the first-level cache.
-    pub fn filter_by_decoding<L: Number>(
-        self,
-        blocks: Range<usize>,
-        test: &Test<L>,
-        bits: &mut [u8],
-    ) -> Result<()> {
-        let mut scratch = Scratch::new();
-        for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
-            test.select(self.isa(), self.decode_span(self.block(block), &mut scratch)?, bits);
-        }
-        Ok(())
-    }
-
-    pub fn describe<L: Number>(self) -> Result<CodecInfo> {
-        let mut info = self.info();
-        self.site.number_codec::<L>()?.describe(self, &mut info)?;
-        Ok(info)
-    }
-}
-
-/// The calls for a node of strings.
-impl Node<'_> {
-    pub fn decode_text(self, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        if rows.is_empty() {
-            return Ok(());
-        }
-        self.site.text_codec()?.decode(self, rows, sink)
-    }
-
-    /// Decodes `rows` by themselves, within `budget` bytes.
-    pub fn decode_strings(self, rows: Range<usize>, budget: usize) -> Result<Strings> {
-        let mut strings = Strings::new();
-        self.decode_text(rows, &mut Sink::new(&mut strings, budget, None))?;
-        Ok(strings)
-    }
-
-    pub fn filter_text(
-        self,
-        blocks: Range<usize>,
-        predicate: Predicate<&[u8]>,
-        budget: usize,
-        bits: &mut [u8],
-    ) -> Result<()> {
-        if blocks.is_empty() {
-            return Ok(());
-        }
-        self.site.text_codec()?.filter(self, blocks, predicate, budget, bits)
-    }
-
-    /// The bitmap of all the rows that pass.
-    pub fn passing_strings(self, predicate: Predicate<&[u8]>, budget: usize) -> Result<Vec<u8>> {
-        let mut bits = alloc::vec![0; self.len.div_ceil(8)];
-        self.filter_text(self.blocks(), predicate, budget, &mut bits)?;
-        Ok(bits)
-    }
-
-    pub fn filter_text_by_decoding(
-        self,
-        blocks: Range<usize>,
-        predicate: Predicate<&[u8]>,
-        mut budget: usize,
-        bits: &mut [u8],
-    ) -> Result<()> {
-        let mut strings = Strings::new();
-        for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
-            strings.clear();
-            self.decode_text(self.block(block), &mut Sink::new(&mut strings, budget, None))?;
-            budget -= strings.bytes().len();
-            for (row, string) in strings.iter().enumerate() {
-                bitmap::set(bits, row, predicate.passes(string));
-            }
-        }
-        Ok(())
-    }
-
-    pub fn describe_text(self) -> Result<CodecInfo> {
-        let mut info = self.info();
-        self.site.text_codec()?.describe(self, &mut info)?;
-        Ok(info)
+    pub fn info(self) -> CodecInfo {
+        CodecInfo::new(self.role(), self.site.row.codec, self.len, 1 + self.body.len())
     }
 }

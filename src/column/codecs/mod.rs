@@ -10,10 +10,15 @@
 //! that it is given, which holds the writer and the reader to the same row.
 
 pub mod interface;
+pub mod number_node;
+pub mod number_set;
 pub mod parts;
 pub mod sink;
+pub mod summary;
 pub mod table;
 pub mod test;
+mod text_node;
+pub mod text_test;
 
 mod numbers;
 mod shared;

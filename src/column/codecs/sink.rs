@@ -1,54 +1,133 @@
-//! Where decoded strings go.
+//! Where decoded strings go, and how many bytes they may take.
 //!
-//! Invariant: the bytes never grow past the budget, which comes from the size that the segment claims.
-//! So a few bytes that stand for many cannot take more memory than the caller's limit.
-
-use core::ops::Range;
+//! Invariant: every byte is paid for from a budget before it is allocated. So a few stored bytes that
+//! stand for many cannot take more memory than the caller's limit.
 
 use crate::Result;
 use crate::column::data::strings::Strings;
-use crate::common::checks::check_format;
+use crate::common::checks::{check_format, within_limit};
 use crate::common::try_alloc;
-use crate::kernels::Output;
+use crate::kernels::{Output, gather};
 
-/// Appends a byte for each of some rows, 0 for a null.
-pub type Validity<'a> = &'a dyn Fn(Range<usize>, &mut Output<'_, u8>) -> Result<()>;
+/// The bytes of strings that may be decoded from one segment.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// The size of all its strings, as the segment states it.
+    stated: u64,
+    /// Whether a row may be read twice, and so the result be larger than that.
+    repeats: bool,
+    spent: u64,
+    /// The caller's limit for the whole call, and what other segments have used of it.
+    limit: usize,
+    spent_before: u64,
+}
 
+impl Budget {
+    pub fn new(stated: u64, limit: usize, spent_before: u64) -> Self {
+        Self { stated, repeats: false, spent: 0, limit, spent_before }
+    }
+
+    pub fn with_repeats(self) -> Self {
+        Self { repeats: true, ..self }
+    }
+
+    /// A budget of its own, for parts that are decoded on the way to the result.
+    pub fn aside(self) -> Self {
+        Self::new(self.stated, self.limit, 0)
+    }
+
+    /// Whether the limit would allow decoding all of the segment.
+    pub fn covers_segment(self) -> bool {
+        self.stated <= self.limit as u64
+    }
+
+    pub fn stated(self) -> u64 {
+        self.stated
+    }
+
+    pub fn spend(&mut self, bytes: u64) -> Result<()> {
+        self.spent = self.spent.saturating_add(bytes);
+        check_format(self.repeats || self.spent <= self.stated, OVER_STATED)?;
+        within_limit(self.spent_before.saturating_add(self.spent), self.limit).map(drop)
+    }
+}
+
+pub const OVER_STATED: &str = "a segment has more bytes of strings than it claims";
+
+/// Strings are added as their lengths, and then their bytes. After an error the two may disagree, so
+/// the owner truncates them.
 pub struct Sink<'a> {
-    pub strings: &'a mut Strings,
-    /// The most bytes of this decoding, and so of any part that it decodes on the side.
-    pub budget: usize,
-    start: usize,
-    /// The rows' validity, at the root of the tree.
-    pub validity: Option<Validity<'a>>,
+    strings: &'a mut Strings,
+    pub budget: Budget,
 }
 
 impl<'a> Sink<'a> {
-    pub fn new(strings: &'a mut Strings, budget: usize, validity: Option<Validity<'a>>) -> Self {
-        Self { start: strings.bytes.len(), strings, budget, validity }
-    }
-
-    /// Checks that `more` bytes are within the budget.
-    pub fn allow(&self, more: u64) -> Result<()> {
-        let total = ((self.strings.bytes.len() - self.start) as u64).saturating_add(more);
-        check_format(
-            total <= self.budget as u64,
-            "a segment has more bytes of strings than it claims",
-        )
-    }
-
-    /// Makes room for `more` bytes, if they are within the budget.
-    pub fn reserve(&mut self, more: u64) -> Result<()> {
-        self.allow(more)?;
-        try_alloc::reserve(&mut self.strings.bytes, more as usize)
+    pub fn new(strings: &'a mut Strings, budget: Budget) -> Self {
+        Self { strings, budget }
     }
 
     /// Adds the offsets of strings whose bytes come next.
-    pub fn push_lengths(&mut self, lengths: &[u32]) {
+    pub fn push_lengths(&mut self, lengths: &[u32]) -> Result<()> {
         let mut end = self.strings.offsets[self.strings.len()];
-        self.strings.offsets.extend(lengths.iter().map(move |&len| {
-            end += i64::from(len);
-            end
-        }));
+        try_alloc::append(&mut self.strings.offsets, lengths.len(), |offsets| {
+            offsets.extend_map(lengths, move |len| {
+                end = end.wrapping_add(len.into());
+                end
+            });
+            Ok(())
+        })
+    }
+
+    /// Adds `len` bytes, which `write` must fill.
+    #[inline]
+    pub fn push_bytes(
+        &mut self,
+        len: u64,
+        write: impl FnOnce(&mut Output<'_, u8>) -> Result<()>,
+    ) -> Result<()> {
+        self.budget.spend(len)?;
+        try_alloc::append(&mut self.strings.bytes, len as usize, write)
+    }
+
+    /// Adds strings that lie end to end in `bytes`.
+    pub fn push_joined(&mut self, lengths: &[u32], bytes: &[u8]) -> Result<()> {
+        self.budget.spend(bytes.len() as u64)?;
+        self.push_lengths(lengths)?;
+        try_alloc::extend(&mut self.strings.bytes, bytes)
+    }
+
+    /// Adds the strings of `source` that have these starts and lengths.
+    #[inline]
+    pub fn push_pieces(
+        &mut self,
+        source: &[u8],
+        starts: impl Iterator<Item = usize>,
+        lengths: &[u32],
+    ) -> Result<()> {
+        self.push_bytes(lengths.iter().map(|&len| u64::from(len)).sum(), |bytes| {
+            gather::concatenate(source, starts.zip(lengths.iter().copied()), bytes);
+            Ok(())
+        })?;
+        self.push_lengths(lengths)
+    }
+
+    #[inline]
+    pub fn push(&mut self, string: &[u8]) -> Result<()> {
+        check_format(u32::try_from(string.len()).is_ok(), "a string is too long")?;
+        self.budget.spend(string.len() as u64)?;
+        self.strings.try_push(string)
+    }
+
+    /// Turns the last strings into one for each of `valid`, by putting an empty one at each 0.
+    pub fn insert_nulls(&mut self, valid: &[u8]) -> Result<()> {
+        let offsets = &mut self.strings.offsets;
+        let mut from = offsets.len() - 1;
+        let len = offsets.len() + valid.iter().filter(|&&valid| valid == 0).count();
+        try_alloc::resize(offsets, len)?;
+        for (to, &valid) in (0..len).rev().zip(valid.iter().rev()) {
+            offsets[to] = offsets[from];
+            from -= usize::from(valid != 0);
+        }
+        Ok(())
     }
 }

@@ -1,10 +1,13 @@
 //! A predicate on numbers, as a test on their bits.
 
-use crate::Isa;
+use core::ops::Bound;
+
+use super::number_set::NumberSet;
 use crate::column::data::bitmap::BLOCK_BYTES;
-use crate::column::data::predicate::Predicate;
 use crate::column::format::codec::Content;
+use crate::common::try_alloc;
 use crate::kernels::{Lane, integers};
+use crate::{Isa, Result};
 
 /// The value of the `f32` or `f64` that has these bits.
 #[inline(always)]
@@ -23,8 +26,56 @@ struct Interval<L> {
     span: L,
 }
 
-/// A predicate on a lane's bits. Floats on both sides of zero take two intervals.
-pub struct Test<L> {
+/// What a lane's bits must be to pass a filter.
+pub enum Test<L> {
+    Ranges(Ranges<L>),
+    OneOf(NumberSet<L>),
+}
+
+impl<L: Lane> Test<L> {
+    /// The numbers between two bounds.
+    pub fn within(low: Bound<L>, high: Bound<L>, content: Content) -> Self {
+        Self::Ranges(match content {
+            Content::Float => Ranges::of_floats(low, high),
+            _ => Ranges::of_integers(low, high, content.flip()),
+        })
+    }
+
+    /// The bit patterns from `low` up to `high`, wrapping.
+    pub fn between(low: L, high: L) -> Self {
+        Self::Ranges(Ranges::between(low, high))
+    }
+
+    pub fn one_of(values: &[L], content: Content) -> Result<Self> {
+        let mut members = try_alloc::copy(values)?;
+        if content == Content::Float {
+            members.retain(|&bits| !float_value(bits).is_nan());
+            if members.iter().any(|&bits| float_value(bits) == 0.0) {
+                try_alloc::extend(&mut members, &[L::ZERO, L::SIGN])?;
+            }
+        }
+        Ok(Self::OneOf(NumberSet::new(members)?))
+    }
+
+    #[inline]
+    pub fn passes(&self, value: L) -> bool {
+        match self {
+            Self::Ranges(ranges) => ranges.contain(value),
+            Self::OneOf(set) => set.contains(value),
+        }
+    }
+
+    /// Sets the bits of those of at most a block of `values` that pass.
+    pub fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
+        match self {
+            Self::Ranges(ranges) => ranges.select(isa, values, bits),
+            Self::OneOf(set) => set.select(values, bits),
+        }
+    }
+}
+
+/// Ranges of bit patterns. Floats on both sides of zero take two.
+pub struct Ranges<L> {
     intervals: [Option<Interval<L>>; 2],
     float_bounds: Option<(f64, f64)>,
 }
@@ -37,36 +88,33 @@ pub enum Overlap<L> {
     Scattered,
 }
 
-impl<L: Lane> Test<L> {
+impl<L: Lane> Ranges<L> {
     const NOTHING: Self = Self { intervals: [None; 2], float_bounds: None };
 
-    pub fn new(predicate: Predicate<L>, content: Content) -> Self {
-        match content {
-            Content::Float => Self::for_floats(predicate),
-            _ => Self::for_integers(predicate, content.flip()),
-        }
-    }
-
-    fn for_integers(predicate: Predicate<L>, flip: L) -> Self {
-        let keys = predicate.map(|&value| (value ^ flip).widen().into());
-        let Some((low, high)) = key_range(keys, 0, (!L::ZERO).widen().into()) else {
+    fn of_integers(low: Bound<L>, high: Bound<L>, flip: L) -> Self {
+        let key = |value: L| (value ^ flip).widen().into();
+        let Some((low, high)) =
+            key_range(low.map(key), high.map(key), 0, (!L::ZERO).widen().into())
+        else {
             return Self::NOTHING;
         };
         Self::between(L::truncate(low as u64) ^ flip, L::truncate(high as u64) ^ flip)
     }
 
     /// A float's key is the bits of its magnitude, negated below zero. Both zeros become 0.
-    fn for_floats(predicate: Predicate<L>) -> Self {
+    fn of_floats(low: Bound<L>, high: Bound<L>) -> Self {
         let infinity: i128 = if L::BITS == 64 {
             f64::INFINITY.to_bits().into()
         } else {
             f32::INFINITY.to_bits().into()
         };
-        let keys = predicate.map(|&bits| {
+        let key = |bits: L| {
             let magnitude = i128::from((bits & !L::SIGN).widen());
             if bits >= L::SIGN { -magnitude } else { magnitude }
-        });
-        let Some((low, high)) = key_range(keys, -infinity, infinity) else { return Self::NOTHING };
+        };
+        let Some((low, high)) = key_range(low.map(key), high.map(key), -infinity, infinity) else {
+            return Self::NOTHING;
+        };
         let magnitude = |key: i128| L::truncate(key.unsigned_abs() as u64);
         let value = |key: i128| float_value(magnitude(key)).copysign(key.signum() as i8 as f64);
         let positive = (high >= 0).then(|| Interval::new(magnitude(low.max(0)), magnitude(high)));
@@ -75,8 +123,7 @@ impl<L: Lane> Test<L> {
         Self { intervals: [positive, negative], float_bounds: Some((value(low), value(high))) }
     }
 
-    /// The bit patterns from `low` up to `high`, wrapping.
-    pub fn between(low: L, high: L) -> Self {
+    fn between(low: L, high: L) -> Self {
         Self { intervals: [Some(Interval::new(low, high)), None], float_bounds: None }
     }
 
@@ -86,15 +133,14 @@ impl<L: Lane> Test<L> {
     }
 
     #[inline]
-    pub fn passes(&self, value: L) -> bool {
+    fn contain(&self, value: L) -> bool {
         self.intervals
             .iter()
             .flatten()
             .any(|interval| value.wrapping_sub(interval.low) <= interval.span)
     }
 
-    /// Sets the bits of those of at most a block of `values` that pass.
-    pub fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
+    fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
         for interval in self.intervals.iter().flatten() {
             let mut passing = [0; BLOCK_BYTES];
             integers::select(isa, values, interval.low, interval.span, &mut passing);
@@ -136,15 +182,22 @@ impl<L: Lane> Overlap<L> {
 
 /// The first and last key that pass, of those from `least` to `greatest`. An operand outside that
 /// range is a NaN, which nothing passes.
-fn key_range(predicate: Predicate<i128>, least: i128, greatest: i128) -> Option<(i128, i128)> {
+fn key_range(
+    low: Bound<i128>,
+    high: Bound<i128>,
+    least: i128,
+    greatest: i128,
+) -> Option<(i128, i128)> {
     let known = |key: i128| (least..=greatest).contains(&key).then_some(key);
-    let (low, high) = match predicate {
-        Predicate::Equal(key) => (known(key)?, key),
-        Predicate::Less(key) => (least, known(key)? - 1),
-        Predicate::LessOrEqual(key) => (least, known(key)?),
-        Predicate::Greater(key) => (known(key)? + 1, greatest),
-        Predicate::GreaterOrEqual(key) => (known(key)?, greatest),
-        Predicate::Between(low, high) => (known(low)?, known(high)?),
+    let low = match low {
+        Bound::Included(key) => known(key)?,
+        Bound::Excluded(key) => known(key)? + 1,
+        Bound::Unbounded => least,
+    };
+    let high = match high {
+        Bound::Included(key) => known(key)?,
+        Bound::Excluded(key) => known(key)? - 1,
+        Bound::Unbounded => greatest,
     };
     (low <= high).then_some((low, high))
 }
@@ -152,7 +205,7 @@ fn key_range(predicate: Predicate<i128>, least: i128, greatest: i128) -> Option<
 impl Test<u32> {
     /// The test for ascending dictionary `codes`, if they have no gap.
     pub fn of_codes(mut codes: impl Iterator<Item = usize>) -> Option<Self> {
-        let Some(first) = codes.next() else { return Some(Self::NOTHING) };
+        let Some(first) = codes.next() else { return Some(Self::Ranges(Ranges::NOTHING)) };
         let last = codes.try_fold(first, |last, code| (code == last + 1).then_some(code))?;
         Some(Self::between(first as u32, last as u32))
     }

@@ -5,5 +5,6 @@ pub mod distinct;
 pub mod key;
 pub mod predicate;
 pub mod runs;
+pub mod set;
 pub mod strings;
 pub mod texts;

@@ -6,6 +6,7 @@ use core::fmt;
 
 use crate::Result;
 use crate::common::checks::within_limit;
+use crate::common::try_alloc;
 
 /// Byte strings laid end to end, with offsets: the buffers of an Arrow `LargeBinary` array.
 ///
@@ -66,10 +67,13 @@ impl Strings {
     /// The offsets as Arrow's `Binary` and `Utf8` arrays take them.
     ///
     /// # Errors
-    /// There are more than `i32::MAX` bytes.
+    /// There are more than `i32::MAX` bytes, or memory runs out.
     pub fn offsets_i32(&self) -> Result<Vec<i32>> {
         within_limit(self.bytes.len() as u64, i32::MAX as usize)?;
-        Ok(self.offsets.iter().map(|&offset| offset as i32).collect())
+        try_alloc::collect(self.offsets.len(), |narrow| {
+            narrow.extend_map(&self.offsets, |offset| offset as i32);
+            Ok(())
+        })
     }
 
     /// All the strings' bytes.
@@ -95,9 +99,17 @@ impl Strings {
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, string: &[u8]) {
-        self.bytes.extend_from_slice(string);
+    pub(crate) fn try_push(&mut self, string: &[u8]) -> Result<()> {
+        try_alloc::reserve(&mut self.offsets, 1)?;
+        try_alloc::extend(&mut self.bytes, string)?;
         self.offsets.push(self.bytes.len() as i64);
+        Ok(())
+    }
+
+    /// The string at an `index` that exists.
+    #[inline]
+    pub(crate) fn at(&self, index: usize) -> &[u8] {
+        &self.bytes[self.offsets[index] as usize..self.offsets[index + 1] as usize]
     }
 }
 

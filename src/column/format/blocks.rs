@@ -10,6 +10,11 @@ pub fn block_rows(index: usize, len: usize) -> Range<usize> {
     index * BLOCK_LEN..len.min((index + 1) * BLOCK_LEN)
 }
 
+#[inline]
+pub fn same_block(a: &u32, b: &u32) -> bool {
+    *a as usize / BLOCK_LEN == *b as usize / BLOCK_LEN
+}
+
 /// Cuts `rows` at multiples of `size`. Yields each piece's number, and its rows counted from there.
 #[inline]
 pub fn pieces(rows: Range<usize>, size: usize) -> impl Iterator<Item = (usize, Range<usize>)> {

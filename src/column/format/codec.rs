@@ -86,6 +86,17 @@ impl CodecSet {
     }
 }
 
+/// The bytes of the lane that holds a type, unless it is strings.
+pub fn lane_bytes(data_type: DataType) -> Option<usize> {
+    match data_type {
+        DataType::U8 | DataType::I8 | DataType::Bool => Some(1),
+        DataType::U16 | DataType::I16 => Some(2),
+        DataType::U32 | DataType::I32 | DataType::F32 => Some(4),
+        DataType::U64 | DataType::I64 | DataType::F64 => Some(8),
+        DataType::Bytes => None,
+    }
+}
+
 /// What a node's values mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {

@@ -1,15 +1,18 @@
 //! An opened column: what it holds, its limits and its checksums.
 
+use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
 use crate::column::codecs::interface::Node;
+use crate::column::codecs::sink::Budget;
 use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::format::blocks::pieces;
-use crate::column::format::codec::Content;
+use crate::column::format::codec::{Content, lane_bytes};
 use crate::column::format::container::{Container, in_segment};
 use crate::column::format::report::{SegmentInfo, StorageInfo};
-use crate::common::checks::{check_argument, expect_index};
+use crate::common::checks::{check_argument, expect_index, within_limit};
+use crate::common::try_alloc;
 use crate::{DEFAULT_VALUE_LIMIT, DataType, Error, Isa, Result};
 
 /// The most bytes of strings that one call decodes, unless [`Column::with_byte_limit`] says
@@ -24,6 +27,18 @@ pub(super) struct Segment<'a> {
     /// The size of all its strings.
     pub string_bytes: u64,
     pub values: Node<'a>,
+}
+
+impl Segment<'_> {
+    #[inline]
+    pub fn is_valid(self, row: usize) -> Result<bool> {
+        self.validity.map_or(Ok(true), |node| Ok(node.get::<u8>(row)? != 0))
+    }
+
+    /// Whether its strings are stored once for many rows.
+    pub fn is_coded(self) -> Result<bool> {
+        Ok(self.values.site.text_codec()?.coded().is_some())
+    }
 }
 
 /// Encoded bytes, opened for reading. It borrows them at any alignment and copies nothing, so they
@@ -84,8 +99,10 @@ impl<'a> Column<'a> {
         Self { limit: rows, ..self }
     }
 
-    /// Refuses to read from segments that hold more than `bytes` of strings together, in place of
-    /// [`DEFAULT_STRING_BYTE_LIMIT`].
+    /// Refuses to read more than `bytes` of strings in one call, in place of
+    /// [`DEFAULT_STRING_BYTE_LIMIT`]. The segments that a call reads or filters whole count together by
+    /// their stated sizes. Of others only the strings that it decodes count, so a column of any size can
+    /// be read in parts.
     #[must_use]
     pub fn with_byte_limit(self, bytes: usize) -> Self {
         Self { byte_limit: bytes, ..self }
@@ -145,30 +162,55 @@ impl<'a> Column<'a> {
     /// # Errors
     /// A segment is damaged.
     pub fn storage_info(&self) -> Result<StorageInfo> {
-        let describe = match self.data_type() {
-            DataType::U8 | DataType::I8 | DataType::Bool => Node::describe::<u8>,
-            DataType::U16 | DataType::I16 => Node::describe::<u16>,
-            DataType::U32 | DataType::I32 | DataType::F32 => Node::describe::<u32>,
-            DataType::U64 | DataType::I64 | DataType::F64 => Node::describe::<u64>,
-            DataType::Bytes => Node::describe_text,
+        let describe = match lane_bytes(self.data_type()) {
+            Some(1) => Node::describe::<u8>,
+            Some(2) => Node::describe::<u16>,
+            Some(4) => Node::describe::<u32>,
+            Some(_) => Node::describe::<u64>,
+            None => Node::describe_text,
         };
-        let segments = self.segments().enumerate().map(|(index, rows)| {
-            self.with_segment(index, |segment| {
-                let validity = segment.validity.map(|node| node.describe::<u8>()).transpose()?;
-                Ok(SegmentInfo {
-                    rows,
-                    bytes: self.container.place(index)?,
-                    values: describe(segment.values)?,
-                    validity,
-                })
-            })
-        });
+        let mut segments = Vec::new();
+        try_alloc::reserve(&mut segments, self.segments().len())?;
+        for (index, rows) in self.segments().enumerate() {
+            segments.push(self.with_segment(index, |segment| {
+                let validity = segment.validity.map(Node::describe::<u8>).transpose()?;
+                let bytes = self.container.place(index)?;
+                Ok(SegmentInfo { rows, bytes, values: describe(segment.values)?, validity })
+            })?);
+        }
         Ok(StorageInfo {
             data_type: self.data_type(),
             rows: self.len(),
             bytes: self.container.size(),
-            segments: segments.collect::<Result<_>>()?,
+            segments,
         })
+    }
+
+    pub(super) fn segment_of(&self, row: usize) -> usize {
+        row / self.container.header.segment_rows
+    }
+
+    /// The end of the segment that holds `row`.
+    pub(super) fn segment_end(&self, row: usize) -> usize {
+        self.container.header.rows_of(self.segment_of(row)).end
+    }
+
+    /// The budget for one segment, in a call that has `spent` bytes of strings on others.
+    pub(super) fn budget(&self, segment: Segment<'_>, spent: u64) -> Budget {
+        Budget::new(segment.string_bytes, self.byte_limit, spent)
+    }
+
+    /// The bytes of strings in the segments that lie wholly within `rows`, if they are within the limit.
+    pub(super) fn whole_segment_bytes(&self, rows: Range<usize>, verify: bool) -> Result<usize> {
+        self.check_rows(&rows)?;
+        let mut total = 0u64;
+        self.each_segment(rows, verify, &mut |segment, rows| {
+            if rows.len() == segment.values.len {
+                total = total.saturating_add(segment.string_bytes);
+            }
+            within_limit(total, self.byte_limit).map(drop)
+        })?;
+        Ok(total as usize)
     }
 
     /// The number of `rows`, if they exist.

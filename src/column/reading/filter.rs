@@ -1,41 +1,106 @@
-//! Finds the rows that pass a predicate.
+//! Finds the rows that pass a filter.
 
 use alloc::vec::Vec;
+use core::ops::{Bound, Range};
 
-use super::column::{Column, Segment};
-use super::validity::{cleared, valid_bits};
+use super::bitmaps::{BatchBits, SetBits, cleared, set_valid};
+use super::column::Column;
+use crate::column::codecs::interface::Node;
 use crate::column::codecs::test::Test;
-use crate::column::data::bitmap::BLOCK_BYTES;
-use crate::column::data::predicate::Predicate;
-use crate::column::format::blocks::block_spans;
+use crate::column::codecs::text_test::TextTest;
+use crate::column::data::bitmap;
+use crate::column::data::key::Text;
+use crate::column::data::predicate::{Condition, Filter, Predicate};
+use crate::column::data::set::Set;
 use crate::column::format::codec::Content;
 use crate::column::value::Value;
 use crate::common::checks::expect_type;
-use crate::{DataType, Result};
+use crate::common::try_alloc;
+use crate::{DataType, Error, Result};
+
+/// How the bits of the values that pass a test become the filter's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sense {
+    Passing,
+    Failing,
+}
 
 impl<'a> Column<'a> {
     /// A bitmap, LSB first, of the rows that pass. Values are compared where they lie, and blocks
     /// are skipped by their bounds.
     ///
     /// # Errors
-    /// The column is of another type or has more rows than the limit, or a segment is damaged.
+    /// The column is of another type or has more rows than the limit, the predicate is for strings, or
+    /// a segment is damaged.
     pub fn filter<T: Value>(&self, predicate: Predicate<T>) -> Result<Vec<u8>> {
-        let mut bits = self.new_bitmap(self.len())?;
-        self.filter_into(predicate, &mut bits).map(|_| bits)
+        self.filter_range(0..self.len(), predicate)
     }
 
     /// Like [`filter`](Self::filter), into the front of `bits`. Returns the bytes written.
     ///
     /// # Errors
-    /// The column is of another type, `bits` is too small, or a segment is damaged.
+    /// The column is of another type, the predicate is for strings, `bits` is too small, or a segment
+    /// is damaged.
     pub fn filter_into<T: Value>(&self, predicate: Predicate<T>, bits: &mut [u8]) -> Result<usize> {
+        self.filter_range_into(0..self.len(), predicate, bits)
+    }
+
+    /// Like [`filter`](Self::filter) for some `rows`, of which bit 0 is the first. Threads can each
+    /// take a range. It also takes a set of values.
+    ///
+    /// ```
+    /// use lanepack::column::{self, Column, OneOf, Predicate};
+    ///
+    /// let bytes = column::encode(&(0..10_000).collect::<Vec<u32>>());
+    /// let column = Column::open(&bytes)?;
+    /// assert_eq!(column.filter_range(5000..5004, Predicate::NotEqual(5001u32))?, [0b1101]);
+    /// assert_eq!(column.filter_range(5000..5004, OneOf(&[5003u32, 5000]))?, [0b1001]);
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`filter`](Self::filter), and if the rows do not exist.
+    pub fn filter_range<T: Value>(
+        &self,
+        rows: Range<usize>,
+        filter: impl Filter<T>,
+    ) -> Result<Vec<u8>> {
+        let mut bits = self.new_bitmap(&rows)?;
+        self.filter_range_into(rows, filter, &mut bits)?;
+        Ok(bits)
+    }
+
+    /// Like [`filter_range`](Self::filter_range), into the front of `bits`. Returns the bytes written.
+    /// It allocates only for a set of values.
+    ///
+    /// # Errors
+    /// As for [`filter_into`](Self::filter_into), and if the rows do not exist.
+    pub fn filter_range_into<T: Value>(
+        &self,
+        rows: Range<usize>,
+        filter: impl Filter<T>,
+        bits: &mut [u8],
+    ) -> Result<usize> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
-        let test = Test::new(
-            predicate.map(|value| T::as_lanes(core::slice::from_ref(value))[0]),
-            Content::of(T::STORED_TYPE),
-        );
-        self.filter_segments(bits, &|segment, bits| {
-            segment.values.filter(segment.values.blocks(), &test, bits)
+        let content = Content::of(T::STORED_TYPE);
+        let within = |low: Bound<&T>, high: Bound<&T>| {
+            Test::within(low.map(T::to_lane), high.map(T::to_lane), content)
+        };
+        let equal = |value| within(Bound::Included(value), Bound::Included(value));
+        let (test, sense) = match filter.as_condition() {
+            Condition::Equal(value) => (equal(value), Sense::Passing),
+            Condition::NotEqual(value) => (equal(value), Sense::Failing),
+            Condition::Within(low, high) => (within(low, high), Sense::Passing),
+            Condition::OneOf(values) => {
+                (Test::one_of(T::as_lanes(values), content)?, Sense::Passing)
+            }
+            Condition::IsNull => return self.nulls_into(rows, bits),
+            Condition::StartsWith(_) => {
+                return Err(Error::InvalidArgument { reason: "only strings have a prefix" });
+            }
+        };
+        self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
+            segment.values.filter(blocks, &test, bits)
         })
     }
 
@@ -51,56 +116,126 @@ impl<'a> Column<'a> {
     /// ```
     ///
     /// # Errors
-    /// The column is of another type or has more rows than the limit, or a segment is damaged or
-    /// above the byte limit.
+    /// The column is of another type or has more rows or bytes than the limits, or a segment is damaged.
     pub fn filter_strings(&self, predicate: Predicate<impl AsRef<[u8]>>) -> Result<Vec<u8>> {
-        let mut bits = self.new_bitmap(self.len())?;
-        self.filter_strings_into(predicate, &mut bits).map(|_| bits)
+        self.filter_string_range(0..self.len(), predicate)
     }
 
     /// Like [`filter_strings`](Self::filter_strings), into the front of `bits`. Returns the bytes written.
     ///
     /// # Errors
-    /// The column is of another type, `bits` is too small, or a segment is damaged or above the byte
-    /// limit.
+    /// The column is of another type or has more bytes than the limit, `bits` is too small, or a
+    /// segment is damaged.
     pub fn filter_strings_into(
         &self,
         predicate: Predicate<impl AsRef<[u8]>>,
         bits: &mut [u8],
     ) -> Result<usize> {
+        self.filter_string_range_into(0..self.len(), predicate, bits)
+    }
+
+    /// Like [`filter_strings`](Self::filter_strings) for some `rows`, of which bit 0 is the first. It
+    /// also takes a set of strings.
+    ///
+    /// ```
+    /// use lanepack::column::{self, Column, OneOf, Predicate};
+    ///
+    /// let bytes = column::encode_strings(["air", "rail", "road", "sea"])?;
+    /// let column = Column::open(&bytes)?;
+    /// assert_eq!(column.filter_string_range(1..4, Predicate::StartsWith("r"))?, [0b011]);
+    /// assert_eq!(column.filter_string_range(0..4, OneOf(&["sea", "air"]))?, [0b1001]);
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`filter_strings`](Self::filter_strings), and if the rows do not exist.
+    pub fn filter_string_range<S: AsRef<[u8]>>(
+        &self,
+        rows: Range<usize>,
+        filter: impl Filter<S>,
+    ) -> Result<Vec<u8>> {
+        let mut bits = self.new_bitmap(&rows)?;
+        self.filter_string_range_into(rows, filter, &mut bits)?;
+        Ok(bits)
+    }
+
+    /// Like [`filter_string_range`](Self::filter_string_range), into the front of `bits`. Returns the
+    /// bytes written.
+    ///
+    /// # Errors
+    /// As for [`filter_strings_into`](Self::filter_strings_into), and if the rows do not exist.
+    pub fn filter_string_range_into<S: AsRef<[u8]>>(
+        &self,
+        rows: Range<usize>,
+        filter: impl Filter<S>,
+        bits: &mut [u8],
+    ) -> Result<usize> {
         expect_type(self.data_type(), DataType::Bytes)?;
-        let predicate = predicate.map(AsRef::as_ref);
-        self.filter_segments(bits, &|segment, bits| {
-            segment.values.filter_text(
-                segment.values.blocks(),
-                predicate,
-                self.budget(segment)?,
-                bits,
-            )
+        let (test, sense) = match filter.as_condition() {
+            Condition::Equal(value) => (TextTest::Equal(value.as_ref()), Sense::Passing),
+            Condition::NotEqual(value) => (TextTest::Equal(value.as_ref()), Sense::Failing),
+            Condition::Within(low, high) => {
+                (TextTest::Within(low.map(S::as_ref), high.map(S::as_ref)), Sense::Passing)
+            }
+            Condition::StartsWith(prefix) => {
+                (TextTest::StartsWith(prefix.as_ref()), Sense::Passing)
+            }
+            Condition::OneOf(values) => {
+                let mut members = Vec::new();
+                try_alloc::reserve(&mut members, values.len())?;
+                members.extend(values.iter().map(|value| Text(value.as_ref())));
+                (TextTest::OneOf(Set::new(members)?), Sense::Passing)
+            }
+            Condition::IsNull => return self.nulls_into(rows, bits),
+        };
+        self.passing_strings_into(rows, &test, sense, bits)
+    }
+
+    fn passing_strings_into(
+        &self,
+        rows: Range<usize>,
+        test: &TextTest<'_>,
+        sense: Sense,
+        bits: &mut [u8],
+    ) -> Result<usize> {
+        self.whole_segment_bytes(rows.clone(), false)?;
+        self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
+            segment.values.filter_text(blocks, test, &mut self.budget(segment, 0), bits)
         })
     }
 
-    /// Has `select` set the bits of each segment's passing rows, and clears those of nulls.
-    fn filter_segments(
+    /// Has `select` set the bits of the values that pass a test, and clears those of nulls.
+    fn passing_into(
         &self,
+        rows: Range<usize>,
+        sense: Sense,
         bits: &mut [u8],
-        select: &dyn Fn(Segment<'a>, &mut [u8]) -> Result<()>,
+        select: SetBits<'a, '_>,
     ) -> Result<usize> {
-        let bits = cleared(bits, self.len())?;
-        let mut parts = bits.chunks_mut(self.container.header.segment_rows / 8);
-        self.each_segment(0..self.len(), false, &mut |segment, rows| {
-            let bits = parts.next().unwrap_or_default();
-            select(segment, bits)?;
-            for (span, bits) in block_spans(rows)
-                .zip(bits.chunks_mut(BLOCK_BYTES))
-                .take_while(|_| segment.validity.is_some())
-            {
-                bits.iter_mut()
-                    .zip(valid_bits(segment, span)?)
-                    .for_each(|(byte, valid)| *byte &= valid);
+        self.bitmap_into(rows, bits, &mut |segment, blocks, bits| {
+            let len = segment.values.rows_of(blocks.clone()).len();
+            select(segment, blocks.clone(), bits)?;
+            if sense == Sense::Failing {
+                bitmap::invert(bits, len);
             }
-            Ok(())
-        })?;
-        Ok(self.len().div_ceil(8))
+            segment.validity.map_or(Ok(()), |validity| clear_nulls(validity, blocks, bits))
+        })
     }
+
+    fn nulls_into(&self, rows: Range<usize>, bits: &mut [u8]) -> Result<usize> {
+        let written = self.validity_into(rows.clone(), bits)?;
+        bitmap::invert(&mut bits[..written], rows.len());
+        Ok(written)
+    }
+}
+
+#[inline(never)]
+fn clear_nulls(validity: Node<'_>, blocks: Range<usize>, bits: &mut [u8]) -> Result<()> {
+    let mut scratch = BatchBits::new();
+    let valid = cleared(&mut scratch, 8 * bits.len());
+    set_valid(validity, blocks, valid)?;
+    for (byte, valid) in bits.iter_mut().zip(valid) {
+        *byte &= *valid;
+    }
+    Ok(())
 }

@@ -1,8 +1,14 @@
 //! Reads a column where it lies. `column.rs` opens it, and each other file adds one kind of call.
 
+pub mod blocks;
 pub mod column;
-pub mod numbers;
-pub mod strings;
+pub mod scanner;
 
+mod aggregate;
+mod bitmaps;
 mod filter;
+mod gather;
+mod numbers;
+mod order;
+mod strings;
 mod validity;

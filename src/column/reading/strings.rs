@@ -1,19 +1,20 @@
 //! Reads a column of byte strings.
 
 use alloc::vec::Vec;
+use core::fmt;
 use core::ops::Range;
 
 use super::column::{Column, Segment};
-use super::numbers::{DENSE, by_block};
-use super::validity::is_valid;
+use crate::column::codecs::parts::entries::{EntryCache, Outlook};
 use crate::column::codecs::sink::Sink;
 use crate::column::data::strings::Strings;
+use crate::column::format::blocks::block_spans;
 use crate::common::checks::{check_format, expect_type, within_limit};
 use crate::common::try_alloc;
-use crate::kernels::Output;
+use crate::kernels::try_shrink;
 use crate::{BLOCK_LEN, DataType, Result};
 
-impl<'a> Column<'a> {
+impl Column<'_> {
     /// Decodes every string, and checks the checksums.
     ///
     /// # Errors
@@ -21,11 +22,12 @@ impl<'a> Column<'a> {
     /// has a damaged segment.
     pub fn decode_strings(&self) -> Result<Strings> {
         let mut strings = Strings::new();
-        self.append(0..self.len(), true, &mut strings).map(|()| strings)
+        StringReader::default().append(self, 0..self.len(), true, &mut strings)?;
+        Ok(strings)
     }
 
     /// Decodes `rows` onto the end of `strings`, and returns their count. After an error `strings`
-    /// holds what it held before.
+    /// holds what it held before. To read one range after another, [`scan`](Self::scan) is faster.
     ///
     /// ```
     /// use lanepack::column::{self, Column, Strings};
@@ -44,154 +46,130 @@ impl<'a> Column<'a> {
         rows: Range<usize>,
         strings: &mut Strings,
     ) -> Result<usize> {
-        let before = strings.len();
-        self.append(rows.clone(), false, strings)
-            .inspect_err(|_| strings.truncate(before))
-            .map(|()| rows.len())
+        StringReader::default().append(self, rows.clone(), false, strings)?;
+        Ok(rows.len())
     }
 
     /// Reads one string, which is `None` if it is null.
     ///
     /// # Errors
-    /// The column is of another type, the row does not exist, or its segment is damaged or above the
-    /// byte limit.
+    /// The column is of another type, the row does not exist, its segment is damaged, or the string is
+    /// above the byte limit or does not fit in memory.
     pub fn get_string(&self, row: usize) -> Result<Option<Vec<u8>>> {
         expect_type(self.data_type(), DataType::Bytes)?;
         self.with_row(row, |segment, row| {
-            let decode =
-                || Ok(segment.values.decode_strings(row..row + 1, self.budget(segment)?)?.bytes);
-            is_valid(segment, row)?.then(decode).transpose()
+            if !segment.is_valid(row)? {
+                return Ok(None);
+            }
+            let mut strings = Strings::new();
+            segment
+                .values
+                .decode_text(row..row + 1, &mut Sink::new(&mut strings, self.budget(segment, 0)))?;
+            try_shrink(&mut strings.bytes);
+            Ok(Some(strings.bytes))
         })
     }
+}
 
-    /// Reads the listed strings, in any order. Neighbours in one block share its decoding.
-    ///
-    /// # Errors
-    /// As for [`get_string`](Self::get_string), and if the result is above the byte limit.
-    pub fn gather_strings(&self, rows: &[usize]) -> Result<Strings> {
-        expect_type(self.data_type(), DataType::Bytes)?;
-        let mut gathered = Strings::new();
-        let mut span = Strings::new();
-        let groups = by_block(rows)
-            .flat_map(|rows| rows.chunks(if rows.len() < 4 * DENSE { 1 } else { rows.len() }));
-        for rows in groups {
-            let (first, last) = rows
-                .iter()
-                .fold((usize::MAX, 0), |(first, last), &row| (first.min(row), last.max(row)));
-            span.clear();
-            self.with_row(last, |segment, end| {
-                self.decode_part(segment, end - (last - first)..end + 1, &mut span)
-            })?;
-            for string in rows.iter().filter_map(|row| span.get(row - first)) {
-                within_limit(gathered.bytes.len() as u64 + string.len() as u64, self.byte_limit)?;
-                try_alloc::reserve(&mut gathered.bytes, string.len())?;
-                gathered.push(string);
-            }
-        }
-        Ok(gathered)
+/// Decodes ranges of strings, and keeps what the next range can use.
+#[derive(Clone, Default)]
+pub struct StringReader {
+    /// The row that a scan ends at. Without one, each range is the last.
+    scan_end: Option<usize>,
+    /// The segment that the rest belongs to.
+    segment: Option<usize>,
+    entries: EntryCache,
+    /// The rows of a block that had to be decoded whole, and their strings.
+    held_rows: Range<usize>,
+    held: Option<Strings>,
+}
+
+impl StringReader {
+    pub fn for_scan(end: usize) -> Self {
+        Self { scan_end: Some(end), ..Self::default() }
     }
 
-    /// Reads the column 1024 rows at a time, in at most a segment of memory.
-    ///
-    /// ```
-    /// use lanepack::column::{self, Column};
-    ///
-    /// let bytes = column::encode_strings(["x"; 1500])?;
-    /// let mut blocks = Column::open(&bytes)?.string_blocks()?;
-    /// while let Some((rows, strings)) = blocks.next_block()? {
-    ///     assert_eq!(strings.len(), rows.len());
-    /// }
-    /// # Ok::<(), lanepack::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// The column is of another type.
-    pub fn string_blocks(&self) -> Result<StringBlocks<'a>> {
-        expect_type(self.data_type(), DataType::Bytes)?;
-        Ok(StringBlocks { column: *self, next: 0, segment: Strings::new(), block: Strings::new() })
-    }
-
-    /// The most bytes that any decoding of a segment may yield.
-    pub(super) fn budget(&self, segment: Segment<'_>) -> Result<usize> {
-        within_limit(segment.string_bytes, self.byte_limit)
-    }
-
-    fn decode_part(
-        &self,
-        segment: Segment<'_>,
+    /// Appends `rows`, or after an error nothing.
+    pub fn append(
+        &mut self,
+        column: &Column<'_>,
         rows: Range<usize>,
+        verify: bool,
         strings: &mut Strings,
     ) -> Result<()> {
-        let budget = self.budget(segment)?;
-        let before = strings.bytes.len();
-        let whole = rows.len() == segment.values.len;
-        let valid = segment
-            .validity
-            .map(|node| move |rows, valid: &mut Output<'_, u8>| node.decode(rows, valid));
-        let validity = valid.as_ref().map(|valid| valid as _);
-        segment.values.decode_text(rows, &mut Sink::new(strings, budget, validity))?;
-        check_format(
-            !whole || strings.bytes.len() - before == budget,
-            "a segment has fewer bytes of strings than it claims",
-        )
-    }
-
-    fn append(&self, rows: Range<usize>, verify: bool, strings: &mut Strings) -> Result<()> {
-        expect_type(self.data_type(), DataType::Bytes)?;
-        let len = within_limit(self.check_rows(&rows)? as u64, self.limit)?;
-        let mut touched = 0u64;
-        let mut whole = 0u64;
-        self.each_segment(rows.clone(), verify, &mut |segment, rows| {
-            touched = touched.saturating_add(segment.string_bytes);
-            whole = whole.saturating_add(if rows.len() == segment.values.len {
-                segment.string_bytes
-            } else {
-                0
-            });
-            within_limit(touched, self.byte_limit).map(drop)
-        })?;
+        expect_type(column.data_type(), DataType::Bytes)?;
+        let len = within_limit(column.check_rows(&rows)? as u64, column.limit)?;
+        let known_bytes = column.whole_segment_bytes(rows.clone(), verify)?;
         try_alloc::reserve(&mut strings.offsets, len)?;
-        try_alloc::reserve(&mut strings.bytes, whole as usize)?;
-        self.each_segment(rows, false, &mut |segment, rows| {
-            self.decode_part(segment, rows, strings)
-        })
+        try_alloc::reserve(&mut strings.bytes, known_bytes)?;
+
+        let len_before = strings.len();
+        let bytes_before = strings.bytes.len();
+        let end = self.scan_end.unwrap_or(rows.end);
+        let mut next = rows.start;
+        let result = column.each_segment(rows, false, &mut |segment, rows| {
+            self.enter(column.segment_of(next));
+            let outlook =
+                Outlook { rows: end.min(column.segment_end(next)) - next, in_order: true };
+            next += rows.len();
+            let start = strings.bytes.len();
+            let budget = column.budget(segment, (start - bytes_before) as u64);
+            self.decode(segment, rows.clone(), outlook, &mut Sink::new(strings, budget))?;
+            check_format(
+                rows.len() < segment.values.len
+                    || (strings.bytes.len() - start) as u64 == segment.string_bytes,
+                "a segment has fewer bytes of strings than it claims",
+            )
+        });
+        result.inspect_err(|_| strings.truncate(len_before))
+    }
+
+    fn enter(&mut self, segment: usize) {
+        if self.segment.replace(segment) != Some(segment) {
+            self.entries.reset();
+            self.held_rows = 0..0;
+        }
+    }
+
+    fn decode(
+        &mut self,
+        segment: Segment<'_>,
+        rows: Range<usize>,
+        outlook: Outlook,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let node = segment.values;
+        if segment.is_coded()? {
+            return self.entries.decode(node, segment.validity, rows, outlook, sink);
+        }
+        let is_scan = self.scan_end.is_some();
+        if !(is_scan
+            && node.site.text_codec()?.decodes_whole_blocks()
+            && sink.budget.covers_segment())
+        {
+            return node.decode_text(rows, sink);
+        }
+        for span in block_spans(rows) {
+            let block = node.block(span.start / BLOCK_LEN);
+            if span == block {
+                node.decode_text(span, sink)?;
+                continue;
+            }
+            let held = self.held.get_or_insert_default();
+            if self.held_rows != block {
+                self.held_rows = 0..0;
+                held.clear();
+                node.decode_text(block.clone(), &mut Sink::new(held, sink.budget.aside()))?;
+                self.held_rows = block;
+            }
+            span.into_iter().try_for_each(|row| sink.push(held.at(row % BLOCK_LEN)))?;
+        }
+        Ok(())
     }
 }
 
-/// What [`Column::string_blocks`] returns.
-#[derive(Clone, Debug)]
-pub struct StringBlocks<'a> {
-    column: Column<'a>,
-    next: usize,
-    /// Decoding a whole segment reads its dictionary only once.
-    segment: Strings,
-    block: Strings,
-}
-
-impl StringBlocks<'_> {
-    /// The next block's rows and strings, until there are none.
-    ///
-    /// # Errors
-    /// The block's segment is damaged or above the limits. The next call goes on after that segment.
-    pub fn next_block(&mut self) -> Result<Option<(Range<usize>, &Strings)>> {
-        let header = self.column.container.header;
-        let rows = self.next..header.rows.min(self.next + BLOCK_LEN);
-        if rows.is_empty() {
-            return Ok(None);
-        }
-        let segment_rows = header.rows_of(rows.start / header.segment_rows);
-        if rows.start == segment_rows.start {
-            self.next = segment_rows.end;
-            self.segment.clear();
-            self.column.decode_string_range_append(segment_rows.clone(), &mut self.segment)?;
-        }
-        self.next = rows.end;
-        let offsets = &self.segment.offsets[rows.start - segment_rows.start..][..=rows.len()];
-        self.block.clear();
-        self.block.bytes.extend_from_slice(
-            &self.segment.bytes[offsets[0] as usize..offsets[rows.len()] as usize],
-        );
-        self.block.offsets.extend(offsets[1..].iter().map(|offset| offset - offsets[0]));
-        Ok(Some((rows, &self.block)))
+impl fmt::Debug for StringReader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("StringReader").field("segment", &self.segment).finish_non_exhaustive()
     }
 }

@@ -3,15 +3,15 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::segments::{SegmentWriter, Settings};
+use super::builder::Builder;
+use super::segments::{SegmentWriter, Settings, valid_bytes};
+use super::string_buffers::StringBuffers;
 use crate::column::codecs::interface::Number;
-use crate::column::data::bitmap;
-use crate::column::data::strings::Strings;
+use crate::column::data::bitmap::Bitmap;
 use crate::column::format::codec::Codec;
 use crate::column::format::container::MAX_SEGMENT_ROWS;
 use crate::column::value::Value;
-use crate::common::checks::check_argument;
-use crate::{BLOCK_LEN, DataType, Error, Isa, Result};
+use crate::{BLOCK_LEN, DataType, Isa, Result};
 
 /// The rows in a segment, unless [`Encoder::with_segment_rows`] says otherwise.
 pub const DEFAULT_SEGMENT_ROWS: usize = 122_880;
@@ -65,6 +65,12 @@ impl Encoder {
         })
     }
 
+    /// A builder with these settings, for a column whose rows come in batches. [`Builder`] has an example.
+    #[must_use]
+    pub fn builder(&self, data_type: DataType) -> Builder {
+        Builder::new(SegmentWriter::new(self.0, data_type, 0))
+    }
+
     /// Encodes values that have no nulls.
     ///
     /// # Errors
@@ -76,10 +82,13 @@ impl Encoder {
     /// Encodes values with Arrow's validity bitmap: LSB first, and 0 for a null. What lies under a
     /// null is not stored.
     ///
+    /// The bitmap must start at the first value. That of a sliced array does not: give it to a
+    /// [`builder`](Self::builder), with its offset.
+    ///
     /// # Errors
     /// As for [`encode`](Self::encode), and if `validity` has fewer bits than there are values.
     pub fn encode_nullable<T: Value>(&self, values: &[T], validity: &[u8]) -> Result<Vec<u8>> {
-        check_validity(Some(validity), values.len())?;
+        let validity = Bitmap::new(validity, 0, values.len())?;
         self.numbers(T::as_lanes(values), Some(validity), T::STORED_TYPE)
     }
 
@@ -110,26 +119,16 @@ impl Encoder {
         &self,
         strings: impl IntoIterator<Item = Option<impl AsRef<[u8]>>>,
     ) -> Result<Vec<u8>> {
-        let mut strings = strings.into_iter().fuse();
-        let mut writer = SegmentWriter::new(self.0, DataType::Bytes, strings.size_hint().0);
-        let mut segment = Strings::new();
-        let mut valid = Vec::new();
-        loop {
-            for string in strings.by_ref().take(self.0.segment_rows) {
-                segment.push(string.as_ref().map_or(&[], AsRef::as_ref));
-                valid.push(string.is_some().into());
-            }
-            if valid.is_empty() {
-                return Ok(writer.finish());
-            }
-            writer.strings(segment.iter().collect(), &valid)?;
-            segment.clear();
-            valid.clear();
-        }
+        let strings = strings.into_iter();
+        let mut builder =
+            Builder::new(SegmentWriter::new(self.0, DataType::Bytes, strings.size_hint().0));
+        builder.append_strings(strings)?;
+        builder.finish()
     }
 
     /// Encodes the buffers of an Arrow string or binary array. Row `i` is
-    /// `bytes[offsets[i]..offsets[i + 1]]`, and the offsets are of any integer type up to `i64`.
+    /// `bytes[offsets[i]..offsets[i + 1]]`, and the offsets are of any integer type up to `i64`. As for
+    /// [`encode_nullable`](Self::encode_nullable), `validity` must start at the first row.
     ///
     /// ```
     /// use lanepack::column::{self, Encoder};
@@ -149,23 +148,12 @@ impl Encoder {
         validity: Option<&[u8]>,
     ) -> Result<Vec<u8>> {
         let len = offsets.len().saturating_sub(1);
+        let validity = validity.map(|bits| Bitmap::new(bits, 0, len)).transpose()?;
+        let buffers = StringBuffers::new(offsets, bytes, validity)?;
         let mut writer = SegmentWriter::new(self.0, DataType::Bytes, len);
-        check_validity(validity, len)?;
         for rows in self.segments(len) {
-            let valid = valid_bytes(validity, rows.clone());
-            let string = |row: usize| {
-                let [start, end] =
-                    [row, row + 1].map(|row| usize::try_from(offsets[row].into()).ok());
-                let string = bytes.get(start?..end?)?;
-                Some(if valid.get(row - rows.start) == Some(&0) { &[][..] } else { string })
-            };
-            let strings: Option<Vec<_>> = rows.clone().map(string).collect();
-            writer.strings(
-                strings.ok_or(Error::InvalidArgument {
-                    reason: "string offsets run backwards or outside the bytes",
-                })?,
-                &valid,
-            )?;
+            let valid = valid_bytes(validity.map(|validity| validity.slice(rows.clone())));
+            writer.strings(buffers.rows(rows).map(Option::unwrap_or_default).collect(), &valid)?;
         }
         Ok(writer.finish())
     }
@@ -173,12 +161,15 @@ impl Encoder {
     fn numbers<L: Number>(
         &self,
         values: &[L],
-        validity: Option<&[u8]>,
+        validity: Option<Bitmap<'_>>,
         data_type: DataType,
     ) -> Result<Vec<u8>> {
         let mut writer = SegmentWriter::new(self.0, data_type, values.len());
         for rows in self.segments(values.len()) {
-            writer.numbers(&values[rows.clone()], &valid_bytes(validity, rows))?;
+            writer.numbers(
+                &values[rows.clone()],
+                &valid_bytes(validity.map(|validity| validity.slice(rows))),
+            )?;
         }
         Ok(writer.finish())
     }
@@ -188,16 +179,4 @@ impl Encoder {
             .step_by(self.0.segment_rows)
             .map(move |first| first..len.min(first + self.0.segment_rows))
     }
-}
-
-fn check_validity(validity: Option<&[u8]>, rows: usize) -> Result<()> {
-    check_argument(
-        validity.is_none_or(|bits| bits.len() >= rows.div_ceil(8)),
-        "the validity bitmap has fewer bits than there are rows",
-    )
-}
-
-/// A byte for each of `rows`, or none at all without a bitmap.
-fn valid_bytes(validity: Option<&[u8]>, rows: Range<usize>) -> Vec<u8> {
-    validity.map(|bits| rows.map(|row| bitmap::get(bits, row).into()).collect()).unwrap_or_default()
 }

@@ -6,6 +6,7 @@ use super::nulls;
 use crate::column::codecs::interface::{Number, Place};
 use crate::column::codecs::parts::analysis::{Input, choose, force, write_best};
 use crate::column::codecs::table::{validity_place, values_place};
+use crate::column::data::bitmap::Bitmap;
 use crate::column::data::texts::Texts;
 use crate::column::format::codec::{Codec, Content};
 use crate::column::format::container::{self, Header};
@@ -20,8 +21,14 @@ pub struct Settings {
     pub segment_rows: usize,
 }
 
+/// A byte for each row, or none at all without a bitmap.
+pub fn valid_bytes(validity: Option<Bitmap<'_>>) -> Vec<u8> {
+    validity.map(|validity| validity.iter().map(u8::from).collect()).unwrap_or_default()
+}
+
 /// A column that is being written. Where its methods take `valid`, that has a byte for each row and 0
 /// for a null, or is empty if there are none.
+#[derive(Clone)]
 pub struct SegmentWriter {
     settings: Settings,
     header: Header,
@@ -36,6 +43,12 @@ impl SegmentWriter {
         let header =
             Header { data_type, has_nulls: false, rows: 0, segment_rows: settings.segment_rows };
         Self { settings, header, expected_rows, segments: Vec::new(), ends: Vec::new() }
+    }
+
+    /// It counts the rows that are written so far.
+    #[inline]
+    pub fn header(&self) -> Header {
+        self.header
     }
 
     pub fn numbers<L: Number>(&mut self, values: &[L], valid: &[u8]) -> Result<()> {

@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::column::codecs::interface::{Node, Number, NumberCodec, Place, Plan, Site};
+use crate::column::codecs::number_set::NumberSet;
 use crate::column::codecs::parts::analysis::{force, write_best};
 use crate::column::codecs::parts::sampling::{sampled_size, spread};
 use crate::column::codecs::test::{Test, float_value};
@@ -18,6 +19,7 @@ use crate::column::format::directory::StoredBlocks;
 use crate::column::format::node::NODE_HEADER;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
+use crate::common::try_alloc;
 use crate::kernels::decimal::{MAGIC, Scale};
 use crate::kernels::{Lane, Output, Scratch, vectorized};
 use crate::{BLOCK_LEN, Error, Isa, Result};
@@ -109,6 +111,35 @@ impl Exponents {
             }
         }
         integers.extend_from_slice(block);
+    }
+
+    /// The test for the integers whose floats are from `low` to `high`, if there are any.
+    fn integers_within<L: Lane>(self, low: f64, high: f64) -> Option<Test<L>> {
+        let first = first_integer(self.scale::<L>(), |float| float >= low);
+        let end = first_integer(self.scale::<L>(), |float| float > high);
+        (first < end)
+            .then(|| Test::between(L::truncate(first as u64), L::truncate((end - 1) as u64)))
+    }
+
+    /// The integers that give one of `floats`. Returns `None` if more than the nearest few may do so.
+    fn integers_for<L: Lane>(self, floats: &[L]) -> Result<Option<Vec<L>>> {
+        let scale = self.scale::<L>();
+        let limit = integer_limit::<L>();
+        let float_of = |integer: i64| float_value(scale.apply(L::truncate(integer as u64)));
+        let mut integers = Vec::new();
+        for wanted in floats.iter().map(|&bits| float_value(bits)) {
+            let near = ((wanted * POWERS[usize::from(self.e - self.f)]) as i64)
+                .clamp(2 - limit, limit - 3);
+            let none_below = near - 2 == -limit || float_of(near - 2) < wanted;
+            let none_above = near + 2 == limit - 1 || float_of(near + 2) > wanted;
+            if !(none_below && none_above) {
+                return Ok(None);
+            }
+            for integer in (near - 2..=near + 2).filter(|&integer| float_of(integer) == wanted) {
+                try_alloc::push(&mut integers, L::truncate(integer as u64))?;
+            }
+        }
+        Ok(Some(integers))
     }
 
     /// About the size of the exceptions, and of the integers at `place`, if that is below `to_beat`.
@@ -298,15 +329,17 @@ impl<L: Number> NumberCodec<L> for Alp {
         test: &Test<L>,
         bits: &mut [u8],
     ) -> Result<()> {
-        let Some((low, high)) = test.float_bounds() else {
-            return node.filter_by_decoding(blocks, test, bits);
-        };
         let body = Body::read::<L>(node)?;
-        let scale = body.exponents.scale::<L>();
-        let first = first_integer(scale, |float| float >= low);
-        let end = first_integer(scale, |float| float > high);
-        if first < end {
-            let test = Test::between(L::truncate(first as u64), L::truncate((end - 1) as u64));
+        let on_integers = match test {
+            Test::Ranges(ranges) => ranges
+                .float_bounds()
+                .and_then(|(low, high)| body.exponents.integers_within(low, high)),
+            Test::OneOf(set) => match body.exponents.integers_for(set.members())? {
+                Some(integers) => Some(Test::OneOf(NumberSet::new(integers)?)),
+                None => return node.filter_by_decoding(blocks, test, bits),
+            },
+        };
+        if let Some(test) = on_integers {
             body.integers.filter(blocks.clone(), &test, bits)?;
         }
         for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {

@@ -1,65 +1,199 @@
-//! Strings that rows refer to by their number, as under a dictionary or runs.
+//! Reads strings that rows refer to by a code, as under a dictionary or runs.
+//!
+//! Decoding all entries pays off only for enough rows. For fewer, just those that are used are picked
+//! out. Either way a null costs nothing, though it holds a neighbour's code.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::column::codecs::sink::Sink;
+use crate::column::codecs::interface::{CodedText, Node};
+use crate::column::codecs::sink::{Budget, OVER_STATED, Sink};
 use crate::column::data::strings::Strings;
+use crate::column::format::blocks::block_spans;
+use crate::common::checks::check_format;
 use crate::common::try_alloc;
-use crate::kernels::{Scratch, gather, vectorized};
-use crate::{Error, Isa, Result};
+use crate::kernels::{Scratch, gather, integers};
+use crate::{BLOCK_LEN, Error, Isa, Result};
 
 pub const NO_ENTRY: Error = Error::corrupt("a dictionary code has no entry");
 
-pub struct Entries {
-    /// With room behind the last, so that every string can be copied as a whole vector.
-    bytes: Vec<u8>,
-    starts: Vec<i64>,
-    lengths: Vec<u32>,
+/// Checks that each of `codes` is below `entry_count`.
+pub fn check_codes(isa: Isa, codes: &[u32], entry_count: usize) -> Result<()> {
+    if codes.is_empty() || (integers::min_max(isa, codes, 0).1 as usize) < entry_count {
+        Ok(())
+    } else {
+        Err(NO_ENTRY)
+    }
 }
 
-impl Entries {
-    pub fn new(strings: Strings) -> Self {
-        let lengths = strings.iter().map(|string| string.len() as u32).collect();
-        let (starts, mut bytes) = strings.into_parts();
-        bytes.extend([0; gather::SHORT]);
-        Self { bytes, starts, lengths }
+/// Picking out one entry takes about as long as decoding this many in a row.
+const PICK_COST: usize = 4;
+
+/// Decoding this many stored bytes takes about as long as decoding a short entry.
+const BYTES_PER_ENTRY: usize = 32;
+
+/// The decoded entries of one node, which a reader may keep from call to call.
+#[derive(Clone, Default)]
+pub struct EntryCache {
+    held: Range<usize>,
+    strings: Strings,
+    lengths: Vec<u32>,
+    /// The bytes of all that it has held.
+    loaded: u64,
+}
+
+/// How a reader is going to use a node.
+#[derive(Clone, Copy)]
+pub struct Outlook {
+    /// The rows that it will read with one cache.
+    pub rows: usize,
+    /// Whether it reads them in order.
+    pub in_order: bool,
+}
+
+impl EntryCache {
+    /// Empties it for another node, and keeps the memory.
+    pub fn reset(&mut self) {
+        self.held = 0..0;
+        self.loaded = 0;
     }
 
-    /// Appends the entry for each code of at most a block of `rows`. Nulls were stored as a
-    /// neighbour's string, and come out empty.
-    pub fn gather(
-        &self,
-        isa: Isa,
-        codes: &[u32],
+    /// Appends `rows` of a coded node, with an empty string wherever `validity` has a null.
+    pub fn decode(
+        &mut self,
+        node: Node<'_>,
+        validity: Option<Node<'_>>,
         rows: Range<usize>,
+        outlook: Outlook,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let codec = node.coded()?;
+        let entries = codec.entries(node)?;
+        let mut codes = Scratch::<u32>::new();
+        let mut valid = Scratch::<u8>::new();
+        for span in block_spans(rows) {
+            let codes = codes.try_fill(|codes| codec.codes(node, span.clone(), codes))?;
+            let valid = validity.map(|node| node.decode_span(span, &mut valid)).transpose()?;
+            self.append(codec, entries, codes, valid.as_deref(), outlook, sink)?;
+        }
+        Ok(())
+    }
+
+    /// Like [`decode`](Self::decode) for the listed rows, given a byte of validity for each.
+    pub fn pick(
+        &mut self,
+        node: Node<'_>,
+        rows: &[u32],
+        valid: Option<&[u8]>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let codec = node.coded()?;
+        let entries = codec.entries(node)?;
+        let outlook = Outlook { rows: rows.len(), in_order: false };
+        let mut codes = try_alloc::zeroed(rows.len())?;
+        codec.pick_codes(node, rows, &mut codes)?;
+        for (index, codes) in codes.chunks_mut(BLOCK_LEN).enumerate() {
+            let valid = valid.map(|valid| &valid[index * BLOCK_LEN..][..codes.len()]);
+            self.append(codec, entries, codes, valid, outlook, sink)?;
+        }
+        Ok(())
+    }
+
+    /// Appends the entries for at most a block of codes.
+    fn append(
+        &mut self,
+        codec: &dyn CodedText,
+        entries: Node<'_>,
+        codes: &mut [u32],
+        valid: Option<&[u8]>,
+        outlook: Outlook,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        if self.held == (0..entries.len) {
+            return self.gather(entries, codes, valid, sink);
+        }
+        let mut scratch = Scratch::<u32>::new();
+        let used = match valid {
+            Some(valid) => scratch.fill(|used| used.extend_where(codes, valid)),
+            None => &*codes,
+        };
+        if !used.is_empty() {
+            let (first, last) = integers::min_max(entries.isa(), used, 0);
+            if last as usize >= entries.len {
+                return Err(NO_ENTRY);
+            }
+            let needed = first as usize..last as usize + 1;
+            let sequential = outlook.in_order && codec.codes_ascend();
+            if self.provide(entries, needed, sequential, outlook.rows, sink.budget)? {
+                // This also gives the nulls codes that are held.
+                let start = self.held.start as u32;
+                for code in &mut *codes {
+                    *code = (*code).clamp(first, last) - start;
+                }
+                return self.gather(entries, codes, valid, sink);
+            }
+            entries.pick_text(used, sink)?;
+        }
+        valid.map_or(Ok(()), |valid| sink.insert_nulls(valid))
+    }
+
+    /// Sees to it that the `needed` entries are held if that pays off, and tells whether they are.
+    fn provide(
+        &mut self,
+        entries: Node<'_>,
+        needed: Range<usize>,
+        sequential: bool,
+        rows: usize,
+        budget: Budget,
+    ) -> Result<bool> {
+        if self.held.start <= needed.start && needed.end <= self.held.end {
+            return Ok(true);
+        }
+        let cost_of_all = entries.len + entries.body.len() / BYTES_PER_ENTRY;
+        if rows == 1
+            || !budget.covers_segment()
+            || !sequential && rows.saturating_mul(PICK_COST) < cost_of_all
+        {
+            return Ok(false);
+        }
+        self.load(entries, if sequential { needed } else { 0..entries.len }, budget)?;
+        Ok(true)
+    }
+
+    fn load(&mut self, entries: Node<'_>, which: Range<usize>, budget: Budget) -> Result<()> {
+        self.held = 0..0;
+        self.strings.clear();
+        entries.decode_text(which.clone(), &mut Sink::new(&mut self.strings, budget.aside()))?;
+        // A run is loaded for the first rows that use it, and once more with the runs after it.
+        self.loaded = self.loaded.saturating_add(self.strings.bytes.len() as u64);
+        check_format(self.loaded / 2 <= budget.stated(), OVER_STATED)?;
+        self.lengths.clear();
+        try_alloc::reserve(&mut self.lengths, which.len())?;
+        self.lengths.extend(self.strings.offsets.windows(2).map(|pair| (pair[1] - pair[0]) as u32));
+        // With room behind the last, every entry can be copied as a whole vector.
+        self.strings.try_push(&[0; gather::SHORT])?;
+        self.held = which;
+        Ok(())
+    }
+
+    /// Appends held entries. The codes count from the first of those.
+    fn gather(
+        &self,
+        entries: Node<'_>,
+        codes: &[u32],
+        valid: Option<&[u8]>,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         let mut scratch = Scratch::<u32>::new();
         let lengths = scratch.try_fill(|lengths| {
-            let found = gather::look_up(isa, bytemuck::cast_slice(&self.lengths), codes, lengths);
+            let found =
+                gather::look_up(entries.isa(), bytemuck::cast_slice(&self.lengths), codes, lengths);
             if found { Ok(()) } else { Err(NO_ENTRY) }
         })?;
-        if let Some(validity) = sink.validity {
-            let mut valid = Scratch::<u8>::new();
-            for (len, valid) in
-                lengths.iter_mut().zip(valid.try_fill(|valid| validity(rows, valid))?)
-            {
-                *len *= u32::from(*valid != 0);
-            }
+        for (len, &valid) in lengths.iter_mut().zip(valid.unwrap_or_default()) {
+            *len *= u32::from(valid != 0);
         }
-        let total = vectorized(
-            isa,
-            #[inline(always)]
-            || lengths.iter().map(|&len| u64::from(len)).sum(),
-        );
-        sink.allow(total)?;
-        try_alloc::append(&mut sink.strings.bytes, total as usize, |bytes| {
-            let starts = codes.iter().map(|&code| self.starts[code as usize] as usize);
-            gather::concatenate(&self.bytes, starts.zip(lengths.iter().copied()), bytes);
-            Ok(())
-        })?;
-        sink.push_lengths(lengths);
-        Ok(())
+        let starts = codes.iter().map(|&code| self.strings.offsets[code as usize] as usize);
+        sink.push_pieces(&self.strings.bytes, starts, lengths)
     }
 }

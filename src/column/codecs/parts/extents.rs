@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::analysis::{choose, write_best};
+use super::touched::TouchedBlocks;
 use crate::column::codecs::interface::{Node, Place};
 use crate::column::data::texts::Texts;
 use crate::column::format::blocks::pieces;
@@ -110,6 +111,26 @@ impl<'a> Extents<'a> {
         Ok(())
     }
 
+    /// Prepares to find item `row >> shift` for each of `rows`, within a whole of `total`. Returns
+    /// `None` if a block of them covers 4 GiB or more.
+    pub fn positions(
+        &self,
+        rows: &[u32],
+        shift: u32,
+        total: usize,
+    ) -> Result<Option<Positions<'a>>> {
+        let mut scratch = Scratch::new();
+        let mut fits = true;
+        let sums = TouchedBlocks::new(self.lengths.len, rows, shift, &mut |block, sums| {
+            let (covered, lengths) = self.block(block, total, &mut scratch)?;
+            fits &= u32::try_from(covered.len()).is_ok();
+            sums.extend(&[0]);
+            integers::running_sum(self.lengths.isa(), lengths, 0, sums);
+            Ok(())
+        })?;
+        Ok(fits.then_some(Positions { ends: self.ends, sums }))
+    }
+
     /// What `items` cover, which lie in one block. If there are none, it is any empty range.
     pub fn covered(&self, items: Range<usize>, total: usize) -> Result<Range<usize>> {
         let mut covered = 0..0;
@@ -153,6 +174,30 @@ impl<'a> Extents<'a> {
 
 /// Takes some items and their lengths, of which the first and last are cut to the span asked for.
 pub type VisitOverlap<'a> = &'a mut dyn FnMut(Range<usize>, &[u32]) -> Result<()>;
+
+/// Where the items of some blocks lie.
+pub struct Positions<'a> {
+    ends: Directory<'a>,
+    /// Where each item starts within its block, and then where the block ends.
+    sums: TouchedBlocks,
+}
+
+impl Positions<'_> {
+    /// What `item` covers, counted from the start of the item `back` before it in its block.
+    #[inline]
+    pub fn relative(&self, item: usize, back: usize) -> Range<usize> {
+        let index = self.sums.index(item);
+        let origin = self.sums.values[index - back];
+        (self.sums.values[index] - origin) as usize..(self.sums.values[index + 1] - origin) as usize
+    }
+
+    #[inline]
+    pub fn covered(&self, item: usize) -> Range<usize> {
+        let within = self.relative(item, item % BLOCK_LEN);
+        let block_start = self.ends.start(item / BLOCK_LEN) as usize;
+        block_start + within.start..block_start + within.end
+    }
+}
 
 /// Consecutive items of one block.
 pub struct Part<'a> {

@@ -4,3 +4,4 @@ pub mod analysis;
 pub mod entries;
 pub mod extents;
 pub mod sampling;
+pub mod touched;

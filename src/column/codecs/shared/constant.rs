@@ -2,19 +2,19 @@
 
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
-use crate::column::codecs::parts::entries::Entries;
-use crate::column::codecs::sink::Sink;
+use crate::Result;
+use crate::column::codecs::interface::{
+    CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
+};
+use crate::column::codecs::sink::{Budget, Sink};
+use crate::column::codecs::summary::{Extremes, integer_value};
 use crate::column::codecs::test::Test;
+use crate::column::codecs::text_test::TextTest;
 use crate::column::data::bitmap;
 use crate::column::data::key::Text;
-use crate::column::data::predicate::Predicate;
-use crate::column::data::strings::Strings;
 use crate::column::data::texts::Texts;
-use crate::column::format::blocks::block_spans;
-use crate::common::checks::{check_format, expect_len};
+use crate::common::checks::expect_len;
 use crate::kernels::Output;
-use crate::{BLOCK_LEN, Result};
 
 pub struct Constant;
 
@@ -51,6 +51,31 @@ impl<L: Number> NumberCodec<L> for Constant {
         }
         Ok(())
     }
+
+    fn min_max(&self, node: Node<'_>, _: Range<usize>, extremes: &mut Extremes<L>) -> Result<()> {
+        extremes.add(read_number(node)?);
+        Ok(())
+    }
+
+    fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
+        Ok(integer_value(read_number::<L>(node)?, node.site.place.content) * rows.len() as i128)
+    }
+}
+
+impl CodedText for Constant {
+    fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>> {
+        Ok(Node { len: 1, ..node })
+    }
+
+    fn codes(&self, _: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
+        codes.repeat(0, rows.len());
+        Ok(())
+    }
+
+    fn pick_codes(&self, _: Node<'_>, _: &[u32], codes: &mut [u32]) -> Result<()> {
+        codes.fill(0);
+        Ok(())
+    }
 }
 
 impl TextCodec for Constant {
@@ -68,25 +93,26 @@ impl TextCodec for Constant {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        check_format(u32::try_from(node.body.len()).is_ok(), "a string is too long")?;
-        let mut strings = Strings::new();
-        strings.push(node.body);
-        let entries = Entries::new(strings);
-        for span in block_spans(rows) {
-            entries.gather(node.isa(), &[0; BLOCK_LEN][..span.len()], span, sink)?;
-        }
-        Ok(())
+        rows.into_iter().try_for_each(|_| sink.push(node.body))
+    }
+
+    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        rows.iter().try_for_each(|_| sink.push(node.body))
+    }
+
+    fn coded(&self) -> Option<&dyn CodedText> {
+        Some(self)
     }
 
     fn filter(
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        predicate: Predicate<&[u8]>,
-        _: usize,
+        test: &TextTest<'_>,
+        _: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
-        if predicate.passes(node.body) {
+        if test.passes(node.body) {
             bitmap::fill(bits, 0..node.rows_of(blocks).len());
         }
         Ok(())

@@ -7,27 +7,29 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::ops::Range;
 
-use crate::Result;
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
+use crate::column::codecs::interface::{
+    CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
+};
+use crate::column::codecs::number_set::{NumberSet, SIEVED_MEMBERS};
 use crate::column::codecs::parts::analysis::choose;
-use crate::column::codecs::parts::entries::{Entries, NO_ENTRY};
-use crate::column::codecs::sink::Sink;
+use crate::column::codecs::parts::entries::{EntryCache, NO_ENTRY, Outlook, check_codes};
+use crate::column::codecs::sink::{Budget, Sink};
+use crate::column::codecs::summary::Extremes;
 use crate::column::codecs::test::Test;
+use crate::column::codecs::text_test::TextTest;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::distinct::{Distinct, distinct_while};
-use crate::column::data::predicate::Predicate;
 use crate::column::data::texts::Texts;
 use crate::column::format::blocks::block_spans;
 use crate::column::format::report::CodecInfo;
 use crate::common::cursor::Cursor;
+use crate::common::try_alloc;
 use crate::common::varint::push_varint;
 use crate::kernels::{Output, Scratch, gather};
+use crate::{BLOCK_LEN, Result};
 
 const CODES: usize = 0;
 const ENTRIES: usize = 1;
-
-/// Reading one entry takes about as long as decoding this many in a row.
-const SEEK_COST: usize = 100;
 
 pub struct Dictionary;
 
@@ -43,6 +45,14 @@ fn read_numbers<L: Number>(node: Node<'_>) -> Result<(&[u8], Node<'_>)> {
     let codes = node.child(CODES, &mut cursor, node.len)?;
     cursor.end()?;
     Ok((entries, codes))
+}
+
+fn code_set(codes: impl Iterator<Item = usize>) -> Result<Test<u32>> {
+    let mut members = Vec::new();
+    for code in codes {
+        try_alloc::push(&mut members, code as u32)?;
+    }
+    Ok(Test::OneOf(NumberSet::new(members)?))
 }
 
 /// Gives the frequent entries the small codes, so that the rare ones can be patches. Returns the old
@@ -124,10 +134,32 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         let (entries, codes) = read_numbers::<L>(node)?;
         let passing =
             (0..entries.len() / L::BYTES).filter(|&code| test.passes(L::read(entries, code)));
-        match Test::of_codes(passing) {
-            Some(test) => codes.filter(blocks, &test, bits),
-            None => node.filter_by_decoding(blocks, test, bits),
+        match (Test::of_codes(passing.clone()), test) {
+            (Some(test), _) => codes.filter(blocks, &test, bits),
+            (None, Test::OneOf(_)) => codes.filter(blocks, &code_set(passing)?, bits),
+            // A set of codes would need memory, which a filter by a predicate does not take.
+            (None, Test::Ranges(_)) => node.filter_by_decoding(blocks, test, bits),
         }
+    }
+
+    fn min_max(
+        &self,
+        node: Node<'_>,
+        rows: Range<usize>,
+        extremes: &mut Extremes<L>,
+    ) -> Result<()> {
+        if rows.len() < node.len {
+            return node.min_max_by_decoding(rows, extremes);
+        }
+        let mut aligned = Scratch::<L>::new();
+        for entries in read_numbers::<L>(node)?.0.chunks(BLOCK_LEN * L::BYTES) {
+            extremes.add_all(node.isa(), aligned.fill(|aligned| aligned.extend_bytes(entries)));
+        }
+        Ok(())
+    }
+
+    fn dictionary<'a>(&self, node: Node<'a>) -> Result<Option<(&'a [u8], Node<'a>)>> {
+        read_numbers::<L>(node).map(Some)
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
@@ -146,6 +178,20 @@ fn read_strings(node: Node<'_>) -> Result<(Node<'_>, Node<'_>)> {
     let codes = node.child(CODES, &mut cursor, node.len)?;
     cursor.end()?;
     Ok((entries, codes))
+}
+
+impl CodedText for Dictionary {
+    fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>> {
+        Ok(read_strings(node)?.0)
+    }
+
+    fn codes(&self, node: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
+        read_strings(node)?.1.decode(rows, codes)
+    }
+
+    fn pick_codes(&self, node: Node<'_>, rows: &[u32], codes: &mut [u32]) -> Result<()> {
+        read_strings(node)?.1.pick(rows, codes)
+    }
 }
 
 impl TextCodec for Dictionary {
@@ -177,54 +223,37 @@ impl TextCodec for Dictionary {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        let (entries, codes) = read_strings(node)?;
-        let mut scratch = Scratch::new();
-        if rows.len() > 1 && rows.len() * SEEK_COST >= entries.len {
-            let entries = Entries::new(entries.decode_strings(0..entries.len, sink.budget)?);
-            for span in block_spans(rows) {
-                entries.gather(
-                    node.isa(),
-                    codes.decode_span(span.clone(), &mut scratch)?,
-                    span,
-                    sink,
-                )?;
-            }
-            return Ok(());
-        }
-        for row in rows {
-            let code = codes.get::<u32>(row)? as usize;
-            if code >= entries.len {
-                return Err(NO_ENTRY);
-            }
-            let entry = Entries::new(entries.decode_strings(code..code + 1, sink.budget)?);
-            entry.gather(node.isa(), &[0], row..row + 1, sink)?;
-        }
-        Ok(())
+        let outlook = Outlook { rows: rows.len(), in_order: true };
+        EntryCache::default().decode(node, None, rows, outlook, sink)
+    }
+
+    fn coded(&self) -> Option<&dyn CodedText> {
+        Some(self)
     }
 
     fn filter(
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        predicate: Predicate<&[u8]>,
-        budget: usize,
+        test: &TextTest<'_>,
+        budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
         let (entries, codes) = read_strings(node)?;
-        let passing = entries.passing_strings(predicate, budget)?;
-        if let Some(test) = Test::of_codes(bitmap::rows_with(&passing, entries.len, true)) {
+        let mut passing = try_alloc::zeroed(entries.len.div_ceil(8))?;
+        entries.filter_text(entries.blocks(), test, budget, &mut passing)?;
+        let passing_codes = || bitmap::rows_with(&passing, entries.len, true);
+        if let Some(test) = Test::of_codes(passing_codes()) {
             return codes.filter(blocks, &test, bits);
+        }
+        if bitmap::count_ones(node.isa(), &passing) <= SIEVED_MEMBERS {
+            return codes.filter(blocks, &code_set(passing_codes())?, bits);
         }
         let mut scratch = Scratch::<u32>::new();
         for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
-            for (row, &mut code) in
-                codes.decode_span(node.block(block), &mut scratch)?.iter_mut().enumerate()
-            {
-                if code as usize >= entries.len {
-                    return Err(NO_ENTRY);
-                }
-                bitmap::set(bits, row, bitmap::get(&passing, code as usize));
-            }
+            let codes = codes.decode_span(node.block(block), &mut scratch)?;
+            check_codes(node.isa(), codes, entries.len)?;
+            bitmap::set_each(bits, codes, |code| bitmap::get(&passing, code as usize));
         }
         Ok(())
     }

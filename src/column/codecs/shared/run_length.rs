@@ -3,19 +3,23 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
+use crate::column::codecs::interface::{
+    CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
+};
 use crate::column::codecs::parts::analysis::choose;
-use crate::column::codecs::parts::entries::Entries;
+use crate::column::codecs::parts::entries::{EntryCache, Outlook};
 use crate::column::codecs::parts::extents::Extents;
-use crate::column::codecs::sink::Sink;
+use crate::column::codecs::sink::{Budget, Sink};
+use crate::column::codecs::summary::{Extremes, integer_value};
 use crate::column::codecs::test::Test;
-use crate::column::data::bitmap;
-use crate::column::data::predicate::Predicate;
+use crate::column::codecs::text_test::TextTest;
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::runs::{Runs, count_runs, find_runs};
 use crate::column::data::texts::Texts;
+use crate::column::format::blocks::same_block;
 use crate::column::format::report::CodecInfo;
 use crate::common::varint::push_varint;
-use crate::kernels::{Output, Scratch, runs, vectorized};
+use crate::kernels::{Output, Scratch, integers, runs, vectorized};
 use crate::{BLOCK_LEN, Result};
 
 const LENGTHS: usize = 0;
@@ -125,10 +129,74 @@ impl<L: Number> NumberCodec<L> for RunLength {
         })
     }
 
+    fn min_max(
+        &self,
+        node: Node<'_>,
+        rows: Range<usize>,
+        extremes: &mut Extremes<L>,
+    ) -> Result<()> {
+        let body = Body::read(node)?;
+        body.lengths
+            .each_overlap(rows, node.len, &mut |which, _| body.values.min_max(which, extremes))
+    }
+
+    fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
+        let body = Body::read(node)?;
+        let mut scratch = Scratch::<L>::new();
+        let mut sum = 0;
+        body.lengths.each_overlap(rows, node.len, &mut |which, lengths| {
+            for (&mut value, &len) in
+                body.values.decode_span(which, &mut scratch)?.iter_mut().zip(lengths)
+            {
+                sum += integer_value(value, node.site.place.content) * i128::from(len);
+            }
+            Ok(())
+        })?;
+        Ok(sum)
+    }
+
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         info.children.extend([body.lengths.describe()?, body.values.describe::<L>()?]);
         Ok(())
+    }
+}
+
+/// A row's code is the number of its run.
+impl CodedText for RunLength {
+    fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>> {
+        Ok(Body::read(node)?.values)
+    }
+
+    fn codes(&self, node: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
+        let mut scratch = Scratch::<u32>::new();
+        Body::read(node)?.lengths.each_overlap(rows, node.len, &mut |which, lengths| {
+            let numbers = scratch.fill(|numbers| numbers.repeat(0, which.len()));
+            for (number, run) in numbers.iter_mut().zip(which) {
+                *number = run as u32;
+            }
+            runs::repeat_each(node.isa(), numbers, lengths, codes);
+            Ok(())
+        })
+    }
+
+    fn pick_codes(&self, node: Node<'_>, rows: &[u32], mut codes: &mut [u32]) -> Result<()> {
+        let mut scratch = Scratch::<u32>::new();
+        for rows in rows.chunk_by(same_block) {
+            let (first, last) = integers::min_max(node.isa(), rows, 0);
+            let span = scratch
+                .try_fill(|span| self.codes(node, first as usize..last as usize + 1, span))?;
+            for (&row, code) in
+                rows.iter().zip(codes.split_off_mut(..rows.len()).unwrap_or_default())
+            {
+                *code = span[(row - first) as usize];
+            }
+        }
+        Ok(())
+    }
+
+    fn codes_ascend(&self) -> bool {
+        true
     }
 }
 
@@ -153,53 +221,32 @@ impl TextCodec for RunLength {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        let body = Body::read(node)?;
-        let mut row = rows.start;
-        let mut scratch = Scratch::<u32>::new();
-        // The values count even where their runs are empty or null, which bounds the work.
-        let mut budget = sink.budget;
-        body.lengths.each_overlap(rows, node.len, &mut |which, lengths| {
-            let values = body.values.decode_strings(which, budget)?;
-            budget -= values.bytes.len();
-            let entries = Entries::new(values);
-            let mut lengths = lengths.iter().zip(0..);
-            let mut run = 0;
-            let mut left = 0;
-            loop {
-                let codes = scratch.fill(|codes| {
-                    while codes.len() < BLOCK_LEN {
-                        if left == 0 {
-                            let Some((&len, next)) = lengths.next() else { break };
-                            run = next;
-                            left = len as usize;
-                        }
-                        let count = left.min(codes.room());
-                        codes.repeat(run, count);
-                        left -= count;
-                    }
-                });
-                if codes.is_empty() {
-                    return Ok(());
-                }
-                entries.gather(node.isa(), codes, row..row + codes.len(), sink)?;
-                row += codes.len();
-            }
-        })
+        let outlook = Outlook { rows: rows.len(), in_order: true };
+        EntryCache::default().decode(node, None, rows, outlook, sink)
+    }
+
+    fn coded(&self) -> Option<&dyn CodedText> {
+        Some(self)
     }
 
     fn filter(
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        predicate: Predicate<&[u8]>,
-        budget: usize,
+        test: &TextTest<'_>,
+        budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
         let body = Body::read(node)?;
-        let passing = body.values.passing_strings(predicate, budget)?;
         let mut row = 0;
         body.lengths.each_overlap(node.rows_of(blocks), node.len, &mut |which, lengths| {
-            fill_passing(bits, &mut row, lengths, |run| bitmap::get(&passing, which.start + run));
+            let block = which.start / BLOCK_LEN;
+            let mut passing = [0; BLOCK_BYTES];
+            let len = body.values.block(block).len().div_ceil(8);
+            body.values.filter_text(block..block + 1, test, budget, &mut passing[..len])?;
+            fill_passing(bits, &mut row, lengths, |run| {
+                bitmap::get(&passing, which.start % BLOCK_LEN + run)
+            });
             Ok(())
         })
     }

@@ -4,13 +4,13 @@ use core::ops::Range;
 
 use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
 use crate::column::codecs::parts::extents::Extents;
-use crate::column::codecs::sink::Sink;
+use crate::column::codecs::sink::{Budget, Sink};
+use crate::column::codecs::text_test::TextTest;
 use crate::column::data::bitmap;
-use crate::column::data::predicate::Predicate;
 use crate::column::data::texts::Texts;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::{check_format, expect_len};
-use crate::kernels::Output;
+use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Result};
 
 const LENGTHS: usize = 0;
@@ -61,26 +61,42 @@ impl TextCodec for Uncompressed {
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let (lengths, bytes) = read_strings(node)?;
         lengths.each_block(rows, bytes.len(), &mut |part| {
-            sink.reserve(part.covered.len() as u64)?;
-            sink.push_lengths(part.lengths);
-            sink.strings.bytes.extend_from_slice(&bytes[part.covered]);
-            Ok(())
+            sink.push_joined(part.lengths, &bytes[part.covered])
         })
+    }
+
+    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        let (lengths, bytes) = read_strings(node)?;
+        let Some(positions) = lengths.positions(rows, 0, bytes.len())? else {
+            return node.pick_singly(rows, sink);
+        };
+        let mut scratch = Scratch::<u32>::new();
+        for rows in rows.chunks(BLOCK_LEN) {
+            let lengths = scratch.fill(|lengths| {
+                lengths.extend_map(rows, |row| positions.relative(row as usize, 0).end as u32)
+            });
+            sink.push_pieces(
+                bytes,
+                rows.iter().map(|&row| positions.covered(row as usize).start),
+                lengths,
+            )?;
+        }
+        Ok(())
     }
 
     fn filter(
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        predicate: Predicate<&[u8]>,
-        _: usize,
+        test: &TextTest<'_>,
+        _: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
         let (lengths, bytes) = read_strings(node)?;
         lengths.each_block(node.rows_of(blocks.clone()), bytes.len(), &mut |part| {
             let first = (part.block - blocks.start) * BLOCK_LEN;
             for (string, row) in part.split(&bytes[part.covered.clone()]).zip(first..) {
-                bitmap::set(bits, row, predicate.passes(string));
+                bitmap::set(bits, row, test.passes(string));
             }
             Ok(())
         })

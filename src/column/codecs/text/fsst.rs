@@ -9,16 +9,17 @@ use core::ops::Range;
 
 use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
 use crate::column::codecs::parts::extents::Extents;
-use crate::column::codecs::sink::Sink;
+use crate::column::codecs::sink::{Budget, Sink};
+use crate::column::codecs::text_test::TextTest;
 use crate::column::data::bitmap;
-use crate::column::data::predicate::Predicate;
 use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
 use crate::fsst::{self, Matcher, Table};
-use crate::kernels::fsst::{ESCAPE, Fault, MAX_SYMBOL, Symbols};
-use crate::{Error, Result};
+use crate::kernels::fsst::{ESCAPE, Fault, MAX_SYMBOL, Symbols, Wanted};
+use crate::kernels::{Scratch, gather};
+use crate::{BLOCK_LEN, Error, Isa, Result};
 
 const LENGTHS: usize = 0;
 const GROUPS: usize = 1;
@@ -26,6 +27,9 @@ const GROUPS: usize = 1;
 const GROUP: usize = 16;
 
 const MISMATCH: Error = Error::corrupt("FSST codes disagree with the strings' lengths");
+
+/// Searching a group for a string is about this many times as fast as decoding the group.
+const SEARCH_SPEEDUP: u64 = 12;
 
 /// The bytes that training reads: a share of the strings, within these bounds.
 const TRAINING: Range<usize> = 12 << 10..32 << 10;
@@ -114,6 +118,57 @@ fn codes_for(symbols: &Symbols, codes: &[u8], bytes: usize) -> Result<usize> {
     if done == bytes && at <= codes.len() { Ok(at) } else { Err(MISMATCH) }
 }
 
+/// Appends the `total` bytes that `codes` stand for.
+fn expand(
+    isa: Isa,
+    symbols: &Symbols,
+    codes: &[u8],
+    total: u64,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    check_format(
+        total / MAX_SYMBOL as u64 <= codes.len() as u64,
+        "FSST strings are longer than their codes allow",
+    )?;
+    sink.push_bytes(total, |bytes| match symbols.expand(isa, codes, bytes) {
+        Ok(()) if bytes.room() == 0 => Ok(()),
+        Ok(()) | Err(Fault::OutputFull) => Err(MISMATCH),
+        Err(Fault::NoSymbol) => Err(Error::corrupt("an FSST code has no symbol")),
+        Err(Fault::EndsInEscape) => Err(Error::corrupt("an FSST string ends in an escape")),
+    })
+}
+
+/// Appends at most a block of wanted strings. Their codes are collected in `joined` first.
+fn expand_wanted(
+    isa: Isa,
+    symbols: &Symbols,
+    codes: &[u8],
+    wanted: &[Wanted],
+    joined: &mut Vec<u8>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let total = wanted.iter().map(|wanted| wanted.len as u64).sum();
+    // A byte takes at most two codes, so this also bounds what is collected.
+    sink.budget.clone().spend(total)?;
+    let mut found = Scratch::<[usize; 2]>::new();
+    let found = found.fill(|found| symbols.find(isa, codes, wanted, found));
+    let count: u64 = found.iter().map(|[start, end]| (end - start) as u64).sum();
+    joined.clear();
+    try_alloc::append(joined, count.try_into().unwrap_or(usize::MAX), |joined| {
+        gather::concatenate(
+            codes,
+            found.iter().map(|&[start, end]| (start, (end - start) as u32)),
+            joined,
+        );
+        Ok(())
+    })?;
+    sink.push_lengths(
+        Scratch::<u32>::new()
+            .fill(|lengths| lengths.extend_map(wanted, |wanted| wanted.len as u32)),
+    )?;
+    expand(isa, symbols, joined, total, sink)
+}
+
 fn write(site: Site, matcher: &Matcher, texts: &Texts<'_>, body: &mut Vec<u8>) {
     let mut codes = vec![0; texts.total_bytes / 2];
     let mut len = 0;
@@ -166,7 +221,7 @@ impl TextCodec for Fsst {
         let codes = &body.codes[body.find(&symbols, rows.start, node.len)?..];
         body.lengths.each_block(rows.clone(), usize::MAX, &mut |part| {
             total += part.covered.len();
-            sink.allow(total as u64).map(|()| sink.push_lengths(part.lengths))
+            sink.push_lengths(part.lengths)
         })?;
         let count = match rows.len() {
             ..=GROUP if rows.end < node.len => codes_for(&symbols, codes, total)?,
@@ -175,17 +230,33 @@ impl TextCodec for Fsst {
                 .checked_sub(body.codes.len() - body.find(&symbols, rows.end, node.len)?)
                 .ok_or(MISMATCH)?,
         };
-        check_format(
-            total / MAX_SYMBOL <= count,
-            "FSST strings are longer than their codes allow",
-        )?;
-        try_alloc::append(&mut sink.strings.bytes, total, |bytes| {
-            match symbols.expand(node.isa(), &codes[..count], bytes) {
-                Ok(()) if bytes.room() == 0 => Ok(()),
-                Ok(()) | Err(Fault::OutputFull) => Err(MISMATCH),
-                Err(Fault::NoSymbol) => Err(Error::corrupt("an FSST code has no symbol")),
-                Err(Fault::EndsInEscape) => Err(Error::corrupt("an FSST string ends in an escape")),
-            }
+        expand(node.isa(), &symbols, &codes[..count], total as u64, sink)
+    }
+
+    /// Finds each string's codes within its group, and then expands them all as one stream.
+    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        let body = Body::read(node)?;
+        let lengths = body.lengths.positions(rows, 0, usize::MAX)?;
+        let groups = body.groups.positions(rows, GROUP.ilog2(), body.codes.len())?;
+        let (Some(lengths), Some(groups)) = (lengths, groups) else {
+            return node.pick_singly(rows, sink);
+        };
+
+        let mut wanted = Vec::new();
+        try_alloc::reserve(&mut wanted, rows.len())?;
+        wanted.extend(rows.iter().map(|&row| {
+            let within = lengths.relative(row as usize, row as usize % GROUP);
+            let group = groups.covered(row as usize / GROUP);
+            Wanted { start: group.start, end: group.end, skip: within.start, len: within.len() }
+        }));
+        let searched: u64 = wanted.iter().map(|wanted| (wanted.end - wanted.start) as u64).sum();
+        if searched / SEARCH_SPEEDUP > body.codes.len() as u64 && sink.budget.covers_segment() {
+            return node.pick_by_decoding(rows, sink);
+        }
+        let symbols = body.table.symbols();
+        let mut codes = Vec::new();
+        wanted.chunks(BLOCK_LEN).try_for_each(|wanted| {
+            expand_wanted(node.isa(), &symbols, body.codes, wanted, &mut codes, sink)
         })
     }
 
@@ -195,17 +266,18 @@ impl TextCodec for Fsst {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        predicate: Predicate<&[u8]>,
-        budget: usize,
+        test: &TextTest<'_>,
+        budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
-        let Predicate::Equal(wanted) = predicate else {
-            return node.filter_text_by_decoding(blocks, predicate, budget, bits);
+        let &TextTest::Equal(wanted) = test else {
+            return node.filter_text_by_decoding(blocks, test, budget, bits);
         };
         let body = Body::read(node)?;
         let symbols = body.table.symbols();
         let rows = node.rows_of(blocks);
         let mut groups = Vec::new();
+        try_alloc::reserve(&mut groups, rows.len().div_ceil(GROUP))?;
         body.groups.each_block(
             rows.start / GROUP..rows.end.div_ceil(GROUP),
             body.codes.len(),
@@ -224,8 +296,10 @@ impl TextCodec for Fsst {
                     if len as usize == wanted.len() {
                         codes = &codes[codes_for(&symbols, codes, passed)?..];
                         passed = 0;
-                        let wanted_codes =
-                            wanted_codes.get_or_insert_with(|| body.table.encode(wanted));
+                        let wanted_codes = match &mut wanted_codes {
+                            Some(codes) => codes,
+                            absent => absent.insert(body.table.encode(wanted)?),
+                        };
                         bitmap::set(bits, row, codes.starts_with(wanted_codes));
                     }
                     passed += len as usize;

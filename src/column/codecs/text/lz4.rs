@@ -11,6 +11,7 @@ use crate::column::format::directory::StoredBlocks;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::{check_format, expect_len};
 use crate::common::try_alloc;
+use crate::kernels::Output;
 use crate::kernels::lz4::WhenFull;
 use crate::lz4::{self, Decompressor, MAX_INPUT_LEN};
 use crate::{BLOCK_LEN, Result};
@@ -107,29 +108,35 @@ impl TextCodec for Lz4 {
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let (lengths, blocks) = read(node)?;
         let decompressor = Decompressor::new().with_isa(node.isa());
+        let mut front = Vec::new();
         lengths.each_block(rows, usize::MAX, &mut |part| {
             let block = blocks.get(part.block)?;
-            let start = sink.strings.bytes.len();
             let skipped = part.covered.start - part.block_start;
             let len = part.covered.end - part.block_start;
             check_format(
                 len / lz4::MAX_EXPANSION <= block.len(),
                 "an LZ4 block is too short for its strings",
             )?;
-            check_format(len <= sink.budget, "an LZ4 block holds more than its segment")?;
-            sink.allow(part.covered.len() as u64)?;
-            try_alloc::append(&mut sink.strings.bytes, len, |bytes| {
+            let decode = |bytes: &mut Output<'_, u8>| {
                 if part.lengths.len() == node.block(part.block).len() {
                     return decompressor.write_exact(block, bytes);
                 }
-                decompressor
-                    .write(block, bytes, WhenFull::Stop)
-                    .and_then(|()| expect_len(len, bytes.len()))
-            })?;
-            sink.strings.bytes.drain(start..start + skipped);
-            sink.push_lengths(part.lengths);
-            Ok(())
+                decompressor.write(block, bytes, WhenFull::Stop)?;
+                expect_len(len, bytes.len())
+            };
+            if skipped == 0 {
+                sink.push_lengths(part.lengths)?;
+                return sink.push_bytes(len as u64, decode);
+            }
+            // The rows before are decoded too, but apart, so that the result does not grow for them.
+            sink.budget.aside().spend(len as u64)?;
+            try_alloc::append(&mut front, len, decode)?;
+            sink.push_joined(part.lengths, &front[skipped..])
         })
+    }
+
+    fn decodes_whole_blocks(&self) -> bool {
+        true
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {

@@ -2,23 +2,28 @@
 //! sixteenth string is whole, so a seek decodes at most fifteen others.
 
 use alloc::vec::Vec;
+use core::num::NonZero;
 use core::ops::Range;
 
-use crate::Result;
 use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
 use crate::column::codecs::parts::analysis::choose;
+use crate::column::codecs::parts::touched::TouchedBlocks;
 use crate::column::codecs::sink::Sink;
 use crate::column::data::strings::Strings;
 use crate::column::data::texts::{Texts, total_bytes};
-use crate::column::format::blocks::block_spans;
+use crate::column::format::blocks::pieces;
 use crate::column::format::report::CodecInfo;
-use crate::common::checks::check_format;
+use crate::common::try_alloc;
 use crate::kernels::Scratch;
+use crate::{BLOCK_LEN, Error, Result};
 
 const SHARED: usize = 0;
 const SUFFIXES: usize = 1;
 
 const RESTART: usize = 16;
+
+/// Picking out one string takes about as long as decoding this many in a row.
+const PICK_COST: usize = 8;
 
 pub struct Prefix;
 
@@ -61,6 +66,36 @@ fn read(node: Node<'_>) -> Result<(Node<'_>, Node<'_>)> {
     Ok((shared, suffixes))
 }
 
+const SHARES_TOO_MUCH: Error = Error::corrupt("a string shares more than the one before it has");
+
+/// Turns `current` into the next string.
+#[inline]
+fn advance(current: &mut Vec<u8>, shared: u32, suffix: &[u8]) -> Result<()> {
+    if shared as usize > current.len() {
+        return Err(SHARES_TOO_MUCH);
+    }
+    current.truncate(shared as usize);
+    try_alloc::extend(current, suffix)
+}
+
+/// The rows whose suffixes make up `row`, in order. A row is one of them if it shares less
+/// than all later ones.
+#[inline]
+fn contributors(shared: &TouchedBlocks, row: usize) -> impl Iterator<Item = usize> {
+    let group = &shared.values[shared.index(row - row % RESTART)..][..=row % RESTART];
+    let mut least = u64::MAX;
+    let mut found = 0u32;
+    for (position, &len) in group.iter().enumerate().rev() {
+        found |= u32::from(u64::from(len) < least) << position;
+        least = least.min(len.into());
+    }
+    core::iter::from_fn(move || {
+        let position = NonZero::new(found)?.trailing_zeros() as usize;
+        found &= found - 1;
+        Some(row - row % RESTART + position)
+    })
+}
+
 impl TextCodec for Prefix {
     fn plan<'a>(
         &self,
@@ -86,28 +121,61 @@ impl TextCodec for Prefix {
         let mut scratch = Scratch::<u32>::new();
         let mut rests = Strings::new();
         let mut current = Vec::new();
-        for span in block_spans(rows.start / RESTART * RESTART..rows.end) {
+        // Where the strings are huge, the suffixes of a block together could be above the limit.
+        let batch = if sink.budget.covers_segment() { BLOCK_LEN } else { 1 };
+        for (index, part) in pieces(rows.start / RESTART * RESTART..rows.end, batch) {
+            let span = index * batch + part.start..index * batch + part.end;
             rests.clear();
-            suffixes.decode_text(span.clone(), &mut Sink::new(&mut rests, sink.budget, None))?;
+            suffixes.decode_text(span.clone(), &mut Sink::new(&mut rests, sink.budget.aside()))?;
             let lengths = shared.decode_span(span.clone(), &mut scratch)?;
             for ((row, &mut shared), rest) in span.zip(lengths).zip(rests.iter()) {
-                let before = if row % RESTART == 0 { 0 } else { current.len() };
-                check_format(
-                    shared as usize <= before,
-                    "a string shares more than the one before it has",
-                )?;
-                let len = u64::from(shared) + rest.len() as u64;
-                check_format(
-                    len <= u32::MAX.into() && len <= sink.budget as u64,
-                    "a string is too long",
-                )?;
-                current.truncate(shared as usize);
-                current.extend_from_slice(rest);
+                if row % RESTART == 0 {
+                    current.clear();
+                }
+                advance(&mut current, shared, rest)?;
                 if row >= rows.start {
-                    sink.reserve(len)?;
-                    sink.strings.push(&current);
+                    sink.push(&current)?;
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Picks just the suffixes that the rows are made of, each once.
+    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        if !sink.budget.covers_segment() {
+            return node.pick_singly(rows, sink);
+        }
+        if rows.len() * PICK_COST >= node.len {
+            return node.pick_by_decoding(rows, sink);
+        }
+        let (shared, suffixes) = read(node)?;
+        let shared = TouchedBlocks::new(node.len, rows, 0, &mut |block, values| {
+            shared.decode(node.block(block), values)
+        })?;
+        // For each row that is needed, its place in `needed` plus one.
+        let mut places: Vec<u32> = try_alloc::zeroed(shared.values.len())?;
+        let mut needed = Vec::new();
+        for &row in rows {
+            for contributor in contributors(&shared, row as usize) {
+                let place = &mut places[shared.index(contributor)];
+                if *place == 0 {
+                    try_alloc::push(&mut needed, contributor as u32)?;
+                    *place = needed.len() as u32;
+                }
+            }
+        }
+        let mut rests = Strings::new();
+        suffixes.pick_text(&needed, &mut Sink::new(&mut rests, sink.budget.aside()))?;
+        let mut current = Vec::new();
+        for &row in rows {
+            current.clear();
+            for index in
+                contributors(&shared, row as usize).map(|contributor| shared.index(contributor))
+            {
+                advance(&mut current, shared.values[index], rests.at(places[index] as usize - 1))?;
+            }
+            sink.push(&current)?;
         }
         Ok(())
     }

@@ -100,6 +100,12 @@ impl<'a> PackedBlock<'a> {
         })
     }
 
+    /// No value is further above `min`.
+    #[inline]
+    pub fn span(&self) -> u64 {
+        self.top.saturating_mul(self.factor)
+    }
+
     /// The sizes of the payload's parts.
     #[inline]
     pub fn part_sizes<N: Lane>(&self) -> [usize; 4] {

@@ -15,11 +15,15 @@ use core::ops::Range;
 use self::block::PackedBlock;
 use self::narrow::with_narrow;
 use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, WRONG_TYPE};
+use crate::column::codecs::number_set::NumberSet;
 use crate::column::codecs::parts::sampling::sampled_size;
+use crate::column::codecs::summary::{Extremes, integer_value};
 use crate::column::codecs::test::{Overlap, Test};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::format::blocks::block_spans;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::report::CodecInfo;
+use crate::kernels::byte_set::ByteSet;
 use crate::kernels::decimal::{self, Scale};
 use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
 use crate::{BLOCK_LEN, Isa, Result};
@@ -115,6 +119,35 @@ fn select<N: Lane, L: Lane>(
     Ok(())
 }
 
+fn select_members<N: Lane, L: Lane>(
+    isa: Isa,
+    block: &PackedBlock<'_>,
+    set: &NumberSet<L>,
+    bits: &mut [u8],
+) -> Result<()> {
+    let min = L::truncate(block.min);
+    let mut scratch = Scratch::<N>::new();
+    let quotients = scratch.try_fill(|quotients| block.quotients(isa, N::ZERO, quotients))?;
+    if N::BITS > 8 {
+        set.select_quotients(isa, quotients, min, block.factor, bits);
+        return Ok(());
+    }
+    // Bytes need no lookups: one sieve holds exactly the quotients that pass.
+    let mut passing = ByteSet::default();
+    let span = block.factor.saturating_mul(u8::MAX.into()).min((!L::ZERO).widen());
+    for member in set.members_within(min, L::truncate(span)).into_iter().flatten() {
+        let distance = member.wrapping_sub(min).widen();
+        match block.factor {
+            1 => passing.insert(distance as u8),
+            factor if distance.is_multiple_of(factor) => passing.insert((distance / factor) as u8),
+            _ => {}
+        }
+    }
+    bitmap::fill(bits, 0..block.len);
+    passing.retain(isa, bytemuck::cast_slice(quotients), bits);
+    Ok(())
+}
+
 impl<L: Number> NumberCodec<L> for Packed {
     fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
         let modes = self.0;
@@ -166,22 +199,67 @@ impl<L: Number> NumberCodec<L> for Packed {
         let reader = Reader::new(node)?;
         for (index, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
             let block = reader.block::<L>(index)?;
-            let span =
-                L::truncate(block.top.saturating_mul(block.factor).min(L::mask(L::BITS).widen()));
-            match test.overlap(L::truncate(block.min), span) {
+            let min = L::truncate(block.min);
+            let span = L::truncate(block.span().min((!L::ZERO).widen()));
+            let overlap = match test {
+                Test::Ranges(ranges) => ranges.overlap(min, span),
+                Test::OneOf(set) => match set.members_within(min, span) {
+                    [[], []] => Overlap::None,
+                    [&[only], []] => Overlap::Part(only.wrapping_sub(min), only.wrapping_sub(min)),
+                    _ => {
+                        with_narrow!(
+                            block.lane_bits,
+                            select_members(node.isa(), &block, set, bits)
+                        )?;
+                        continue;
+                    }
+                },
+            };
+            match overlap {
                 Overlap::None => {}
                 Overlap::All => bitmap::fill(bits, 0..block.len),
                 Overlap::Part(first, last) => {
                     with_narrow!(block.lane_bits, select(node.isa(), &block, first, last, bits))?
                 }
-                Overlap::Scattered => test.select(
-                    node.isa(),
-                    node.decode_span(node.block(index), &mut Scratch::new())?,
-                    bits,
-                ),
+                Overlap::Scattered => node.filter_by_decoding(index..index + 1, test, bits)?,
             }
         }
         Ok(())
+    }
+
+    fn min_max(
+        &self,
+        node: Node<'_>,
+        rows: Range<usize>,
+        extremes: &mut Extremes<L>,
+    ) -> Result<()> {
+        let reader = Reader::new(node)?;
+        // With the last block first, the bounds rule out the middle of a sorted column too.
+        let last_start = rows.start.max((rows.end - 1) / BLOCK_LEN * BLOCK_LEN);
+        node.min_max_by_decoding(last_start..rows.end, extremes)?;
+        for span in block_spans(rows.start..last_start) {
+            let block = reader.block::<L>(span.start / BLOCK_LEN)?;
+            if !extremes.already_span(L::truncate(block.min), block.span()) {
+                node.min_max_by_decoding(span, extremes)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
+        let reader = Reader::new(node)?;
+        let mut sum = 0;
+        for span in block_spans(rows) {
+            let block = reader.block::<L>(span.start / BLOCK_LEN)?;
+            sum += match block.span() {
+                0 => {
+                    integer_value(L::truncate(block.min), node.site.place.content)
+                        * span.len() as i128
+                }
+                _ => node.sum_by_decoding::<L>(span)?,
+            };
+        }
+        Ok(sum)
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {

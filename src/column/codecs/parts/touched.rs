@@ -1,0 +1,47 @@
+//! The blocks of a node of `u32` that some listed rows touch, decoded side by side.
+
+use alloc::vec::Vec;
+
+use crate::common::try_alloc;
+use crate::kernels::Output;
+use crate::{BLOCK_LEN, Result};
+
+const UNTOUCHED: u32 = u32::MAX;
+
+pub struct TouchedBlocks {
+    /// For each block of the node, where it starts in `values`.
+    starts: Vec<u32>,
+    pub values: Vec<u32>,
+}
+
+/// Appends a block's values, and at most one more.
+pub type DecodeBlock<'a> = &'a mut dyn FnMut(usize, &mut Output<'_, u32>) -> Result<()>;
+
+impl TouchedBlocks {
+    /// Decodes the blocks of a node of `len` rows that hold `row >> shift`, for each of `rows`.
+    pub fn new(len: usize, rows: &[u32], shift: u32, decode: DecodeBlock<'_>) -> Result<Self> {
+        let mut starts: Vec<u32> = try_alloc::zeroed(len.div_ceil(BLOCK_LEN))?;
+        starts.fill(UNTOUCHED);
+        for &row in rows {
+            starts[(row >> shift) as usize / BLOCK_LEN] = 0;
+        }
+        let mut values = Vec::new();
+        let touched = starts.iter().filter(|&&start| start != UNTOUCHED).count();
+        try_alloc::append(&mut values, touched * (BLOCK_LEN + 1), |values| {
+            for (block, start) in
+                starts.iter_mut().enumerate().filter(|(_, start)| **start != UNTOUCHED)
+            {
+                *start = values.len() as u32;
+                decode(block, values)?;
+            }
+            Ok(())
+        })?;
+        Ok(Self { starts, values })
+    }
+
+    /// Where a row of a touched block lies in `values`.
+    #[inline]
+    pub fn index(&self, row: usize) -> usize {
+        self.starts[row / BLOCK_LEN] as usize + row % BLOCK_LEN
+    }
+}

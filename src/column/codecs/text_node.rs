@@ -1,0 +1,91 @@
+//! The calls on a node of strings, and what they do for a codec that has no shortcut.
+
+use core::ops::Range;
+
+use super::interface::{CodedText, Node, WRONG_TYPE};
+use super::sink::{Budget, Sink};
+use super::text_test::TextTest;
+use crate::Result;
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::data::strings::Strings;
+use crate::column::format::report::CodecInfo;
+use crate::kernels::integers;
+
+impl Node<'_> {
+    pub fn decode_text(self, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+        if rows.is_empty() {
+            return Ok(());
+        }
+        self.site.text_codec()?.decode(self, rows, sink)
+    }
+
+    pub fn pick_text(self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        match rows {
+            [] => Ok(()),
+            &[row] => self.decode_text(row as usize..row as usize + 1, sink),
+            _ => {
+                self.site.text_codec()?.pick(self, rows, sink)
+            }
+        }
+    }
+
+    /// Decodes all from the first of the listed rows to the last, and copies them out of that.
+    pub fn pick_by_decoding(self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        let (first, last) = integers::min_max(self.isa(), rows, 0);
+        let mut strings = Strings::new();
+        self.decode_text(
+            first as usize..last as usize + 1,
+            &mut Sink::new(&mut strings, sink.budget.aside()),
+        )?;
+        rows.iter().try_for_each(|&row| sink.push(strings.at((row - first) as usize)))
+    }
+
+    /// Decodes each of the listed rows by itself.
+    pub fn pick_singly(self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        rows.iter().try_for_each(|&row| self.pick_text(&[row], sink))
+    }
+
+    /// Its codec, which must be a coded one.
+    pub fn coded(self) -> Result<&'static dyn CodedText> {
+        self.site.text_codec()?.coded().ok_or(WRONG_TYPE)
+    }
+
+    pub fn filter_text(
+        self,
+        blocks: Range<usize>,
+        test: &TextTest<'_>,
+        budget: &mut Budget,
+        bits: &mut [u8],
+    ) -> Result<()> {
+        if blocks.is_empty() {
+            return Ok(());
+        }
+        self.site.text_codec()?.filter(self, blocks, test, budget, bits)
+    }
+
+    pub fn filter_text_by_decoding(
+        self,
+        blocks: Range<usize>,
+        test: &TextTest<'_>,
+        budget: &mut Budget,
+        bits: &mut [u8],
+    ) -> Result<()> {
+        let mut strings = Strings::new();
+        for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
+            strings.clear();
+            let mut sink = Sink::new(&mut strings, *budget);
+            self.decode_text(self.block(block), &mut sink)?;
+            *budget = sink.budget;
+            for (row, string) in strings.iter().enumerate() {
+                bitmap::set(bits, row, test.passes(string));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn describe_text(self) -> Result<CodecInfo> {
+        let mut info = self.info();
+        self.site.text_codec()?.describe(self, &mut info)?;
+        Ok(info)
+    }
+}

@@ -1,0 +1,86 @@
+//! Builds a bitmap for any range of rows, from codecs that work on whole blocks.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::column::{Column, Segment};
+use crate::column::codecs::interface::Node;
+use crate::column::codecs::test::Test;
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::format::blocks::pieces;
+use crate::common::checks::{expect_room, within_limit};
+use crate::common::try_alloc;
+use crate::kernels::Scratch;
+use crate::{BLOCK_LEN, Result};
+
+/// The blocks whose bits are worked out at a time, on the stack. A default segment is one batch.
+const BATCH_BLOCKS: usize = 128;
+
+/// Room for the bits of one batch.
+pub type BatchBits = Scratch<u8, { BATCH_BLOCKS * BLOCK_BYTES }>;
+
+/// Sets bits in a cleared bitmap of exactly the rows of some of a segment's blocks.
+pub type SetBits<'a, 'b> = &'b mut dyn FnMut(Segment<'a>, Range<usize>, &mut [u8]) -> Result<()>;
+
+/// Whole blocks of a segment, and the rows of them that are wanted, counted from their first.
+pub struct BlockBatch {
+    pub blocks: Range<usize>,
+    pub wanted: Range<usize>,
+}
+
+/// Cuts some of a segment's rows into batches.
+pub fn batches(rows: Range<usize>) -> impl Iterator<Item = BlockBatch> {
+    let first = rows.start / BLOCK_LEN;
+    let from_first = rows.start - first * BLOCK_LEN..rows.end - first * BLOCK_LEN;
+    pieces(from_first, BATCH_BLOCKS * BLOCK_LEN).map(move |(index, wanted)| {
+        let start = first + index * BATCH_BLOCKS;
+        BlockBatch { blocks: start..start + wanted.end.div_ceil(BLOCK_LEN), wanted }
+    })
+}
+
+/// A cleared bitmap for `rows`.
+pub fn cleared(scratch: &mut BatchBits, rows: usize) -> &mut [u8] {
+    scratch.fill(|bits| bits.repeat(0, rows.div_ceil(8)))
+}
+
+/// Sets the bits of the rows of `blocks` that are not null.
+pub fn set_valid(validity: Node<'_>, blocks: Range<usize>, bits: &mut [u8]) -> Result<()> {
+    validity.filter(blocks, &Test::between(1, u8::MAX), bits)
+}
+
+impl<'a> Column<'a> {
+    /// A bitmap for `rows`, if they exist and are within the limit.
+    pub(super) fn new_bitmap(&self, rows: &Range<usize>) -> Result<Vec<u8>> {
+        try_alloc::zeroed(within_limit(self.check_rows(rows)? as u64, self.limit)?.div_ceil(8))
+    }
+
+    /// Fills the front of `bits` with those that `set_bits` gives `rows`. Returns the bytes written.
+    pub(super) fn bitmap_into(
+        &self,
+        rows: Range<usize>,
+        bits: &mut [u8],
+        set_bits: SetBits<'a, '_>,
+    ) -> Result<usize> {
+        let len = self.check_rows(&rows)?.div_ceil(8);
+        expect_room(len, bits.len())?;
+        let bits = &mut bits[..len];
+        bits.fill(0);
+        let mut scratch = BatchBits::new();
+        let mut done = 0usize;
+        self.each_segment(rows, false, &mut |segment, rows| {
+            for BlockBatch { blocks, wanted } in batches(rows) {
+                let whole = segment.values.rows_of(blocks.clone()).len();
+                if wanted.len() == whole && done.is_multiple_of(8) {
+                    set_bits(segment, blocks, &mut bits[done / 8..][..whole.div_ceil(8)])?;
+                } else {
+                    let apart = cleared(&mut scratch, whole);
+                    set_bits(segment, blocks, apart)?;
+                    bitmap::copy(apart, wanted.clone(), bits, done);
+                }
+                done += wanted.len();
+            }
+            Ok(())
+        })?;
+        Ok(len)
+    }
+}

@@ -1,0 +1,225 @@
+//! Reads listed rows.
+
+use alloc::vec::Vec;
+
+use super::bitmaps::set_valid;
+use super::column::{Column, Segment};
+use super::order::Order;
+use crate::column::codecs::interface::{Node, Number};
+use crate::column::codecs::number_node::DENSE;
+use crate::column::codecs::parts::entries::EntryCache;
+use crate::column::codecs::sink::{Budget, Sink};
+use crate::column::data::bitmap;
+use crate::column::data::strings::Strings;
+use crate::column::value::Value;
+use crate::common::checks::{expect_room, expect_type};
+use crate::common::try_alloc;
+use crate::kernels::Scratch;
+use crate::{BLOCK_LEN, DataType, Result};
+
+/// The rows that [`Column::gather_into`] puts in order at a time, on the stack.
+const STACK_ROWS: usize = 12 * BLOCK_LEN;
+
+/// The same on the heap, where positions have 32 bits.
+const HEAP_ROWS: usize = 1 << 30;
+
+/// Finding one row's validity takes about as long as decoding this many of its stored bytes.
+const VALIDITY_SEEK_COST: usize = 128;
+
+impl Column<'_> {
+    /// Reads the listed rows, in any order. No block is decoded twice.
+    ///
+    /// # Errors
+    /// As for [`get`](Self::get), and if memory runs out.
+    pub fn gather<T: Value>(&self, rows: &[usize]) -> Result<Vec<T>> {
+        expect_type(self.data_type(), T::STORED_TYPE)?;
+        let mut lanes = try_alloc::zeroed(rows.len())?;
+        let mut positions = try_alloc::zeroed(rows.len().min(HEAP_ROWS))?;
+        self.gather_lanes(rows, &mut positions, &mut lanes)?;
+        Ok(T::from_lanes(lanes))
+    }
+
+    /// Like [`gather`](Self::gather), into the front of `values`. Returns the count.
+    ///
+    /// It allocates nothing, and so puts only some thousands of rows in order at a time. For a longer
+    /// list that is not sorted, `gather` is faster.
+    ///
+    /// # Errors
+    /// As for [`get`](Self::get), and if `values` is too small.
+    pub fn gather_into<T: Value>(&self, rows: &[usize], values: &mut [T]) -> Result<usize> {
+        expect_type(self.data_type(), T::STORED_TYPE)?;
+        expect_room(rows.len(), values.len())?;
+        T::fill_from(&mut values[..rows.len()], &mut |first, lanes| {
+            let rows = &rows[first..][..lanes.len()];
+            let mut scratch = Scratch::<u32, STACK_ROWS>::new();
+            let positions =
+                scratch.fill(|positions| positions.repeat(0, rows.len().min(STACK_ROWS)));
+            self.gather_lanes(rows, positions, lanes)
+        })?;
+        Ok(rows.len())
+    }
+
+    /// Reads the listed strings, in any order. Only they are decoded, unless decoding their neighbours
+    /// too is faster.
+    ///
+    /// # Errors
+    /// As for [`get_string`](Self::get_string), and if the result is above the byte limit.
+    pub fn gather_strings(&self, rows: &[usize]) -> Result<Strings> {
+        expect_type(self.data_type(), DataType::Bytes)?;
+        let mut gathered = Strings::new();
+        for rows in rows.chunks(HEAP_ROWS) {
+            let mut positions = try_alloc::zeroed(rows.len())?;
+            let order = Order::new(rows, self.len(), &mut positions)?;
+            if order.is_unchanged {
+                self.pick_strings(rows, &order, 0, &mut gathered)?;
+            } else {
+                let mut picked = Strings::new();
+                self.pick_strings(rows, &order, gathered.bytes.len(), &mut picked)?;
+                restore_order(&picked, &positions, &mut gathered)?;
+            }
+        }
+        Ok(gathered)
+    }
+
+    /// The validity bitmap of the listed rows, to go with [`gather`](Self::gather).
+    ///
+    /// # Errors
+    /// A row does not exist, its segment is damaged, or memory runs out.
+    pub fn gather_validity(&self, rows: &[usize]) -> Result<Vec<u8>> {
+        let mut bits = try_alloc::zeroed(rows.len().div_ceil(8))?;
+        bitmap::fill(&mut bits, 0..rows.len());
+        let segment_rows = self.container.header.segment_rows;
+        for (rows, bits) in rows.chunks(HEAP_ROWS).zip(bits.chunks_mut(HEAP_ROWS / 8)) {
+            let mut positions = try_alloc::zeroed(rows.len())?;
+            let order = Order::new(rows, self.len(), &mut positions)?;
+            for (index, positions) in order.pieces(segment_rows) {
+                let row_of = |position: u32| rows[position as usize] - index * segment_rows;
+                self.with_segment(index, |segment| {
+                    let Some(validity) = segment.validity else { return Ok(()) };
+                    each_null(validity, positions, row_of, |position| {
+                        bitmap::set(bits, position as usize, false)
+                    })
+                })?;
+            }
+        }
+        Ok(bits)
+    }
+
+    /// Takes as many rows at a time as `positions` has slots.
+    fn gather_lanes<L: Number>(
+        &self,
+        rows: &[usize],
+        positions: &mut [u32],
+        lanes: &mut [L],
+    ) -> Result<()> {
+        let batch = positions.len().max(1);
+        let mut scratch = Scratch::new();
+        for (rows, lanes) in rows.chunks(batch).zip(lanes.chunks_mut(batch)) {
+            let order = Order::new(rows, self.len(), &mut positions[..rows.len()])?;
+            for (block, positions) in order.pieces(BLOCK_LEN) {
+                self.with_row(block * BLOCK_LEN, |segment, first| {
+                    let node = segment.values;
+                    let positions = positions.iter().map(|&position| position as usize);
+                    if positions.len() < DENSE {
+                        for position in positions {
+                            lanes[position] = node.get(first + rows[position] % BLOCK_LEN)?;
+                        }
+                    } else {
+                        let values =
+                            node.decode_span(node.block(first / BLOCK_LEN), &mut scratch)?;
+                        for position in positions {
+                            lanes[position] = values[rows[position] % BLOCK_LEN];
+                        }
+                    }
+                    Ok(())
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends the strings of `rows` in their sorted order. The call has `spent` bytes elsewhere.
+    fn pick_strings(
+        &self,
+        rows: &[usize],
+        order: &Order<'_>,
+        spent: usize,
+        picked: &mut Strings,
+    ) -> Result<()> {
+        let segment_rows = self.container.header.segment_rows;
+        try_alloc::reserve(&mut picked.offsets, rows.len())?;
+        for (index, positions) in order.pieces(segment_rows) {
+            let within = try_alloc::collect(positions.len(), |within| {
+                within.extend_map(positions, |position| {
+                    (rows[position as usize] - index * segment_rows) as u32
+                });
+                Ok(())
+            })?;
+            self.with_segment(index, |segment| {
+                let budget = self.budget(segment, spent as u64 + picked.bytes.len() as u64);
+                pick_from(segment, &within, &mut Sink::new(picked, budget.with_repeats()))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+fn pick_from(segment: Segment<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    if !segment.is_coded()? {
+        return segment.values.pick_text(rows, sink);
+    }
+    let mut valid = None;
+    if let Some(validity) = segment.validity {
+        validity.pick::<u8>(rows, valid.insert(try_alloc::zeroed(rows.len())?))?;
+    }
+    EntryCache::default().pick(segment.values, rows, valid.as_deref(), sink)
+}
+
+/// Appends the `picked` strings by their positions.
+fn restore_order(picked: &Strings, positions: &[u32], gathered: &mut Strings) -> Result<()> {
+    let mut places: Vec<u32> = try_alloc::zeroed(positions.len())?;
+    for (&position, place) in positions.iter().zip(0..) {
+        places[position as usize] = place;
+    }
+    try_alloc::reserve(&mut gathered.bytes, picked.bytes.len())?;
+    // These bytes have been paid for.
+    let mut sink = Sink::new(gathered, Budget::new(u64::MAX, usize::MAX, 0));
+    let mut scratch = Scratch::<u32>::new();
+    for places in places.chunks(BLOCK_LEN) {
+        let lengths = scratch.fill(|lengths| {
+            lengths.extend_map(places, |place| picked.at(place as usize).len() as u32)
+        });
+        let starts = places.iter().map(|&place| picked.offsets[place as usize] as usize);
+        sink.push_pieces(&picked.bytes, starts, lengths)?;
+    }
+    Ok(())
+}
+
+/// Calls `visit` with each of `positions` whose row is null. Their rows are in order of block.
+fn each_null(
+    validity: Node<'_>,
+    positions: &[u32],
+    row_of: impl Fn(u32) -> usize,
+    mut visit: impl FnMut(u32),
+) -> Result<()> {
+    let blocks =
+        row_of(positions[0]) / BLOCK_LEN..row_of(positions[positions.len() - 1]) / BLOCK_LEN + 1;
+    let stored_bytes = validity.body.len() / validity.blocks().len() * blocks.len();
+    if positions.len() == 1 || positions.len() < stored_bytes / VALIDITY_SEEK_COST {
+        for &position in positions {
+            if validity.get::<u8>(row_of(position))? == 0 {
+                visit(position);
+            }
+        }
+        return Ok(());
+    }
+    let rows = validity.rows_of(blocks.clone());
+    let mut valid = try_alloc::zeroed(rows.len().div_ceil(8))?;
+    set_valid(validity, blocks, &mut valid)?;
+    for &position in positions {
+        if !bitmap::get(&valid, row_of(position) - rows.start) {
+            visit(position);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! Brings the listed rows of each block together, so that no order of them decodes a block twice.
+
+use core::ops::Range;
+
+use crate::common::checks::expect_index;
+use crate::kernels::Scratch;
+use crate::{BLOCK_LEN, Result};
+
+/// The counting sort's buckets. Each takes one block, or several if the rows span more.
+const MAX_BUCKETS: usize = 2048;
+
+/// A list of rows, and the positions in it by ascending block.
+pub struct Order<'a> {
+    rows: &'a [usize],
+    positions: &'a [u32],
+    pub is_unchanged: bool,
+}
+
+impl<'a> Order<'a> {
+    /// Checks that all of `rows` are below `len`. `positions` has a slot for each.
+    pub fn new(rows: &'a [usize], len: usize, positions: &'a mut [u32]) -> Result<Self> {
+        let is_unchanged = rows.is_sorted_by_key(|row| row / BLOCK_LEN);
+        if let Some(greatest) = rows.iter().copied().max() {
+            expect_index(greatest, len)?;
+            if is_unchanged {
+                positions.iter_mut().zip(0..).for_each(|(slot, position)| *slot = position);
+            } else {
+                let least = rows.iter().copied().min().unwrap_or(0);
+                sort_by_block(rows, least / BLOCK_LEN..greatest / BLOCK_LEN + 1, positions);
+            }
+        }
+        Ok(Self { rows, positions, is_unchanged })
+    }
+
+    /// Cuts the positions where their rows reach another multiple of `size`, which is whole blocks.
+    /// Yields the number of each piece that has any, and its positions.
+    pub fn pieces(&self, size: usize) -> impl Iterator<Item = (usize, &'a [u32])> {
+        let rows = self.rows;
+        let mut rest = self.positions;
+        core::iter::from_fn(move || {
+            let index = rows[*rest.first()? as usize] / size;
+            let end = (index + 1) * size;
+            // A piece is often short, so the search first doubles its way towards the end.
+            let is_within = |&position: &u32| rows[position as usize] < end;
+            let mut reach = 1;
+            while rest.get(reach).is_some_and(is_within) {
+                reach *= 2;
+            }
+            let len = reach / 2 + rest[reach / 2..reach.min(rest.len())].partition_point(is_within);
+            Some((index, rest.split_off(..len)?))
+        })
+    }
+}
+
+fn sort_by_block(rows: &[usize], blocks: Range<usize>, positions: &mut [u32]) {
+    let most_buckets = MAX_BUCKETS.min(2 * rows.len());
+    let shift = blocks.len().div_ceil(most_buckets).next_power_of_two().ilog2();
+    let bucket = |row: usize| (row / BLOCK_LEN - blocks.start) >> shift;
+
+    let mut scratch = Scratch::<u32, MAX_BUCKETS>::new();
+    let next = scratch.fill(|counts| counts.repeat(0, blocks.len().div_ceil(1 << shift)));
+    for &row in rows {
+        next[bucket(row)] += 1;
+    }
+    let mut start = 0;
+    for slot in &mut *next {
+        start += core::mem::replace(slot, start);
+    }
+    for (&row, position) in rows.iter().zip(0..) {
+        let slot = &mut next[bucket(row)];
+        positions[*slot as usize] = position;
+        *slot += 1;
+    }
+    if shift > 0 {
+        let mut start = 0;
+        for &mut end in next {
+            positions[start..end as usize]
+                .sort_unstable_by_key(|&position| rows[position as usize] / BLOCK_LEN);
+            start = end as usize;
+        }
+    }
+}
