@@ -19,6 +19,8 @@ pub mod table;
 pub mod test;
 mod text_node;
 pub mod text_test;
+#[cfg(test)]
+pub mod work;
 
 mod numbers;
 mod shared;

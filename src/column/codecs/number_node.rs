@@ -18,6 +18,8 @@ pub const DENSE: usize = 4;
 impl Node<'_> {
     #[inline]
     pub fn decode<L: Number>(self, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        #[cfg(test)]
+        super::work::count(self, rows.len());
         self.site.number_codec()?.decode(self, rows, output)
     }
 
@@ -67,6 +69,8 @@ impl Node<'_> {
 
     #[inline]
     pub fn get<L: Number>(self, row: usize) -> Result<L> {
+        #[cfg(test)]
+        super::work::count(self, 1);
         self.site.number_codec()?.get(self, row)
     }
 

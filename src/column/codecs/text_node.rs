@@ -16,6 +16,8 @@ impl Node<'_> {
         if rows.is_empty() {
             return Ok(());
         }
+        #[cfg(test)]
+        super::work::count(self, rows.len());
         self.site.text_codec()?.decode(self, rows, sink)
     }
 
@@ -24,6 +26,8 @@ impl Node<'_> {
             [] => Ok(()),
             &[row] => self.decode_text(row as usize..row as usize + 1, sink),
             _ => {
+                #[cfg(test)]
+                super::work::count(self, rows.len());
                 self.site.text_codec()?.pick(self, rows, sink)
             }
         }

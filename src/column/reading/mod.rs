@@ -11,4 +11,6 @@ mod gather;
 mod numbers;
 mod order;
 mod strings;
+#[cfg(test)]
+mod tests;
 mod validity;
