@@ -9,7 +9,7 @@ use crate::common::try_alloc;
 /// Bytes that have been read and not yet used.
 pub struct Inbox<R> {
     pub inner: R,
-    read_ahead: usize,
+    pub read_ahead: usize,
     bytes: Vec<u8>,
     start: usize,
     end: usize,

@@ -8,7 +8,7 @@ use lanepack::lz4::{self, Compressor};
 use lanepack::{Error, Isa};
 use sha2::{Digest, Sha256};
 
-use crate::allocation::allocated;
+use crate::allocator::allocated;
 use crate::data::{self, Random};
 use crate::liblz4_frame::{self, Preferences};
 use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
@@ -473,4 +473,13 @@ fn the_lz4_command_agrees_under_its_options() {
     assert!(decode(&lz4("-l", &long), &Decoder::new()).unwrap() == long, "two legacy blocks");
     assert!(lz4("-d", &frame::compress(&text).unwrap()) == text);
     std::fs::remove_dir_all(folder).unwrap();
+}
+
+#[test]
+fn a_reader_that_turns_to_a_single_frame_loses_no_input() {
+    let text = data::logs(200_000);
+    let frames = frame::compress(&text).unwrap().repeat(2);
+    let mut reader = Reader::new(&frames[..]);
+    reader.read_exact(&mut [0; 10]).unwrap();
+    assert!(read_all(reader.single_frame()).unwrap() == text[10..]);
 }

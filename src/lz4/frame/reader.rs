@@ -43,10 +43,12 @@ impl<R: Read> Reader<R> {
     }
 
     /// Ends after the first frame, and reads no byte past it, for a frame that lies among other data.
-    /// Skippable frames before it are skipped. Call it before reading.
+    /// Skippable frames before it are skipped. Call it before reading, as earlier reads may have gone
+    /// past the frame. To read frame by frame, make a reader of `&mut stream` for each.
     #[must_use]
-    pub fn single_frame(self) -> Self {
-        Self { inbox: Inbox::new(self.inbox.inner, 0), single_frame: true, ..self }
+    pub fn single_frame(mut self) -> Self {
+        self.inbox.read_ahead = 0;
+        Self { single_frame: true, ..self }
     }
 
     /// The decoder, which knows the latest frame's header.
