@@ -12,7 +12,7 @@ use lanepack::clickhouse::{
 use lanepack::{Error, Integer, Isa};
 use proptest::prelude::*;
 
-use crate::allocation::allocated;
+use crate::allocator::allocated;
 use crate::clickhouse_frames::{block, frame};
 use crate::data::{self, Random, truncate};
 use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
@@ -174,23 +174,26 @@ proptest! {
 macro_rules! typed_round_trip {
     ($codec:expr, $module:ident, $values:expr) => {
         for codec in Isa::supported().map(|isa| $codec.with_isa(isa)) {
-            let (values, bytes) = ($values, codec.encode($values).unwrap());
-            assert!(
-                bytes.len() <= $module::max_encoded_len::<T>(values.len())
-                    && bytes == $codec.encode(values).unwrap()
-            );
+            let values = $values;
+            let bytes = codec.encode(values).unwrap();
+            assert!(bytes.len() <= $module::max_encoded_len::<T>(values.len()));
+            assert!(bytes == $codec.encode(values).unwrap());
             assert_eq!(
                 cast_slice::<T, u8>(&codec.decode(&bytes).unwrap()),
                 cast_slice::<T, u8>(values),
                 "{}",
                 stringify!($module)
             );
-            assert_eq!(codec.encode_into(values, &mut vec![0; bytes.len()]), Ok(bytes.len()));
+            let mut written = vec![0xee; bytes.len()];
+            assert_eq!(codec.encode_into(values, &mut written), Ok(bytes.len()));
+            assert!(written == bytes);
             assert_eq!(
                 codec.encode_into(values, &mut vec![0; bytes.len() - 1]),
                 Err(Error::OutputTooSmall { capacity: bytes.len() - 1 })
             );
-            assert_eq!(codec.decode_into(&bytes, &mut values.to_vec()), Ok(values.len()));
+            let mut decoded = Random(1).values::<T>(values.len(), 64);
+            assert_eq!(codec.decode_into(&bytes, &mut decoded), Ok(values.len()));
+            assert_eq!(cast_slice::<T, u8>(&decoded), cast_slice::<T, u8>(values));
         }
     };
 }

@@ -3,7 +3,7 @@
 use lanepack::Error;
 use lanepack::lz4::{self, frame, hadoop, parquet_legacy, size_prefixed};
 
-use crate::allocation::allocated;
+use crate::allocator::allocated;
 use crate::data::{self, Random};
 use crate::lz4_block::inputs;
 
@@ -17,7 +17,9 @@ fn size_prefixed_blocks_agree_with_lz4_flex() {
                 .unwrap()
                 == input
         );
-        assert_eq!(size_prefixed::compress_into(&input, &mut vec![0; ours.len()]), Ok(ours.len()));
+        let mut written = vec![0xee; ours.len()];
+        assert_eq!(size_prefixed::compress_into(&input, &mut written), Ok(ours.len()));
+        assert!(written == ours);
         let mut dst = vec![0xee; input.len() + 70];
         assert_eq!(size_prefixed::decompress_into(&ours, &mut dst), Ok(input.len()));
         assert!(dst == [input, vec![0xee; 70]].concat());
@@ -56,7 +58,9 @@ fn hadoop_round_trips() {
     for input in inputs().into_iter().chain([Random(1).bytes(600_000)]) {
         let bytes = hadoop::compress(&input).unwrap();
         assert!(hadoop::decompress(&bytes, input.len()).unwrap() == input);
-        assert_eq!(hadoop::compress_into(&input, &mut vec![0; bytes.len()]), Ok(bytes.len()));
+        let mut written = vec![0xee; bytes.len()];
+        assert_eq!(hadoop::compress_into(&input, &mut written), Ok(bytes.len()));
+        assert!(written == bytes);
         let mut dst = vec![0; input.len()];
         assert_eq!(hadoop::decompress_into(&bytes, &mut dst), Ok(input.len()));
         assert!(dst == input);

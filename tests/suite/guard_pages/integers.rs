@@ -30,12 +30,15 @@ fn integer_kernels_stay_inside_their_buffers<T: Integer>() {
                     let expected = $module::encode(values);
                     let bytes = packed.room(expected.len(), side);
                     assert_eq!(codec.encode_into(values, bytes), Ok(expected.len()));
+                    assert_eq!(bytes, expected);
                     let decoded = output.room::<T>(len, side);
                     assert_eq!(codec.decode_into(bytes, decoded), Ok(len));
                     assert_eq!(decoded, values);
                     let bad = damaged(&expected, &mut random);
                     let outcome = codec.decode_into(packed.holding(&bad, side), decoded);
-                    assert_eq!(outcome, $module::decode_into(&bad, &mut values.to_vec()));
+                    let mut plain = vec![T::default(); len];
+                    let expected = $module::decode_into(&bad, &mut plain);
+                    assert_eq!(outcome.map(|len| &decoded[..len]), expected.map(|len| &plain[..len]));
                 )*};
             }
             check!(bitpack, frame_of_reference, delta);
