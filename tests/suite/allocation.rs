@@ -1,50 +1,12 @@
 //! Promises about allocation, held by counting it.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
-use lanepack::Isa;
 #[cfg(has_lz4)]
 use lanepack::lz4;
 #[cfg(has_bitpack)]
 use lanepack::{bitpack, delta, frame_of_reference};
 
+use crate::allocator::allocated;
 use crate::data::{self, Random};
-
-thread_local!(static REQUESTED: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-// SAFETY: the system allocator does the work.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        REQUESTED.set(REQUESTED.get().wrapping_add(layout.size()));
-        // SAFETY: the contract is the same.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: the contract is the same.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-/// The bytes that `work` asks the allocator for, in total.
-pub fn allocated(work: impl FnOnce()) -> usize {
-    // The first detection reads the environment.
-    let _ = Isa::detect();
-    let before = REQUESTED.get();
-    work();
-    REQUESTED.get().wrapping_sub(before)
-}
-
-#[test]
-fn the_counter_counts() {
-    assert_eq!(allocated(|| drop(std::hint::black_box(vec![1u8; 100]))), 100);
-}
 
 #[test]
 #[cfg(has_lz4)]

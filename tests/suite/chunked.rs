@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use lanepack::Error;
 use lanepack::chunked::{Algorithm, Decoder, Encoder, Info, Reader, Writer};
 
-use crate::allocation::allocated;
+use crate::allocator::allocated;
 use crate::data::{self, Random};
 use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
 use crate::support::damaged;

@@ -4,7 +4,7 @@ use lanepack::Error;
 use lanepack::lz4::{self, Compressor, Decompressor};
 use proptest::prelude::*;
 
-use crate::allocation::allocated;
+use crate::allocator::allocated;
 use crate::data::{self, Random};
 use crate::liblz4;
 use crate::lz4_block::{inputs, random_block};

@@ -9,6 +9,9 @@
 mod columns;
 #[path = "../../benches/support/clickhouse_frames.rs"]
 mod clickhouse_frames;
+#[cfg(has_column)]
+#[path = "../../benches/support/column_reads.rs"]
+mod column_reads;
 #[path = "../../benches/support/data.rs"]
 mod data;
 #[path = "../../benches/support/liblz4.rs"]
@@ -21,6 +24,7 @@ mod sequences;
 mod support;
 
 mod allocation;
+mod allocator;
 #[cfg(has_bitpack)]
 mod bitpack;
 #[cfg(has_chunked)]
@@ -42,6 +46,8 @@ mod lz4_compressor;
 mod lz4_envelopes;
 #[cfg(has_lz4)]
 mod lz4_frame;
+#[cfg(has_all_modules)]
+mod out_of_memory;
 #[cfg(has_bitpack)]
 mod slices;
 mod streams;

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::{env, fs};
 
+use lanepack::Error;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::data::{self, Random};
@@ -46,6 +47,14 @@ pub fn corpus(folder: &str) -> Vec<(String, Vec<u8>)> {
     let files = data::data_files(folder).expect("LANEPACK_DATA must name the data folder");
     assert!(!files.is_empty());
     files
+}
+
+/// The error without the segment or chunk that it names.
+pub fn root_cause(error: Error) -> Error {
+    match error {
+        Error::Segment { cause, .. } | Error::Chunk { cause, .. } => *cause,
+        _ => error,
+    }
 }
 
 /// A copy of `bytes` with one to three of them changed.

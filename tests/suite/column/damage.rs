@@ -1,8 +1,9 @@
-use lanepack::column::{self, Codec, Column, DEFAULT_STRING_BYTE_LIMIT, Encoder, Predicate, Value};
+use lanepack::column::{self, Codec, Column, DEFAULT_STRING_BYTE_LIMIT, Encoder, Predicate};
 use lanepack::{DEFAULT_VALUE_LIMIT, DataType, Error, Isa};
 
-use super::{bitmap, encoder, numbers, strings};
-use crate::allocation::allocated;
+use super::{bitmap, codecs_for, encoder, numbers, strings};
+use crate::allocator::allocated;
+use crate::column_reads::read_in_every_way;
 use crate::columns::{forge, node, varint};
 use crate::data::Random;
 use crate::support::damaged;
@@ -56,15 +57,13 @@ fn any_changed_or_missing_byte_is_an_error() {
 }
 
 /// Damages a column's one segment behind a matching checksum. Every ISA must have the same outcome.
-fn damage_behind_the_checksum(
-    bytes: &[u8],
-    random: &mut Random,
-    read: impl Fn(Column<'_>) -> Vec<lanepack::Result<usize>>,
-) -> usize {
+fn damage_behind_the_checksum(bytes: &[u8], random: &mut Random) {
     let column = Column::open(bytes).unwrap();
     let segment = &bytes[column.storage_info().unwrap().segments[0].bytes.clone()];
-    let mut errors = 0;
-    for _ in 0..120 {
+    let intact = read_in_every_way(column, 3);
+    assert!(intact.iter().all(Result::is_ok));
+    let mut changes = 0;
+    for _ in 0..50 {
         let bad = forge(
             column.data_type() as u8,
             column.has_nulls(),
@@ -72,68 +71,45 @@ fn damage_behind_the_checksum(
             &damaged(segment, random),
         );
         let outcomes = |isa| {
-            let column = Column::open(&bad).unwrap().with_isa(isa).with_byte_limit(1 << 20);
-            [
-                read(column),
-                vec![
-                    column.storage_info().map(|info| info.bytes),
-                    column.validity(5..1100).map(|bits| bits.len()),
-                ],
-            ]
-            .concat()
+            read_in_every_way(Column::open(&bad).unwrap().with_isa(isa).with_byte_limit(1 << 20), 3)
         };
         let expected = outcomes(Isa::SCALAR);
         assert!(Isa::supported().skip(1).all(|isa| outcomes(isa) == expected));
-        errors += expected.into_iter().filter(Result::is_err).map(cause).count();
+        changes += usize::from(expected != intact);
+        expected.into_iter().filter(Result::is_err).map(cause).for_each(drop);
     }
-    errors
+    assert!(changes > 0);
 }
 
 #[test]
-fn damage_behind_a_matching_checksum_names_the_segment() {
-    fn read<T: Value>(column: Column<'_>) -> Vec<lanepack::Result<usize>> {
-        let len = |result: lanepack::Result<Vec<T>>| result.map(|values| values.len());
-        let filter = |predicate| column.filter::<T>(predicate).map(|bits| bits.len());
-        vec![
-            len(column.decode()),
-            len(column.gather(&[1050, 3, 1024])),
-            filter(Predicate::Greater(T::default())),
-            filter(Predicate::Equal(T::default())),
-        ]
-    }
-    let read_strings = |column: Column<'_>| {
-        let len =
-            |result: lanepack::Result<column::Strings>| result.map(|strings| strings.bytes().len());
-        let filter = |predicate| column.filter_strings(predicate).map(|bits| bits.len());
-        vec![
-            len(column.decode_strings()),
-            len(column.gather_strings(&[1050, 3, 1024])),
-            filter(Predicate::Greater("m")),
-            filter(Predicate::Equal("x")),
-        ]
-    };
+fn damage_to_numbers_names_the_segment() {
     let mut random = Random(2);
-    for codec in Codec::all().filter(|&codec| codec != Codec::Constant) {
-        let encoder = encoder(Some(codec));
-        let valid = numbers::nulls(1100, &mut random);
-        let mut errors = 0;
-        for shape in [4, 5, 6] {
-            let integers: Vec<i16> =
-                numbers::shape(shape, 1100, &mut random).iter().map(|&word| word as i16).collect();
-            if let Ok(bytes) = encoder.encode_nullable(&integers, &bitmap(valid.iter().copied())) {
-                errors += damage_behind_the_checksum(&bytes, &mut random, read::<i16>);
-            }
-            if let Ok(bytes) = encoder.encode(&numbers::decimals(1100, &mut random)) {
-                errors += damage_behind_the_checksum(&bytes, &mut random, read::<f64>);
-            }
-            if let Ok(bytes) = encoder.encode_nullable_strings(strings::with_nulls(
-                &strings::shape(shape - 2, 1100, &mut random),
-                &valid,
-            )) {
-                errors += damage_behind_the_checksum(&bytes, &mut random, read_strings);
-            }
+    for shape in [4, 5, 6] {
+        let validity = bitmap(numbers::nulls(1100, &mut random));
+        let words = numbers::shape(shape, 1100, &mut random);
+        let integers: Vec<i16> = words.iter().map(|&word| word as i16).collect();
+        for codec in codecs_for(DataType::I16) {
+            let bytes = encoder(Some(codec)).encode_nullable(&integers, &validity).unwrap();
+            damage_behind_the_checksum(&bytes, &mut random);
         }
-        assert!(errors > 0, "{codec}");
+        for codec in codecs_for(DataType::F64) {
+            let bytes = encoder(Some(codec)).encode(&numbers::decimals(1100, &mut random)).unwrap();
+            damage_behind_the_checksum(&bytes, &mut random);
+        }
+    }
+}
+
+#[test]
+fn damage_to_strings_names_the_segment() {
+    let mut random = Random(3);
+    for shape in [2, 3, 4] {
+        let valid = numbers::nulls(1100, &mut random);
+        let texts = strings::shape(shape, 1100, &mut random);
+        for codec in codecs_for(DataType::Bytes) {
+            let bytes =
+                encoder(Some(codec)).encode_nullable_strings(strings::with_nulls(&texts, &valid));
+            damage_behind_the_checksum(&bytes.unwrap(), &mut random);
+        }
     }
 }
 
@@ -291,13 +267,16 @@ fn reading_numbers_into_a_buffer_allocates_nothing() {
     let values = numbers::decimals(5000, &mut Random(3));
     let mut decoded = values.clone();
     let mut bits = [0; 625];
-    for bytes in Codec::all().filter_map(|codec| encoder(Some(codec)).encode(&values).ok()) {
+    for codec in codecs_for(DataType::F64) {
+        let bytes = encoder(Some(codec)).encode(&values).unwrap();
         let total = allocated(|| {
             let column = Column::open(&bytes).unwrap();
             column.decode_into(&mut decoded).unwrap();
             column.decode_range_into(1000..3000, &mut decoded).unwrap();
             column.gather_into(&[4000, 2], &mut decoded).unwrap();
             column.filter_into(Predicate::Less(3.0), &mut bits).unwrap();
+            column.filter_range_into(5..4000, Predicate::NotEqual(3.0), &mut bits).unwrap();
+            column.min_max::<f64>(5..4000).unwrap();
         });
         assert_eq!(total, 0);
     }

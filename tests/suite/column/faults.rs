@@ -157,6 +157,20 @@ fn every_byte_value_survives() {
 }
 
 #[test]
+fn an_escaped_byte_does_not_end_its_neighbour() {
+    // Rare bytes at both ends of short strings, which a reader finds among their neighbours' codes.
+    let mut random = Random(4);
+    let words = ["north", "east", "south", "west"];
+    let mut next = |row: usize| {
+        let rare =
+            [vec![0xff; 1 + row % 3], random.bytes(1), vec![]][random.below(40).min(2)].clone();
+        [&rare[..], words[row % 4].as_bytes(), row.to_string().as_bytes(), &rare].concat()
+    };
+    let strings: Vec<_> = (0..6000).map(&mut next).collect();
+    check_strings(encoder(Some(Codec::Fsst)), &some(&strings)).unwrap();
+}
+
+#[test]
 fn values_crafted_against_the_hash_stay_correct() {
     // The multiplier's inverse sends them all to one slot.
     let colliding = |index: u64| {

@@ -1,16 +1,38 @@
 //! Columns. `check_numbers` and `check_strings` hold every way of reading against the plain values.
 
+mod builder;
 mod damage;
 mod faults;
+mod limits;
+mod number_checks;
 mod numbers;
+mod scanner;
 mod sizes;
+mod string_checks;
 mod strings;
 
-use bytemuck::{NoUninit, cast_slice};
-use lanepack::column::{Codec, Column, Encoder, Predicate, Strings, Value};
-use lanepack::{Error, Isa};
+use std::ops::Range;
 
+use lanepack::column::{Batch, Codec, Column, Encoder, Predicate};
+use lanepack::{DataType, Error, Isa};
+
+use self::number_checks::check_numbers;
+use self::string_checks::check_strings;
 use crate::data::Random;
+
+/// The codecs that hold any values of a type. `Constant` is not among them.
+pub fn codecs_for(data_type: DataType) -> Vec<Codec> {
+    use Codec::*;
+    let shared = [Uncompressed, RunLength, Dictionary];
+    let numbers = [Packed, BitPacking, FrameOfReference, Delta, DeltaVarint];
+    match data_type {
+        DataType::Bytes => [&shared[..], &[Fsst, Prefix, Lz4]].concat(),
+        DataType::F32 | DataType::F64 => {
+            [&shared[..], &numbers, &[Alp, AlpRd, Chimp128, Patas]].concat()
+        }
+        _ => [&shared[..], &numbers].concat(),
+    }
+}
 
 /// Automatic choice, and then each codec.
 fn choices() -> impl Iterator<Item = Option<Codec>> {
@@ -36,13 +58,25 @@ fn passes<T: PartialOrd>(predicate: &Predicate<T>, value: T) -> bool {
         Predicate::Greater(other) => value > *other,
         Predicate::GreaterOrEqual(other) => value >= *other,
         Predicate::Between(low, high) => *low <= value && value <= *high,
+        Predicate::NotEqual(other) => value != *other,
+        Predicate::IsNull => false,
         _ => unreachable!("a predicate without a test"),
     }
 }
 
-fn predicates<T: Copy>(a: T, b: T) -> [Predicate<T>; 7] {
+fn predicates<T: Copy>(a: T, b: T) -> [Predicate<T>; 9] {
     use Predicate::*;
-    [Equal(a), Less(a), LessOrEqual(b), Greater(b), GreaterOrEqual(a), Between(a, b), Between(b, a)]
+    [
+        Equal(a),
+        Less(a),
+        LessOrEqual(b),
+        Greater(b),
+        GreaterOrEqual(a),
+        Between(a, b),
+        Between(b, a),
+        NotEqual(b),
+        IsNull,
+    ]
 }
 
 /// Rows at and beside block, restart and segment boundaries, and some others.
@@ -73,13 +107,54 @@ fn interesting_rows(len: usize) -> Vec<usize> {
         .collect()
 }
 
-fn ranges(rows: &[usize], len: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+fn ranges(rows: &[usize], len: usize) -> impl Iterator<Item = Range<usize>> {
     rows.iter()
         .enumerate()
         .map(move |(index, &start)| {
             start..len.min(start + [0, 1, 2, 1024, 1023, 1500, 40][index % 7])
         })
         .chain([0..len, len..len])
+}
+
+/// Lists of rows to gather: a few, many in order, and many in no order and with repeats.
+fn row_lists(rows: &[usize], len: usize) -> [Vec<usize>; 3] {
+    let mut random = Random(len as u64);
+    let shuffled = (0..len.min(300)).map(|_| random.below(len)).collect();
+    [rows.to_vec(), (0..len).step_by(1 + len / 200).collect(), shuffled]
+}
+
+/// Scans to try, each with its rows and its batch length.
+fn scans(len: usize) -> [(Range<usize>, usize); 3] {
+    [(0..len, 1024), (len.min(5)..len, 700), (len / 2..len.min(len / 2 + 40), 7)]
+}
+
+/// Checks that `batch` goes on where `rows` begin, and takes its rows from them.
+fn take_batch(batch: &Batch<'_>, rows: &mut Range<usize>, valid: &[bool]) -> Range<usize> {
+    assert!(batch.rows.start == rows.start && !batch.rows.is_empty() && batch.rows.end <= rows.end);
+    rows.start = batch.rows.end;
+    let valid = &valid[batch.rows.clone()];
+    let expected = valid.contains(&false).then(|| bitmap(valid.iter().copied()));
+    assert_eq!(batch.validity, expected.as_deref());
+    batch.rows.clone()
+}
+
+fn check_validity(column: &Column<'_>, valid: &[bool], rows: &[usize]) {
+    assert_eq!(column.len(), valid.len());
+    assert_eq!(column.has_nulls(), valid.contains(&false));
+    assert_eq!(column.verify(), Ok(()));
+    for range in ranges(rows, valid.len()) {
+        let valid = &valid[range.clone()];
+        assert_eq!(column.validity(range.clone()).unwrap(), bitmap(valid.iter().copied()));
+        assert_eq!(column.null_count(range), Ok(valid.iter().filter(|&&valid| !valid).count()));
+    }
+    for rows in row_lists(rows, valid.len()) {
+        assert_eq!(
+            column.gather_validity(&rows).unwrap(),
+            bitmap(rows.iter().map(|&row| valid[row]))
+        );
+    }
+    let segments = column.storage_info().unwrap().segments;
+    assert_eq!(segments.iter().map(|segment| segment.values.rows).sum::<usize>(), valid.len());
 }
 
 /// The bytes that every ISA must write, or `None` if the codec does not apply.
@@ -97,152 +172,20 @@ fn encode_on_every_isa(
         .ok()
 }
 
-fn check_validity(column: &Column<'_>, valid: &[bool], rows: &[usize]) {
-    assert_eq!(
-        (column.len(), column.has_nulls(), column.verify()),
-        (valid.len(), valid.contains(&false), Ok(()))
-    );
-    for range in ranges(rows, valid.len()) {
-        assert_eq!(column.validity(range.clone()).unwrap(), bitmap(valid[range].iter().copied()));
-    }
-    assert_eq!(column.gather_validity(rows).unwrap(), bitmap(rows.iter().map(|&row| valid[row])));
-    assert_eq!(
-        column
-            .storage_info()
-            .unwrap()
-            .segments
-            .iter()
-            .map(|segment| segment.values.rows)
-            .sum::<usize>(),
-        valid.len()
-    );
-}
-
-/// Returns the encoded bytes, unless the codec does not apply.
-fn check_numbers<T: Value + NoUninit>(
-    encoder: Encoder,
-    values: &[T],
-    valid: Option<&[bool]>,
-) -> Option<Vec<u8>> {
-    let bytes = encode_on_every_isa(encoder, |encoder| match valid {
-        Some(valid) => encoder.encode_nullable(values, &bitmap(valid.iter().copied())),
-        None => encoder.encode(values),
-    })?;
-    let all_valid = vec![true; values.len()];
-    let rows = interesting_rows(values.len());
-    let valid = valid.unwrap_or(&all_valid);
-    let unaligned = [&[0][..], &bytes].concat();
-    let same = |mut rows: &mut dyn Iterator<Item = usize>, decoded: &[T]| {
-        let mut decoded = decoded.chunks(1);
-        (&mut rows).all(|row| {
-            decoded.next().is_some_and(|value| {
-                !valid[row] || cast_slice::<T, u8>(value) == cast_slice::<T, u8>(&values[row..=row])
-            })
-        }) && decoded.len() == 0
-    };
-    for isa in Isa::supported() {
-        let column = Column::open(&unaligned[1..]).unwrap().with_isa(isa);
-        let context = format!("{encoder:?} on {isa}");
-        check_validity(&column, valid, &rows);
-        assert!(same(&mut (0..values.len()), &column.decode().unwrap()), "{context}");
-        for range in ranges(&rows, values.len()) {
-            let mut decoded = vec![T::default(); range.len() + 9];
-            assert_eq!(column.decode_range_into(range.clone(), &mut decoded), Ok(range.len()));
-            assert_eq!(decoded.split_off(range.len()), [T::default(); 9]);
-            assert!(same(&mut range.clone(), &decoded), "{context}, {range:?}");
-        }
-        for &row in &rows {
-            let value = column.get::<T>(row).unwrap();
-            assert!(
-                value.is_some() == valid[row]
-                    && same(&mut (row..=row), &[value.unwrap_or_default()]),
-                "{context}, row {row}"
-            );
-        }
-        assert!(same(&mut rows.iter().copied(), &column.gather(&rows).unwrap()), "{context}");
-        let mut blocks = column.blocks::<T>().unwrap();
-        let mut next = 0;
-        while let Some((mut rows, decoded)) = blocks.next_block().unwrap() {
-            assert_eq!(std::mem::replace(&mut next, rows.end), rows.start);
-            assert!(same(&mut rows, decoded), "{context}");
-        }
-        assert_eq!(next, values.len());
-        let pick =
-            |index: usize| rows.iter().rev().nth(index).map_or(T::default(), |&row| values[row]);
-        for predicate in [predicates(pick(0), pick(1)), predicates(T::default(), pick(2))].concat()
-        {
-            let expected = bitmap(
-                values.iter().zip(valid).map(|(&value, &valid)| valid && passes(&predicate, value)),
-            );
-            assert!(column.filter(predicate).unwrap() == expected, "{context}, {predicate:?}");
-        }
-    }
-    Some(bytes)
-}
-
-/// Returns the encoded bytes, unless the codec does not apply.
-fn check_strings(encoder: Encoder, strings: &[Option<&[u8]>]) -> Option<Vec<u8>> {
-    let bytes = encode_on_every_isa(encoder, |encoder| {
-        encoder.encode_nullable_strings(strings.iter().copied())
-    })?;
-    let valid: Vec<_> = strings.iter().map(Option::is_some).collect();
-    let rows = interesting_rows(strings.len());
-    let same = |rows: &mut dyn Iterator<Item = usize>, decoded: &Strings| {
-        decoded.iter().eq(rows.map(|row| strings[row].unwrap_or_default()))
-    };
-    for isa in Isa::supported() {
-        let column = Column::open(&bytes).unwrap().with_isa(isa);
-        let context = format!("{encoder:?} on {isa}");
-        check_validity(&column, &valid, &rows);
-        assert!(same(&mut (0..strings.len()), &column.decode_strings().unwrap()), "{context}");
-        let mut appended = Strings::new();
-        ranges(&rows, strings.len()).for_each(|range| {
-            assert_eq!(
-                column.decode_string_range_append(range.clone(), &mut appended),
-                Ok(range.len())
-            )
-        });
-        assert!(same(&mut ranges(&rows, strings.len()).flatten(), &appended), "{context}");
-        assert!(
-            rows.iter().all(|&row| column.get_string(row).unwrap().as_deref() == strings[row]),
-            "{context}"
-        );
-        let gathered: Vec<_> =
-            rows.iter().copied().chain((0..strings.len().min(90)).rev().step_by(3)).collect();
-        assert!(
-            same(&mut gathered.iter().copied(), &column.gather_strings(&gathered).unwrap()),
-            "{context}"
-        );
-        let mut blocks = column.string_blocks().unwrap();
-        let mut next = 0;
-        while let Some((mut rows, decoded)) = blocks.next_block().unwrap() {
-            assert_eq!(std::mem::replace(&mut next, rows.end), rows.start);
-            assert!(same(&mut rows, decoded), "{context}");
-        }
-        assert_eq!(next, strings.len());
-        let pick = |index: usize| {
-            rows.iter().rev().nth(index).and_then(|&row| strings[row]).unwrap_or(b"m")
-        };
-        let equal = [pick(2), pick(3), b"", b"\xff\x01absent"].map(Predicate::Equal);
-        for predicate in predicates(pick(0), pick(1)).into_iter().chain(equal) {
-            let expected = bitmap(
-                strings
-                    .iter()
-                    .map(|string| string.is_some_and(|string| passes(&predicate, string))),
-            );
-            assert!(
-                column.filter_strings(predicate).unwrap() == expected,
-                "{context}, {predicate:?}"
-            );
-        }
-    }
-    Some(bytes)
-}
-
-/// Checks automatic choice and every codec, and returns the codecs that applied.
+/// Checks automatic choice and every codec, and returns the codecs that applied. Exactly those for
+/// the column's type must, and `Constant` may.
 fn check_each_codec(check: impl Fn(Encoder) -> Option<Vec<u8>>) -> Vec<Codec> {
-    assert!(check(Encoder::new()).is_some());
-    Codec::all().filter(|&codec| check(encoder(Some(codec))).is_some()).collect()
+    let bytes = check(Encoder::new()).unwrap();
+    let column = Column::open(&bytes).unwrap();
+    // Without rows there is nothing for a codec to refuse.
+    let expected =
+        if column.is_empty() { Codec::all().collect() } else { codecs_for(column.data_type()) };
+    let applied: Vec<_> =
+        Codec::all().filter(|&codec| check(encoder(Some(codec))).is_some()).collect();
+    for codec in Codec::all().filter(|&codec| codec != Codec::Constant) {
+        assert_eq!(applied.contains(&codec), expected.contains(&codec), "{codec}");
+    }
+    applied
 }
 
 fn some<T: AsRef<[u8]>>(strings: &[T]) -> Vec<Option<&[u8]>> {

@@ -1,13 +1,19 @@
 use bytemuck::{NoUninit, Pod};
-use lanepack::column::{self, Codec, Column, Encoder, Predicate, Value};
-use lanepack::{DataType, Error};
+use lanepack::column::{self, Codec, Column, Encoder, OneOf, Predicate, Value};
+use lanepack::{DataType, Error, Integer, Isa};
 use proptest::prelude::*;
 
-use super::{bitmap, check_each_codec, check_numbers, choices, encoder, passes, predicates};
+use super::{
+    bitmap, check_each_codec, check_numbers, choices, codecs_for, encoder, passes, predicates,
+};
 use crate::data::{Random, truncate};
-use crate::support::{golden, seeded};
+use crate::support::{bits, golden, seeded};
 
 pub const SHAPES: usize = 9;
+
+fn data_type<T: Value>() -> DataType {
+    Column::open(&column::encode::<T>(&[])).unwrap().data_type()
+}
 
 /// Integers of one of the shapes that a codec or a block mode is for.
 pub fn shape(shape: usize, len: usize, random: &mut Random) -> Vec<u64> {
@@ -65,17 +71,59 @@ fn every_codec_holds_every_shape<T: Value + Pod>() {
         let len = [2100, 1024, 1025, 1023, 3000][index % 5];
         let values: Vec<T> = shape(index, len, &mut random).into_iter().map(truncate).collect();
         let valid = (index % 2 == 1).then(|| nulls(len, &mut random));
-        let applied = check_each_codec(|encoder| {
+        check_each_codec(|encoder| {
             check_numbers(encoder.with_segment_rows(2048), &values, valid.as_deref())
         });
-        let float = std::any::type_name::<T>().starts_with('f');
-        assert_eq!(
-            applied.iter().filter(|&&codec| codec != Codec::Constant).count(),
-            if float { 12 } else { 8 }
-        );
     }
 }
 test_each_type!(every_codec_holds_every_shape: u8, u16, u32, u64, i8, i16, i32, i64, f32, f64);
+
+fn sums_are_exact<T: Value + Integer + Pod + Into<i128>>() {
+    let mut random = Random(size_of::<T>() as u64);
+    let extremes = [u64::MAX, 1 << (bits::<T>() - 1), u64::MAX >> (65 - bits::<T>())];
+    let shapes = (0..SHAPES).map(|index| shape(index, 3300, &mut Random(index as u64)));
+    for words in shapes.chain(extremes.map(|word| vec![word; 3300])) {
+        let values: Vec<T> = words.into_iter().map(truncate).collect();
+        let mut valid = nulls(3300, &mut random);
+        valid[..random.below(2) * 2500].fill(true);
+        for codec in codecs_for(data_type::<T>()).into_iter().map(Some).chain([None]) {
+            let encoder = encoder(codec).with_segment_rows(2048);
+            let bytes = encoder.encode_nullable(&values, &bitmap(valid.iter().copied())).unwrap();
+            for (isa, rows) in
+                Isa::supported().flat_map(|isa| [(isa, 0..3300), (isa, 5..2049), (isa, 9..9)])
+            {
+                let expected =
+                    rows.clone().filter(|&row| valid[row]).map(|row| values[row].into()).sum();
+                assert_eq!(
+                    Column::open(&bytes).unwrap().with_isa(isa).sum::<T>(rows),
+                    Ok(expected),
+                    "{codec:?}"
+                );
+            }
+        }
+    }
+}
+test_each_type!(sums_are_exact);
+
+#[test]
+fn the_least_zero_is_the_negative_one() {
+    let bytes = column::encode(&[f64::NAN, 0.0, -0.0, 0.0, -f64::NAN]);
+    let column = Column::open(&bytes).unwrap();
+    let (least, greatest) = column.min_max::<f64>(0..5).unwrap().unwrap();
+    assert_eq!([least.to_bits(), greatest.to_bits()], [1 << 63, 0]);
+    assert_eq!(column.min_max::<f64>(0..1), Ok(None));
+}
+
+#[test]
+fn a_gather_may_list_more_rows_than_the_stack_holds() {
+    let mut random = Random(5);
+    let values = shape(2, 300_000, &mut random);
+    let bytes = column::encode(&values);
+    let rows: Vec<usize> = (0..30_000).map(|_| random.below(values.len())).collect();
+    let mut gathered = vec![0u64; rows.len()];
+    Column::open(&bytes).unwrap().gather_into(&rows, &mut gathered).unwrap();
+    assert!(gathered.into_iter().eq(rows.iter().map(|&row| values[row])));
+}
 
 fn check_any<T: Value + NoUninit>(values: &[T], random: &mut Random) {
     let valid = (random.below(2) == 0).then(|| nulls(values.len(), random));
@@ -102,8 +150,16 @@ proptest! {
 
 fn check_filters<T: Value>(edges: &[T]) {
     let values = [edges, &edges[..3].repeat(400)].concat();
-    for bytes in choices().filter_map(|codec| encoder(codec).encode(&values).ok()) {
+    for codec in codecs_for(data_type::<T>()).into_iter().map(Some).chain([None]) {
+        let bytes = encoder(codec).encode(&values).unwrap();
         let column = Column::open(&bytes).unwrap();
+        for set in edges.windows(2).chain([edges]) {
+            let expected = bitmap(values.iter().map(|value| set.contains(value)));
+            assert!(
+                column.filter_range(0..values.len(), OneOf(set)).unwrap() == expected,
+                "{set:?}"
+            );
+        }
         for predicate in
             edges.iter().flat_map(|&a| edges.iter().flat_map(move |&b| predicates(a, b)))
         {
@@ -179,6 +235,7 @@ fn bad_calls_are_named() {
         column.filter_into(Predicate::Less(1), &mut []),
         Err(Error::OutputTooSmall { capacity: 0 })
     );
+    assert!(matches!(column.filter(Predicate::StartsWith(1)), Err(Error::InvalidArgument { .. })));
     let out_of_range = Error::IndexOutOfRange { index: 3, len: 3 };
     assert_eq!(column.get::<i32>(3), Err(out_of_range.clone()));
     assert_eq!(column.gather::<i32>(&[0, 3, 1, 1, 1]), Err(out_of_range.clone()));
@@ -205,14 +262,12 @@ fn bad_calls_are_named() {
 #[test]
 fn golden_columns_open() {
     fn check<T: Value + NoUninit>(name: &str, values: &[T], valid: &[bool]) {
-        for codec in Codec::all() {
+        for codec in codecs_for(data_type::<T>()).into_iter().chain([Codec::Constant]) {
             let values =
                 if codec == Codec::Constant { &vec![values[0]; values.len()] } else { values };
-            let Ok(fresh) =
-                encoder(Some(codec)).encode_nullable(values, &bitmap(valid.iter().copied()))
-            else {
-                continue;
-            };
+            let fresh = encoder(Some(codec))
+                .encode_nullable(values, &bitmap(valid.iter().copied()))
+                .unwrap();
             let stored = golden(&format!("column_{codec}/v1.{name}"), &fresh);
             let column = Column::open(&stored).unwrap();
             assert_eq!(column.validity(0..valid.len()).unwrap(), bitmap(valid.iter().copied()));
@@ -286,6 +341,8 @@ fn the_types_are_send_and_sync() {
         Encoder::new(),
         column.blocks::<u64>(),
         column.string_blocks(),
+        column.scan(0..1, 1),
+        Encoder::new().builder(DataType::U8),
         column.storage_info(),
         column::Strings::new(),
     );

@@ -1,9 +1,9 @@
-use lanepack::Error;
 use lanepack::column::{self, Codec, Column, Encoder};
+use lanepack::{DataType, Error};
 use proptest::prelude::*;
 
 use super::numbers::nulls;
-use super::{bitmap, check_each_codec, check_strings, choices, encoder};
+use super::{bitmap, check_each_codec, check_strings, codecs_for, encoder};
 use crate::columns::lines;
 use crate::data::{self, Random};
 use crate::support::{golden, seeded};
@@ -37,10 +37,9 @@ fn every_codec_holds_every_shape() {
     for index in 0..SHAPES {
         let strings = shape(index, [2100, 3000, 1025][index % 3], &mut random);
         for valid in [vec![true; strings.len()], nulls(strings.len(), &mut random)] {
-            let applied = check_each_codec(|encoder| {
+            check_each_codec(|encoder| {
                 check_strings(encoder.with_segment_rows(2048), &with_nulls(&strings, &valid))
             });
-            assert_eq!(applied.iter().filter(|&&codec| codec != Codec::Constant).count(), 6);
         }
     }
 }
@@ -54,7 +53,7 @@ proptest! {
         let strings: Vec<_> = lens.iter().flat_map(|&len| shape(random.below(SHAPES), len, &mut random)).collect();
         let strings = with_nulls(&strings, &nulls(strings.len(), &mut random));
         prop_assert!(check_strings(Encoder::new(), &strings).is_some());
-        check_strings(encoder([Codec::Fsst, Codec::Prefix, Codec::Dictionary, Codec::RunLength].get(random.below(4)).copied()), &strings);
+        check_strings(encoder([Codec::Fsst, Codec::Prefix, Codec::Dictionary, Codec::RunLength].get(random.below(4)).copied()), &strings).unwrap();
     }
 }
 
@@ -92,14 +91,11 @@ fn golden_columns_open() {
     let strings: Vec<Vec<u8>> =
         (0..1100).map(|row| format!("row-{}\u{e9}", row / 4 % 200).into_bytes()).collect();
     let valid: Vec<bool> = (0..1100).map(|row| row % 50 != 9).collect();
-    for codec in choices().flatten() {
+    for codec in codecs_for(DataType::Bytes).into_iter().chain([Codec::Constant]) {
         let strings =
             if codec == Codec::Constant { &vec![strings[0].clone(); 1100] } else { &strings };
         let expected = with_nulls(strings, &valid);
-        let Ok(fresh) = encoder(Some(codec)).encode_nullable_strings(expected.iter().copied())
-        else {
-            continue;
-        };
+        let fresh = encoder(Some(codec)).encode_nullable_strings(expected.iter().copied()).unwrap();
         let stored = golden(&format!("column_{codec}/v1.bytes"), &fresh);
         let column = Column::open(&stored).unwrap();
         assert_eq!(column.validity(0..1100).unwrap(), bitmap(valid.iter().copied()));

@@ -1,10 +1,14 @@
-use lanepack::{Isa, column};
+use lanepack::column::{Column, Encoder};
+use lanepack::{DataType, Isa};
 
 use super::{Fenced, SIDES};
-use crate::data::Random;
+use crate::column::codecs_for;
+use crate::column_reads::read_in_every_way;
+use crate::columns::lines;
+use crate::data::{self, Random};
 
 #[test]
-fn columns_stay_inside_their_buffers() {
+fn number_columns_stay_inside_their_buffers() {
     let mut input = Fenced::new();
     let mut output = Fenced::new();
     let mut random = Random(3);
@@ -16,23 +20,32 @@ fn columns_stay_inside_their_buffers() {
             let integers = random.values::<i64>(len, width);
             let values: Vec<f64> =
                 integers.iter().flat_map(|&integer| [integer as f64 / 10.0; 2]).take(len).collect();
-            for bytes in column::Codec::all()
-                .filter_map(|codec| {
-                    column::Encoder::new()
-                        .with_isa(isa)
-                        .with_codec(codec)
-                        .encode(input.holding(&values, side))
-                        .ok()
-                })
-                .collect::<Vec<_>>()
-            {
+            for codec in codecs_for(DataType::F64) {
+                let encoder = Encoder::new().with_isa(isa).with_codec(codec);
+                let bytes = encoder.encode(input.holding(&values, side)).unwrap();
+                let column = Column::open(input.holding(&bytes, side)).unwrap().with_isa(isa);
                 let decoded = output.room::<f64>(len, side);
-                column::Column::open(input.holding(&bytes, side))
-                    .unwrap()
-                    .with_isa(isa)
-                    .decode_into(decoded)
-                    .unwrap();
+                column.decode_into(decoded).unwrap();
                 assert_eq!(decoded, values);
+            }
+        }
+    }
+}
+
+#[test]
+fn string_columns_stay_inside_their_buffers() {
+    let mut input = Fenced::new();
+    let mut random = Random(4);
+    for isa in Isa::supported() {
+        for side in [SIDES, SIDES].concat() {
+            // The noise ends the last string in escapes.
+            let text = [data::prose(100 + random.below(90_000)), random.bytes(3)].concat();
+            for codec in codecs_for(DataType::Bytes) {
+                let encoder = Encoder::new().with_isa(isa).with_codec(codec);
+                let bytes = encoder.encode_strings(lines(input.holding(&text, side))).unwrap();
+                let fenced = Column::open(input.holding(&bytes, side)).unwrap().with_isa(isa);
+                assert!(fenced.decode_strings().unwrap().iter().eq(lines(&text)));
+                assert!(read_in_every_way(fenced, fenced.len() - 1).iter().all(Result::is_ok));
             }
         }
     }

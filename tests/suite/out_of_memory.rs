@@ -1,0 +1,186 @@
+//! Every decoder, with an allocator that fails at each of its requests in turn. One that cannot
+//! survive that aborts the tests.
+
+use std::io::{self, Cursor, Read};
+
+use lanepack::clickhouse::{self, ColumnType};
+use lanepack::column::{Column, Encoder, OneOf, Predicate, Strings};
+use lanepack::{DataType, Error, Result, bitpack, chunked, delta, frame_of_reference, lz4};
+
+use crate::allocator::with_grants;
+use crate::column::codecs_for;
+use crate::columns::lines;
+use crate::data::{self, Random};
+use crate::support::root_cause;
+
+/// Requires the right result or `OutOfMemory` of each run, and returns how many were refused memory.
+#[track_caller]
+fn refusals<R: PartialEq>(decode: impl Fn() -> Result<R>) -> i64 {
+    let expected = decode().unwrap();
+    for grants in 0.. {
+        match with_grants(grants, &decode) {
+            (Ok(result), was_refused) => {
+                assert!(result == expected, "a wrong result after {grants} grants");
+                if !was_refused {
+                    return grants;
+                }
+            }
+            (Err(error), was_refused) => {
+                assert_eq!((root_cause(error), was_refused), (Error::OutOfMemory, true));
+            }
+        }
+    }
+    unreachable!("a decoder makes a finite number of requests")
+}
+
+#[track_caller]
+fn survives<R: PartialEq>(decode: impl Fn() -> Result<R>) {
+    assert!(refusals(decode) > 0, "it never asked for memory");
+}
+
+/// A stream's checksum, taken without allocating.
+fn checksum(reader: io::Result<impl Read>) -> Result<u32> {
+    let read = || {
+        let mut reader = reader?;
+        let mut hasher = crc32fast::Hasher::new();
+        let mut buffer = [0; 1000];
+        while let len @ 1.. = reader.read(&mut buffer)? {
+            hasher.update(&buffer[..len]);
+        }
+        Ok(hasher.finalize())
+    };
+    read().map_err(|error: io::Error| error.downcast().unwrap())
+}
+
+#[test]
+fn lz4_decoders() {
+    let text = data::logs(300_000);
+    let block = lz4::compress(&text).unwrap();
+    survives(|| lz4::decompress(&block, usize::MAX));
+    let prefixed = lz4::size_prefixed::compress(&text).unwrap();
+    survives(|| lz4::size_prefixed::decompress(&prefixed, usize::MAX));
+    let groups = lz4::hadoop::compress(&text).unwrap();
+    survives(|| lz4::hadoop::decompress(&groups, usize::MAX));
+    for page in [&groups, &block] {
+        survives(|| lz4::parquet_legacy::decompress(page, usize::MAX));
+    }
+    for linked in [false, true] {
+        let frame = lz4::frame::Encoder::new().with_linked_blocks(linked).compress(&text).unwrap();
+        survives(|| lz4::frame::decompress(&frame, usize::MAX));
+        survives(|| checksum(Ok(lz4::frame::Reader::new(&frame[..]))));
+    }
+}
+
+#[test]
+fn integer_decoders() {
+    let values = Random(1).ascending::<u32>(3000, 5);
+    let encoded =
+        [bitpack::encode, frame_of_reference::encode, delta::encode].map(|encode| encode(&values));
+    survives(|| bitpack::decode::<u32>(&encoded[0]));
+    survives(|| frame_of_reference::decode::<u32>(&encoded[1]));
+    survives(|| delta::decode::<u32>(&encoded[2]));
+}
+
+#[test]
+fn clickhouse_decoders() {
+    let values = Random(2).ascending::<u32>(3000, 5);
+    let mut chains = vec!["LZ4", "NONE", "Delta, LZ4", "T64, DoubleDelta, Gorilla"];
+    chains.extend(cfg!(feature = "zstd").then_some("Delta, ZSTD"));
+    for chain in chains {
+        let mut encoder =
+            clickhouse::Encoder::for_column(chain.parse().unwrap(), ColumnType::UInt32).unwrap();
+        let frames = encoder.compress(bytemuck::cast_slice(&values)).unwrap();
+        survives(|| clickhouse::decompress(&frames));
+        survives(|| checksum(Ok(clickhouse::Reader::new(&frames[..]))));
+    }
+    macro_rules! typed {
+        ($($codec:ident),*) => {$(
+            let bytes = clickhouse::$codec::encode(&values).unwrap();
+            survives(|| clickhouse::$codec::decode::<u32>(&bytes));
+        )*};
+    }
+    typed!(delta, double_delta, gorilla, t64);
+}
+
+#[test]
+fn chunked_decoders() {
+    let text = data::logs(100_000);
+    let (data, info) = chunked::Encoder::new().with_chunk_len(1024).compress(&text).unwrap();
+    let stored = info.to_bytes();
+    let info = || chunked::Info::from_bytes(&stored);
+    survives(|| chunked::Decoder::new(info()?)?.decompress(&data, usize::MAX));
+    survives(|| checksum(chunked::Reader::new(Cursor::new(&data), info()?)));
+    survives(|| {
+        let mut part = [0; 50];
+        chunked::Decoder::new(info()?)?.read_at(&data, 1000, &mut part).map(|_| part)
+    });
+}
+
+const ROWS: usize = 3000;
+
+fn shuffled_rows() -> Vec<usize> {
+    (0..1500).map(|index| index * 1237 % ROWS).collect()
+}
+
+#[test]
+fn number_column_readers() {
+    let values: Vec<f64> = (0..ROWS).map(|row| (row / 3 * 37 % 1000) as f64 / 10.0).collect();
+    let validity = Random(3).bytes(ROWS / 8);
+    let rows = shuffled_rows();
+    for codec in codecs_for(DataType::F64) {
+        let bytes = Encoder::new().with_codec(codec).encode_nullable(&values, &validity).unwrap();
+        let column = Column::open(&bytes).unwrap();
+        survives(|| column.decode::<f64>());
+        survives(|| column.gather::<f64>(&rows));
+        survives(|| column.validity(3..ROWS));
+        survives(|| column.gather_validity(&rows));
+        survives(|| column.filter(Predicate::Less(3.0)));
+        survives(|| column.filter_range(3..ROWS, OneOf(&values[..600])));
+        refusals(|| column.min_max::<f64>(3..ROWS));
+        refusals(|| Ok(column.blocks::<f64>()?.next_block()?.map(|(_, values)| values[5])));
+        survives(|| {
+            let mut scanner = column.scan(3..ROWS, 1100)?;
+            let mut read = (Vec::<f64>::new(), Vec::new(), Vec::<f64>::new());
+            scanner.next_values(&mut read.0)?;
+            scanner.next_codes(&mut read.1, &mut read.2)?;
+            Ok(read)
+        });
+    }
+}
+
+#[test]
+fn string_column_readers() {
+    let prose = data::prose(200_000);
+    let lines = lines(&prose);
+    let long = data::logs(1000);
+    let string = |row: usize| match row {
+        7 => Some(&long[..]),
+        _ => (!row.is_multiple_of(11)).then(|| lines[row / 2 * 7 % 900]),
+    };
+    let rows = shuffled_rows();
+    for codec in codecs_for(DataType::Bytes) {
+        let encoder = Encoder::new().with_codec(codec);
+        let bytes = encoder.encode_nullable_strings((0..ROWS).map(string)).unwrap();
+        let column = Column::open(&bytes).unwrap();
+        survives(|| column.decode_strings());
+        survives(|| column.get_string(7));
+        survives(|| column.gather_strings(&rows));
+        survives(|| column.gather_strings(&rows[..50]));
+        for predicate in [Predicate::Less(&long), Predicate::Equal(&long)] {
+            survives(|| column.filter_strings(predicate));
+        }
+        survives(|| column.filter_string_range(3..ROWS, OneOf(&lines[..100])));
+        survives(|| column.min_max_strings(7..8));
+        survives(|| column.min_max_strings(3..ROWS));
+        survives(|| {
+            Ok(column.string_blocks()?.next_block()?.map(|(_, strings)| strings.bytes().len()))
+        });
+        survives(|| {
+            let mut scanner = column.scan(3..ROWS, 1100)?;
+            let mut read = (Strings::new(), Vec::new(), Strings::new());
+            scanner.next_strings(&mut read.0)?;
+            scanner.next_string_codes(&mut read.1, &mut read.2)?;
+            Ok(read)
+        });
+    }
+}
