@@ -38,7 +38,8 @@ lanepack_fuzz::target!(lanepack_fuzz::seeds::texts_with_settings(), |input: &[u8
     if settings & 4 != 0 {
         encoder = encoder.with_max_compressed_len(400);
     }
-    let (data, info) = encoder.compress(&text[..text.len().min(1500)]).unwrap();
+    let text = &text[..text.len().min(1500)];
+    let (data, info) = encoder.compress(text).unwrap();
     let mut parts = [data, info.to_bytes()];
     let part = &mut parts[usize::from(settings & 8 != 0)];
     for &[low, high, byte] in changes.as_chunks().0 {
@@ -47,6 +48,6 @@ lanepack_fuzz::target!(lanepack_fuzz::seeds::texts_with_settings(), |input: &[u8
     }
     let [data, info] = parts;
     let decoded = Info::from_bytes(&info).ok().and_then(|info| read(&info, data));
-    assert!(changes.len() >= 3 || decoded.is_some_and(|decoded| text.starts_with(&decoded)));
+    assert!(changes.len() >= 3 || decoded.as_deref() == Some(text));
     drop(Info::from_bytes(input));
 });

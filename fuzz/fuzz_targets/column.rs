@@ -1,10 +1,10 @@
 #![no_main]
 
-use lanepack::column::Encoder;
-use lanepack_fuzz::column_codec::{read_everything, round_trip};
+use lanepack_fuzz::column_codec::read_everything;
+use lanepack_fuzz::column_values::round_trip;
 
 // The container as it is, and automatic choice.
-lanepack_fuzz::target!(lanepack_fuzz::seeds::golden("column_"), |input: &[u8]| {
+lanepack_fuzz::target!(lanepack_fuzz::seeds::columns("column_"), |input: &[u8]| {
     read_everything(input);
-    round_trip(Encoder::new().with_segment_rows(2048), input);
+    round_trip(None, input);
 });

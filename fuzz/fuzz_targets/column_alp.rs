@@ -2,6 +2,6 @@
 
 use lanepack::column::Codec;
 
-lanepack_fuzz::target!(lanepack_fuzz::seeds::golden("column_alp"), |input: &[u8]| {
+lanepack_fuzz::target!(lanepack_fuzz::seeds::columns("column_alp"), |input: &[u8]| {
     lanepack_fuzz::column_codec::fuzz(Codec::Alp, input)
 });

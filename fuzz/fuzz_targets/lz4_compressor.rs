@@ -6,8 +6,9 @@ use lanepack_fuzz::liblz4;
 lanepack_fuzz::target!(lanepack_fuzz::seeds::texts_with_settings(), |input: &[u8]| {
     let &[settings, split, ref text @ ..] = input else { return };
     let (dictionary, text) = text.split_at(text.len() * usize::from(split) / 256);
+    // The low four bits reach every level, and some above the last.
     let mut compressor = Compressor::new()
-        .with_level(settings % 12)
+        .with_level(settings % 16)
         .with_fast_decoding(settings & 16 != 0)
         .with_acceleration((settings / 32).into());
     compressor.set_dictionary(dictionary);

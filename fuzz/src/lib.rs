@@ -4,6 +4,9 @@
 #[path = "../../benches/support/clickhouse_frames.rs"]
 mod clickhouse_frames;
 #[cfg(feature = "column")]
+#[path = "../../benches/support/column_reads.rs"]
+mod column_reads;
+#[cfg(feature = "column")]
 #[path = "../../benches/support/columns.rs"]
 pub mod columns;
 #[path = "../../benches/support/data.rs"]
@@ -19,6 +22,8 @@ pub mod liblz4_frame;
 pub mod clickhouse_codec;
 #[cfg(feature = "column")]
 pub mod column_codec;
+#[cfg(feature = "column")]
+pub mod column_values;
 pub mod seeds;
 
 use std::fmt::Debug;

@@ -55,6 +55,17 @@ pub fn texts_with_settings() -> Vec<Vec<u8>> {
     seeds
 }
 
+/// Stored columns, and values of each type to encode.
+pub fn columns(prefix: &str) -> Vec<Vec<u8>> {
+    let prices = (0..300).flat_map(|row| (f64::from(row * row % 97) / 10.0).to_le_bytes());
+    let words = data::prose(1500).into_iter().map(|byte| if byte == b' ' { b',' } else { byte });
+    let mut seeds = golden(prefix);
+    for values in [prices.collect(), words.collect(), data::runs(1200, 8)] {
+        seeds.extend((0..7).chain(200..207).map(|tag| [&[tag, 100], &values[..]].concat()));
+    }
+    seeds
+}
+
 #[cfg(feature = "lz4")]
 pub fn lz4_blocks() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
