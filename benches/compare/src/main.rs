@@ -16,6 +16,7 @@ mod job;
 
 mod clickhouse;
 mod column;
+mod column_parts;
 mod lz4;
 mod lz4_tools;
 mod packing;
@@ -57,6 +58,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("column-decode", column::decode),
     ("column-encode", column::encode),
     ("column-filter", column::filter),
+    ("column-parts", column_parts::parts),
     ("column-scale", scale::scale),
     ("tpch", scale::tpch),
     ("clickhouse", clickhouse::decode),
