@@ -94,34 +94,25 @@ impl Symbols {
         self.up_to
     }
 
-    /// Appends where the codes for each of `wanted` start and end, without decoding any. Where the
+    /// Writes where the codes for each of `wanted` start and end, without decoding any. Where the
     /// wanted bytes do not start and end with a symbol, that is some range within the group.
-    pub fn find(
-        &self,
-        isa: Isa,
-        codes: &[u8],
-        wanted: &[Wanted],
-        found: &mut Output<'_, [usize; 2]>,
-    ) {
-        // SAFETY: `isa` is supported.
-        unsafe {
-            with_vector!(
-                isa,
-                |V| found.extend_map(
-                    wanted,
-                    #[inline(always)]
-                    |wanted| {
-                        kernels::generic::symbols::find::<V>(self, codes, wanted)
-                            .unwrap_or_else(|| self.find_singly(codes, wanted))
+    pub fn find(&self, isa: Isa, codes: &[u8], wanted: &[Wanted], found: &mut [[usize; 2]]) {
+        for (wanted, found) in wanted.chunks(BATCH).zip(found.chunks_mut(BATCH)) {
+            // SAFETY: `isa` is supported.
+            unsafe {
+                with_vector!(
+                    isa,
+                    |V| kernels::generic::symbols::find::<V>(self, codes, wanted, found),
+                    for (&wanted, found) in wanted.iter().zip(found) {
+                        *found = self.find_singly(codes, wanted);
                     }
-                ),
-                found.extend_map(wanted, |wanted| self.find_singly(codes, wanted))
-            );
+                );
+            }
         }
     }
 
     #[inline(never)]
-    fn find_singly(&self, codes: &[u8], wanted: Wanted) -> [usize; 2] {
+    pub(super) fn find_singly(&self, codes: &[u8], wanted: Wanted) -> [usize; 2] {
         let mut at = wanted.start;
         let mut done = 0;
         let mut advance_to = |bytes: usize| {

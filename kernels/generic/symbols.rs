@@ -69,8 +69,13 @@ pub unsafe fn store<V: Vector>(symbols: &Symbols, groups: &[[u16; GROUP]], to: *
     written
 }
 
-/// [`Symbols::find`] a vector of codes at a time. It returns `None` where only the scalar code will do:
-/// near an end of `codes`, and around an escaped 255.
+/// Lengths and positions below this fit 32 bits when they are added.
+const SEARCH_LIMIT: usize = 1 << 30;
+
+/// [`Symbols::find`] for at most a batch, into as many slots of `found`.
+///
+/// How many vectors a search takes cannot be predicted. So each round takes one step in every search
+/// that is left, and no branch depends on the codes.
 ///
 /// # Safety
 /// The CPU supports `V`.
@@ -78,57 +83,102 @@ pub unsafe fn store<V: Vector>(symbols: &Symbols, groups: &[[u16; GROUP]], to: *
 pub unsafe fn find<V: Vector>(
     symbols: &Symbols,
     codes: &[u8],
-    wanted: Wanted,
-) -> Option<[usize; 2]> {
-    const SIGN: u8 = 0x80;
-    // SAFETY: the caller guarantees `V`. Each load is from a slice that is checked to hold it.
-    unsafe {
-        let escape = V::splat(ESCAPE);
-        let one = V::splat(1u8);
-        let sign = V::splat(SIGN);
-        let last_byte = V::splat(15u8);
-        let thresholds = symbols.up_to().map(|shorter| V::splat(shorter ^ SIGN));
+    wanted: &[Wanted],
+    found: &mut [[usize; 2]],
+) {
+    // A search is its index, the next code, and the decoded bytes from there to either end of its range.
+    let mut scratch = Scratch::<[u32; 4], BATCH>::new();
+    let searches = scratch.fill(
+        #[inline(always)]
+        |searches| {
+            for (index, (&wanted, found)) in wanted.iter().zip(&mut *found).enumerate() {
+                let Wanted { start, end, skip, len } = wanted;
+                let has_margins =
+                    0 < start && start <= end && end.saturating_add(V::BYTES) <= codes.len();
+                if has_margins && (end | skip | len) < SEARCH_LIMIT && codes[start - 1] != ESCAPE {
+                    *found = [start; 2];
+                    searches.extend(&[[index, start, skip, skip + len].map(|field| field as u32)]);
+                } else {
+                    *found = symbols.find_singly(codes, wanted);
+                }
+            }
+        },
+    );
+    // SAFETY: the caller guarantees `V`.
+    let thresholds = symbols.up_to().map(|shorter| unsafe { V::splat(shorter ^ SIGN) });
+    let mut left = searches.len();
+    while left > 0 {
+        let mut kept = 0;
+        for position in 0..left {
+            let [index, at, to_start, to_end] = searches[position];
+            let wanted = &wanted[index as usize];
+            let found = &mut found[index as usize];
+            let window = &codes[at as usize - 1..][..=V::BYTES];
+            // SAFETY: the caller guarantees `V`, and the window is a vector and one byte.
+            let Some(step) = (unsafe { Step::<V>::over(window, &thresholds) }) else {
+                *found = symbols.find_singly(codes, *wanted);
+                continue;
+            };
+            found[0] = wanted.end.min(found[0] + step.codes_before(to_start));
+            found[1] = wanted.end.min(found[1] + step.codes_before(to_end));
+            let at = at + V::BYTES as u32;
+            searches[kept] =
+                [index, at, to_start.saturating_sub(step.total), to_end.saturating_sub(step.total)];
+            kept += usize::from((to_end > step.total) & ((at as usize) < wanted.end));
+        }
+        left = kept;
+    }
+}
 
-        let mut at = wanted.start;
-        let mut found = at..at;
-        let mut to_start = wanted.skip;
-        let mut to_end = wanted.skip.saturating_add(wanted.len);
-        while to_end > 0 && at < wanted.end {
-            let window = codes.get(at.checked_sub(1)?..at + V::BYTES)?;
+const SIGN: u8 = 0x80;
+
+/// The lengths of a vector of codes, summed up.
+struct Step<V> {
+    /// The decoded bytes before each code, which are at most 248, with the sign flipped.
+    before: V,
+    total: u32,
+}
+
+impl<V: Vector> Step<V> {
+    /// For the codes of `window` after the first. It is `None` if an escaped 255 may be among them.
+    ///
+    /// # Safety
+    /// `window` is one byte longer than a vector.
+    #[inline(always)]
+    unsafe fn over(window: &[u8], thresholds: &[V; MAX_SYMBOL]) -> Option<Self> {
+        // SAFETY: the thresholds show that the CPU supports `V`, and the window holds both loads.
+        unsafe {
             let here = V::load(window.as_ptr().add(1));
-            let is_plain = V::load(window.as_ptr()).equal::<u8>(escape);
-            let is_escape = here.equal::<u8>(escape);
-            if !is_plain.and(is_escape).is_zero() || window[0] == ESCAPE && at == wanted.start {
+            let is_plain = V::load(window.as_ptr()).equal::<u8>(V::splat(ESCAPE));
+            let is_escape = here.equal::<u8>(V::splat(ESCAPE));
+            if !is_plain.and(is_escape).is_zero() {
                 return None;
             }
             // A mask is -1, so each threshold above a code takes one from the longest length.
+            let signed = here.xor(V::splat(SIGN));
             let mut lens = V::splat(MAX_SYMBOL as u8);
             for threshold in &thresholds[..MAX_SYMBOL - 1] {
-                lens = lens.add::<u8>(threshold.greater::<u8>(here.xor(sign)));
+                lens = lens.add::<u8>(threshold.greater::<u8>(signed));
             }
-            let lens = lens.xor(lens.and(is_plain.or(is_escape))).or(is_plain.and(one));
+            let lens = lens.xor(lens.and(is_plain.or(is_escape))).sub::<u8>(is_plain);
 
             let mut sums = lens;
             for distance in [1, 2, 4, 8] {
                 sums = sums
                     .add::<u8>(sums.shuffle(V::load_half(SHIFT_UP.as_ptr().add(16 - distance))));
             }
-            sums = sums.add::<u8>(V::splat(0u8).zip_halves(sums.shuffle(last_byte)).0);
-            // The bytes before each code, which are at most 248.
-            let before = sums.sub::<u8>(lens).xor(sign);
-            let count_before = |bytes: usize| {
-                V::splat(bytes.min(255) as u8 ^ SIGN).greater_bits::<u8>(before).count_ones()
-                    as usize
-            };
-            found.start += count_before(to_start);
-            found.end += count_before(to_end);
-
+            sums = sums.add::<u8>(V::splat(0u8).zip_halves(sums.shuffle(V::splat(15u8))).0);
             // The total is from 8 to 256, so one less than it fits a byte.
-            let total = usize::from(to_lanes::<V, u8>(sums)[V::BYTES - 1].wrapping_sub(1)) + 1;
-            to_start = to_start.saturating_sub(total);
-            to_end = to_end.saturating_sub(total);
-            at += V::BYTES;
+            let total = u32::from(to_lanes::<V, u8>(sums)[V::BYTES - 1].wrapping_sub(1)) + 1;
+            Some(Self { before: sums.sub::<u8>(lens).xor(V::splat(SIGN)), total })
         }
-        Some([found.start.min(wanted.end), found.end.min(wanted.end)])
+    }
+
+    /// How many of the codes start within the first `bytes`.
+    #[inline(always)]
+    fn codes_before(&self, bytes: u32) -> usize {
+        // SAFETY: `self` holds a vector, so the CPU supports it.
+        let bound = unsafe { V::splat(bytes.min(255) as u8 ^ SIGN) };
+        bound.greater_bits::<u8>(self.before).count_ones() as usize
     }
 }

@@ -151,7 +151,8 @@ fn expand_wanted(
     // A byte takes at most two codes, so this also bounds what is collected.
     sink.budget.clone().spend(total)?;
     let mut found = Scratch::<[usize; 2]>::new();
-    let found = found.fill(|found| symbols.find(isa, codes, wanted, found));
+    let found = found.fill(|found| found.extend_map(wanted, |_| [0; 2]));
+    symbols.find(isa, codes, wanted, found);
     let count: u64 = found.iter().map(|[start, end]| (end - start) as u64).sum();
     joined.clear();
     try_alloc::append(joined, count.try_into().unwrap_or(usize::MAX), |joined| {
