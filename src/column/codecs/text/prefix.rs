@@ -78,21 +78,29 @@ fn advance(current: &mut Vec<u8>, shared: u32, suffix: &[u8]) -> Result<()> {
     try_alloc::extend(current, suffix)
 }
 
-/// The rows whose suffixes make up `row`, in order. A row is one of them if it shares less
-/// than all later ones.
+/// A bit for each row of `row`'s group whose suffix is part of `row`. Those are the rows that share
+/// less than all later ones up to it.
 #[inline]
-fn contributors(shared: &TouchedBlocks, row: usize) -> impl Iterator<Item = usize> {
-    let group = &shared.values[shared.index(row - row % RESTART)..][..=row % RESTART];
+fn contributors(shared: &TouchedBlocks, row: usize) -> u16 {
+    let group = &shared.values[shared.index(row - row % RESTART)..];
     let mut least = u64::MAX;
-    let mut found = 0u32;
-    for (position, &len) in group.iter().enumerate().rev() {
-        found |= u32::from(u64::from(len) < least) << position;
-        least = least.min(len.into());
+    let mut found = 0;
+    // Going through the whole group keeps the loop's length predictable.
+    for (position, &len) in group[..group.len().min(RESTART)].iter().enumerate().rev() {
+        let len = if position <= row % RESTART { len.into() } else { u64::MAX };
+        found |= u16::from(len < least) << position;
+        least = least.min(len);
     }
+    found
+}
+
+/// The rows of `row`'s group that have their bit set, in order.
+#[inline]
+fn rows_of(mut bits: u16, row: u32) -> impl Iterator<Item = usize> {
     core::iter::from_fn(move || {
-        let position = NonZero::new(found)?.trailing_zeros() as usize;
-        found &= found - 1;
-        Some(row - row % RESTART + position)
+        let position = NonZero::new(bits)?.trailing_zeros() as usize;
+        bits &= bits - 1;
+        Some(row as usize / RESTART * RESTART + position)
     })
 }
 
@@ -153,14 +161,19 @@ impl TextCodec for Prefix {
         let shared = TouchedBlocks::new(node.len, rows, 0, &mut |block, values| {
             shared.decode(node.block(block), values)
         })?;
+        let parts = try_alloc::collect(rows.len(), |parts| {
+            parts.extend_map(rows, |row| contributors(&shared, row as usize));
+            Ok(())
+        })?;
         // For each row that is needed, its place in `needed` plus one.
         let mut places: Vec<u32> = try_alloc::zeroed(shared.values.len())?;
         let mut needed = Vec::new();
-        for &row in rows {
-            for contributor in contributors(&shared, row as usize) {
+        try_alloc::reserve(&mut needed, parts.iter().map(|bits| bits.count_ones() as usize).sum())?;
+        for (&bits, &row) in parts.iter().zip(rows) {
+            for contributor in rows_of(bits, row) {
                 let place = &mut places[shared.index(contributor)];
                 if *place == 0 {
-                    try_alloc::push(&mut needed, contributor as u32)?;
+                    needed.push(contributor as u32);
                     *place = needed.len() as u32;
                 }
             }
@@ -168,11 +181,9 @@ impl TextCodec for Prefix {
         let mut rests = Strings::new();
         suffixes.pick_text(&needed, &mut Sink::new(&mut rests, sink.budget.aside()))?;
         let mut current = Vec::new();
-        for &row in rows {
+        for (&bits, &row) in parts.iter().zip(rows) {
             current.clear();
-            for index in
-                contributors(&shared, row as usize).map(|contributor| shared.index(contributor))
-            {
+            for index in rows_of(bits, row).map(|contributor| shared.index(contributor)) {
                 advance(&mut current, shared.values[index], rests.at(places[index] as usize - 1))?;
             }
             sink.push(&current)?;
