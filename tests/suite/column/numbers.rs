@@ -204,6 +204,22 @@ fn filters_hold_at_the_edges_of_each_type() {
 }
 
 #[test]
+fn sets_of_common_values_are_found_exactly() {
+    let mut random = Random(7);
+    for spread in [300, 700, 3000, 0xfeff, 0x1_0000] {
+        let values: Vec<i32> = (0..3000).map(|_| random.skewed(spread) as i32 - 200).collect();
+        let set: Vec<i32> =
+            values.iter().copied().step_by(20).chain([-455, -454, 65_400]).collect();
+        let bytes = encoder(Some(Codec::FrameOfReference)).encode(&values).unwrap();
+        let expected = bitmap(values.iter().map(|value| set.contains(value)));
+        for isa in Isa::supported() {
+            let column = Column::open(&bytes).unwrap().with_isa(isa);
+            assert!(column.filter_range(0..3000, OneOf(&set)).unwrap() == expected, "{spread}");
+        }
+    }
+}
+
+#[test]
 fn a_long_column_has_default_segments() {
     let mut random = Random(1);
     let values = [shape(2, 122_880, &mut random), shape(5, 130_000, &mut random)].concat();

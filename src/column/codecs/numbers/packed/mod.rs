@@ -129,7 +129,7 @@ fn select_members<N: Lane, L: Lane>(
     let mut scratch = Scratch::<N>::new();
     let quotients = scratch.try_fill(|quotients| block.quotients(isa, N::ZERO, quotients))?;
     if N::BITS > 8 {
-        set.select_quotients(isa, quotients, min, block.factor, bits);
+        set.select_quotients(isa, quotients, min, block.factor, block.top, bits);
         return Ok(());
     }
     // Bytes need no lookups: one sieve holds exactly the quotients that pass.
