@@ -8,7 +8,7 @@ use crate::Peers;
 use crate::data::{self, Random};
 use crate::job::Job;
 use crate::race::{Buffer, race, speedup};
-use crate::report::{Ratios, Report};
+use crate::report::{Ratios, Report, table};
 
 /// Input and output together stay in the second-level cache.
 const BYTES: usize = 128 << 10;
@@ -28,7 +28,7 @@ fn integers<T: Element + Integer>(delta_ratios: &mut Ratios, t64_ratios: &mut Ra
         job.repeated(|out| out.copy_from_slice(job.data)),
     ];
     let laps = race(runs, out.bytes_mut(), 100, |_, out| out == job.data);
-    delta_ratios.push(name, speedup(laps[0], &laps[1..]));
+    delta_ratios.push(name, speedup(laps[0], &laps[1..], job.data.len()));
 
     for variant in [t64::Variant::Byte, t64::Variant::Bit] {
         let bytes = &t64::Codec::new().with_variant(variant).encode(&values).unwrap();
@@ -41,7 +41,8 @@ fn integers<T: Element + Integer>(delta_ratios: &mut Ratios, t64_ratios: &mut Ra
             })
         });
         let laps = race(runs, out.bytes_mut(), 50, |_, out| out == job.data);
-        t64_ratios.push(format!("{name}, {variant:?}"), speedup(laps[0], &laps[1..]));
+        t64_ratios
+            .push(format!("{name}, {variant:?}"), speedup(laps[0], &laps[1..], job.data.len()));
     }
 }
 
@@ -90,15 +91,16 @@ pub fn decode(peers: &Peers, report: &mut Report) {
         let laps = race(runs, Buffer::new(job.data.len(), 16).bytes_mut(), 100, |index, out| {
             index > 0 || out == job.data
         });
-        gorillas.push(name, speedup(laps[0], &laps[1..]));
+        gorillas.push(name, speedup(laps[0], &laps[1..], job.data.len()));
     }
-    report.headline(
-        "ClickHouse Gorilla decode",
-        "the fastest of gibbon, gorilla and tsz, native",
+    report.row("Gorilla", "the fastest of gibbon, gorilla and tsz, native", &gorillas);
+    report.draw(
+        "Decode floats in ClickHouse's Gorilla codec",
+        "the fastest of three Gorilla crates",
         &gorillas,
     );
-    let [regular, jittery, noisy] = [1 << 30, 100, 1].map(double_delta_speed);
-    println!(
-        "\nDoubleDelta decodes {regular:.1} G values/s of regular timestamps, {jittery:.1} with one in 100 late, and {noisy:.2} with all late."
-    );
+    table("ClickHouse's DoubleDelta", &["Timestamps", "Billions decoded a second"]);
+    for (name, late) in [("Regular", 1 << 30), ("One in 100 late", 100), ("All late", 1)] {
+        println!("| {name} | {:.2} |", double_delta_speed(late));
+    }
 }

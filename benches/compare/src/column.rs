@@ -6,7 +6,7 @@ use lanepack::column::{self, Codec, Column, Encoder, Predicate, Strings, Value};
 use crate::data::{self, Random};
 use crate::job::{Job, Run};
 use crate::race::{Buffer, race, speedup};
-use crate::report::{Ratios, Report};
+use crate::report::{Ratio, Ratios, Report, table};
 use crate::{Peers, columns};
 
 fn job<'a>(name: &'a str, data: &'a [u8]) -> Job<'a> {
@@ -25,7 +25,7 @@ fn not_numbers<'a>(_: &[&[u8]], _: Job<'a>) -> Option<Run<'a>> {
 }
 
 /// These peers have no checksum, so the codecs are timed through the calls that skip ours.
-fn alp_ratio(peers: &Peers, data: &[u8]) -> f64 {
+fn alp_ratio(peers: &Peers, data: &[u8]) -> Ratio {
     let job = job("f64", &data[..data.len() / 8192 * 8192]);
     let bytes = Encoder::new().with_codec(Codec::Alp).encode::<f64>(cast_slice(job.data)).unwrap();
     let column = Column::open(&bytes).unwrap();
@@ -38,11 +38,11 @@ fn alp_ratio(peers: &Peers, data: &[u8]) -> f64 {
         100,
         |_, out| out == job.data,
     );
-    speedup(laps[0], &laps[1..])
+    speedup(laps[0], &laps[1..], job.data.len())
 }
 
 /// The speedups with and without the peer's offsets, and the size of our codes and symbols over theirs.
-fn fsst_ratios(peers: &Peers, job: Job<'_>) -> [f64; 3] {
+fn fsst_ratios(peers: &Peers, job: Job<'_>) -> [Ratio; 3] {
     let lines = columns::lines(job.data);
     let bytes = Encoder::new().with_codec(Codec::Fsst).encode_strings(&lines).unwrap();
     let column = Column::open(&bytes).unwrap();
@@ -74,9 +74,9 @@ fn fsst_ratios(peers: &Peers, job: Job<'_>) -> [f64; 3] {
         })
         .sum();
     [
-        speedup(laps[0], &laps[1..2]),
-        speedup(laps[0], &laps[2..]),
-        size as f64 / (peers.native)("column fsst size", job)(&mut []) as f64,
+        speedup(laps[0], &laps[1..2], joined.len()),
+        speedup(laps[0], &laps[2..], joined.len()),
+        (size as f64 / (peers.native)("column fsst size", job)(&mut []) as f64).into(),
     ]
 }
 
@@ -99,13 +99,13 @@ pub fn decode(peers: &Peers, report: &mut Report) {
         let laps = race(runs, Buffer::new(job.data.len(), 16).bytes_mut(), 100, |index, out| {
             index == 1 || out == job.data
         });
-        parquet.push(&name, speedup(laps[0], &laps[1..2]));
-        pco.push(&name, speedup(laps[0], &laps[2..]));
+        parquet.push(&name, speedup(laps[0], &laps[1..2], job.data.len()));
+        pco.push(&name, speedup(laps[0], &laps[2..], job.data.len()));
         if job.kind == "f64" {
             alp.push(&name, alp_ratio(peers, job.data));
         }
     }
-    report.headline(
+    report.row(
         "Numeric columns, decode with checksums",
         "parquet reading Snappy, native",
         &parquet,
@@ -114,19 +114,27 @@ pub fn decode(peers: &Peers, report: &mut Report) {
     report.row("ALP decode", "alp with fastlanes, native", &alp);
     report.row("FSST decode, bytes and offsets", "fsst-rs, native", &fsst);
     report.row("The same", "fsst-rs giving bytes only", &fsst_bytes);
-    report.row("FSST size (lower is better)", "fsst-rs", &fsst_size);
+    report.plain_section("FSST: size (lower is better)");
+    report.row("Symbols and codes", "fsst-rs", &fsst_size);
+    report.draw("Decode a column of numbers", "the parquet crate with Snappy", &parquet);
+    report.draw("Decode decimal floats (ALP)", "the alp crate", &alp);
+    report.draw("Decode short strings (FSST)", "fsst-rs", &fsst);
 }
 
 pub fn encode(peers: &Peers, report: &mut Report) {
-    fn numbers<T: Value + Pod>(values: &[T], theirs: Run<'_>) -> (f64, usize) {
-        against(Box::new(|_| column::encode(values).len()), theirs)
+    fn numbers<T: Value + Pod>(values: &[T], theirs: Run<'_>) -> (Ratio, usize) {
+        against(Box::new(|_| column::encode(values).len()), theirs, size_of_val(values))
     }
-    fn strings(lines: &[&[u8]], theirs: Run<'_>) -> (f64, usize) {
-        against(Box::new(|_| column::encode_strings(lines).unwrap().len()), theirs)
+    fn strings(lines: &[&[u8]], theirs: Run<'_>) -> (Ratio, usize) {
+        against(
+            Box::new(|_| column::encode_strings(lines).unwrap().len()),
+            theirs,
+            lines.concat().len(),
+        )
     }
-    fn against<'a>(ours: Run<'a>, theirs: Run<'a>) -> (f64, usize) {
+    fn against<'a>(ours: Run<'a>, theirs: Run<'a>, plain_bytes: usize) -> (Ratio, usize) {
         let laps = race([ours, theirs], &mut [], 150, |_, _| true);
-        (speedup(laps[0], &laps[1..]), laps[0].bytes)
+        (speedup(laps[0], &laps[1..], plain_bytes), laps[0].bytes)
     }
     report.section("Column encoding");
     let mut ratios = Ratios::default();
@@ -138,8 +146,14 @@ pub fn encode(peers: &Peers, report: &mut Report) {
         ratios.push(name, ratio);
         total += size;
     }
-    report.headline("Columns, encode with analysis", "parquet writing Zstandard, native", &ratios);
-    println!("\nThe columns take {total} bytes.");
+    report.row("Columns, encode with analysis", "parquet writing Zstandard, native", &ratios);
+    report.draw(
+        "Encode a column, choosing its codecs",
+        "the parquet crate with Zstandard",
+        &ratios,
+    );
+    table("Size of the columns", &["Format", "MB"]);
+    println!("| lanepack | {:.2} |", total as f64 / 1e6);
 }
 
 /// Compares in the way that the compiler vectorises best, with this CPU's instructions.
@@ -167,7 +181,7 @@ fn compare_plainly<T: Value>(values: &[T], limit: T, bits: &mut [u8]) {
 }
 
 /// Random values, so that no block can be skipped.
-fn filter_ratio<T: Value + Pod>(width: u32) -> f64 {
+fn filter_ratio<T: Value + Pod>(width: u32) -> Ratio {
     let values = Random(1).values::<T>(1 << 20, width);
     let limit = data::truncate(1 << width >> 1);
     let bytes = Encoder::new().with_codec(Codec::Packed).encode(&values).unwrap();
@@ -188,7 +202,7 @@ fn filter_ratio<T: Value + Pod>(width: u32) -> f64 {
         decode_and_compare,
     ];
     let laps = race(runs, &mut expected.clone(), 100, |_, out| out == expected);
-    speedup(laps[0], &laps[1..])
+    speedup(laps[0], &laps[1..], size_of_val(&values[..]))
 }
 
 pub fn filter(_: &Peers, report: &mut Report) {

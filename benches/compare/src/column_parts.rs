@@ -25,7 +25,7 @@ fn cost<A, B>(mut work: impl FnMut() -> A, mut plain: impl FnMut() -> B) -> f64 
 }
 
 pub fn parts(_: &Peers, report: &mut Report) {
-    report.section("Parts of a column, as time taken (lower is better)");
+    report.plain_section("Parts of a column: time (lower is better)");
     dictionary(report);
     gathers(report);
     sets(report);

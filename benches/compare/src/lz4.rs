@@ -4,9 +4,9 @@ use lanepack::Isa;
 use lanepack::lz4::{self, Decompressor};
 
 use crate::data::{self, Random};
-use crate::job::{Job, Run};
+use crate::job::{Job, Prepare, Run};
 use crate::race::{race, speedup};
-use crate::report::{Ratios, Report};
+use crate::report::{Ratio, Ratios, Report};
 use crate::sequences::Builder;
 use crate::{Peers, liblz4};
 
@@ -17,14 +17,14 @@ fn ours(job: Job<'_>, isa: Isa) -> Run<'_> {
     job.each_block(move |block, out| decompressor.decompress_into(block, out).unwrap())
 }
 
-fn against_liblz4(peers: &Peers, job: Job<'_>, isa: Isa, millis: u64) -> f64 {
+fn against_liblz4(peers: &Peers, job: Job<'_>, isa: Isa, millis: u64) -> Ratio {
     let runs = [
         ours(job, isa),
         (peers.native)("liblz4 decode", job),
         (peers.default)("liblz4 decode", job),
     ];
     let laps = race(runs, &mut job.data.to_vec(), millis, |_, out| out == job.data);
-    speedup(laps[0], &laps[1..])
+    speedup(laps[0], &laps[1..], job.data.len())
 }
 
 /// One ratio for each file, compressed by liblz4 at `level`.
@@ -32,7 +32,7 @@ fn each_file(
     files: &[(String, Vec<u8>)],
     block_len: usize,
     level: u8,
-    ratio: impl Fn(Job<'_>) -> f64,
+    ratio: impl Fn(Job<'_>) -> Ratio,
 ) -> Ratios {
     let mut ratios = Ratios::default();
     for (name, data) in files {
@@ -48,10 +48,22 @@ pub fn decode(peers: &Peers, report: &mut Report) {
     let texts = data::texts();
     let on = |isa, millis| move |job: Job<'_>| against_liblz4(peers, job, isa, millis);
     let best = on(Isa::detect(), 300);
-    report.headline("LZ4 decode, 64 KiB blocks", "liblz4", &each_file(&texts, 64 * KIB, 0, best));
+    let ratios = each_file(&texts, 64 * KIB, 0, best);
+    report.row("64 KiB blocks", "liblz4", &ratios);
+    report.draw("Decompress LZ4", "liblz4", &ratios);
+    let against_flex = |isa, build: Prepare| {
+        each_file(&texts, 64 * KIB, 0, |job| {
+            let runs = [ours(job, isa), build("lz4_flex decode", job)];
+            let laps = race(runs, &mut job.data.to_vec(), 300, |_, out| out == job.data);
+            speedup(laps[0], &laps[1..], job.data.len())
+        })
+    };
+    let ratios = against_flex(Isa::detect(), peers.native);
+    report.row("64 KiB blocks", "lz4_flex, with its unsafe code", &ratios);
+    report.draw("Decompress LZ4", "lz4_flex", &ratios);
     report.row("4 MiB blocks", "liblz4", &each_file(&texts, 4096 * KIB, 0, best));
     report.row("64 KiB blocks from LZ4HC level 9", "liblz4", &each_file(&texts, 64 * KIB, 9, best));
-    report.headline("LZ4 decode, 4 KiB blocks", "liblz4", &each_file(&texts, 4 * KIB, 0, best));
+    report.row("4 KiB blocks", "liblz4", &each_file(&texts, 4 * KIB, 0, best));
     report.row(
         "Columns, 64 KiB blocks",
         "liblz4",
@@ -71,12 +83,11 @@ pub fn decode(peers: &Peers, report: &mut Report) {
             &each_file(&texts, 64 * KIB, 0, on(isa, 300)),
         );
     }
-    let scalar = each_file(&texts, 64 * KIB, 0, |job| {
-        let runs = [ours(job, Isa::SCALAR), (peers.narrow)("lz4_flex decode", job)];
-        let laps = race(runs, &mut job.data.to_vec(), 300, |_, out| out == job.data);
-        speedup(laps[0], &laps[1..])
-    });
-    report.row("scalar, 64 KiB blocks", "lz4_flex, safe mode", &scalar);
+    report.row(
+        "scalar, 64 KiB blocks",
+        "lz4_flex, safe mode",
+        &against_flex(Isa::SCALAR, peers.narrow),
+    );
 }
 
 /// Searches blocks that repeat one shape of sequence, and tiny blocks, for the worst ratio.
@@ -127,6 +138,7 @@ pub fn worst_case(peers: &Peers, report: &mut Report) {
 pub fn compress(peers: &Peers, report: &mut Report) {
     report.section("LZ4 compression");
     let texts = data::texts();
+    let mut all_sizes = Vec::new();
     for (size, block_len) in [("4 KiB", 4 * KIB), ("64 KiB", 64 * KIB), ("4 MiB", 4096 * KIB)] {
         let mut speeds = Ratios::default();
         let mut sizes = Ratios::default();
@@ -143,16 +155,18 @@ pub fn compress(peers: &Peers, report: &mut Report) {
                 (peers.native)("lz4_flex compress", job),
             ];
             let laps = race(runs, &mut vec![0; 2 * block_len], 500, |_, out| !out.is_empty());
-            speeds.push(name, speedup(laps[0], &laps[1..]));
+            speeds.push(name, speedup(laps[0], &laps[1..], job.data.len()));
             sizes.push(name, laps[0].bytes as f64 / laps[1].bytes as f64);
         }
-        let work = format!("LZ4 compress, {size} blocks");
         let against = "the faster of liblz4 and lz4_flex";
+        report.row(&format!("{size} blocks"), against, &speeds);
         if block_len == 64 * KIB {
-            report.headline(&work, against, &speeds)
-        } else {
-            report.row(&work, against, &speeds)
+            report.draw("Compress LZ4", against, &speeds);
         }
-        report.row("Its size (lower is better)", "liblz4", &sizes);
+        all_sizes.push((format!("{size} blocks"), sizes));
+    }
+    report.plain_section("LZ4 compression: size (lower is better)");
+    for (work, sizes) in all_sizes {
+        report.row(&work, "liblz4", &sizes);
     }
 }

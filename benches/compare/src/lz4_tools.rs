@@ -10,7 +10,7 @@ use crate::data::{self, Random};
 use crate::job::{Job, Run};
 use crate::liblz4_frame::{self, Preferences};
 use crate::race::{race, speedup};
-use crate::report::{Ratios, Report};
+use crate::report::{Ratios, Report, table};
 use crate::scale::measure;
 use crate::{Peers, liblz4};
 
@@ -25,6 +25,7 @@ fn short_texts() -> Vec<(String, Vec<u8>)> {
 pub fn high(peers: &Peers, report: &mut Report) {
     report.section("LZ4 high compression");
     let texts = short_texts();
+    let mut all_sizes = Vec::new();
     for (level, size, block_len) in [
         (9, "64 KiB", 64 << 10),
         (9, "4 MiB", 4 << 20),
@@ -52,11 +53,16 @@ pub fn high(peers: &Peers, report: &mut Report) {
                 0,
                 |_, out| !out.is_empty(),
             );
-            speeds.push(name, speedup(laps[0], &laps[1..]));
+            speeds.push(name, speedup(laps[0], &laps[1..], data.len()));
             sizes.push(name, laps[0].bytes as f64 / laps[1].bytes as f64);
         }
-        report.row(&format!("Level {level}, {size} blocks"), "liblz4 at that level", &speeds);
-        report.row("Its size (lower is better)", "the same", &sizes);
+        let work = format!("Level {level}, {size} blocks");
+        report.row(&work, "liblz4 at that level", &speeds);
+        all_sizes.push((work, sizes));
+    }
+    report.plain_section("LZ4 high compression: size (lower is better)");
+    for (work, sizes) in all_sizes {
+        report.row(&work, "liblz4 at that level", &sizes);
     }
 }
 
@@ -76,11 +82,12 @@ pub fn fast_decoding(_: &Peers, report: &mut Report) {
                 .each_block(|block, out| lz4::decompress_into(block, out).unwrap())
         });
         let laps = race(runs, &mut data.clone(), 200, |_, out| out == data);
-        speeds.push(name, speedup(laps[0], &laps[1..]));
+        speeds.push(name, speedup(laps[0], &laps[1..], data.len()));
         sizes.push(name, blocks[0].concat().len() as f64 / blocks[1].concat().len() as f64);
     }
     report.row("Decode", "level 9 without it", &speeds);
-    report.row("Size (lower is better)", "the same", &sizes);
+    report.plain_section("Fast decoding: size (lower is better)");
+    report.row("Level 9, 64 KiB blocks", "level 9 without it", &sizes);
 }
 
 pub fn frames(peers: &Peers, report: &mut Report) {
@@ -114,11 +121,18 @@ pub fn frames(peers: &Peers, report: &mut Report) {
                 (peers.default)("liblz4 frame", job),
             ];
             let laps = race(runs, &mut data.clone(), 250, |_, out| out == data);
-            pushed.push(name, speedup(laps[0], &laps[2..]));
-            read.push(name, speedup(laps[1], &laps[2..]));
+            pushed.push(name, speedup(laps[0], &laps[2..], data.len()));
+            read.push(name, speedup(laps[1], &laps[2..], data.len()));
         }
         report.row(&format!("Frame decode, {work}"), "liblz4's frame API", &pushed);
         report.row("The same through a new `Reader`", "the same", &read);
+        if independent == 0 {
+            report.draw(
+                "Stream an LZ4 frame of linked blocks",
+                "liblz4 on the frame in memory",
+                &read,
+            );
+        }
     }
     let mut ratios = Ratios::default();
     for (name, text) in &short_texts() {
@@ -132,7 +146,7 @@ pub fn frames(peers: &Peers, report: &mut Report) {
             (peers.native)("liblz4 dictionary", job),
         ];
         let laps = race(runs, &mut data.to_vec(), 100, |_, out| out == data);
-        ratios.push(name, speedup(laps[0], &laps[1..]));
+        ratios.push(name, speedup(laps[0], &laps[1..], data.len()));
     }
     report.row("Decode with a dictionary, 4 KiB blocks", "liblz4", &ratios);
 }
@@ -158,7 +172,7 @@ pub fn stream(_: &Peers, _: &mut Report) {
         }
     }
     let text = data::logs(4 << 20);
-    println!();
+    table("Memory of a streamed frame", &["Frame, MB", "Writer and reader together, KiB"]);
     for blocks in [160, 80_000] {
         let source = Source {
             text: text.chunks(64 << 10).cycle().take(blocks),
@@ -167,21 +181,15 @@ pub fn stream(_: &Peers, _: &mut Report) {
         let (len, _, peak) =
             measure(|| io::copy(&mut frame::Reader::new(source), &mut io::sink()).unwrap());
         assert_eq!(len, blocks as u64 * (64 << 10));
-        println!(
-            "A frame of {} MB in 64 KiB blocks: the writer and reader together hold {} KiB.",
-            len / 1_000_000,
-            peak >> 10
-        );
+        println!("| {} | {} |", len / 1_000_000, peak >> 10);
     }
 }
 
 pub fn chunks(_: &Peers, _: &mut Report) {
     const READS: usize = 200;
     let algorithms = [Algorithm::Lz4, Algorithm::Snappy, Algorithm::Deflate, Algorithm::Zstd];
-    println!(
-        "\n### Chunks: ratio, scan in GB/s, and a read of 100 bytes in µs\n\n| Chunk | LZ4 | Snappy | Deflate | Zstandard |\n|---|---|---|---|---|"
-    );
     let text: Vec<u8> = short_texts().iter().flat_map(|file| &file.1[..2 << 20]).copied().collect();
+    let mut rows = Vec::new();
     for kib in [1, 4, 16, 64, 256, 1024] {
         let files = algorithms.map(|algorithm| {
             chunked::Encoder::new()
@@ -214,11 +222,18 @@ pub fn chunks(_: &Peers, _: &mut Report) {
                 .sum()
         });
         let reads = race(small_reads, &mut [0; 100], 50, |_, out| out.len() == 100);
-        let cell = |index: usize| {
-            let ratio = text.len() as f64 / files[index].0.len() as f64;
-            let scan = text.len() as f64 / scans[index].seconds / 1e9;
-            format!(" {ratio:.2}, {scan:.2}, {:.1} |", reads[index].seconds * 1e6 / READS as f64)
-        };
-        println!("| {kib} KiB |{}", (0..algorithms.len()).map(cell).collect::<String>());
+        let ratios = files.each_ref().map(|(data, _)| text.len() as f64 / data.len() as f64);
+        let scans = scans.map(|lap| text.len() as f64 / lap.seconds / 1e9);
+        let reads = reads.map(|lap| lap.seconds * 1e6 / READS as f64);
+        rows.push((kib, [ratios, scans, reads]));
+    }
+    let titles =
+        ["Chunks: compression ratio", "Chunks: scan, GB/s", "Chunks: a read of 100 bytes, µs"];
+    for (index, (title, decimals)) in titles.into_iter().zip([2, 2, 1]).enumerate() {
+        table(title, &["Chunk", "LZ4", "Snappy", "Deflate", "Zstandard"]);
+        for (kib, figures) in &rows {
+            let cells = figures[index].map(|figure| format!("{figure:.decimals$}"));
+            println!("| {kib} KiB | {} |", cells.join(" | "));
+        }
     }
 }

@@ -14,6 +14,7 @@ mod sequences;
 #[macro_use]
 mod job;
 
+mod chart;
 mod clickhouse;
 mod column;
 mod column_parts;
@@ -92,15 +93,14 @@ fn main() -> std::io::Result<()> {
     let [native, default, narrow] =
         ["native.lib", "default.lib", "narrow.lib"].map(|build| load(folder.as_ref(), build));
     let peers = Peers { native, default, narrow };
-    let mut report = Report::default();
-    report.verbose = chosen.len() < options.len();
+    let mut report = Report { verbose: chosen.len() < options.len(), bars: Vec::new() };
     println!("{}", cpu());
     for (_, group) in GROUPS.iter().filter(|group| chosen.is_empty() || chosen.contains(&group.0)) {
         group(&peers, &mut report);
     }
     if chosen.is_empty() {
         let data = if data::data_folder("").is_some() { "" } else { ", generated data" };
-        fs::write(chart, report.chart(&(cpu() + data)))?;
+        fs::write(chart, chart::chart(&report.bars, &(cpu() + data)))?;
         println!("\nRedrew {chart}");
     }
     Ok(())

@@ -39,11 +39,11 @@ fn output_of(mut run: Run<'_>) -> Vec<u8> {
 }
 
 /// Adds the first lap's speedup over each of the others.
-fn push_speedups(against: &mut [Ratios], width: u32, laps: &[Lap]) {
-    against
-        .iter_mut()
-        .zip(&laps[1..])
-        .for_each(|(ratios, &lap)| ratios.push(width, speedup(laps[0], &[lap])));
+fn push_speedups(against: &mut [Ratios], job: Job<'_>, bits: u32, laps: &[Lap]) {
+    let plain_bytes = job.widths.len() * 128 * bits as usize;
+    against.iter_mut().zip(&laps[1..]).for_each(|(ratios, &lap)| {
+        ratios.push(job.widths[0], speedup(laps[0], &[lap], plain_bytes))
+    });
 }
 
 fn push_means(by_kind: &mut [Ratios], kind: &str, by_width: &[Ratios]) {
@@ -86,15 +86,20 @@ pub fn unpack(peers: &Peers, report: &mut Report) {
                     race(runs, Buffer::new(8192, misalignment).bytes_mut(), 15, |index, out| {
                         index == 1 || out == expected
                     });
-                push_speedups(&mut by_width, widths[0], &laps);
+                push_speedups(&mut by_width, job, bits, &laps);
             }
             push_means(&mut by_kind, kind, &by_width);
         }
         report.row(work, "a loop that only stores", &by_kind[0]);
-        if work == "Unpack" {
-            report.headline(work, "fastlanes, native", &by_kind[1])
-        } else {
-            report.row(work, "fastlanes, native", &by_kind[1])
+        report.row(work, "fastlanes, native", &by_kind[1]);
+        if changing {
+            report.draw(
+                "Unpack integers, with a new bit width each block",
+                "fastlanes",
+                &by_kind[1],
+            );
+        } else if work == "Unpack" {
+            report.draw("Unpack integers of one bit width", "fastlanes", &by_kind[1]);
         }
         report.row(work, "fastlanes, built for AVX2", &by_kind[3]);
         report.row(work, "fastlanes, default build", &by_kind[2]);
@@ -121,11 +126,16 @@ pub fn pack(peers: &Peers, report: &mut Report) {
                 (peers.narrow)("fastlanes pack", job),
             ];
             let laps = race(runs, Buffer::new(8192, 0).bytes_mut(), 15, |_, out| out == expected);
-            push_speedups(&mut by_width, width, &laps);
+            push_speedups(&mut by_width, job, bits, &laps);
         }
         push_means(&mut by_kind, kind, &by_width);
     }
-    report.headline("Pack, with its range check", "fastlanes, native, which has none", &by_kind[0]);
+    report.draw(
+        "Pack integers, and check that they fit",
+        "fastlanes, which does not check",
+        &by_kind[0],
+    );
+    report.row("Pack, with its range check", "fastlanes, native, which has none", &by_kind[0]);
     report.row("Pack, with its range check", "fastlanes, built for AVX2", &by_kind[1]);
 }
 
@@ -145,19 +155,24 @@ fn delta_ratios<T: Integer>(peers: &Peers, kind: &str) -> Ratios {
         ];
         let laps =
             race(runs, Buffer::new(job.data.len(), 0).bytes_mut(), 50, |_, out| out == job.data);
-        ratios.push(format!("width {width}"), speedup(laps[0], &laps[1..]));
+        ratios.push(
+            format!("width {width}"),
+            speedup(laps[0], &laps[1..], widths.len() * job.data.len()),
+        );
     }
     ratios
 }
 
 pub fn delta(peers: &Peers, report: &mut Report) {
     report.section("Delta, to the original order");
-    report.headline(
-        "Delta decode, u32",
-        "the faster of fastlanes and BitPacker8x, native",
-        &delta_ratios::<u32>(peers, "u32"),
+    let ratios = delta_ratios::<u32>(peers, "u32");
+    report.row("Delta decode, u32", "the faster of fastlanes and BitPacker8x, native", &ratios);
+    report.draw(
+        "Decode delta-coded 32-bit integers",
+        "the faster of fastlanes and bitpacking",
+        &ratios,
     );
-    report.headline("Delta decode, u64", "fastlanes, native", &delta_ratios::<u64>(peers, "u64"));
+    report.row("Delta decode, u64", "fastlanes, native", &delta_ratios::<u64>(peers, "u64"));
 }
 
 fn slice_ratios<T: Integer>(len: usize, kind: &str, ratios: &mut [Ratios; 3]) {
@@ -188,7 +203,7 @@ fn slice_ratios<T: Integer>(len: usize, kind: &str, ratios: &mut [Ratios; 3]) {
             job.repeated(|out| out.copy_from_slice(data)),
         ];
         let laps = race(runs, cast_slice_mut(&mut out), 200, |_, out| out == data);
-        ratios[index].push(kind, speedup(laps[0], &laps[1..]));
+        ratios[index].push(kind, speedup(laps[0], &laps[1..], data.len()));
     }
 }
 

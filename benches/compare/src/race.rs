@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::job::Run;
+use crate::report::Ratio;
 
 /// Bytes at a chosen distance from a page boundary.
 pub struct Buffer {
@@ -69,7 +70,12 @@ pub fn race<const N: usize>(
     laps
 }
 
-/// How many times faster `ours` is than the fastest of `theirs`.
-pub fn speedup(ours: Lap, theirs: &[Lap]) -> f64 {
-    theirs.iter().map(|lap| lap.seconds).fold(f64::MAX, f64::min) / ours.seconds
+/// How many times faster `ours` is than the fastest of `theirs`. Each lap worked through
+/// `plain_bytes` of uncompressed data.
+pub fn speedup(ours: Lap, theirs: &[Lap], plain_bytes: usize) -> Ratio {
+    let fastest = theirs.iter().map(|lap| lap.seconds).fold(f64::MAX, f64::min);
+    Ratio {
+        times: fastest / ours.seconds,
+        gigabytes_per_second: Some(plain_bytes as f64 / ours.seconds / 1e9),
+    }
 }

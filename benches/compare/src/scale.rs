@@ -11,7 +11,7 @@ use tpchgen::generators::{LineItem, LineItemGenerator};
 
 use crate::Peers;
 use crate::data::Random;
-use crate::report::Report;
+use crate::report::{Report, table};
 
 static LIVE: AtomicIsize = AtomicIsize::new(0);
 static PEAK: AtomicIsize = AtomicIsize::new(0);
@@ -71,10 +71,16 @@ fn best_of_three<R>(mut work: impl FnMut() -> R) -> (R, f64, usize) {
 }
 
 pub fn scale(_: &Peers, _: &mut Report) {
-    println!("\n### Growth of a column of prices\n");
-    println!(
-        "| Rows | Encode, ns a row | Its memory beyond the result | Decode, ns a row | Its memory | One row, ns | One block, ns |\n|---|---|---|---|---|---|---|"
-    );
+    let columns = [
+        "Rows",
+        "Encode, ns a row",
+        "Its memory beyond the result",
+        "Decode, ns a row",
+        "Its memory",
+        "One row, ns",
+        "One block, ns",
+    ];
+    table("Growth of a column of prices", &columns);
     for millions in [1, 10, 100] {
         let rows = millions * 1_000_000;
         let mut random = Random(1);
@@ -141,10 +147,8 @@ pub fn tpch(_: &Peers, report: &mut Report) {
         ("shipmode", strings(&items, |item| item.l_shipmode)),
         ("comment", strings(&items, |item| item.l_comment)),
     ];
-    println!(
-        "\nTPC-H lineitem at scale 1 takes {:.1} MB.",
-        sizes.iter().map(|size| size.1).sum::<usize>() as f64 / 1e6
-    );
+    table("Size of TPC-H's lineitem at scale 1", &["Format", "MB"]);
+    println!("| lanepack | {:.1} |", sizes.iter().map(|size| size.1).sum::<usize>() as f64 / 1e6);
     if report.verbose {
         println!("{sizes:?}");
     }
