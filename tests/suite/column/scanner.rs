@@ -6,6 +6,7 @@ use lanepack::{DataType, Error};
 use super::{bitmap, codecs_for, encoder, numbers, strings};
 use crate::allocator::peak;
 use crate::data::Random;
+use crate::support::damaged;
 
 #[test]
 fn booleans_come_packed_from_any_row() {
@@ -62,6 +63,32 @@ fn memory_follows_the_batch_and_not_the_column() {
             while scanner.next_strings(&mut strings).unwrap().is_some() {}
         });
         assert!(held < total / 8, "{codec}: {held} of {total}");
+    }
+}
+
+#[test]
+fn a_damaged_segment_leaves_nothing_behind_for_the_next() {
+    let texts: Vec<_> = (0..4096).map(|row| format!("{}-{}", row / 1024, row / 3 % 5)).collect();
+    let mut random = Random(3);
+    for codec in codecs_for(DataType::Bytes) {
+        let bytes = encoder(Some(codec)).with_segment_rows(1024).encode_strings(&texts).unwrap();
+        let segments = Column::open(&bytes).unwrap().storage_info().unwrap().segments;
+        // Each of the first bytes of one segment is cleared in turn, after damage to the one before.
+        for at in segments[2].bytes.clone().take(40) {
+            let mut bad = bytes.clone();
+            let before = segments[1].bytes.clone();
+            bad[before.clone()].copy_from_slice(&damaged(&bytes[before], &mut random));
+            bad[at] = 0;
+            let column = Column::open(&bad).unwrap().with_byte_limit(1 << 20);
+            let mut scanner = column.scan(0..4096, 1024).unwrap();
+            for rows in column.segments() {
+                let mut scanned = Strings::new();
+                let outcome = scanner.next_strings(&mut scanned).map(drop);
+                let mut alone = Strings::new();
+                let expected = column.decode_string_range_append(rows, &mut alone).map(drop);
+                assert!((outcome, scanned) == (expected, alone), "{codec}, byte {at}");
+            }
+        }
     }
 }
 

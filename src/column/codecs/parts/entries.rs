@@ -54,8 +54,14 @@ pub struct Outlook {
 impl EntryCache {
     /// Empties it for another node, and keeps the memory.
     pub fn reset(&mut self) {
-        self.held = 0..0;
+        self.drop_entries();
         self.loaded = 0;
+    }
+
+    fn drop_entries(&mut self) {
+        self.held = 0..0;
+        self.strings.clear();
+        self.lengths.clear();
     }
 
     /// Appends `rows` of a coded node, with an empty string wherever `validity` has a null.
@@ -161,13 +167,11 @@ impl EntryCache {
     }
 
     fn load(&mut self, entries: Node<'_>, which: Range<usize>, budget: Budget) -> Result<()> {
-        self.held = 0..0;
-        self.strings.clear();
+        self.drop_entries();
         entries.decode_text(which.clone(), &mut Sink::new(&mut self.strings, budget.aside()))?;
         // A run is loaded for the first rows that use it, and once more with the runs after it.
         self.loaded = self.loaded.saturating_add(self.strings.bytes.len() as u64);
         check_format(self.loaded / 2 <= budget.stated(), OVER_STATED)?;
-        self.lengths.clear();
         try_alloc::reserve(&mut self.lengths, which.len())?;
         self.lengths.extend(self.strings.offsets.windows(2).map(|pair| (pair[1] - pair[0]) as u32));
         // With room behind the last, every entry can be copied as a whole vector.
