@@ -77,7 +77,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
     /// Writes the literals up to `position`, and a match there.
     ///
     /// # Safety
-    /// `anchor <= position`, and the match ends within `source`.
+    /// `anchor <= position`, `len >= MIN_MATCH`, and the match ends within `source`.
     #[inline(always)]
     pub unsafe fn sequence(
         &mut self,
