@@ -1,4 +1,44 @@
-#![doc = include_str!("../README.md")]
+//! Fast codecs for databases, column stores and search engines.
+//!
+//! The code for AVX2, SSE4.2 or NEON is chosen at run time (see [`Isa`]), so a plain release build
+//! gets it. The API is safe, and bad input gives an [`Error`] that names the cause.
+//!
+//! | Cargo feature | Modules | What it does |
+//! |---|---|---|
+//! | `lz4` | [`lz4`] | LZ4 blocks and frames, compatible with liblz4 and lz4_flex |
+//! | `bitpack` | [`bitpack`], [`frame_of_reference`], [`delta`] | Stores integers in as few bits as they need |
+//! | `column` | [`mod@column`] | Columns of numbers, booleans or strings, which are read and filtered in place |
+//! | `chunked` | [`chunked`] | The seekable compressed files of ScyllaDB and Cassandra |
+//! | `clickhouse` | [`clickhouse`] | ClickHouse's compressed frames and codecs |
+//!
+//! All five are default features, and if none is named, all are built. A library should name those
+//! that it uses, because another crate's choice would otherwise decide what it gets. Without the
+//! feature `std`, the crate needs only `alloc`. `snappy`, `deflate` and `zstd` add those algorithms.
+//!
+//! # The shape of a call
+//!
+//! | Name | Where the result goes |
+//! |---|---|
+//! | `compress`, `decode` and the like | A new `Vec` |
+//! | `*_into` | The front of the caller's buffer. It returns the count that it wrote |
+//! | `*_append` | The end of the caller's `Vec` |
+//!
+//! ```
+//! use lanepack::{delta, lz4};
+//!
+//! let text = b"to be or not to be, ".repeat(100);
+//! let block = lz4::compress(&text)?;
+//! let mut decoded = vec![0; text.len()];
+//! lz4::decompress_into(&block, &mut decoded)?;
+//! assert_eq!(decoded, text);
+//!
+//! let times: Vec<i64> = (0..100_000).map(|minute| 1_700_000_000 + 60 * minute).collect();
+//! assert_eq!(delta::decode::<i64>(&delta::encode(&times))?, times);
+//! # Ok::<(), lanepack::Error>(())
+//! ```
+//!
+//! The package's README and its `docs` folder have the guides, the stored formats and the benchmarks.
+
 #![no_std]
 #![deny(unsafe_code)]
 // The modules share small helpers, and a build of some modules leaves some of those unused.
@@ -50,8 +90,9 @@ pub use kernels::{BLOCK_LEN, Isa};
 pub use limits::DEFAULT_VALUE_LIMIT;
 pub use types::{DataType, Integer};
 
-/// Runs the examples in `docs/` as doctests.
-#[cfg(all(doctest, feature = "std"))]
+/// Runs the examples in the README and in `docs/` as doctests.
+#[cfg(all(doctest, feature = "std", has_all_modules))]
+#[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/chunked.md")]
 #[doc = include_str!("../docs/clickhouse.md")]
 #[doc = include_str!("../docs/columns.md")]
