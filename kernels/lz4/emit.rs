@@ -58,10 +58,12 @@ pub struct Emitter<'a, 'b> {
 }
 
 impl<'a, 'b> Emitter<'a, 'b> {
+    /// The block stands for `source` from `start` on. What lies before that is there to be matched.
     #[inline(always)]
-    pub fn new(source: &'a [u8], output: &'a mut Output<'b, u8>) -> Self {
+    pub fn new(source: &'a [u8], start: usize, output: &'a mut Output<'b, u8>) -> Self {
+        assert!(start <= source.len());
         let to = output.start().wrapping_add(output.len());
-        Self { source, anchor: 0, to, end: to.wrapping_add(output.room()), output }
+        Self { source, anchor: start, to, end: to.wrapping_add(output.room()), output }
     }
 
     #[inline(always)]

@@ -57,7 +57,7 @@ fn end_block(source: &[u8], full: &Full, output: &mut Output<'_, u8>) -> usize {
             }
         }
     }
-    let mut emitter = Emitter::new(&rest[..len], output);
+    let mut emitter = Emitter::new(&rest[..len], 0, output);
     let written = last_match.map_or(Ok(()), |found| emitter.checked_sequence(found));
     assert!(written.and_then(|()| emitter.finish()).is_ok(), "the ending was sized to fit");
     full.covered + len

@@ -31,10 +31,22 @@ impl<const N: usize> Table<N> {
     #[inline(always)]
     pub fn new(dictionary: &[u8]) -> Self {
         let mut table = Self([0; N]);
-        for (index, bytes) in dictionary.windows(8).enumerate().step_by(2) {
-            table.0[Self::hash(u64::read(bytes, 0))] = index.wrapping_sub(dictionary.len()) as u16;
-        }
+        table.insert(dictionary, dictionary.len().wrapping_neg(), 2);
         table
+    }
+
+    /// Makes it hold just `history`, as the bytes from position 0.
+    pub(super) fn restart(&mut self, history: &[u8]) {
+        self.0.fill(0);
+        self.insert(history, 0, 2);
+    }
+
+    /// Adds every `step`-th position of `bytes`.
+    #[inline(always)]
+    pub(super) fn insert(&mut self, bytes: &[u8], first_position: usize, step: usize) {
+        for (index, bytes) in bytes.windows(8).enumerate().step_by(step) {
+            self.0[Self::hash(u64::read(bytes, 0))] = first_position.wrapping_add(index) as u16;
+        }
     }
 
     /// Hashes five bytes. Four-byte matches save little and cost both sides a sequence, while six
@@ -51,14 +63,23 @@ pub fn compress(source: &[u8], acceleration: u16, output: &mut Output<'_, u8>) -
     // SAFETY: the tables are empty, and positions wrap in the last case only.
     unsafe {
         if source.len() <= TINY {
-            Search::<TINY, false, false> { window, table: &mut Table::new(&[]) }
-                .run(acceleration, output)
+            Search::<TINY, false, false> { window, table: &mut Table::new(&[]) }.run(
+                0,
+                acceleration,
+                output,
+            )
         } else if source.len() <= MAX_OFFSET + 1 {
-            Search::<SLOTS, false, false> { window, table: &mut Table::new(&[]) }
-                .run(acceleration, output)
+            Search::<SLOTS, false, false> { window, table: &mut Table::new(&[]) }.run(
+                0,
+                acceleration,
+                output,
+            )
         } else {
-            Search::<{ SLOTS / 2 }, true, false> { window, table: &mut Table::new(&[]) }
-                .run(acceleration, output)
+            Search::<{ SLOTS / 2 }, true, false> { window, table: &mut Table::new(&[]) }.run(
+                0,
+                acceleration,
+                output,
+            )
         }
     }
 }
@@ -76,7 +97,23 @@ pub fn compress_after(
         table: &mut primed.clone(),
     };
     // SAFETY: with a dictionary, every candidate is checked.
-    unsafe { search.run(acceleration, output) }
+    unsafe { search.run(0, acceleration, output) }
+}
+
+/// Appends `source[start..]` as one block, which may match the bytes before it.
+///
+/// # Safety
+/// `start` is at least 65,535, or no entry of `table` is above it.
+pub(super) unsafe fn compress_from(
+    source: &[u8],
+    start: usize,
+    table: &mut Table,
+    acceleration: u16,
+    output: &mut Output<'_, u8>,
+) -> Result<(), Full> {
+    let search = Search::<SLOTS, true, false> { window: Window { dictionary: &[], source }, table };
+    // SAFETY: passed on to the caller, and positions may wrap.
+    unsafe { search.run(start, acceleration, output) }
 }
 
 struct Search<'a, const N: usize, const WRAPS: bool, const DICTIONARY: bool> {
@@ -94,17 +131,22 @@ struct Probe {
 
 impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WRAPS, DICTIONARY> {
     /// # Safety
-    /// Without `DICTIONARY`, the table is empty. Without `WRAPS`, positions fit 16 bits.
+    /// Without `DICTIONARY`, no entry of the table is above `start`. Without `WRAPS`, positions fit 16 bits.
     #[inline(never)]
-    unsafe fn run(mut self, acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Full> {
+    unsafe fn run(
+        mut self,
+        start: usize,
+        acceleration: u16,
+        output: &mut Output<'_, u8>,
+    ) -> Result<(), Full> {
         let source = self.window.source;
-        let mut emitter = Emitter::new(source, output);
+        let mut emitter = Emitter::new(source, start, output);
         let last = source.len().saturating_sub(AT_ONCE + LAST_LITERALS);
-        if last == 0 {
+        if last <= start {
             return emitter.finish();
         }
         let first_step = usize::from(acceleration.max(1)) << SKIP_SHIFT;
-        let mut position = usize::from(!DICTIONARY);
+        let mut position = start.max(usize::from(!DICTIONARY));
         // SAFETY: positions only grow, and each is checked against `last` before it is hashed or
         // probed, which leaves `AT_ONCE + LAST_LITERALS` bytes. Matches are measured only at offsets that a probe
         // has accepted, and start at or after the end of the one before.

@@ -7,6 +7,7 @@ mod fast_loop;
 pub mod fill;
 pub mod greedy;
 pub mod high;
+pub mod linked;
 mod sequence;
 mod shape;
 mod window;

@@ -8,6 +8,7 @@ use super::{MAX_INPUT_LEN, Progress, max_compressed_len};
 use crate::common::checks::within_limit;
 use crate::common::{bounded, try_alloc};
 use crate::kernels::Output;
+use crate::kernels::lz4::linked::Method;
 use crate::kernels::lz4::{self, Full, fill, greedy, high};
 use crate::{Error, Result};
 
@@ -122,8 +123,15 @@ impl Compressor {
         }
     }
 
-    pub(crate) fn dictionary(&self) -> &[u8] {
-        &self.dictionary
+    /// Its dictionary, and its means to compress linked blocks.
+    pub(super) fn for_linked_blocks(&mut self) -> (&[u8], Method<'_>) {
+        let method = match &mut self.high {
+            Some(state) => {
+                Method::High { state, level: self.level, fast_decoding: self.fast_decoding }
+            }
+            None => Method::Fast { acceleration: self.acceleration },
+        };
+        (&self.dictionary, method)
     }
 
     /// Appends one block, or after an error nothing.

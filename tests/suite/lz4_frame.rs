@@ -483,3 +483,35 @@ fn a_reader_that_turns_to_a_single_frame_loses_no_input() {
     reader.read_exact(&mut [0; 10]).unwrap();
     assert!(read_all(reader.single_frame()).unwrap() == text[10..]);
 }
+
+#[test]
+fn flushed_messages_match_all_of_their_history() {
+    // Long enough for the history to move twice, with noise that makes some blocks stored.
+    let mut random = Random(9);
+    let text = [data::logs(250_000), random.bytes(70_000), data::logs(150_000)].concat();
+    let dictionary = &text[100_000..110_000];
+    for (level, fast_decoding) in [(0, false), (3, false), (10, false), (4, true)] {
+        let compressor = Compressor::new().with_level(level).with_fast_decoding(fast_decoding);
+        let encoder = Encoder::new().with_compressor(compressor.with_dictionary(dictionary));
+        let mut encoder = encoder.with_linked_blocks(true);
+        let in_one_call = encoder.compress(&text).unwrap();
+        assert!(encoder.compress(&text).unwrap() == in_one_call);
+
+        let mut writer = Writer::with_encoder(Vec::new(), encoder);
+        let mut rest = &text[..];
+        while let Some(message) = rest
+            .split_off(..rest.len().min(1 + random.skewed(4000)))
+            .filter(|message| !message.is_empty())
+        {
+            writer.write_all(message).and_then(|()| writer.flush()).unwrap();
+        }
+        let flushed = writer.finish().unwrap();
+        assert!(flushed.len() < in_one_call.len() * 11 / 10, "level {level}");
+        for frame in [flushed, in_one_call] {
+            let mut decoded = vec![0; text.len()];
+            let len =
+                liblz4_frame::Decoder::new().decompress_into(&frame, dictionary, &mut decoded);
+            assert!(len == Some(text.len()) && decoded == text, "level {level}");
+        }
+    }
+}

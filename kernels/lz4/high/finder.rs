@@ -28,6 +28,8 @@ pub struct Chains {
     links: Box<[u16; MAX_OFFSET + 1]>,
     /// The latest place of each four-byte hash, modulo 65,536.
     latest: Box<[u16; HEADS]>,
+    /// The first position of the source that is not in the chains.
+    inserted: usize,
 }
 
 #[inline(always)]
@@ -43,19 +45,28 @@ fn in_run(word: u64) -> bool {
 
 impl Chains {
     pub fn new() -> Self {
-        Self { heads: boxed(0), links: boxed(0), latest: boxed(0) }
+        Self { heads: boxed(0), links: boxed(0), latest: boxed(0), inserted: 0 }
     }
 
     /// Links are written before they can be reached, so they need no clearing.
     pub fn clear(&mut self) {
         self.heads.fill(0);
         self.latest.fill(0);
+        self.inserted = 0;
+    }
+
+    /// Follows a source that has lost `dropped` bytes at its front, which are a multiple of 65,536.
+    pub fn slide(&mut self, dropped: usize) {
+        let distance = u32::try_from(dropped).unwrap_or(u32::MAX);
+        self.heads.iter_mut().for_each(|head| *head = head.saturating_sub(distance));
+        self.inserted = self.inserted.saturating_sub(dropped);
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.heads.copy_from_slice(&other.heads[..]);
         self.links.copy_from_slice(&other.links[..]);
         self.latest.copy_from_slice(&other.latest[..]);
+        self.inserted = other.inserted;
     }
 
     pub fn prime(&mut self, dictionary: &[u8]) {
@@ -83,13 +94,11 @@ pub struct Finder<'a, const DICTIONARY: bool> {
     window: Window<'a, DICTIONARY>,
     chains: &'a mut Chains,
     attempts: u32,
-    /// The first position that is not in the chains.
-    inserted: usize,
 }
 
 impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
     pub fn new(window: Window<'a, DICTIONARY>, chains: &'a mut Chains, attempts: u32) -> Self {
-        Self { window, chains, attempts, inserted: 0 }
+        Self { window, chains, attempts }
     }
 
     /// The first position at which no match may start.
@@ -110,10 +119,10 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
         assert!(earliest <= position);
         // SAFETY: it is called for positions up to `position`, after which `LAST_MATCH` bytes follow.
         let word_at = |position: usize| unsafe { load::<u64>(source.as_ptr().add(position)) };
-        for behind in self.inserted..position {
+        for behind in self.chains.inserted..position {
             self.chains.insert(BIAS + behind, word_at(behind));
         }
-        self.inserted = self.inserted.max(position);
+        self.chains.inserted = self.chains.inserted.max(position);
 
         let word = word_at(position);
         let place = BIAS + position;

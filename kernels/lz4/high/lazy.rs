@@ -17,7 +17,7 @@ pub fn parse<const DICTIONARY: bool>(
     finder: &mut Finder<'_, DICTIONARY>,
     emitter: &mut Emitter<'_, '_>,
 ) -> Result<(), Full> {
-    let mut position = 0;
+    let mut position = emitter.anchor();
     while position < finder.end() {
         let Some(mut current) = finder.find(position, position, MIN_MATCH - 1) else {
             position += 1;

@@ -58,12 +58,13 @@ impl State {
         match self.primed.as_ref().filter(|_| !dictionary.is_empty()) {
             Some(primed) => {
                 self.chains.copy_from(primed);
-                self.parse(Window::<true> { dictionary, source }, level, fast_decoding, output)
+                self.parse(Window::<true> { dictionary, source }, 0, level, fast_decoding, output)
             }
             None => {
                 self.chains.clear();
                 self.parse(
                     Window::<false> { dictionary: &[], source },
+                    0,
                     level,
                     fast_decoding,
                     output,
@@ -72,16 +73,28 @@ impl State {
         }
     }
 
-    fn parse<const DICTIONARY: bool>(
+    /// Forgets the source, before the first of some linked blocks.
+    pub(super) fn restart(&mut self) {
+        self.chains.clear();
+    }
+
+    /// See [`Chains::slide`].
+    pub(super) fn slide(&mut self, dropped: usize) {
+        self.chains.slide(dropped);
+    }
+
+    /// Appends the window's source from `start` on as one block.
+    pub(super) fn parse<const DICTIONARY: bool>(
         &mut self,
         window: Window<'_, DICTIONARY>,
+        start: usize,
         level: u8,
         fast_decoding: bool,
         output: &mut Output<'_, u8>,
     ) -> Result<(), Full> {
         let mut finder =
             Finder::new(window, &mut self.chains, ATTEMPTS[usize::from(level - MIN_LEVEL)]);
-        let mut emitter = Emitter::new(window.source, output);
+        let mut emitter = Emitter::new(window.source, start, output);
         if fast_decoding {
             optimal::parse::<_, true>(&mut finder, &mut self.steps, &mut emitter)?;
         } else if level >= FIRST_OPTIMAL {

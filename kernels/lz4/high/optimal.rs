@@ -55,7 +55,7 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
     steps: &mut Steps,
     emitter: &mut Emitter<'_, '_>,
 ) -> Result<(), Full> {
-    let mut start = 0;
+    let mut start = emitter.anchor();
     while start < finder.end() {
         steps[0] = Step { literals: (start - emitter.anchor()) as u32, ..Step::default() };
         // `reached` is the end of the farthest match, and steps up to it are set.

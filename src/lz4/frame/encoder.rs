@@ -10,7 +10,7 @@ use super::BlockSize;
 use super::descriptor::{Descriptor, STORED, checksum};
 use crate::common::{bounded, try_alloc};
 use crate::kernels::Output;
-use crate::kernels::lz4::{MAX_OFFSET, reachable};
+use crate::kernels::lz4::linked::History;
 use crate::lz4::Compressor;
 use crate::{Error, Result};
 
@@ -43,9 +43,8 @@ pub(super) const fn max_frame_len(len: usize) -> usize {
 pub struct Encoder {
     pub(super) frame: Descriptor,
     compressor: Compressor,
-    /// The caller's dictionary. With linked blocks, the compressor's own moves on with the data.
-    dictionary: Vec<u8>,
-    history: Vec<u8>,
+    /// Present from the first frame with linked blocks on.
+    history: Option<History>,
     hasher: XxHash32,
     len: u64,
 }
@@ -58,8 +57,7 @@ impl Encoder {
         Self {
             frame,
             compressor: Compressor::new(),
-            dictionary: Vec::new(),
-            history: Vec::new(),
+            history: None,
             hasher: XxHash32::with_seed(0),
             len: 0,
         }
@@ -68,7 +66,7 @@ impl Encoder {
     /// Takes the level, acceleration and dictionary of `compressor`.
     #[must_use]
     pub fn with_compressor(self, compressor: Compressor) -> Self {
-        Self { dictionary: compressor.dictionary().to_vec(), compressor, ..self }
+        Self { compressor, ..self }
     }
 
     /// Names the dictionary in the header, so that a reader can pick it or say that it is missing.
@@ -150,10 +148,9 @@ impl Encoder {
 
     pub(super) fn begin(&mut self, output: &mut Output<'_, u8>) -> Result<()> {
         if self.frame.linked {
-            self.history.clone_from(&self.dictionary);
-        }
-        if self.compressor.dictionary() != self.dictionary {
-            self.compressor.set_dictionary(&self.dictionary);
+            let (dictionary, method) = self.compressor.for_linked_blocks();
+            let history = self.history.get_or_insert_with(History::new);
+            history.restart(dictionary, method).map_err(|_| Error::OutOfMemory)?;
         }
         self.hasher = XxHash32::with_seed(0);
         self.len = 0;
@@ -173,18 +170,22 @@ impl Encoder {
 
     /// Appends a block, which is not empty, stored if it does not shrink.
     pub(super) fn block(&mut self, block: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-        if self.frame.linked {
-            // Hashing the history takes time, so a tiny block looks back only so far.
-            self.compressor.set_dictionary(
-                &self.history
-                    [self.history.len().saturating_sub(MAX_OFFSET.min(64 * block.len()))..],
-            );
+        let mut history = self.history.as_mut().filter(|_| self.frame.linked);
+        if let Some(history) = &mut history {
+            let (_, method) = self.compressor.for_linked_blocks();
+            history.reserve(block.len(), method).map_err(|_| Error::OutOfMemory)?;
         }
         bounded::put(output, &[0; 4])?;
         let start = output.len();
         let room = output.room().min(block.len() - 1);
-        let compressed = output.within(room, |output| self.compressor.write(block, output)).is_ok();
+        let compressed = output.within(room, |output| match history {
+            Some(history) => {
+                history.compress(block, self.compressor.for_linked_blocks().1, output).is_ok()
+            }
+            None => self.compressor.write(block, output).is_ok(),
+        });
         if !compressed {
+            output.truncate(start);
             bounded::put(output, block)?;
         }
         let size = (output.len() - start) as u32 | if compressed { 0 } else { STORED };
@@ -195,12 +196,6 @@ impl Encoder {
         }
         if self.frame.content_checksum {
             self.hasher.write(block);
-        }
-        if self.frame.linked {
-            if self.history.len() > 2 * MAX_OFFSET {
-                self.history.drain(..self.history.len() - MAX_OFFSET);
-            }
-            self.history.extend_from_slice(reachable(block));
         }
         self.len += block.len() as u64;
         Ok(())
