@@ -26,6 +26,8 @@ impl<R: Read> Inbox<R> {
 
     /// At least `wanted` bytes, or all that are left. Memory grows only as bytes arrive.
     pub fn fill(&mut self, wanted: usize) -> io::Result<&[u8]> {
+        // The stream has filled the buffer, so it may have more than that at a time.
+        let mut was_full = self.end == self.bytes.len();
         if self.end - self.start < wanted {
             self.bytes.copy_within(self.start..self.end, 0);
             self.end -= self.start;
@@ -33,10 +35,9 @@ impl<R: Read> Inbox<R> {
         }
         while self.end - self.start < wanted {
             let limit = wanted.saturating_add(self.read_ahead);
-            if self.end == self.bytes.len() {
-                let len = limit.min((2 * self.end).max(Self::FIRST_LEN));
-                try_alloc::reserve(&mut self.bytes, len - self.end)?;
-                self.bytes.resize(len, 0);
+            if was_full && self.bytes.len() < limit {
+                let len = limit.min((2 * self.bytes.len()).max(Self::FIRST_LEN));
+                try_alloc::resize(&mut self.bytes, len)?;
             }
             let limit = limit.min(self.bytes.len());
             match self.inner.read(&mut self.bytes[self.end..limit]) {
@@ -45,6 +46,7 @@ impl<R: Read> Inbox<R> {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
             }
+            was_full = self.end == self.bytes.len();
         }
         Ok(&self.bytes[self.start..self.end])
     }

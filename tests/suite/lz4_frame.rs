@@ -515,3 +515,33 @@ fn flushed_messages_match_all_of_their_history() {
         }
     }
 }
+
+#[test]
+fn large_reads_of_linked_blocks_stop_at_damage_and_at_each_end() {
+    let text = data::logs(3 << 20);
+    let frame =
+        Encoder::new().with_linked_blocks(true).with_block_checksums(true).compress(&text).unwrap();
+    let read = |bytes: &[u8]| {
+        let mut reader = Reader::new(bytes);
+        let mut buffer = vec![0; 700_001];
+        let mut decoded = Vec::new();
+        loop {
+            match reader.read(&mut buffer) {
+                Ok(0) => return (decoded, None),
+                Ok(len) => decoded.extend_from_slice(&buffer[..len]),
+                Err(error) => return (decoded, error.downcast::<Error>().ok()),
+            }
+        }
+    };
+    assert!(read(&frame.repeat(2)) == (text.repeat(2), None));
+    let middle = frame.len() / 2;
+    let mut changed = frame.clone();
+    changed[middle] ^= 1;
+    for (bytes, expected) in
+        [(&frame[..middle], Error::Truncated), (&changed, Error::ChecksumMismatch)]
+    {
+        let (decoded, error) = read(bytes);
+        assert_eq!(error, Some(expected));
+        assert!(decoded.len() > text.len() * 2 / 5 && text.starts_with(&decoded));
+    }
+}

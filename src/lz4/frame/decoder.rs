@@ -285,6 +285,11 @@ impl Decoder {
         if let State::Skipped { left } = self.state { Some(left) } else { None }
     }
 
+    #[cfg(feature = "std")]
+    pub(super) fn has_linked_blocks(&self) -> bool {
+        self.frame.linked
+    }
+
     /// Whether a frame with an end mark has just ended.
     #[cfg(feature = "std")]
     pub(super) fn has_ended_frame(&self) -> bool {
@@ -311,7 +316,7 @@ impl Decoder {
             try_alloc::extend(&mut self.staged, part)?;
             if part.len() == wanted {
                 let item = core::mem::take(&mut self.staged);
-                written = self.read_item(&item, false, output)?;
+                written = self.read_item(&item, input.len() > wanted + item.len(), output)?;
                 self.staged = item;
                 self.staged.clear();
             }

@@ -5,6 +5,13 @@ use std::io::{self, BufRead, Read};
 use super::Decoder;
 use crate::io::inbox::Inbox;
 
+/// The bytes that a read may ask for beyond the next item, which saves calls for small items.
+const READ_AHEAD: usize = 4096;
+
+/// The same for linked blocks and a large output. With several blocks at hand, each finds its history
+/// in the output, and need not pass through the decoder's window.
+const LINKED_READ_AHEAD: usize = 256 << 10;
+
 /// Decodes all the frames of a stream: concatenated, skippable and legacy ones too.
 ///
 /// It reports the end only after a whole frame, so a stream that is cut short, or empty, is an
@@ -39,7 +46,7 @@ impl<R: Read> Reader<R> {
     /// Reads with the dictionaries and ISA of `decoder`.
     pub fn with_decoder(inner: R, mut decoder: Decoder) -> Self {
         decoder.reset();
-        Self { inbox: Inbox::new(inner, 4096), decoder, single_frame: false }
+        Self { inbox: Inbox::new(inner, READ_AHEAD), decoder, single_frame: false }
     }
 
     /// Ends after the first frame, and reads no byte past it, for a frame that lies among other data.
@@ -82,15 +89,21 @@ impl<R: Read> Reader<R> {
             {
                 return Ok(progress.written);
             }
-            // Whole items only, which the decoder reads where they lie.
+            let takes_several = !self.single_frame
+                && self.decoder.has_linked_blocks()
+                && output.len() >= 2 * LINKED_READ_AHEAD;
+            if !self.single_frame {
+                self.inbox.read_ahead = if takes_several { LINKED_READ_AHEAD } else { READ_AHEAD };
+            }
             let wanted =
                 self.decoder.skipping().map_or(self.decoder.wanted(), |left| left.min(64 << 10));
             let available = self.inbox.fill(wanted)?;
             if available.is_empty() {
                 return Ok(self.decoder.finish().map(|()| 0)?);
             }
-            let item = &available[..wanted.min(available.len())];
-            let progress = self.decoder.decode(item, output)?;
+            // The decoder reads a whole item where it lies, and has to copy a part of one.
+            let len = if takes_several { available.len() } else { wanted.min(available.len()) };
+            let progress = self.decoder.decode(&available[..len], output)?;
             self.inbox.consume(progress.consumed);
             if progress.written > 0 {
                 return Ok(progress.written);
