@@ -73,6 +73,47 @@ pub fn compress(src: &[u8], dictionary: &[u8], preferences: &Preferences) -> Vec
     }
 }
 
+/// Writes one frame with the default settings, which link its blocks, and flushes after each message.
+/// With `auto_flush` liblz4 does not copy the messages, and then looks back only to the one before.
+pub fn compress_messages<'a>(
+    messages: impl Iterator<Item = &'a [u8]>,
+    auto_flush: bool,
+    dst: &mut [u8],
+) -> usize {
+    let mut preferences = Preferences::default();
+    preferences.rest[0] = auto_flush.into();
+    // SAFETY: each call is given the room that is left, and the context is freed once.
+    unsafe {
+        let mut context = lz4_sys::LZ4FCompressionContext(ptr::null_mut());
+        lz4_sys::LZ4F_createCompressionContext(&mut context, lz4_sys::LZ4F_VERSION);
+        let mut len = lz4_sys::LZ4F_compressBegin(
+            context,
+            dst.as_mut_ptr(),
+            dst.len(),
+            (&raw const preferences).cast(),
+        );
+        for message in messages {
+            let rest = &mut dst[len..];
+            let added = lz4_sys::LZ4F_compressUpdate(
+                context,
+                rest.as_mut_ptr(),
+                rest.len(),
+                message.as_ptr(),
+                message.len(),
+                ptr::null(),
+            );
+            assert_eq!(lz4_sys::LZ4F_isError(added), 0);
+            len += added;
+            let rest = &mut dst[len..];
+            len += lz4_sys::LZ4F_flush(context, rest.as_mut_ptr(), rest.len(), ptr::null());
+        }
+        let rest = &mut dst[len..];
+        len += lz4_sys::LZ4F_compressEnd(context, rest.as_mut_ptr(), rest.len(), ptr::null());
+        lz4_sys::LZ4F_freeCompressionContext(context);
+        len
+    }
+}
+
 /// A reusable frame decoder.
 pub struct Decoder(lz4_sys::LZ4FDecompressionContext);
 

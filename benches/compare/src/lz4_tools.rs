@@ -151,6 +151,45 @@ pub fn frames(peers: &Peers, report: &mut Report) {
     report.row("Decode with a dictionary, 4 KiB blocks", "liblz4", &ratios);
 }
 
+/// One frame of linked blocks, flushed after each message, as on a connection.
+pub fn messages(peers: &Peers, report: &mut Report) {
+    report.section("Writing a frame of linked blocks");
+    let mut all_sizes = Vec::new();
+    for (work, block_len) in [("Flushed after each 1 kB", 1000), ("Blocks of 64 KiB", 64 << 10)] {
+        let mut speeds = Ratios::default();
+        let mut sizes = Ratios::default();
+        for (name, data) in &short_texts() {
+            let job = Job { data, block_len, ..Job::default() };
+            let ours: Run<'_> = Box::new(|out| {
+                let encoder =
+                    frame::Encoder::new().with_linked_blocks(true).with_content_checksum(false);
+                let mut writer = frame::Writer::with_encoder(io::Cursor::new(out), encoder);
+                for message in data.chunks(block_len) {
+                    writer.write_all(message).and_then(|()| writer.flush()).unwrap();
+                }
+                writer.finish().unwrap().position() as usize
+            });
+            let runs = [
+                ours,
+                (peers.native)("liblz4 messages", job),
+                (peers.default)("liblz4 messages", job),
+                (peers.native)("liblz4 messages, auto flush", job),
+            ];
+            let laps = race(runs, &mut vec![0; 2 * data.len()], 200, |_, out| {
+                frame::decompress(out, data.len()).as_ref() == Ok(data)
+            });
+            speeds.push(name, speedup(laps[0], &laps[1..], data.len()));
+            sizes.push(name, laps[0].bytes as f64 / laps[1].bytes as f64);
+        }
+        report.row(work, "liblz4's frame API", &speeds);
+        all_sizes.push((work, sizes));
+    }
+    report.plain_section("Linked blocks: size (lower is better)");
+    for (work, sizes) in all_sizes {
+        report.row(work, "liblz4's frame API", &sizes);
+    }
+}
+
 /// Streams 5 GB through a writer and a reader, a block at a time.
 pub fn stream(_: &Peers, _: &mut Report) {
     /// Compresses the text over and over, as the reader asks for more.

@@ -50,6 +50,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("lz4-high", lz4_tools::high),
     ("lz4-fast-decoding", lz4_tools::fast_decoding),
     ("lz4-frames", lz4_tools::frames),
+    ("lz4-linked", lz4_tools::messages),
     ("lz4-stream", lz4_tools::stream),
     ("chunks", lz4_tools::chunks),
     ("unpack", packing::unpack),

@@ -41,6 +41,12 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
             let mut decoder = liblz4_frame::Decoder::new();
             job.each_block(move |frame, out| decoder.decompress_into(frame, &[], out).unwrap())
         }
+        "liblz4 messages" | "liblz4 messages, auto flush" => {
+            let auto_flush = name.ends_with("auto flush");
+            Box::new(move |out| {
+                liblz4_frame::compress_messages(job.data.chunks(job.block_len), auto_flush, out)
+            })
+        }
         "fastlanes delta" => packing::fastlanes_delta(job),
         "BitPacker8x delta" => packing::bitpacker_delta(job),
         #[cfg(feature = "heavy")]
