@@ -1,0 +1,188 @@
+//! One table of every kernel's speed on each ISA. The ISAs take turns and each keeps its best pass,
+//! so a noisy machine disturbs the gains less than it does the other benchmarks.
+
+#[path = "support/data.rs"]
+mod data;
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use bytemuck::cast_slice_mut;
+use data::Random;
+use lanepack::clickhouse::{self, t64};
+use lanepack::column::{Codec, Column, Encoder, OneOf, Predicate, Strings};
+use lanepack::{BLOCK_LEN, Block, Integer, Isa, bitpack, delta, frame_of_reference, lz4};
+
+/// Values and their encoding together stay in the second-level cache.
+const LEN: usize = 16 * BLOCK_LEN;
+
+const NAME_WIDTH: usize = 34;
+const CELL_WIDTH: usize = 16;
+
+struct Table {
+    /// Only rows whose name holds this are run.
+    filter: String,
+    time_per_row: Duration,
+    has_head: bool,
+}
+
+impl Table {
+    /// Times `work`, which handles `bytes` of plain data, on each ISA.
+    fn row<R>(
+        &mut self,
+        name: &str,
+        bytes: usize,
+        mut work: impl FnMut(Isa) -> lanepack::Result<R>,
+    ) {
+        if !name.contains(&self.filter) {
+            return;
+        }
+        if !std::mem::replace(&mut self.has_head, true) {
+            let names: String =
+                Isa::supported().map(|isa| format!("{:>CELL_WIDTH$}", isa.name())).collect();
+            println!("\n{:NAME_WIDTH$}{names}", "GB/s of plain data (gain)");
+        }
+        let mut best: Vec<_> = Isa::supported().map(|isa| (isa, f64::MAX)).collect();
+        let start = Instant::now();
+        loop {
+            for (isa, seconds) in &mut best {
+                let pass = Instant::now();
+                black_box(work(*isa).expect("the input is valid"));
+                *seconds = seconds.min(pass.elapsed().as_secs_f64());
+            }
+            if start.elapsed() >= self.time_per_row {
+                break;
+            }
+        }
+        let scalar_seconds = best[0].1;
+        print!("{name:NAME_WIDTH$}");
+        for (isa, seconds) in best {
+            let speed = bytes as f64 / seconds / 1e9;
+            let gain = if isa == Isa::SCALAR {
+                String::new()
+            } else {
+                format!(" ({:.1}×)", scalar_seconds / seconds)
+            };
+            print!("{:>CELL_WIDTH$}", format!("{speed:.1}{gain}"));
+        }
+        println!();
+    }
+}
+
+fn lz4_blocks(table: &mut Table) {
+    const BLOCK: usize = 64 << 10;
+    // Too many blocks for the branch predictor to learn.
+    let text: Vec<u8> = data::texts().iter().flat_map(|file| &file.1[..1 << 20]).copied().collect();
+    let blocks: Vec<_> = text.chunks(BLOCK).map(|chunk| lz4::compress(chunk).unwrap()).collect();
+    let mut out = vec![0; BLOCK];
+    table.row("lz4 decode", text.len(), |isa| {
+        let decompressor = lz4::Decompressor::new().with_isa(isa);
+        blocks.iter().try_for_each(|block| decompressor.decompress_exact(block, &mut out))
+    });
+}
+
+/// Each pass runs some times at every width.
+fn blocks<T: Integer + From<u8>>(table: &mut Table) {
+    const REPEATS: usize = 16;
+    let name = std::any::type_name::<T>();
+    let widths = || (1..=8 * size_of::<T>() as u32).flat_map(|width| [width; REPEATS]);
+    let bytes = size_of::<Block<T>>() * widths().count();
+    let ones = Block::<T>(Random(1).values(BLOCK_LEN, 1).try_into().unwrap());
+    let mut words = Block::<T>::default();
+    let packed: &mut [u8] = cast_slice_mut(&mut words[..]);
+    let mut values = Block::<T>::default();
+    table.row(&format!("pack {name}"), bytes, |isa| {
+        let codec = bitpack::Codec::new().with_isa(isa);
+        widths().try_for_each(|width| codec.pack(&ones, width, black_box(&mut *packed)).map(drop))
+    });
+    table.row(&format!("unpack {name}"), bytes, |isa| {
+        let codec = bitpack::Codec::new().with_isa(isa);
+        widths().try_for_each(|width| codec.unpack(packed, width, black_box(&mut values)))
+    });
+    table.row(&format!("frame_of_reference unpack {name}"), bytes, |isa| {
+        let codec = frame_of_reference::Codec::new().with_isa(isa);
+        widths().try_for_each(|width| codec.unpack(packed, width, 9.into(), black_box(&mut values)))
+    });
+}
+
+fn slices<T: Integer + clickhouse::Element>(table: &mut Table) {
+    let name = std::any::type_name::<T>();
+    let values = Random(2).ascending::<T>(LEN, 7);
+    let bytes = size_of_val(&values[..]);
+    let mut out = values.clone();
+    let mut steps = delta::encode(&values);
+    let on = |isa| delta::Codec::new().with_isa(isa);
+    table.row(&format!("min_max {name}"), bytes, |isa| {
+        Ok(bitpack::Codec::new().with_isa(isa).min_max(black_box(&values)))
+    });
+    table.row(&format!("delta encode {name}"), bytes, |isa| {
+        on(isa).encode_into(&values, &mut steps)
+    });
+    table.row(&format!("delta decode {name}"), bytes, |isa| on(isa).decode_into(&steps, &mut out));
+
+    let steps = clickhouse::delta::encode(&values).unwrap();
+    table.row(&format!("clickhouse delta decode {name}"), bytes, |isa| {
+        clickhouse::delta::Codec::new().with_isa(isa).decode_into(&steps, &mut out)
+    });
+    let planes = t64::encode(&values).unwrap();
+    table.row(&format!("clickhouse t64 decode {name}"), bytes, |isa| {
+        t64::Codec::new().with_isa(isa).decode_into(&planes, &mut out)
+    });
+}
+
+fn columns(table: &mut Table) {
+    let cents = Random(3).values::<i64>(LEN, 12);
+    let prices: Vec<f64> = cents.iter().map(|&cents| cents as f64 / 100.0).collect();
+    let runs: Vec<f64> = prices.iter().flat_map(|&price| [price; 20]).take(LEN).collect();
+    let mut out = prices.clone();
+    for (codec, values) in
+        [(Codec::Alp, &prices), (Codec::Dictionary, &prices), (Codec::RunLength, &runs)]
+    {
+        let bytes = Encoder::new().with_codec(codec).encode(values).unwrap();
+        table.row(&format!("column {codec} decode f64"), 8 * LEN, |isa| {
+            Column::open(&bytes)?.with_isa(isa).decode_range_into(0..LEN, &mut out)
+        });
+    }
+
+    let bytes = Encoder::new().with_codec(Codec::Packed).encode(&cents).unwrap();
+    let column = Column::open(&bytes).unwrap();
+    table.row("column filter by range i64", 8 * LEN, |isa| {
+        column.with_isa(isa).filter(Predicate::Less(2000i64))
+    });
+    table.row("column filter by set i64", 8 * LEN, |isa| {
+        column.with_isa(isa).filter_range(0..LEN, OneOf(&cents[..100]))
+    });
+
+    let text = data::prose(1 << 20);
+    let bytes = Encoder::new().with_codec(Codec::Fsst).encode_strings(text.chunks(40)).unwrap();
+    let column = Column::open(&bytes).unwrap();
+    let mut strings = Strings::new();
+    table.row("column fsst decode", text.len(), |isa| {
+        strings.clear();
+        column.with_isa(isa).decode_string_range_append(0..column.len(), &mut strings)
+    });
+}
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    // `cargo test --benches` passes no `--bench`, and wants only to see that it runs.
+    let is_timed = arguments.iter().any(|argument| argument == "--bench");
+    let filter = arguments.first().filter(|argument| !argument.starts_with('-'));
+    let mut table = Table {
+        filter: filter.cloned().unwrap_or_default(),
+        time_per_row: Duration::from_millis(if is_timed { 300 } else { 0 }),
+        has_head: false,
+    };
+    for rows in [
+        lz4_blocks,
+        blocks::<u8>,
+        blocks::<u16>,
+        blocks::<u32>,
+        blocks::<u64>,
+        slices::<u32>,
+        slices::<u64>,
+        columns,
+    ] {
+        rows(&mut table);
+    }
+}
