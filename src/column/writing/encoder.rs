@@ -74,7 +74,7 @@ impl Encoder {
     /// Encodes values that have no nulls.
     ///
     /// # Errors
-    /// [`CodecNotApplicable`](Error::CodecNotApplicable), if a forced codec cannot hold them.
+    /// [`CodecNotApplicable`](crate::Error::CodecNotApplicable), if a forced codec cannot hold them.
     pub fn encode<T: Value>(&self, values: &[T]) -> Result<Vec<u8>> {
         self.numbers(T::as_lanes(values), None, T::STORED_TYPE)
     }
