@@ -286,8 +286,8 @@ impl Decoder {
     }
 
     #[cfg(feature = "std")]
-    pub(super) fn has_linked_blocks(&self) -> bool {
-        self.frame.linked
+    pub(super) fn has_small_linked_blocks(&self) -> bool {
+        self.frame.linked && self.frame.block_size == super::BlockSize::Kib64
     }
 
     /// Whether a frame with an end mark has just ended.

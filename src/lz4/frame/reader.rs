@@ -8,7 +8,7 @@ use crate::io::inbox::Inbox;
 /// The bytes that a read may ask for beyond the next item, which saves calls for small items.
 const READ_AHEAD: usize = 4096;
 
-/// The same for linked blocks and a large output. With several blocks at hand, each finds its history
+/// The same for linked blocks of 64 KiB and a large output. With several blocks at hand, each finds its history
 /// in the output, and need not pass through the decoder's window.
 const LINKED_READ_AHEAD: usize = 256 << 10;
 
@@ -90,7 +90,7 @@ impl<R: Read> Reader<R> {
                 return Ok(progress.written);
             }
             let takes_several = !self.single_frame
-                && self.decoder.has_linked_blocks()
+                && self.decoder.has_small_linked_blocks()
                 && output.len() >= 2 * LINKED_READ_AHEAD;
             if !self.single_frame {
                 self.inbox.read_ahead = if takes_several { LINKED_READ_AHEAD } else { READ_AHEAD };
