@@ -26,7 +26,7 @@ pub enum Method<'a> {
     Fast {
         acceleration: u16,
     },
-    /// Matches are found only while each call of a frame is given the same `state`.
+    /// Each call for one frame must be given the same `state`.
     High {
         state: &'a mut high::State,
         level: u8,

@@ -43,7 +43,7 @@ pub(super) const fn max_frame_len(len: usize) -> usize {
 pub struct Encoder {
     pub(super) frame: Descriptor,
     compressor: Compressor,
-    /// Present from the first frame with linked blocks on.
+    /// Present if the blocks are linked.
     history: Option<History>,
     hasher: XxHash32,
     len: u64,
@@ -87,6 +87,7 @@ impl Encoder {
     #[must_use]
     pub fn with_linked_blocks(mut self, linked: bool) -> Self {
         self.frame.linked = linked;
+        self.history = linked.then(History::new);
         self
     }
 
@@ -133,7 +134,8 @@ impl Encoder {
     ///
     /// # Errors
     /// `src` is not of the stated content size, or the frame does not fit, which
-    /// [`max_compressed_len`](super::max_compressed_len) rules out.
+    /// [`max_compressed_len`](super::max_compressed_len) rules out. With linked blocks, memory may
+    /// also run out.
     pub fn compress_into(&mut self, src: &[u8], dst: &mut [u8]) -> Result<usize> {
         bounded::overwrite(dst, |output| self.write(src, output))
     }
@@ -147,9 +149,8 @@ impl Encoder {
     }
 
     pub(super) fn begin(&mut self, output: &mut Output<'_, u8>) -> Result<()> {
-        if self.frame.linked {
+        if let Some(history) = &mut self.history {
             let (dictionary, method) = self.compressor.for_linked_blocks();
-            let history = self.history.get_or_insert_with(History::new);
             history.restart(dictionary, method).map_err(|_| Error::OutOfMemory)?;
         }
         self.hasher = XxHash32::with_seed(0);
@@ -170,15 +171,14 @@ impl Encoder {
 
     /// Appends a block, which is not empty, stored if it does not shrink.
     pub(super) fn block(&mut self, block: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-        let mut history = self.history.as_mut().filter(|_| self.frame.linked);
-        if let Some(history) = &mut history {
+        if let Some(history) = &mut self.history {
             let (_, method) = self.compressor.for_linked_blocks();
             history.reserve(block.len(), method).map_err(|_| Error::OutOfMemory)?;
         }
         bounded::put(output, &[0; 4])?;
         let start = output.len();
         let room = output.room().min(block.len() - 1);
-        let compressed = output.within(room, |output| match history {
+        let compressed = output.within(room, |output| match &mut self.history {
             Some(history) => {
                 history.compress(block, self.compressor.for_linked_blocks().1, output).is_ok()
             }
