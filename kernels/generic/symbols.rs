@@ -105,7 +105,12 @@ pub unsafe fn find<V: Vector>(
         },
     );
     // SAFETY: the caller guarantees `V`.
-    let thresholds = symbols.up_to().map(|shorter| unsafe { V::splat(shorter ^ SIGN) });
+    let mut thresholds = [unsafe { V::splat(SIGN) }; MAX_SYMBOL];
+    // `map` is not inlined here, and its closure would then lack the ISA's features.
+    for (threshold, shorter) in thresholds.iter_mut().zip(symbols.up_to()) {
+        // SAFETY: as above.
+        *threshold = unsafe { V::splat(shorter ^ SIGN) };
+    }
     let mut left = searches.len();
     while left > 0 {
         let mut kept = 0;
