@@ -89,6 +89,7 @@ impl Symbols {
         self.words.as_ptr().cast()
     }
 
+    #[cfg(simd)]
     #[inline(always)]
     pub(super) fn up_to(&self) -> [u8; MAX_SYMBOL] {
         self.up_to
