@@ -16,6 +16,9 @@ use lanepack::{BLOCK_LEN, Block, Integer, Isa, bitpack, delta, frame_of_referenc
 /// Values and their encoding together stay in the second-level cache.
 const LEN: usize = 16 * BLOCK_LEN;
 
+/// A turn lasts several passes, because a CPU takes some time to start up its wide units.
+const TURNS: u32 = 300;
+
 const NAME_WIDTH: usize = 34;
 const CELL_WIDTH: usize = 16;
 
@@ -46,9 +49,15 @@ impl Table {
         let start = Instant::now();
         loop {
             for (isa, seconds) in &mut best {
-                let pass = Instant::now();
-                black_box(work(*isa).expect("the input is valid"));
-                *seconds = seconds.min(pass.elapsed().as_secs_f64());
+                let turn = Instant::now();
+                loop {
+                    let pass = Instant::now();
+                    black_box(work(*isa).expect("the input is valid"));
+                    *seconds = seconds.min(pass.elapsed().as_secs_f64());
+                    if turn.elapsed() >= self.time_per_row / TURNS {
+                        break;
+                    }
+                }
             }
             if start.elapsed() >= self.time_per_row {
                 break;
