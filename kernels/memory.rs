@@ -9,6 +9,9 @@ use core::arch::x86_64 as arch;
 
 use super::Output;
 
+#[cfg(streaming_stores)]
+const LINE: usize = 64;
+
 /// Whether an output of `bytes` is better written through a [`Stream`]. It must outgrow the
 /// last-level cache, or its reader would have found it there. AArch64 cores detect long runs of
 /// stores by themselves.
@@ -31,51 +34,101 @@ pub(super) fn prefetch<T>(_address: *const T) {
 ///
 /// Such stores are ordered only by a fence. The stream holds the only access to its output, and
 /// exists only inside [`stream`], which fences on every way out.
-pub struct Stream<'a, 'b, T>(&'a mut Output<'b, T>);
+pub struct Stream<'a, 'b, T: Pod> {
+    output: &'a mut Output<'b, T>,
+    /// The last bytes of the output, which do not fill their cache line. They are stored with the rest
+    /// of it, because an ordinary store would have to read the line, and hold up all that follow.
+    #[cfg(streaming_stores)]
+    held: ([u8; LINE], usize),
+}
 
 pub fn stream<T: Pod, R>(
     output: &mut Output<'_, T>,
     write: impl FnOnce(&mut Stream<'_, '_, T>) -> R,
 ) -> R {
-    write(&mut Stream(output))
+    write(&mut Stream {
+        output,
+        #[cfg(streaming_stores)]
+        held: ([0; LINE], 0),
+    })
 }
 
+#[cfg(not(streaming_stores))]
 impl<T: Pod> Stream<'_, '_, T> {
-    #[cfg(streaming_stores)]
     pub fn extend(&mut self, values: &[T]) {
-        const LINE: usize = 64;
-        let bytes: &[u8] = bytemuck::cast_slice(values);
-        // SAFETY: the head, the whole lines and the tail together cover the slots exactly. The lines
-        // start on a multiple of `LINE`, as the stores require, and the target has SSE2.
-        unsafe {
-            self.0.write(values.len(), |to| {
-                let to = to.cast::<u8>();
-                let (head, rest) =
-                    bytes.split_at((to.addr().wrapping_neg() % LINE).min(bytes.len()));
-                let (lines, tail) = rest.split_at(rest.len() / LINE * LINE);
-                to.copy_from_nonoverlapping(head.as_ptr(), head.len());
-                for (index, &vector) in lines.as_chunks::<16>().0.iter().enumerate() {
-                    arch::_mm_stream_si128(
-                        to.add(head.len() + 16 * index).cast(),
-                        bytemuck::cast(vector),
-                    );
-                }
-                to.add(head.len() + lines.len())
-                    .copy_from_nonoverlapping(tail.as_ptr(), tail.len());
-            });
-        }
-    }
-
-    #[cfg(not(streaming_stores))]
-    pub fn extend(&mut self, values: &[T]) {
-        self.0.extend(values);
+        self.output.extend(values);
     }
 }
 
 #[cfg(streaming_stores)]
-impl<T> Drop for Stream<'_, '_, T> {
+impl<T: Pod> Stream<'_, '_, T> {
+    pub fn extend(&mut self, values: &[T]) {
+        assert!(values.len() <= self.output.room());
+        let bytes: &[u8] = bytemuck::cast_slice(values);
+        let end = self.end();
+        let (head, rest) = bytes.split_at((end.addr().wrapping_neg() % LINE).min(bytes.len()));
+        let (lines, tail) = rest.as_chunks::<LINE>();
+        self.hold(head);
+        // SAFETY: the assertion gives the room. Unless `rest` is empty, the head ends a line. All of
+        // `bytes` are then stored or held, and what is held is stored before the output can be read.
+        unsafe {
+            if !rest.is_empty() {
+                let to = end.add(head.len());
+                self.release(to);
+                for (index, line) in lines.iter().enumerate() {
+                    stream_line(line, to.add(index * LINE));
+                }
+                self.hold(tail);
+            }
+            self.output.set_len(self.output.len() + values.len());
+        }
+    }
+
+    fn end(&mut self) -> *mut u8 {
+        self.output.start().wrapping_add(self.output.len()).cast()
+    }
+
+    fn hold(&mut self, bytes: &[u8]) {
+        let (line, len) = &mut self.held;
+        line[*len..][..bytes.len()].copy_from_slice(bytes);
+        *len += bytes.len();
+    }
+
+    /// Stores the held bytes.
+    ///
+    /// # Safety
+    /// Their slots end at `end`.
+    unsafe fn release(&mut self, end: *mut u8) {
+        let (line, len) = &mut self.held;
+        // SAFETY: held bytes never span two lines, so as many as a line has are aligned.
+        unsafe {
+            match core::mem::take(len) {
+                LINE => stream_line(line, end.sub(LINE)),
+                len => end.sub(len).copy_from_nonoverlapping(line.as_ptr(), len),
+            }
+        }
+    }
+}
+
+/// # Safety
+/// `to` is the start of a writable cache line, and a fence follows before any other access to it.
+#[cfg(streaming_stores)]
+#[inline(always)]
+unsafe fn stream_line(line: &[u8; LINE], to: *mut u8) {
+    for (index, &part) in line.as_chunks::<16>().0.iter().enumerate() {
+        // SAFETY: the part lies within the line and is aligned, and the target has SSE2.
+        unsafe { arch::_mm_stream_si128(to.add(16 * index).cast(), bytemuck::cast(part)) };
+    }
+}
+
+#[cfg(streaming_stores)]
+impl<T: Pod> Drop for Stream<'_, '_, T> {
     fn drop(&mut self) {
-        // SAFETY: the target has SSE.
-        unsafe { arch::_mm_sfence() };
+        let end = self.end();
+        // SAFETY: the held bytes are the output's last, and the target has SSE.
+        unsafe {
+            self.release(end);
+            arch::_mm_sfence();
+        }
     }
 }
