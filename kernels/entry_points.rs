@@ -1,10 +1,8 @@
 //! Turns the generic algorithms into one ISA's kernel tables.
 
-/// Defines the statics that `dispatch!` names, from the generic algorithms on `$vector`, compiled
-/// with `$features`. Blocks are unpacked and packed in columns of the given types. With `plain`,
-/// a reference of zero gets kernels of its own.
-macro_rules! entry_points {
-    ($vector:ty, $features:literal, unpack: $unpacked:ty, pack: $packed:ty, plain: $plain:literal) => {
+/// Lets code be compiled with `$features` on behalf of `$vector`.
+macro_rules! impl_features {
+    ($vector:ty, $features:literal) => {
         impl $crate::kernels::table::Features for $vector {
             #[inline(never)]
             #[target_feature(enable = $features)]
@@ -12,6 +10,69 @@ macro_rules! entry_points {
                 work()
             }
         }
+    };
+}
+
+/// Defines each named function for all lanes, as the generic algorithm of its name on `$vector`.
+macro_rules! lane_kernels {
+    ($vector:ty, $features:literal,
+        $($module:ident::$name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*
+    ) => {$(
+        #[target_feature(enable = $features)]
+        unsafe fn $name<L: Lane>($($arg: $type),*) $(-> $result)? {
+            // SAFETY: the contract is the same.
+            unsafe { $crate::kernels::generic::$module::$name::<$vector, L>($($arg),*) }
+        }
+    )*};
+}
+
+/// Defines `unpack` and `pack` for `per_width!`. They work in columns of the given types.
+macro_rules! block_kernels {
+    ($vector:ty, $features:literal, unpack: $unpacked:ty, pack: $packed:ty) => {
+        use $crate::kernels::generic::bitpack::{self, Packer, Rows, Unpacker};
+
+        impl Rows for $vector {
+            type Unpacked = $unpacked;
+            type Packed = $packed;
+
+            #[inline]
+            #[target_feature(enable = $features)]
+            unsafe fn unpack_row<L: Lane>(words: &mut Unpacker<$unpacked>, width: u32, row: u32, to: *mut L) {
+                // SAFETY: the contract is the same.
+                unsafe { words.unpack_row(width, row, to) }
+            }
+
+            #[inline]
+            #[target_feature(enable = $features)]
+            unsafe fn pack_row<L: Lane>(words: &mut Packer<$packed>, width: u32, row: u32, from: *const L) {
+                // SAFETY: the contract is the same.
+                unsafe { words.pack_row(width, row, from) }
+            }
+        }
+
+        block_kernels!(@per_width $vector, $features,
+            unpack(packed: *const u8, values: *mut L);
+            pack(values: *const L, packed: *mut u8) -> bool;
+        );
+    };
+    (@per_width $vector:ty, $features:literal,
+        $($name:ident($from:ident: $from_type:ty, $to:ident: $to_type:ty) $(-> $result:ty)?;)*
+    ) => {$(
+        #[target_feature(enable = $features)]
+        unsafe fn $name<L: Lane, const ZERO: bool, const WIDTH: u32>($from: $from_type, width: u32, reference: L, $to: $to_type) $(-> $result)? {
+            let width = if cfg!(unrolled) { WIDTH } else { width };
+            let reference = if ZERO { L::ZERO } else { reference };
+            // SAFETY: the contract is the same, and in an unrolled table this entry's index is `WIDTH`.
+            unsafe { bitpack::$name::<$vector, L>($from, width, reference, $to) }
+        }
+    )*};
+}
+
+/// Defines all the statics that `dispatch!` names, for a vector of up to 32 bytes. With `plain`, a
+/// reference of zero gets kernels of its own.
+macro_rules! entry_points {
+    ($vector:ty, $features:literal, unpack: $unpacked:ty, pack: $packed:ty, plain: $plain:literal) => {
+        impl_features!($vector, $features);
 
         #[cfg(has_lz4)]
         mod lz4_entry {
@@ -33,7 +94,6 @@ macro_rules! entry_points {
         #[cfg(has_bitpack)]
         mod pack_entry {
             use super::*;
-            use $crate::kernels::generic::{self, bitpack::{Packer, Rows, Unpacker}};
             use $crate::kernels::layout::SHORT_ROW;
             use $crate::kernels::table::PackKernels;
 
@@ -46,34 +106,12 @@ macro_rules! entry_points {
                 entry_points!(@pack_table u64),
             );
 
-            impl Rows for $vector {
-                type Unpacked = $unpacked;
-                type Packed = $packed;
-
-                #[inline]
-                #[target_feature(enable = $features)]
-                unsafe fn unpack_row<L: Lane>(words: &mut Unpacker<$unpacked>, width: u32, row: u32, to: *mut L) {
-                    // SAFETY: the contract is the same.
-                    unsafe { words.unpack_row(width, row, to) }
-                }
-
-                #[inline]
-                #[target_feature(enable = $features)]
-                unsafe fn pack_row<L: Lane>(words: &mut Packer<$packed>, width: u32, row: u32, from: *const L) {
-                    // SAFETY: the contract is the same.
-                    unsafe { words.pack_row(width, row, from) }
-                }
-            }
-
-            entry_points!(@per_width $vector, $features,
-                unpack(packed: *const u8, values: *mut L);
-                pack(values: *const L, packed: *mut u8) -> bool;
-            );
-            entry_points!(@per_lane $vector, $features,
+            block_kernels!($vector, $features, unpack: $unpacked, pack: $packed);
+            lane_kernels!($vector, $features,
                 bitpack::unpack_tail(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L);
                 bitpack::pack_tail(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8);
-                delta::stripe(steps: *const L, striped: *mut L);
-                delta::sum_stripes(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L);
+                stripes::stripe(steps: *const L, striped: *mut L);
+                stripes::sum_stripes(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L);
             );
         }
         #[cfg(has_bitpack)]
@@ -82,7 +120,6 @@ macro_rules! entry_points {
         #[cfg(any(has_bitpack, has_clickhouse))]
         mod slice_entry {
             use super::*;
-            use $crate::kernels::generic;
             use $crate::kernels::table::SliceKernels;
 
             pub static SLICES: PerLane!(SliceKernels) = (table(), table(), table(), table());
@@ -91,7 +128,7 @@ macro_rules! entry_points {
                 SliceKernels { min_max, select, or_all, differences, running_sum }
             }
 
-            entry_points!(@per_lane $vector, $features,
+            lane_kernels!($vector, $features,
                 scan::min_max(values: &[L], flip: L) -> (L, L);
                 scan::select(values: &[L], low: L, span: L, bits: &mut [u8]);
                 scan::or_all(values: &[L]) -> L;
@@ -102,26 +139,6 @@ macro_rules! entry_points {
         #[cfg(any(has_bitpack, has_clickhouse))]
         pub use slice_entry::SLICES;
     };
-    (@per_width $vector:ty, $features:literal,
-        $($name:ident($from:ident: $from_type:ty, $to:ident: $to_type:ty) $(-> $result:ty)?;)*
-    ) => {$(
-        #[target_feature(enable = $features)]
-        unsafe fn $name<L: Lane, const ZERO: bool, const WIDTH: u32>($from: $from_type, width: u32, reference: L, $to: $to_type) $(-> $result)? {
-            let width = if cfg!(unrolled) { WIDTH } else { width };
-            let reference = if ZERO { L::ZERO } else { reference };
-            // SAFETY: the contract is the same, and in an unrolled table this entry's index is `WIDTH`.
-            unsafe { generic::bitpack::$name::<$vector, L>($from, width, reference, $to) }
-        }
-    )*};
-    (@per_lane $vector:ty, $features:literal,
-        $($module:ident::$name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*
-    ) => {$(
-        #[target_feature(enable = $features)]
-        unsafe fn $name<L: Lane>($($arg: $type),*) $(-> $result)? {
-            // SAFETY: the contract is the same.
-            unsafe { generic::$module::$name::<$vector, L>($($arg),*) }
-        }
-    )*};
     (@pack_table $lane:tt) => {
         PackKernels {
             unpack: [per_width!(unpack, $lane, false), per_width!(unpack, $lane, PLAIN)],

@@ -8,7 +8,7 @@ use super::table::Features;
 
 /// Loads, stores and lane-wise operations.
 pub trait Arithmetic: Copy {
-    /// 16 or 32.
+    /// 16, 32 or 64.
     const BYTES: usize;
 
     /// # Safety
@@ -41,15 +41,15 @@ pub trait Arithmetic: Copy {
     fn shr<L: Lane>(self, bits: u32) -> Self;
 }
 
-/// Comparisons and shuffles. A "half" is 16 bytes: all of a 128-bit vector, half of a 256-bit one.
+/// Comparisons and shuffles. A *part* is 16 bytes, so a vector has one, two or four.
 pub trait Vector: Arithmetic + Floats + Features {
-    /// Loads 16 bytes into every half.
+    /// Loads 16 bytes into every part.
     ///
     /// # Safety
     /// The CPU supports this vector, and 16 initialised bytes are readable.
     #[inline(always)]
-    unsafe fn load_half(from: *const u8) -> Self {
-        // SAFETY: a vector of one half is 16 bytes; wider ones override this.
+    unsafe fn load_part(from: *const u8) -> Self {
+        // SAFETY: a vector of one part is 16 bytes; wider ones override this.
         unsafe { Self::load(from) }
     }
 
@@ -60,7 +60,7 @@ pub trait Vector: Arithmetic + Floats + Features {
     #[inline(always)]
     unsafe fn load_widened<N: Lane, L: Lane>(from: *const N) -> Self {
         let mut bytes = [0u8; 16];
-        // SAFETY: the caller provides the values, which fill at most a half. Wider vectors override this.
+        // SAFETY: the caller provides the values, which fill at most a part. Wider vectors override this.
         let (mut vector, zero) = unsafe {
             bytes.as_mut_ptr().copy_from_nonoverlapping(from.cast(), 16 / L::BYTES * N::BYTES);
             (Self::load(bytes.as_ptr()), Self::splat(0u8))
@@ -84,21 +84,28 @@ pub trait Vector: Arithmetic + Floats + Features {
     fn greater<L: Lane>(self, other: Self) -> Self;
 
     /// One bit for each lane, set where `self` is greater as a signed number.
-    fn greater_bits<L: Lane>(self, other: Self) -> u32;
+    fn greater_bits<L: Lane>(self, other: Self) -> u64;
 
     fn signed_min<L: Lane>(self, other: Self) -> Self;
     fn signed_max<L: Lane>(self, other: Self) -> Self;
 
-    /// Picks bytes within each half. An index from 0x80 up gives zero; others are below 16.
+    /// Picks bytes within each part. An index from 0x80 up gives zero; others are below 16.
     fn shuffle(self, indices: Self) -> Self;
 
-    /// Interleaves the lanes of two vectors within each half: first the low lanes, then the high.
+    /// Interleaves the lanes of two vectors within each part: first the low lanes, then the high.
     fn zip<L: Lane>(self, other: Self) -> (Self, Self);
 
-    /// Both low halves, then both high halves. Vectors of one half stay as they are.
+    /// Interleaves the parts of two vectors. Vectors of one part stay as they are.
     #[inline(always)]
-    fn zip_halves(self, other: Self) -> (Self, Self) {
+    fn zip_parts(self, other: Self) -> (Self, Self) {
         (self, other)
+    }
+
+    /// Drops the first `parts` of `self`, and fills up from the front of `next`. At least one part
+    /// stays.
+    #[inline(always)]
+    fn slide(self, _next: Self, _parts: usize) -> Self {
+        self
     }
 }
 
@@ -111,7 +118,7 @@ pub trait Floats: Copy {
 }
 
 /// The most lanes in any vector.
-pub const MAX_LANES: usize = 32;
+pub const MAX_LANES: usize = 64;
 
 /// The lanes of `vector`, followed by zeros.
 #[inline(always)]

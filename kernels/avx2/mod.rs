@@ -212,7 +212,7 @@ impl Vector for Vector256 {
     }
 
     #[inline(always)]
-    fn greater_bits<L: Lane>(self, other: Self) -> u32 {
+    fn greater_bits<L: Lane>(self, other: Self) -> u64 {
         let Self(greater) = self.greater::<L>(other);
         // SAFETY: owning a vector proves AVX2.
         let bits = unsafe {
@@ -226,11 +226,11 @@ impl Vector for Vector256 {
                 _ => _mm256_movemask_pd(cast(greater)),
             }
         };
-        bits as u32
+        (bits as u32).into()
     }
 
     #[inline(always)]
-    unsafe fn load_half(from: *const u8) -> Self {
+    unsafe fn load_part(from: *const u8) -> Self {
         // SAFETY: the caller guarantees AVX2 and 16 initialised bytes.
         Self(unsafe { _mm256_broadcastsi128_si256(from.cast::<__m128i>().read_unaligned()) })
     }
@@ -274,13 +274,22 @@ impl Vector for Vector256 {
     }
 
     #[inline(always)]
-    fn zip_halves(self, other: Self) -> (Self, Self) {
+    fn zip_parts(self, other: Self) -> (Self, Self) {
         // SAFETY: owning a vector proves AVX2.
         unsafe {
             (
                 Self(_mm256_permute2x128_si256::<0x20>(self.0, other.0)),
                 Self(_mm256_permute2x128_si256::<0x31>(self.0, other.0)),
             )
+        }
+    }
+
+    #[inline(always)]
+    fn slide(self, next: Self, parts: usize) -> Self {
+        match parts {
+            0 => self,
+            // SAFETY: owning a vector proves AVX2.
+            _ => Self(unsafe { _mm256_permute2x128_si256::<0x21>(self.0, next.0) }),
         }
     }
 }

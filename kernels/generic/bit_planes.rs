@@ -16,9 +16,13 @@ const MAX_ROW: usize = GROUP / 16;
 fn riffle<V: Vector, const N: usize>(vectors: &mut [V; N], count: usize, times: u32) {
     for _ in 0..times {
         let before = *vectors;
+        if count == 1 {
+            let (low, high) = before[0].zip::<u8>(before[0].slide(before[0], V::BYTES / 32));
+            vectors[0] = low.zip_parts(high).0;
+        }
         for pair in 0..count / 2 {
             let (low, high) = before[pair].zip::<u8>(before[pair + count / 2]);
-            (vectors[2 * pair], vectors[2 * pair + 1]) = low.zip_halves(high);
+            (vectors[2 * pair], vectors[2 * pair + 1]) = low.zip_parts(high);
         }
     }
 }

@@ -18,5 +18,9 @@ pub mod pair;
 mod pattern;
 #[cfg(any(has_bitpack, has_clickhouse))]
 pub mod scan;
+#[cfg(has_bitpack)]
+pub mod stripes;
 #[cfg(has_column)]
 pub mod symbols;
+#[cfg(all(test, has_all_modules))]
+mod wide_tests;

@@ -4,7 +4,7 @@ use crate::kernels::Lane;
 use crate::kernels::vector::Arithmetic;
 
 #[derive(Clone, Copy)]
-pub struct Pair<V>(V, V);
+pub struct Pair<V>(pub V, pub V);
 
 impl<V: Arithmetic> Arithmetic for Pair<V> {
     const BYTES: usize = 2 * V::BYTES;

@@ -3,7 +3,7 @@
 use crate::kernels::lz4::copy::{MAX_PERIOD, OVERRUN, Repeat, pattern_strides};
 use crate::kernels::vector::Vector;
 
-/// For each period, the shuffle that repeats a half's last `period` bytes.
+/// For each period, the shuffle that repeats a part's last `period` bytes.
 static MASKS: [[u8; 64]; MAX_PERIOD + 1] = include!(concat!(env!("OUT_DIR"), "/pattern_masks.rs"));
 
 impl<V: Vector> Repeat for V {
@@ -18,7 +18,7 @@ impl<V: Vector> Repeat for V {
             let mask = MASKS.get_unchecked(period).as_ptr();
             let mut stride =
                 usize::from(*const { &pattern_strides(V::BYTES) }.get_unchecked(period));
-            let last = V::load_half(end.sub(MAX_PERIOD));
+            let last = V::load_part(end.sub(MAX_PERIOD));
             let mut pattern = last.shuffle(V::load(mask));
             pattern.store(to);
             if len <= V::BYTES {

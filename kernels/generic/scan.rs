@@ -86,8 +86,8 @@ pub unsafe fn or_all<V: Vector, L: Lane>(values: &[L]) -> L {
 #[inline(always)]
 pub unsafe fn select<V: Vector, L: Lane>(values: &[L], low: L, span: L, bits: &mut [u8]) {
     let lanes = V::BYTES / L::BYTES;
-    let (groups, rest) = values.as_chunks::<32>();
-    let (words, rest_bits) = bits.split_at_mut(4 * groups.len());
+    let (groups, rest) = values.as_chunks::<64>();
+    let (words, rest_bits) = bits.split_at_mut(8 * groups.len());
     // SAFETY: the caller guarantees `V`, and `lanes` divides a group.
     unsafe {
         // Flipping the sign bits of both sides makes the signed comparison an unsigned one.
@@ -95,11 +95,11 @@ pub unsafe fn select<V: Vector, L: Lane>(values: &[L], low: L, span: L, bits: &m
         let span = V::splat(span ^ L::SIGN);
         for (group, word) in groups.iter().zip(words.as_chunks_mut().0) {
             let mut outside = 0;
-            for first in (0..32).step_by(lanes) {
+            for first in (0..64).step_by(lanes) {
                 outside |= V::load(group.as_ptr().add(first)).sub::<L>(low).greater_bits::<L>(span)
                     << first;
             }
-            *word = u32::to_le_bytes(!outside);
+            *word = u64::to_le_bytes(!outside);
         }
     }
     scalar::scan::select(rest, low, span, rest_bits);

@@ -170,9 +170,9 @@ impl<V: Vector> Step<V> {
             let mut sums = lens;
             for distance in [1, 2, 4, 8] {
                 sums = sums
-                    .add::<u8>(sums.shuffle(V::load_half(SHIFT_UP.as_ptr().add(16 - distance))));
+                    .add::<u8>(sums.shuffle(V::load_part(SHIFT_UP.as_ptr().add(16 - distance))));
             }
-            sums = sums.add::<u8>(V::splat(0u8).zip_halves(sums.shuffle(V::splat(15u8))).0);
+            sums = sums.add::<u8>(V::splat(0u8).zip_parts(sums.shuffle(V::splat(15u8))).0);
             // The total is from 8 to 256, so one less than it fits a byte.
             let total = u32::from(to_lanes::<V, u8>(sums)[V::BYTES - 1].wrapping_sub(1)) + 1;
             Some(Self { before: sums.sub::<u8>(lens).xor(V::splat(SIGN)), total })

@@ -41,14 +41,14 @@ impl Vector for Vector128 {
     }
 
     #[inline(always)]
-    fn greater_bits<L: Lane>(self, other: Self) -> u32 {
+    fn greater_bits<L: Lane>(self, other: Self) -> u64 {
         let greater = self.greater::<L>(other);
-        match L::BITS {
+        u64::from(match L::BITS {
             8 => greater.raw::<i8x16>().to_bitmask(),
             16 => greater.raw::<i16x8>().to_bitmask(),
             32 => greater.raw::<i32x4>().to_bitmask(),
             _ => greater.raw::<i64x2>().to_bitmask(),
-        }
+        })
     }
 
     #[inline(always)]

@@ -167,7 +167,7 @@ impl Vector for Vector128 {
     }
 
     #[inline(always)]
-    fn greater_bits<L: Lane>(self, other: Self) -> u32 {
+    fn greater_bits<L: Lane>(self, other: Self) -> u64 {
         let Self(greater) = self.greater::<L>(other);
         // SAFETY: owning a vector proves SSE4.2.
         let bits = unsafe {
@@ -178,7 +178,7 @@ impl Vector for Vector128 {
                 _ => _mm_movemask_pd(cast(greater)),
             }
         };
-        bits as u32
+        (bits as u32).into()
     }
 
     #[inline(always)]
