@@ -19,6 +19,12 @@ pub fn opaque(mut value: usize) -> usize {
     value
 }
 
+/// Like [`opaque`], for a pointer.
+#[inline(always)]
+pub fn opaque_pointer<T>(pointer: *const T) -> *const T {
+    pointer.with_addr(opaque(pointer.addr()))
+}
+
 /// Has a value computed here, and not after a later branch. Work that is under way before a
 /// mispredicted branch survives it.
 #[inline(always)]

@@ -4,6 +4,7 @@
 //! bottom. Blocks are unrolled for a constant width; tails run the same steps in a loop.
 
 use crate::kernels::Lane;
+use crate::kernels::hint::opaque_pointer;
 use crate::kernels::layout::{BLOCK_ROW, SHORT_ROW, row_start};
 use crate::kernels::vector::{Arithmetic, Vector};
 
@@ -127,6 +128,37 @@ impl<V: Arithmetic> Packer<V> {
     }
 }
 
+/// Calls `visit` with both pointers moved to each column of `bytes` in a block's row.
+///
+/// # Safety
+/// Moving `values` by a row keeps it within its block.
+#[inline(always)]
+unsafe fn each_column<L: Lane>(
+    bytes: usize,
+    mut packed: *const u8,
+    mut values: *const L,
+    mut visit: impl FnMut(*const u8, *const L),
+) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let end = values.byte_add(BLOCK_ROW);
+        loop {
+            visit(packed, values);
+            packed = packed.wrapping_add(bytes);
+            values = values.byte_add(bytes);
+            // Addresses without an index are shorter, and on Intel's cores their stores are cheaper.
+            // The few rows of a narrow lane are better unrolled.
+            if L::BITS > 16 {
+                packed = opaque_pointer(packed);
+                values = opaque_pointer(values);
+            }
+            if values == end {
+                return;
+            }
+        }
+    }
+}
+
 #[inline(always)]
 pub unsafe fn unpack<R: Rows, L: Lane>(
     packed: *const u8,
@@ -134,19 +166,25 @@ pub unsafe fn unpack<R: Rows, L: Lane>(
     reference: L,
     values: *mut L,
 ) {
-    for column in (0..BLOCK_ROW).step_by(R::Unpacked::BYTES) {
-        // SAFETY: the column lies within a row, `L::BITS` rows take exactly `width` words, and
-        // `row_start` maps them onto the block.
-        unsafe {
-            let mut words = Unpacker::new(packed.wrapping_add(column), BLOCK_ROW, width, reference);
-            let values = values.byte_add(column);
-            each_row!(L::BITS, |row| R::unpack_row(
-                &mut words,
-                width,
-                row,
-                values.add(row_start(row))
-            ));
-        }
+    // SAFETY: a column lies within a row, `L::BITS` rows take exactly `width` words, and `row_start`
+    // maps them onto the block.
+    unsafe {
+        let mut words = Unpacker::new(packed, BLOCK_ROW, width, reference);
+        each_column(
+            R::Unpacked::BYTES,
+            packed,
+            values,
+            #[inline(always)]
+            |packed, values| {
+                words.words = packed;
+                each_row!(L::BITS, |row| R::unpack_row(
+                    &mut words,
+                    width,
+                    row,
+                    values.add(row_start(row)).cast_mut()
+                ));
+            },
+        );
     }
 }
 
@@ -160,16 +198,21 @@ pub unsafe fn pack<R: Rows, L: Lane>(
     // SAFETY: as in `unpack`.
     unsafe {
         let mut words = Packer::new(packed, BLOCK_ROW, reference);
-        for column in (0..BLOCK_ROW).step_by(R::Packed::BYTES) {
-            words.words = packed.wrapping_add(column);
-            let values = values.byte_add(column);
-            each_row!(L::BITS, |row| R::pack_row(
-                &mut words,
-                width,
-                row,
-                values.add(row_start(row))
-            ));
-        }
+        each_column(
+            R::Packed::BYTES,
+            packed,
+            values,
+            #[inline(always)]
+            |packed, values| {
+                words.words = packed.cast_mut();
+                each_row!(L::BITS, |row| R::pack_row(
+                    &mut words,
+                    width,
+                    row,
+                    values.add(row_start(row))
+                ));
+            },
+        );
         words.seen[0].or(words.seen[1]).and(Arithmetic::splat(!L::mask(width))).is_zero()
     }
 }
@@ -182,6 +225,7 @@ pub unsafe fn unpack_tail<V: Vector, L: Lane>(
     rows: u32,
     values: *mut L,
 ) {
+    const { assert!(V::BYTES <= SHORT_ROW) };
     for column in (0..SHORT_ROW).step_by(V::BYTES) {
         // SAFETY: the column lies within a row, and the caller provides `rows` rows and their words.
         unsafe {
@@ -202,6 +246,7 @@ pub unsafe fn pack_tail<V: Vector, L: Lane>(
     rows: u32,
     packed: *mut u8,
 ) {
+    const { assert!(V::BYTES <= SHORT_ROW) };
     for column in (0..SHORT_ROW).step_by(V::BYTES) {
         // SAFETY: as in `unpack_tail`. The last store is of a word that the rows fill in part.
         unsafe {

@@ -11,7 +11,7 @@ use super::copy::{
 };
 use super::shape::{LONG, NEAR, SHORT, Shape};
 use super::{EXTENDED, MIN_MATCH};
-use crate::kernels::hint::{opaque, rarely};
+use crate::kernels::hint::{opaque, opaque_pointer, rarely};
 
 /// The token and the offset.
 const HEADER: usize = 3;
@@ -223,9 +223,8 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
         } else {
             to.copy_from(from, direct_match(FORM));
         }
-        let ahead = ahead.wrapping_add(advance + HEADER);
         *place = Place {
-            ahead: ahead.with_addr(opaque(ahead.addr())),
+            ahead: opaque_pointer(ahead.wrapping_add(advance + HEADER)),
             token: next_token,
             start,
             written: history + len,
