@@ -111,7 +111,7 @@ macro_rules! entry_points {
                 bitpack::unpack_tail(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L);
                 bitpack::pack_tail(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8);
                 stripes::stripe(steps: *const L, striped: *mut L);
-                stripes::sum_stripes(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L);
+                stripes::sum_stripes(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L, next: *const L);
             );
         }
         #[cfg(has_bitpack)]

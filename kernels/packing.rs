@@ -120,6 +120,10 @@ pub fn sum_stripes<L: Lane>(
 ) {
     assert!(striped.len() == BLOCK_LEN);
     let kernel = L::pack_kernels(isa).sum_stripes;
+    // Where no block follows, fetching one would only push other data out of the cache.
+    let ahead = if values.room() > BLOCK_LEN { BLOCK_LEN } else { 0 };
     // SAFETY: `isa` is supported, the input is a block, and the kernel fills one.
-    unsafe { values.write(BLOCK_LEN, |values| kernel(striped.as_ptr(), bases, values)) };
+    unsafe {
+        values.write(BLOCK_LEN, |to| kernel(striped.as_ptr(), bases, to, to.wrapping_add(ahead)))
+    };
 }

@@ -49,8 +49,10 @@ pub struct PackKernels<L> {
         unsafe fn(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8),
     /// Reads a block and writes it dealt into stripes.
     pub(super) stripe: unsafe fn(steps: *const L, striped: *mut L),
-    /// Reads a striped block and writes each stripe's running sum, in the original order.
-    pub(super) sum_stripes: unsafe fn(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L),
+    /// Reads a striped block and writes each stripe's running sum, in the original order. It
+    /// prefetches a block at `next`, which may be any address.
+    pub(super) sum_stripes:
+        unsafe fn(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L, next: *const L),
 }
 
 /// The kernels for plain slices of any length.

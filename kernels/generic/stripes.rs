@@ -81,6 +81,7 @@ pub unsafe fn sum_stripes<V: Vector, L: Lane>(
     striped: *const L,
     bases: &[u8; SHORT_ROW],
     values: *mut L,
+    next: *const L,
 ) {
     let lanes = V::BYTES / L::BYTES;
     let stripe_len = BLOCK_LEN / stripes::<L>();
@@ -104,7 +105,7 @@ pub unsafe fn sum_stripes<V: Vector, L: Lane>(
                 // The stores are too scattered for the CPU to see that the next block follows.
                 for line in (0..lanes * V::BYTES).step_by(64) {
                     prefetch(
-                        values(0).wrapping_add(BLOCK_LEN + (row - skew) * lanes)
+                        next.wrapping_add(first * stripe_len + (row - skew) * lanes)
                             .wrapping_byte_add(line),
                     );
                 }

@@ -12,7 +12,12 @@ pub unsafe fn stripe<L: Lane>(steps: *const L, striped: *mut L) {
     }
 }
 
-pub unsafe fn sum_stripes<L: Lane>(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L) {
+pub unsafe fn sum_stripes<L: Lane>(
+    striped: *const L,
+    bases: &[u8; SHORT_ROW],
+    values: *mut L,
+    _next: *const L,
+) {
     let stripe_len = BLOCK_LEN / stripes::<L>();
     for stripe in 0..stripes::<L>() {
         let mut sum = L::read(bases, stripe);
