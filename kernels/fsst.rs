@@ -1,21 +1,23 @@
 //! Expands FSST codes: each stands for a symbol of up to eight bytes, or escapes the byte after it.
 //!
-//! A first, vectorised pass turns codes into entries of a table that also lists every escaped byte.
-//! The second pass then has no branch that depends on the data.
+//! The table also lists every escaped byte, so that the vector code has no branch for escapes.
 
-use super::{Isa, Lane, Output, Scratch};
+use core::ops::Range;
+
+use super::hint::rarely;
+use super::{Isa, Lane, Output};
 
 pub const ESCAPE: u8 = 255;
 pub const MAX_SYMBOL: usize = 8;
 
-/// The codes of one round of the two passes.
+/// The most codes, or searches, that the vector code prepares at a time.
 pub(super) const BATCH: usize = 1024;
 
-/// The entries that are stored with one check of the room.
-pub(super) const GROUP: usize = 4;
+/// The codes that are expanded singly where the vector code has stopped.
+const STRETCH: usize = 32;
 
 /// The bytes from one symbol to the next in the table.
-const STRIDE: usize = 32;
+pub(super) const STRIDE: usize = 32;
 
 pub enum Fault {
     NoSymbol,
@@ -36,17 +38,16 @@ pub struct Wanted {
 
 #[repr(C, align(64))]
 pub struct Symbols {
+    /// Even numbers are the codes, of which the escape is empty, and odd ones are the plain bytes.
     /// Each symbol is zero past its length, and has [`PADDING`] zeros on either side.
     words: [u64; (PADDING + 512 * STRIDE) / 8],
+    /// None is above [`MAX_SYMBOL`].
     lens: [u8; 256],
     /// For each length, the symbols that are no longer.
     up_to: [u8; MAX_SYMBOL],
 }
 
 pub(super) const PADDING: usize = STRIDE - MAX_SYMBOL;
-
-/// The bits of an entry that hold the length.
-pub(super) const LEN: u16 = STRIDE as u16 - 1;
 
 impl Symbols {
     pub const NONE: Self = {
@@ -71,6 +72,7 @@ impl Symbols {
     /// is only right for at most 255 symbols of 1 to 8 bytes, shorter ones first.
     #[inline]
     pub fn push(&mut self, bytes: u64, len: usize) {
+        assert!((1..=MAX_SYMBOL).contains(&len));
         let code = self.count();
         self.words[Self::word(2 * usize::from(code))] = bytes & u64::mask(8 * len as u32);
         self.lens[usize::from(code)] = len as u8;
@@ -84,6 +86,7 @@ impl Symbols {
         self.lens[usize::from(code)].into()
     }
 
+    #[cfg(simd)]
     #[inline(always)]
     pub(super) fn bytes(&self) -> *const u8 {
         self.words.as_ptr().cast()
@@ -134,136 +137,64 @@ impl Symbols {
 
     /// Appends the bytes of `codes`. Room past them may be overwritten.
     pub fn expand(&self, isa: Isa, codes: &[u8], output: &mut Output<'_, u8>) -> Result<(), Fault> {
-        // SAFETY: `isa` is supported, and both ways to store have the contract that is asked for.
-        unsafe {
-            with_vector!(
-                isa,
-                |V| self.expand_with(
-                    codes,
-                    output,
-                    #[inline(always)]
-                    |groups, to| kernels::generic::symbols::store::<V>(self, groups, to)
-                ),
-                self.expand_with(codes, output, |groups, to| {
-                    groups.as_flattened().iter().fold(0, |written, &entry| {
-                        to.add(written).copy_from_nonoverlapping(
-                            self.bytes().add(PADDING + usize::from(entry & !LEN)),
-                            MAX_SYMBOL,
-                        );
-                        written + usize::from(entry & LEN)
-                    })
-                })
-            )
+        let mut at = self.expand_singly(codes, 0..1, output)?;
+        while at < codes.len() {
+            if codes[at - 1] != ESCAPE && codes.len() - at >= STRETCH {
+                // SAFETY: `isa` is supported.
+                at += unsafe {
+                    with_vector!(
+                        isa,
+                        |V| kernels::generic::symbols::expand::<V>(self, &codes[at - 1..], output),
+                        0
+                    )
+                };
+            }
+            let stretch = if isa == Isa::SCALAR { codes.len() } else { STRETCH };
+            at = self.expand_singly(codes, at..at + stretch, output)?;
         }
+        Ok(())
     }
 
-    /// # Safety
-    /// Given at most a batch of what [`entry`] makes of this table's tags (a length of at most 8
-    /// and a word's number below 512), and room for eight bytes each, `store`
-    /// initialises as many bytes as it returns, which is at most that room.
-    #[inline(always)]
-    unsafe fn expand_with(
+    /// Appends the bytes of the codes that start `within` a range, and returns where the next starts.
+    /// This is the only source of faults.
+    fn expand_singly(
         &self,
         codes: &[u8],
+        within: Range<usize>,
         output: &mut Output<'_, u8>,
-        store: impl Fn(&[[u16; GROUP]], *mut u8) -> usize,
-    ) -> Result<(), Fault> {
-        let mut scratch = Scratch::<u16, BATCH>::new();
-        let mut escaped = false;
-        for codes in codes.chunks(BATCH) {
-            let mut entries = self.entries(codes, escaped, &mut scratch)?;
-            escaped = entries.last() == Some(&entry(ESCAPE, 0));
-            // Whole groups go at once, as many as fit if every symbol is of the longest.
-            while let groups @ 1.. =
-                (entries.len() / GROUP).min(output.room() / (GROUP * MAX_SYMBOL))
-            {
-                let (now, later) = entries.split_at(groups * GROUP);
-                let len = output.len();
-                // SAFETY: the room was just checked.
-                unsafe {
-                    let added = store(now.as_chunks().0, output.start().add(len));
-                    output.set_len(len + added);
-                }
-                entries = later;
-            }
-            for &entry in entries {
-                let symbol = &self.words[Self::word(usize::from(entry) / STRIDE)].to_le_bytes()
-                    [..usize::from(entry & LEN)];
-                if symbol.len() > output.room() {
-                    return Err(Fault::OutputFull);
-                }
-                symbol.iter().for_each(|&byte| output.extend(&[byte]));
-            }
-        }
-        if escaped { Err(Fault::EndsInEscape) } else { Ok(()) }
-    }
-
-    /// The low bits of a code's entry: its length, and [`STRIDE`] if it is a plain byte.
-    #[inline(always)]
-    fn tag(up_to: [u8; MAX_SYMBOL], code: u8, escaped: bool) -> u8 {
-        // Symbols are in order of length, so comparisons can stand in for a lookup.
-        let len =
-            up_to[..MAX_SYMBOL - 1].iter().fold(1, |len, &shorter| len + u8::from(code >= shorter));
-        if escaped {
-            STRIDE as u8 + 1
-        } else if code == ESCAPE {
-            0
-        } else {
-            len
-        }
-    }
-
-    /// The entries of `codes`, which are not empty. If `escaped`, the first is a plain byte.
-    #[inline(always)]
-    fn entries<'a>(
-        &self,
-        codes: &[u8],
-        mut escaped: bool,
-        scratch: &'a mut Scratch<u16, BATCH>,
-    ) -> Result<&'a [u16], Fault> {
-        let count = self.count();
-        let up_to = self.up_to;
-        let mut tags = Scratch::<u8, BATCH>::new();
-        let odd = |code: u8, escaped: bool| {
-            u8::from((escaped & (code == ESCAPE)) | (!escaped & (code.wrapping_add(1) > count)))
-                .wrapping_neg()
-        };
-        let mut any_odd = odd(codes[0], escaped);
-        let tags = tags.fill(
-            #[inline(always)]
-            |tags| {
-                tags.extend(&[Self::tag(up_to, codes[0], escaped)]);
-                tags.extend_zip(
-                    &codes[1..],
-                    codes,
-                    #[inline(always)]
-                    |code, before| {
-                        any_odd = any_odd.max(odd(code, before == ESCAPE));
-                        Self::tag(up_to, code, before == ESCAPE)
-                    },
-                );
-            },
-        );
-        // A code has no symbol, or an escaped 255 was taken for another escape. Only binary data has those.
-        if any_odd != 0 {
-            for (tag, &code) in tags.iter_mut().zip(codes) {
-                if !escaped && odd(code, false) != 0 {
+    ) -> Result<usize, Fault> {
+        let mut at = within.start;
+        let end = within.end.min(codes.len());
+        let mut written = output.len();
+        let capacity = output.capacity();
+        let to = output.start();
+        while at < end {
+            let code = codes[at];
+            let mut symbol = self.words[Self::word(2 * usize::from(code))];
+            let mut len = self.len_of(code);
+            at += 1;
+            if rarely(len == 0) {
+                if code != ESCAPE {
                     return Err(Fault::NoSymbol);
                 }
-                *tag = Self::tag(up_to, code, escaped);
-                escaped = !escaped && code == ESCAPE;
+                symbol = (*codes.get(at).ok_or(Fault::EndsInEscape)?).into();
+                len = 1;
+                at += 1;
             }
+            // SAFETY: each store is checked against the room, and covers the symbol.
+            unsafe {
+                if !rarely(capacity - written < MAX_SYMBOL) {
+                    to.add(written).cast::<u64>().write_unaligned(symbol);
+                } else if len <= capacity - written {
+                    to.add(written).copy_from_nonoverlapping(symbol.to_le_bytes().as_ptr(), len);
+                } else {
+                    return Err(Fault::OutputFull);
+                }
+            }
+            written += len;
         }
-        Ok(scratch.fill(
-            #[inline(always)]
-            |entries| entries.extend_zip(codes, tags, entry),
-        ))
+        // SAFETY: the symbols have filled everything up to here.
+        unsafe { output.set_len(written) };
+        Ok(at)
     }
-}
-
-/// A symbol's number, below 512, times [`STRIDE`], plus its length of at most [`MAX_SYMBOL`]. Even
-/// numbers are the codes, of which the escape is empty, and odd ones are the plain bytes.
-#[inline(always)]
-fn entry(code: u8, tag: u8) -> u16 {
-    u16::from(code) * 2 * STRIDE as u16 + u16::from(tag)
 }
