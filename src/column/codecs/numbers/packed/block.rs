@@ -63,7 +63,7 @@ impl<'a> PackedBlock<'a> {
     }
 
     /// Reads a block of `len` values of a column of `L`.
-    #[inline]
+    #[inline(always)]
     pub fn read<L: Lane>(bytes: &'a [u8], len: usize) -> Result<Self> {
         let mut cursor = Cursor::new(bytes);
         let &[flags, width] = cursor.array()?;
@@ -118,7 +118,7 @@ impl<'a> PackedBlock<'a> {
         ]
     }
 
-    #[inline]
+    #[inline(always)]
     fn parts<N: Lane>(&self) -> Result<[&'a [u8]; 4]> {
         check_width::<N>(self.width)?;
         let [bases, packed, positions, values] = self.part_sizes::<N>();

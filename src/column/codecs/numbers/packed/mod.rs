@@ -40,12 +40,12 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    #[inline]
+    #[inline(always)]
     fn new(node: Node<'a>) -> Result<Self> {
         Ok(Self { node, blocks: StoredBlocks::read(node.len, node.cursor())? })
     }
 
-    #[inline]
+    #[inline(always)]
     fn block<L: Lane>(self, index: usize) -> Result<PackedBlock<'a>> {
         PackedBlock::read::<L>(self.blocks.get(index)?, self.node.block(index).len())
     }
