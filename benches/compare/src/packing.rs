@@ -82,10 +82,13 @@ pub fn unpack(peers: &Peers, report: &mut Report) {
                     (peers.default)(name, job),
                     (peers.narrow)(name, job),
                 ];
-                let laps =
-                    race(runs, Buffer::new(8192, misalignment).bytes_mut(), 15, |index, out| {
-                        index == 1 || out == expected
-                    });
+                let millis = 600 / series.len() as u64;
+                let laps = race(
+                    runs,
+                    Buffer::new(8192, misalignment).bytes_mut(),
+                    millis,
+                    |index, out| index == 1 || out == expected,
+                );
                 push_speedups(&mut by_width, job, bits, &laps);
             }
             push_means(&mut by_kind, kind, &by_width);
