@@ -48,7 +48,7 @@ pub fn split<L: Lane>(isa: Isa, values: &[u8], layout: Layout, groups: &mut Outp
     for values in [whole, &padded[..if rest.is_empty() { 0 } else { GROUP * L::BYTES }]] {
         // SAFETY: `isa` is supported.
         unsafe {
-            with_vector!(
+            with_widest_vector!(
                 isa,
                 |V| kernels::generic::bit_planes::split::<V, L>(values, layout, groups),
                 kernels::scalar::bit_planes::split::<L>(values, layout, groups)
@@ -73,7 +73,7 @@ pub fn join<L: Lane>(
     let run = |groups: &[u8], count: usize, values: &mut Output<'_, u8>| {
         // SAFETY: `isa` is supported.
         unsafe {
-            with_vector!(
+            with_widest_vector!(
                 isa,
                 |V| kernels::generic::bit_planes::join::<V, L>(
                     groups, count, layout, restore, values

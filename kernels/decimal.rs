@@ -41,7 +41,7 @@ pub fn to_floats<N: Lane, L: Lane>(
     assert!(N::BITS <= L::BITS && L::BITS >= 32);
     // SAFETY: `isa` is supported, and the lanes were just checked.
     unsafe {
-        with_vector!(
+        with_widest_vector!(
             isa,
             |V| kernels::generic::decimal::to_floats::<V, N, L>(offsets, reference, scale, floats),
             to_floats_singly(offsets, reference, scale, floats)

@@ -9,7 +9,7 @@ use core::sync::atomic::{AtomicU8, Ordering};
 ///
 /// Free functions such as [`lz4::decompress_into`](crate::lz4::decompress_into) run on
 /// [`Isa::detect`]. To run on another one, pass it to a codec's `with_isa`. All give the same
-/// bytes and values. It displays as `scalar`, `sse4.2`, `avx2` or `neon`.
+/// bytes and values. It displays as `scalar`, `sse4.2`, `avx2`, `avx512` or `neon`.
 ///
 /// ```
 /// use lanepack::{Isa, delta};
@@ -24,12 +24,15 @@ use core::sync::atomic::{AtomicU8, Ordering};
 pub struct Isa(Kind);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub(super) enum Kind {
     Scalar,
     #[cfg(x86_simd)]
     Sse42,
     #[cfg(x86_simd)]
     Avx2,
+    #[cfg(x86_simd)]
+    Avx512,
     #[cfg(neon_simd)]
     Neon,
 }
@@ -41,6 +44,8 @@ const KINDS: &[Kind] = &[
     Kind::Sse42,
     #[cfg(x86_simd)]
     Kind::Avx2,
+    #[cfg(x86_simd)]
+    Kind::Avx512,
     #[cfg(neon_simd)]
     Kind::Neon,
 ];
@@ -67,9 +72,12 @@ impl Isa {
     #[inline]
     #[must_use]
     pub fn detect() -> Self {
-        match KINDS.get(usize::from(CHOSEN.load(Ordering::Relaxed))) {
-            Some(&kind) => Self(kind),
-            None => Self::choose(),
+        let chosen = CHOSEN.load(Ordering::Relaxed);
+        if usize::from(chosen) < KINDS.len() {
+            // SAFETY: a `Kind` is one byte, and its variants are numbered from 0 like those of `KINDS`.
+            Self(unsafe { core::mem::transmute::<u8, Kind>(chosen) })
+        } else {
+            Self::choose()
         }
     }
 
@@ -98,6 +106,8 @@ impl Isa {
             Kind::Sse42 => "sse4.2",
             #[cfg(x86_simd)]
             Kind::Avx2 => "avx2",
+            #[cfg(x86_simd)]
+            Kind::Avx512 => "avx512",
             #[cfg(neon_simd)]
             Kind::Neon => "neon",
         }
@@ -106,6 +116,13 @@ impl Isa {
     #[inline]
     pub(super) fn kind(self) -> Kind {
         self.0
+    }
+
+    /// Whether this is `kind`, as a branch of its own. What depends on it need then not wait for it.
+    #[cfg(x86_simd)]
+    #[inline(always)]
+    pub(super) fn is_likely(self, kind: Kind) -> bool {
+        !super::hint::rarely(super::hint::now(self.0 as usize) != kind as usize)
     }
 
     #[cold]
@@ -135,6 +152,8 @@ impl Kind {
             Self::Sse42 => super::sse42::is_supported(),
             #[cfg(x86_simd)]
             Self::Avx2 => super::avx2::is_supported(),
+            #[cfg(x86_simd)]
+            Self::Avx512 => super::avx512::is_supported(),
             // `neon_simd` is set only where the target itself requires NEON.
             #[cfg(neon_simd)]
             Self::Neon => true,

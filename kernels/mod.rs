@@ -16,6 +16,8 @@ mod entry_points;
 
 #[cfg(x86_simd)]
 mod avx2;
+#[cfg(x86_simd)]
+mod avx512;
 #[cfg(neon_simd)]
 mod neon;
 mod scalar;

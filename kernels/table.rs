@@ -73,12 +73,21 @@ pub struct SliceKernels<L> {
 macro_rules! dispatch {
     ($isa:expr, $table:ident) => {{
         use $crate::kernels::{self, isa::Kind};
-        match $isa.kind() {
+        let isa: kernels::Isa = $isa;
+        match isa.kind() {
+            // A lookup would put two more loads before each call, which costs a tenth of the time to
+            // unpack a block of bytes.
+            #[cfg(x86_simd)]
+            _ if isa.is_likely(Kind::Avx512) => &kernels::avx512::$table,
+            #[cfg(x86_simd)]
+            _ if isa.is_likely(Kind::Avx2) => &kernels::avx2::$table,
             Kind::Scalar => &kernels::scalar::$table,
             #[cfg(x86_simd)]
             Kind::Sse42 => &kernels::sse42::$table,
             #[cfg(x86_simd)]
             Kind::Avx2 => &kernels::avx2::$table,
+            #[cfg(x86_simd)]
+            Kind::Avx512 => &kernels::avx512::$table,
             #[cfg(neon_simd)]
             Kind::Neon => &kernels::neon::$table,
         }
@@ -86,7 +95,8 @@ macro_rules! dispatch {
 }
 
 /// Evaluates `$vector` with `$V` naming the vector type of `$isa`, in a function compiled for that
-/// ISA, or else `$scalar`. It serves kernels that are too generic for a table.
+/// ISA, or else `$scalar`. It serves kernels that are too generic for a table. Vectors have at most
+/// 32 bytes, so AVX-512 shares AVX2's code.
 macro_rules! with_vector {
     ($isa:expr, |$V:ident| $vector:expr, $scalar:expr) => {{
         use $crate::kernels::{self, isa::Kind};
@@ -95,7 +105,7 @@ macro_rules! with_vector {
             #[cfg(x86_simd)]
             Kind::Sse42 => with_vector!(@enter kernels::sse42::Vector128, $V, $vector),
             #[cfg(x86_simd)]
-            Kind::Avx2 => with_vector!(@enter kernels::avx2::Vector256, $V, $vector),
+            Kind::Avx2 | Kind::Avx512 => with_vector!(@enter kernels::avx2::Vector256, $V, $vector),
             #[cfg(neon_simd)]
             Kind::Neon => with_vector!(@enter kernels::neon::Vector128, $V, $vector),
         }
@@ -106,10 +116,22 @@ macro_rules! with_vector {
     }};
 }
 
+/// Like `with_vector!`, for the kernels that gain from 64-byte vectors.
+macro_rules! with_widest_vector {
+    ($isa:expr, |$V:ident| $vector:expr, $scalar:expr) => {{
+        use $crate::kernels::{self, isa::Kind};
+        match $isa.kind() {
+            #[cfg(x86_simd)]
+            Kind::Avx512 => with_vector!(@enter kernels::avx512::Vector512, $V, $vector),
+            _ => with_vector!($isa, |$V| $vector, $scalar),
+        }
+    }};
+}
+
 /// Runs `work`, which must be `#[inline(always)]`, with the instructions of `isa`, so that the
 /// compiler may vectorise its loops with them.
 #[inline(always)]
 pub fn vectorized<R>(isa: Isa, work: impl FnOnce() -> R) -> R {
     // SAFETY: `isa` is supported.
-    unsafe { with_vector!(isa, |V| work(), work()) }
+    unsafe { with_widest_vector!(isa, |V| work(), work()) }
 }
