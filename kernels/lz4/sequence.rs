@@ -11,6 +11,10 @@ fn length(input: &mut &[u8], nibble: u8, base: usize) -> Result<usize, Fault> {
     let mut length = u32::from(nibble) + base as u32;
     let mut more = usize::from(nibble) == EXTENDED;
     while more {
+        while let Some(rest) = input.strip_prefix(&[u8::MAX; 8]) {
+            length = length.checked_add(8 * 255).ok_or(Fault::LengthOverflow)?;
+            *input = rest;
+        }
         let &byte = input.split_off_first().ok_or(Fault::Truncated)?;
         length = length.checked_add(byte.into()).ok_or(Fault::LengthOverflow)?;
         more = byte == u8::MAX;
