@@ -21,7 +21,8 @@ impl<V: Vector> Repeat for V {
             let last = V::load_part(end.sub(MAX_PERIOD));
             let mut pattern = last.shuffle(V::load(mask));
             pattern.store(to);
-            if len <= V::BYTES {
+            pattern.store(to.add(stride));
+            if len <= stride + V::BYTES {
                 return;
             }
             // A period that divides the vector can be stored aligned, which is twice as fast.
@@ -31,6 +32,7 @@ impl<V: Vector> Repeat for V {
             }
             let mut done = stride;
             stride = usize::from(*const { &pattern_strides(V::BYTES) }.get_unchecked(period));
+            done += stride;
             while done < len {
                 pattern.store(to.add(done));
                 pattern.store(to.add(done + stride));

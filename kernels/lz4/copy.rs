@@ -14,6 +14,9 @@ pub const OVERRUN: usize = 64;
 /// The longest period that [`Repeat`] handles, and the finished output that it needs.
 pub const MAX_PERIOD: usize = 16;
 
+/// The bytes of a sequence that [`copy_word`] writes.
+pub const WORD: usize = 8;
+
 /// From this length on, the platform's `memcpy` beats a loop of unaligned vectors.
 const LONG: usize = 512;
 
@@ -115,6 +118,23 @@ pub unsafe fn copy_narrow(from: *const u8, to: *mut u8) {
     }
 }
 
+/// Writes a whole sequence of up to 8 bytes as one word. In a column of 64-bit values, later matches
+/// then load just what one store wrote, and need not wait for the cache.
+///
+/// # Safety
+/// `count` is below 8, 8 bytes are readable at `literals` and writable at `to`, and the `offset` bytes
+/// before `to`, at least 8, are initialised.
+#[inline(always)]
+pub unsafe fn copy_word(literals: *const u8, count: usize, to: *mut u8, offset: usize) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let matched = u64::MAX << (8 * count);
+        let literals = literals.cast::<u64>().read_unaligned() & !matched;
+        let earlier = to.sub(offset).cast::<u64>().read_unaligned() & matched;
+        to.cast::<u64>().write_unaligned(literals | earlier);
+    }
+}
+
 /// Like [`wild_match`], in steps narrow enough for each load to be served by one recent store.
 ///
 /// # Safety
@@ -141,12 +161,12 @@ pub unsafe fn near_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
             (8.., ..=18) => copy_narrow(from, to),
             (16.., ..=128) => steps::<16>(from, to, len),
             (8.., ..=32) => steps::<8>(from, to, len),
-            (2 | 4, ..=32) => {
+            (2 | 4, ..=64) => {
                 let pattern = match offset {
                     2 => u64::from(from.cast::<u16>().read_unaligned()) * 0x0001_0001_0001_0001,
                     _ => u64::from(from.cast::<u32>().read_unaligned()) * 0x0000_0001_0000_0001,
                 };
-                to.cast::<[u64; 4]>().write_unaligned([pattern; 4]);
+                to.cast::<[u64; 8]>().write_unaligned([pattern; 8]);
             }
             _ => wild_match::<R>(to, offset, len),
         }

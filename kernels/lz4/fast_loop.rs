@@ -7,7 +7,8 @@
 use core::hint::select_unpredictable;
 
 use super::copy::{
-    MAX_PERIOD, OVERRUN, Repeat, copy_fixed, copy_narrow, near_match, wild_copy, wild_match,
+    MAX_PERIOD, OVERRUN, Repeat, WORD, copy_fixed, copy_narrow, copy_word, near_match, wild_copy,
+    wild_match,
 };
 use super::shape::{LONG, NEAR, SHORT, Shape};
 use super::{EXTENDED, MIN_MATCH};
@@ -150,7 +151,7 @@ unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut 
             written: at.written,
         };
         let stuck = loop {
-            direct_rounds::<R, FORM>(&mut place, limits);
+            direct_rounds::<R, FORM>(&mut place, limits, shape);
             if limits.passed(&place) {
                 break false;
             }
@@ -172,23 +173,36 @@ unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut 
 
 /// Repeats [`direct_round`] until it declines or a limit is passed. The contract is the same.
 #[inline(always)]
-unsafe fn direct_rounds<R: Repeat, const FORM: u8>(place: &mut Place, limits: Limits) {
+unsafe fn direct_rounds<R: Repeat, const FORM: u8>(
+    place: &mut Place,
+    limits: Limits,
+    shape: &mut Shape,
+) {
     #[cfg(lz4_assembly)]
     if FORM != NEAR && R::VECTOR_BYTES != 0 {
         // SAFETY: the contract is the same.
-        return unsafe { super::x86_64::direct_rounds::<FORM>(place, limits, R::VECTOR_BYTES) };
+        return unsafe {
+            super::x86_64::direct_rounds::<FORM>(
+                place,
+                limits,
+                &mut shape.paid_until,
+                R::VECTOR_BYTES,
+            )
+        };
     }
+    let word_len = if shape.has_words { WORD } else { 0 };
     // SAFETY: later rounds start within the limits.
-    while unsafe { direct_round::<FORM>(place) } && !limits.passed(place) {}
+    while unsafe { direct_round::<FORM>(place, word_len) } && !limits.passed(place) {}
 }
 
-/// Decodes a sequence of up to 14 literals and a short, plain match, or declines and stays put.
+/// Decodes a sequence of up to 14 literals and a short, plain match, or declines and stays put. One
+/// of up to `word_len` bytes in all, which is at most [`WORD`], is written at once.
 ///
 /// # Safety
 /// `INPUT_MARGIN` bytes are readable from the token. The first `written` bytes are initialised, and
 /// `output_margin` bytes after them are writable.
 #[inline(always)]
-unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
+unsafe fn direct_round<const FORM: u8>(place: &mut Place, word_len: usize) -> bool {
     let Place { ahead, token, start, written } = *place;
     let literals = token >> 4;
     let nibble = token & 15;
@@ -203,15 +217,29 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
             return false;
         }
         let offset = opaque(ahead.add(literals).sub(2).cast::<u16>().read_unaligned().into());
-        copy_fixed::<16>(ahead.sub(2), start.add(written));
         let mut len = nibble + MIN_MATCH;
+        if FORM == NEAR
+            && literals + len <= word_len
+            && !rarely(offset < WORD)
+            && !rarely(offset > written)
+        {
+            copy_word(ahead.sub(2), literals, start.add(written), offset);
+            *place = Place {
+                ahead: opaque_pointer(ahead.wrapping_add(advance + HEADER)),
+                token: next_token,
+                start,
+                written: written + literals + len,
+            };
+            return true;
+        }
+        copy_fixed::<16>(ahead.sub(2), start.add(written));
         if FORM == LONG {
             let extended = opaque(usize::from(ahead.add(literals).read()) + EXTENDED + MIN_MATCH);
             len = select_unpredictable(nibble == EXTENDED, extended, len);
         }
         let history = written + literals;
-        if rarely(len > direct_match(FORM))
-            || rarely(offset < if FORM == NEAR { 8 } else { len })
+        if rarely(offset < if FORM == NEAR { 8 } else { len })
+            || rarely(len > direct_match(FORM))
             || rarely(offset > history)
         {
             return false;
@@ -233,8 +261,9 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place) -> bool {
     true
 }
 
-/// Decodes a sequence of any kind whose lengths take at most two extra bytes each, and returns its
-/// offset and length. Stays put if it is bad, longer, or too close to an end.
+/// Decodes a sequence of any kind whose lengths take at most two extra bytes each, or that repeats a
+/// short pattern, and returns its offset and length. Stays put if it is bad, longer, or too close to
+/// an end.
 ///
 /// # Safety
 /// As for [`direct_round`]. The CPU supports `R`, `MAX_PERIOD` bytes are written, and `ends` describes
@@ -269,7 +298,10 @@ unsafe fn detour<R: Repeat, const FORM: u8>(
         let mut extra =
             usize::from(select_unpredictable(nibble == EXTENDED, after_offset.read(), 0));
         if rarely(extra == 255) {
-            (extra, next) = extension(after_offset)?;
+            (extra, next) = match extension(after_offset) {
+                Some(found) => found,
+                None => run_extension(after_offset, ends.input_end)?,
+            };
         }
         let token = opaque(next.read_volatile().into());
         let offset = usize::from(after_offset.sub(2).cast::<u16>().read_unaligned());
@@ -321,5 +353,23 @@ unsafe fn extension(bytes: *const u8) -> Option<(usize, *const u8)> {
             255 => Some((255 + usize::from(bytes.add(1).read()), bytes.add(2))),
             byte => Some((byte.into(), bytes.add(1))),
         }
+    }
+}
+
+/// Like [`extension`], for up to 64 length bytes after an offset that makes the match a pattern.
+///
+/// # Safety
+/// The input is readable from two bytes before `bytes` up to `input_end`.
+#[inline(always)]
+unsafe fn run_extension(bytes: *const u8, input_end: *const u8) -> Option<(usize, *const u8)> {
+    const MOST: usize = 64;
+    // SAFETY: the check leaves the length bytes, and the next token's header.
+    unsafe {
+        let offset = usize::from(bytes.sub(2).cast::<u16>().read_unaligned());
+        if offset > MAX_PERIOD || input_end.offset_from_unsigned(bytes) < MOST + HEADER {
+            return None;
+        }
+        let full = (0..MOST).find(|&index| bytes.add(index).read() != 255)?;
+        Some((255 * full + usize::from(bytes.add(full).read()), bytes.add(full + 1)))
     }
 }

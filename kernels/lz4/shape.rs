@@ -3,6 +3,7 @@
 
 use core::ops::RangeInclusive;
 
+use super::copy::WORD;
 use super::sequence;
 use crate::kernels::hint::rarely;
 
@@ -16,9 +17,9 @@ pub const LONG: u8 = 1;
 pub const NEAR: u8 = 2;
 
 /// [`LONG`] wins if a long match comes at least once in this many input bytes.
-const BREAK_EVEN: usize = 40;
+pub const BREAK_EVEN: usize = 72;
 /// How far long matches must run ahead of that rate before the form changes.
-const EVIDENCE: usize = 4 * BREAK_EVEN;
+pub const EVIDENCE: usize = 4 * BREAK_EVEN;
 /// The input bytes that [`LONG`] runs for before the rate is sampled again. It grows while the
 /// samples agree, so a lone burst of long matches costs little.
 const STRETCH: RangeInclusive<usize> = 256..=8192;
@@ -29,13 +30,17 @@ const SAMPLE_INTERVAL: usize = 4096;
 /// [`NEAR`] is chosen if this many offsets in a row are below [`NEAR_OFFSET`].
 const SAMPLE_LEN: usize = 8;
 const NEAR_OFFSET: usize = 160;
+/// Half of them are enough if all but this many sequences stand for one 64-bit value each.
+const OTHER_THAN_WORDS: usize = 1;
 
 pub struct Shape {
     pub form: u8,
+    /// Whether most sequences of the last sample stood for one 64-bit value each.
+    pub has_words: bool,
     /// Where the form's turn ends.
     pub until: usize,
     /// Each long match moves this on by [`BREAK_EVEN`].
-    paid_until: usize,
+    pub paid_until: usize,
     stretch: usize,
     stretch_end: usize,
 }
@@ -45,6 +50,7 @@ impl Shape {
     pub fn new(place: usize) -> Self {
         Self {
             form: SHORT,
+            has_words: false,
             until: place.saturating_add(FIRST_SAMPLE),
             paid_until: 0,
             stretch: 0,
@@ -56,12 +62,18 @@ impl Shape {
     #[inline(always)]
     pub fn sample(&mut self, mut input: &[u8]) {
         self.use_short(input.as_ptr().addr());
-        let mut next_offset = || {
-            let (token, literals) = sequence::token(&mut input).ok()?;
-            input.split_off(..literals)?;
-            sequence::offset_and_length(&mut input, token, NEAR_OFFSET - 1).ok()
-        };
-        if (0..SAMPLE_LEN).all(|_| next_offset().is_some()) {
+        let mut near = 0;
+        let mut words = 0;
+        for seen in 0..SAMPLE_LEN {
+            let Some((literals, offset, len)) = next_sequence(&mut input) else { return };
+            near += usize::from(offset < NEAR_OFFSET);
+            words += usize::from(literals.wrapping_add(len) == WORD && offset % WORD == 0);
+            if near <= seen && words + OTHER_THAN_WORDS <= seen {
+                return;
+            }
+        }
+        self.has_words = words + OTHER_THAN_WORDS >= SAMPLE_LEN;
+        if 2 * near >= SAMPLE_LEN {
             self.form = NEAR;
         }
     }
@@ -91,4 +103,13 @@ impl Shape {
         self.until = self.stretch_end;
         true
     }
+}
+
+/// The number of literals, the offset and the match's length.
+#[inline(always)]
+fn next_sequence(input: &mut &[u8]) -> Option<(usize, usize, usize)> {
+    let (token, literals) = sequence::token(input).ok()?;
+    input.split_off(..literals)?;
+    let (offset, len) = sequence::offset_and_length(input, token, usize::MAX).ok()?;
+    Some((literals, offset, len))
 }

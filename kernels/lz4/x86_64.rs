@@ -1,78 +1,219 @@
-//! The direct path of `fast_loop.rs` for SSE4.2 and AVX2, in assembly.
+//! The common rounds of `fast_loop.rs` for SSE4.2 and AVX2, in assembly.
 //!
 //! The compiler's version is as good only by luck. The loop loses a sixth of its speed if the
 //! next token is not its first load, or if that load's base is `rbp` or `r13`, whose encoding costs a
-//! cycle. So `ahead` lives in `rsi`. Each step has its twin in `fast_loop::direct_round`, under the
-//! same margins.
+//! cycle. So `ahead` lives in `rsi`.
+//!
+//! The main path is `fast_loop::direct_round`, under the same margins. Side paths take literals and
+//! plain matches of up to 64 bytes, in half the instructions of `fast_loop::detour`. They mostly follow
+//! a mispredicted branch, when nothing else is under way to hide them.
+//!
+//! | Label | What is there |
+//! |---|---|
+//! | 2 | The start of a round |
+//! | 3 | The exit |
+//! | 4 | Long literals |
+//! | 5 | The match, once `offset`, `last`, `next` and `after` are known |
+//! | 6 | A long match in the short form |
 
 use super::fast_loop::{Limits, Place};
-use super::shape::SHORT;
+use super::shape::{BREAK_EVEN, EVIDENCE, SHORT};
 
-/// Loads the next token, and leaves `len - 1` in `last` if the sequence is direct.
-macro_rules! parse_short {
-    () => {
-        "mov {literals:e}, {token:e}
-         shr {literals:e}, 4
-         movzx {next:e}, byte ptr [rsi + {literals}]
-         cmp {token:l}, 0xf0
-         jae 3f
-         lea {last:e}, [{token} + 3]
-         and {last:e}, 15   // wraps to below 3 for lengths above 16
-         cmp {last:e}, 3
-         jb 3f
-         lea {after}, [rsi + {literals} + 3]"
+/// Loads 64 bytes and then stores them.
+macro_rules! copy_64 {
+    ("vmovups", $from:literal, $to:literal) => {
+        copy_64!(@ "vmovups", $from, $to, "ymm0" at 0, "ymm1" at 32)
+    };
+    ("movups", $from:literal, $to:literal) => {
+        copy_64!(@ "movups", $from, $to, "xmm0" at 0, "xmm1" at 16, "xmm2" at 32, "xmm3" at 48)
+    };
+    (@ $move:literal, $from:literal, $to:literal, $($register:literal at $at:literal),*) => {
+        concat!(
+            $($move, " ", $register, ", [", $from, " + ", $at, "]\n",)*
+            $($move, " [", $to, " + ", $at, "], ", $register, "\n",)*
+        )
     };
 }
 
-macro_rules! parse_long {
+macro_rules! copy_16 {
+    ($move:literal, $from:literal, $to:literal) => {
+        concat!($move, " xmm0, [", $from, "]\n", $move, " [", $to, "], xmm0\n")
+    };
+}
+
+/// Leaves `len - 1` in `last`, from the token and the byte at `$extension`. Exits if `len` is above 64.
+macro_rules! long_length {
+    ($extension:literal) => {
+        concat!(
+            "mov {last:e}, {token:e}
+             and {last:e}, 15
+             movzx {offset:e}, byte ptr [",
+            $extension,
+            "]
+             add {offset:e}, 15
+             cmp {last:e}, 15
+             cmove {last:e}, {offset:e}
+             add {last:e}, 3
+             cmp {last:e}, 63
+             ja 3f\n"
+        )
+    };
+}
+
+/// Leaves `len - 1` in `last`, and jumps to `$longer` if `len` is above 16.
+macro_rules! short_length {
+    ($longer:literal) => {
+        concat!(
+            "lea {last:e}, [{token} + 3]
+             and {last:e}, 15   // wraps to below 3 for lengths above 16
+             cmp {last:e}, 3
+             jb ",
+            $longer,
+            "\n"
+        )
+    };
+}
+
+/// Copies from 15 to 64 literals, if 64 bytes more than both margins are left. `after` is then just
+/// past the offset.
+macro_rules! long_literals {
+    ($move:tt) => {
+        concat!(
+            "movzx {literals:e}, byte ptr [rsi - 2]
+             lea {after}, [rsi + {literals} + 16]
+             add {literals:e}, 15
+             cmp {literals:e}, 64
+             ja 3f
+             mov {source}, {input_limit}
+             sub {source}, rsi
+             cmp {source}, 64
+             jl 3f
+             lea {source}, [{written} + 64]
+             cmp {source}, {output_limit}
+             ja 3f\n",
+            copy_64!($move, "rsi - 1", "{start} + {written}"),
+        )
+    };
+}
+
+/// Exits unless `len <= offset <= history`. Leaves the history's length in `literals`.
+macro_rules! find_source {
     () => {
-        "lea {after:e}, [{token} + 1]
-         shr {after:e}, 4
-         movzx {next:e}, byte ptr [rsi + {after}]
-         cmp {token:l}, 0xf0
-         jae 3f
-         mov {literals:e}, {token:e}
-         shr {literals:e}, 4
-         mov {last:e}, {token:e}
-         and {last:e}, 15
-         movzx {offset:e}, byte ptr [rsi + {literals}]
-         add {offset:e}, 15
-         cmp {last:e}, 15
-         cmove {last:e}, {offset:e}
-         add {last:e}, 3
-         cmp {last:e}, 63
+        "cmp {offset:e}, {last:e}
+         jbe 3f
+         add {literals}, {written}
+         mov {source}, {literals}
+         sub {source}, {offset}
+         jb 3f\n"
+    };
+}
+
+/// Moves on to the next sequence. Only this changes the place.
+macro_rules! next_round {
+    () => {
+        "lea {written}, [{literals} + {last} + 1]
+         mov rsi, {after}
+         mov {token:e}, {next:e}
+         cmp rsi, {input_limit}
          ja 3f
-         lea {after}, [rsi + {after} + 3]"
+         cmp {written}, {output_limit}
+         jbe 2b
+         jmp 3f\n"
     };
 }
 
-/// The loop. Until its last steps it changes nothing but bytes past the finished output, so any exit
-/// leaves `$place` at the start of a sequence.
+macro_rules! short_form {
+    ($move:tt) => {
+        concat!(
+            "mov {literals:e}, {token:e}
+             shr {literals:e}, 4
+             movzx {next:e}, byte ptr [rsi + {literals}]
+             cmp {token:l}, 0xf0
+             jae 4f\n",
+            copy_16!($move, "rsi - 2", "{start} + {written}"),
+            short_length!("7f"),
+            "lea {after}, [rsi + {literals} + 3]
+             movzx {offset:e}, word ptr [rsi + {literals} - 2]
+             5:\n",
+            find_source!(),
+            copy_16!($move, "{start} + {source}", "{start} + {literals}"),
+            next_round!(),
+            "4:\n",
+            long_literals!($move),
+            "movzx {next:e}, byte ptr [{after}]
+             add {paid_until}, {literals}\n",
+            short_length!("6f"),
+            "movzx {offset:e}, word ptr [{after} - 2]
+             add {after}, 3
+             jmp 5b
+
+             7:
+             lea {after}, [rsi + {literals}]
+             6:
+             lea {source:e}, [{token} + 1]
+             and {source:e}, 15
+             cmp {source:e}, 1
+             mov {source}, {after}
+             adc {after}, 3
+             movzx {next:e}, byte ptr [{after} - 3]\n",
+            long_length!("{source}"),
+            "movzx {offset:e}, word ptr [{source} - 2]
+             lea {source}, [{written} + {literals} + 48]
+             cmp {source}, {output_limit}
+             ja 3f
+             cmp {paid_until}, rsi
+             cmovb {paid_until}, rsi
+             lea {source}, [rsi + {lead}]
+             cmp {paid_until}, {source}
+             ja 3f\n",
+            find_source!(),
+            copy_64!($move, "{start} + {source}", "{start} + {literals}"),
+            "add {paid_until}, {break_even}\n",
+            next_round!(),
+        )
+    };
+}
+
+macro_rules! long_form {
+    ($move:tt) => {
+        concat!(
+            "lea {after:e}, [{token} + 1]
+             shr {after:e}, 4
+             movzx {next:e}, byte ptr [rsi + {after}]
+             cmp {token:l}, 0xf0
+             jae 4f
+             mov {literals:e}, {token:e}
+             shr {literals:e}, 4\n",
+            long_length!("rsi + {literals}"),
+            "lea {after}, [rsi + {after} + 3]
+             movzx {offset:e}, word ptr [rsi + {literals} - 2]\n",
+            copy_16!($move, "rsi - 2", "{start} + {written}"),
+            "5:\n",
+            find_source!(),
+            copy_64!($move, "{start} + {source}", "{start} + {literals}"),
+            next_round!(),
+            "4:\n",
+            long_literals!($move),
+            "cmp {token:l}, 0xff
+             mov {source}, {after}
+             sbb {after}, -4
+             movzx {next:e}, byte ptr [{after} - 3]\n",
+            long_length!("{source}"),
+            "movzx {offset:e}, word ptr [{source} - 2]
+             jmp 5b\n",
+        )
+    };
+}
+
+/// The loop. Until the last steps of a round it changes nothing but bytes past the finished output, so
+/// any exit leaves `$place` at the start of a sequence.
 macro_rules! rounds {
-    ($place:ident, $limits:ident, $parse:ident, $move:literal, $($register:tt at $at:literal),*) => {
+    ($place:ident, $limits:ident, $body:expr, $($operands:tt)*) => {
         core::arch::asm!(
             "jmp 2f",
             ".p2align 6",
             "2:",
-            $parse!(),
-            "movzx {offset:e}, word ptr [rsi + {literals} - 2]",
-            "cmp {offset:e}, {last:e}",
-            "jbe 3f",
-            concat!($move, " xmm0, [rsi - 2]"),
-            concat!($move, " [{start} + {written}], xmm0"),
-            "add {literals}, {written}   // now the length of the history",
-            "mov {source}, {literals}",
-            "sub {source}, {offset}",
-            "jb 3f",
-            $(concat!($move, " ", $register, ", [{start} + {source} + ", $at, "]"),)*
-            $(concat!($move, " [{start} + {literals} + ", $at, "], ", $register),)*
-            "lea {written}, [{literals} + {last} + 1]",
-            "mov rsi, {after}",
-            "mov {token:e}, {next:e}",
-            "cmp rsi, {input_limit}",
-            "ja 3f",
-            "cmp {written}, {output_limit}",
-            "jbe 2b",
+            $body,
             "3:",
             written = inout(reg) $place.written,
             token = inout(reg) $place.token,
@@ -85,14 +226,19 @@ macro_rules! rounds {
             source = out(reg) _,
             after = out(reg) _,
             next = out(reg) _,
+            $($operands)*
             inout("rsi") $place.ahead,
-            $(out($register) _,)*
+            out("xmm0") _,
+            out("xmm1") _,
+            out("xmm2") _,
+            out("xmm3") _,
             options(nostack),
         )
     };
 }
 
-/// Decodes sequences until one needs a detour, or a limit is passed.
+/// Decodes sequences until one needs a detour, or a limit is passed. The short form moves `paid_until`
+/// as `Shape::record_long` does, and leaves to it the match that changes the form.
 ///
 /// # Safety
 /// As for `fast_loop::direct_round`. `FORM` is not `NEAR`, and the CPU has vectors of `vector_bytes`.
@@ -100,19 +246,28 @@ macro_rules! rounds {
 pub unsafe fn direct_rounds<const FORM: u8>(
     place: &mut Place,
     limits: Limits,
+    paid_until: &mut usize,
     vector_bytes: usize,
 ) {
-    // SAFETY: every round starts within the limits, and so within the margins. It reads up to
-    // `ahead + 16`, and writes 16 bytes and then, at most 14 bytes on, the form's direct match. That
-    // copy needs `len <= offset <= history`.
+    macro_rules! short_rounds {
+        ($move:tt) => {
+            rounds!(place, limits, short_form!($move),
+                paid_until = inout(reg) *paid_until,
+                break_even = const BREAK_EVEN,
+                lead = const EVIDENCE - BREAK_EVEN,
+            )
+        };
+    }
+    // SAFETY: every round starts within the limits, and so within the margins. The main path reads up
+    // to `ahead + 16`, and writes 16 bytes and then, at most 14 bytes on, the form's direct match. Long
+    // literals move both by less than the 64 bytes that they check for. A long match in the short form
+    // checks for the 48 bytes that it adds. Every match needs `len <= offset <= history`.
     unsafe {
         match (FORM == SHORT, vector_bytes) {
-            (true, 32) => rounds!(place, limits, parse_short, "vmovups", "xmm0" at 0),
-            (true, _) => rounds!(place, limits, parse_short, "movups", "xmm0" at 0),
-            (false, 32) => rounds!(place, limits, parse_long, "vmovups", "ymm0" at 0, "ymm1" at 32),
-            (false, _) => {
-                rounds!(place, limits, parse_long, "movups", "xmm0" at 0, "xmm1" at 16, "xmm2" at 32, "xmm3" at 48)
-            }
+            (true, 32) => short_rounds!("vmovups"),
+            (true, _) => short_rounds!("movups"),
+            (false, 32) => rounds!(place, limits, long_form!("vmovups"),),
+            (false, _) => rounds!(place, limits, long_form!("movups"),),
         }
     }
 }
