@@ -18,6 +18,10 @@ const TINY: usize = 1024;
 /// The step grows by one after each `1 << SKIP_SHIFT` probes in a row that find nothing.
 const SKIP_SHIFT: u32 = 6;
 
+/// Once the step is above three it grows faster, by up to this factor. Without a bound, text that
+/// follows a long stretch of noise would get too few probes to find a match.
+const MOST_HASTE: usize = 4;
+
 /// The bytes of a match that are compared before any loop. The search ends early enough for them.
 const AT_ONCE: usize = MIN_MATCH + 8;
 const _: () = assert!(AT_ONCE + LAST_LITERALS >= LAST_MATCH);
@@ -154,25 +158,10 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
             let mut probe = self.probe(position, self.hash(position));
             loop {
                 if probe.differing != 0 {
-                    position += 1;
-                    if rarely(position > last) {
+                    let Some(found) = self.search(position + 1, last, first_step) else {
                         return emitter.finish();
-                    }
-                    let mut hash = self.hash(position);
-                    let mut step = first_step;
-                    loop {
-                        let next = position + (step >> SKIP_SHIFT);
-                        step += 1;
-                        if rarely(next > last) {
-                            return emitter.finish();
-                        }
-                        probe = self.probe(position, hash);
-                        hash = now(self.hash(next));
-                        if probe.differing == 0 {
-                            break;
-                        }
-                        position = next;
-                    }
+                    };
+                    (position, probe) = found;
                 }
                 let start = position;
                 let offset = position.wrapping_sub(probe.earlier);
@@ -188,11 +177,59 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
                     return emitter.finish();
                 }
                 // The next probe's loads start first, and the sequence is written in their shadow.
+                let hash = now(self.hash(position));
                 self.table.0[self.hash(position - 2)] = (position - 2) as u16;
-                probe = self.probe(position, self.hash(position));
+                probe = self.probe(position, hash);
                 probe.differing = now(probe.differing);
                 let start = start - self.extend_back(start, offset, start - emitter.anchor());
                 emitter.sequence(start, offset, position - start)?;
+            }
+        }
+    }
+
+    /// The first match from `position` on, and where it is.
+    ///
+    /// # Safety
+    /// As for [`probe`](Self::probe) at each position up to `last`, where eight bytes must lie.
+    #[inline(always)]
+    unsafe fn search(
+        &mut self,
+        mut position: usize,
+        last: usize,
+        mut step: usize,
+    ) -> Option<(usize, Probe)> {
+        if rarely(position > last) {
+            return None;
+        }
+        // SAFETY: no position above `last` is hashed or probed.
+        unsafe {
+            // Each hash is under way before the branch that may be mispredicted.
+            let mut hash = self.hash(position);
+            if !rarely(step > 1 << SKIP_SHIFT) {
+                // Most searches end within these probes, which need no arithmetic for their step.
+                let end = last.min(position + (1 << SKIP_SHIFT));
+                while position < end {
+                    let probe = self.probe(position, hash);
+                    hash = now(self.hash(position + 1));
+                    if probe.differing == 0 {
+                        return Some((position, probe));
+                    }
+                    position += 1;
+                }
+                step *= 2;
+            }
+            loop {
+                let next = position + (step >> SKIP_SHIFT);
+                step += (step >> (SKIP_SHIFT + 1)).min(MOST_HASTE);
+                if rarely(next > last) {
+                    return None;
+                }
+                let probe = self.probe(position, hash);
+                hash = now(self.hash(next));
+                if probe.differing == 0 {
+                    return Some((position, probe));
+                }
+                position = next;
             }
         }
     }
