@@ -1,11 +1,13 @@
 //! Finds the longest match at a position, through chains of the earlier places with the same hash.
 //!
 //! Chains hash five bytes, which keeps them several times shorter than four would. Matches of just
-//! four bytes come from a table of the latest place alone. The tables only suggest offsets: the window
+//! four bytes come from a table of the latest place that was searched. The tables only suggest offsets: the window
 //! checks each one.
 
 use alloc::boxed::Box;
+use core::mem::replace;
 
+use crate::kernels::hint::rarely;
 use crate::kernels::lz4::emit::{LAST_LITERALS, LAST_MATCH, Match};
 use crate::kernels::lz4::window::{Window, load};
 use crate::kernels::lz4::{MAX_OFFSET, MIN_MATCH};
@@ -20,6 +22,10 @@ const BIAS: usize = 2 * (MAX_OFFSET + 1);
 /// A search ends at a match this long, which bounds the bytes that it compares in vain.
 pub const LONG_ENOUGH: usize = 1024;
 
+/// Positions enter the chains this many at a time, before any is searched. That loop has no
+/// unpredictable end, and waits for many loads at once.
+const AHEAD: usize = 256;
+
 #[derive(Clone)]
 pub struct Chains {
     /// The latest place of each five-byte hash.
@@ -28,6 +34,8 @@ pub struct Chains {
     links: Box<[u16; MAX_OFFSET + 1]>,
     /// The latest place of each four-byte hash, modulo 65,536.
     latest: Box<[u16; HEADS]>,
+    /// How far back the chain starts for the last [`AHEAD`] positions inserted, by position modulo that.
+    starts: Box<[u32; AHEAD]>,
     /// The first position of the source that is not in the chains.
     inserted: usize,
 }
@@ -45,7 +53,7 @@ fn in_run(word: u64) -> bool {
 
 impl Chains {
     pub fn new() -> Self {
-        Self { heads: boxed(0), links: boxed(0), latest: boxed(0), inserted: 0 }
+        Self { heads: boxed(0), links: boxed(0), latest: boxed(0), starts: boxed(0), inserted: 0 }
     }
 
     /// Links are written before they can be reached, so they need no clearing.
@@ -73,20 +81,38 @@ impl Chains {
         self.clear();
         for (place, bytes) in (BIAS - dictionary.len()..).zip(dictionary.windows(8)) {
             self.insert(place, u64::read(bytes, 0));
+            self.swap_latest(place, u64::read(bytes, 0));
         }
     }
 
+    /// Returns how far back the latest place with the same hash was.
     #[inline(always)]
-    fn insert(&mut self, place: usize, word: u64) {
-        let head = &mut self.heads[hash::<HASHED>(word)];
-        let mut link = place - *head as usize;
-        if link == 1 {
+    fn insert(&mut self, place: usize, word: u64) -> u32 {
+        let head = replace(&mut self.heads[hash::<HASHED>(word)], place as u32);
+        let offset = (place as u32).wrapping_sub(head);
+        let mut link = offset as usize;
+        if rarely(link == 1) {
             // A run of one byte has only its last place in the chain, or it would use up every search.
             link += usize::from(self.links[(place - 1) & MAX_OFFSET]);
         }
-        self.links[place & MAX_OFFSET] = link.min(MAX_OFFSET) as u16;
-        *head = place as u32;
-        self.latest[hash::<MIN_MATCH>(word)] = place as u16;
+        self.links[place & MAX_OFFSET] = saturate(link);
+        offset
+    }
+
+    /// Inserts the positions of `source` up to `end`, which leaves at least seven bytes.
+    #[inline(never)]
+    fn insert_up_to(&mut self, source: &[u8], end: usize) {
+        for (position, bytes) in (self.inserted..).zip(source[self.inserted..end + 7].windows(8)) {
+            self.starts[position % AHEAD] = self.insert(BIAS + position, u64::read(bytes, 0));
+        }
+        self.inserted = end;
+    }
+
+    /// Records a place for matches of four bytes, and returns the offset of the one before.
+    #[inline(always)]
+    fn swap_latest(&mut self, place: usize, word: u64) -> usize {
+        let before = replace(&mut self.latest[hash::<MIN_MATCH>(word)], place as u16);
+        (place as u16).wrapping_sub(before).into()
     }
 }
 
@@ -99,6 +125,12 @@ pub struct Finder<'a, const DICTIONARY: bool> {
 impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
     pub fn new(window: Window<'a, DICTIONARY>, chains: &'a mut Chains, attempts: u32) -> Self {
         Self { window, chains, attempts }
+    }
+
+    /// Whether its searches are so short that speed must matter more than size.
+    #[inline(always)]
+    pub fn is_hasty(&self) -> bool {
+        self.attempts <= 2
     }
 
     /// The first position at which no match may start.
@@ -117,14 +149,12 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
             return None;
         }
         assert!(earliest <= position);
-        // SAFETY: it is called for positions up to `position`, after which `LAST_MATCH` bytes follow.
-        let word_at = |position: usize| unsafe { load::<u64>(source.as_ptr().add(position)) };
-        for behind in self.chains.inserted..position {
-            self.chains.insert(BIAS + behind, word_at(behind));
+        if position >= self.chains.inserted {
+            self.chains.insert_up_to(source, self.end().min(position + AHEAD));
         }
-        self.chains.inserted = self.chains.inserted.max(position);
 
-        let word = word_at(position);
+        // SAFETY: `LAST_MATCH` bytes follow `position`.
+        let word = unsafe { load::<u64>(source.as_ptr().add(position)) };
         let place = BIAS + position;
         let back = position - earliest;
         let most = source.len() - LAST_LITERALS - earliest;
@@ -159,7 +189,7 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
         } else {
             0
         };
-        let mut offset = place.wrapping_sub(self.chains.heads[hash::<HASHED>(word)] as usize);
+        let mut offset = self.chains.starts[position % AHEAD] as usize;
         for _ in 0..self.attempts {
             if offset > MAX_OFFSET || best.len >= LONG_ENOUGH.max(to_beat + 1) {
                 break;
@@ -173,13 +203,9 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
             consider((offset + aligned).min(MAX_OFFSET), &mut best);
             offset += usize::from(self.chains.links[(place - offset) & MAX_OFFSET]);
         }
+        let latest = self.chains.swap_latest(place, word);
         if best.offset == 0 {
-            consider(
-                usize::from(
-                    (place as u16).wrapping_sub(self.chains.latest[hash::<MIN_MATCH>(word)]),
-                ),
-                &mut best,
-            );
+            consider(latest, &mut best);
         }
         (best.offset != 0).then_some(best)
     }
@@ -196,4 +222,11 @@ fn run_before(source: &[u8], end: usize, byte: u8, limit: usize) -> usize {
     let whole = words.iter().rev().take_while(|&&word| word == [byte; 8]).count();
     let part = words.iter().nth_back(whole).map_or(rest, |word| word);
     8 * whole + part.iter().rev().take_while(|&&found| found == byte).count()
+}
+
+/// `link`, or [`MAX_OFFSET`] if that is less. The compiler makes an unpredictable branch of `min`.
+#[inline(always)]
+fn saturate(link: usize) -> u16 {
+    let excess = (MAX_OFFSET as u64).wrapping_sub(link as u64) >> 48;
+    (link as u64 | excess) as u16
 }

@@ -53,7 +53,7 @@ fn overlapping<const DICTIONARY: bool>(
 ) -> Option<Match> {
     // After a short match, one that only touches its last byte is worth a second search.
     let found = finder.find(current.end() - 3, current.start, current.len);
-    if found.is_some() || current.len >= 7 {
+    if found.is_some() || current.len >= 7 || finder.is_hasty() {
         return found;
     }
     finder.find(current.end() - 1, current.start, current.len)
