@@ -138,6 +138,7 @@ impl Decoder {
         self.failure = None;
         self.frame = Descriptor::default();
         self.staged.clear();
+        self.unsaved = 0;
         self.window.consume(usize::MAX);
     }
 
@@ -152,6 +153,24 @@ impl Decoder {
     /// before the fault are returned first, and every later call gives the same error.
     pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress> {
         let mut progress = Progress::default();
+        self.decode_more(input, false, output, &mut progress);
+        self.keep_history(&output[..progress.written]);
+        if progress.written == 0 {
+            self.check()?;
+        }
+        Ok(progress)
+    }
+
+    /// Goes on from `progress`. History may stay behind in `output`, so the next call must have the
+    /// same one, unless it follows [`keep_history`](Self::keep_history). With `more_follows`, the
+    /// caller expects to make such a call.
+    pub(super) fn decode_more(
+        &mut self,
+        input: &[u8],
+        more_follows: bool,
+        output: &mut [u8],
+        progress: &mut Progress,
+    ) {
         while self.failure.is_none() {
             let len = self.window.pending().len().min(output.len() - progress.written);
             output[progress.written..][..len].copy_from_slice(&self.window.pending()[..len]);
@@ -162,27 +181,28 @@ impl Decoder {
             {
                 break;
             }
-            match self.advance(
-                &input[progress.consumed..],
-                &mut output[progress.written - self.unsaved..],
-            ) {
+            let output = &mut output[progress.written - self.unsaved..];
+            match self.advance(&input[progress.consumed..], more_follows, output) {
                 Ok(step) => {
-                    progress = Progress {
-                        consumed: progress.consumed + step.consumed,
-                        written: progress.written + step.written,
-                    }
+                    progress.consumed += step.consumed;
+                    progress.written += step.written;
                 }
                 Err(error) => self.failure = Some(error),
             }
         }
-        let unsaved = progress.written - core::mem::take(&mut self.unsaved)..progress.written;
-        if let Err(error) = self.window.remember(&output[unsaved]) {
+    }
+
+    /// Copies to the window the history that is only at the end of `written`.
+    pub(super) fn keep_history(&mut self, written: &[u8]) {
+        let unsaved = &written[written.len() - core::mem::take(&mut self.unsaved)..];
+        if let Err(error) = self.window.remember(unsaved) {
             self.failure.get_or_insert(error);
         }
-        match &self.failure {
-            Some(error) if progress.written == 0 => Err(error.clone()),
-            _ => Ok(progress),
-        }
+    }
+
+    /// The failure, if there has been one.
+    pub(super) fn check(&self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)
     }
 
     /// Checks that the input may end here. It changes nothing, so it also tells whether a frame has
@@ -192,7 +212,7 @@ impl Decoder {
     /// [`Truncated`](Error::Truncated) within a frame or before the first, any earlier error, or
     /// [`InvalidArgument`](Error::InvalidArgument) if decoded bytes have not been taken.
     pub fn finish(&self) -> Result<()> {
-        self.failure.clone().map_or(Ok(()), Err)?;
+        self.check()?;
         check_argument(self.window.pending().is_empty(), "decoded bytes have not been taken")?;
         if matches!(self.state, State::Magic | State::LegacySize) && self.staged.is_empty() {
             Ok(())
@@ -297,7 +317,7 @@ impl Decoder {
     }
 
     /// Reads the next item, or as much of it as `input` has. `output` starts with the unsaved bytes.
-    fn advance(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress> {
+    fn advance(&mut self, input: &[u8], more_follows: bool, output: &mut [u8]) -> Result<Progress> {
         if let State::Skipped { left } = self.state {
             let consumed = left.min(input.len());
             self.state = if consumed == left {
@@ -311,12 +331,16 @@ impl Decoder {
         let mut written = 0;
         let part = &input[..wanted.min(input.len())];
         if self.staged.is_empty() && part.len() == wanted {
-            written = self.read_item(part, input.len() > 2 * wanted, output)?;
+            written = self.read_item(part, more_follows || input.len() > 2 * wanted, output)?;
         } else {
             try_alloc::extend(&mut self.staged, part)?;
             if part.len() == wanted {
                 let item = core::mem::take(&mut self.staged);
-                written = self.read_item(&item, input.len() > wanted + item.len(), output)?;
+                written = self.read_item(
+                    &item,
+                    more_follows || input.len() > wanted + item.len(),
+                    output,
+                )?;
                 self.staged = item;
                 self.staged.clear();
             }
@@ -385,6 +409,7 @@ impl Decoder {
             return Err(Error::MissingDictionary { id: frame.dictionary_id });
         }
         self.window.reset(dictionary.map_or(&[], |entry| &entry.1))?;
+        self.unsaved = 0;
         self.in_marked_frame = marked;
         self.has_dictionary = dictionary.is_some();
         self.frame = frame;

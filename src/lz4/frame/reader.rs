@@ -4,6 +4,7 @@ use std::io::{self, BufRead, Read};
 
 use super::Decoder;
 use crate::io::inbox::Inbox;
+use crate::lz4::Progress;
 
 /// The bytes that a read may ask for beyond the next item, which saves calls for small items.
 const READ_AHEAD: usize = 4096;
@@ -79,17 +80,36 @@ impl<R: Read> Reader<R> {
         self.inbox.inner
     }
 
-    /// Decodes until there are bytes in `output` or in the decoder, or the stream ends.
-    fn decode(&mut self, output: &mut [u8]) -> io::Result<usize> {
+    /// Decodes until `output` has `at_least` bytes, or bytes wait in the decoder, or the stream ends.
+    fn decode(&mut self, output: &mut [u8], at_least: usize) -> io::Result<usize> {
+        let mut written = 0;
+        let result = self.decode_until(output, at_least, &mut written);
+        self.decoder.keep_history(&output[..written]);
+        result.map(|()| written)
+    }
+
+    fn decode_until(
+        &mut self,
+        output: &mut [u8],
+        at_least: usize,
+        written: &mut usize,
+    ) -> io::Result<()> {
+        let reads_on = at_least > 1;
+        let mut progress = Progress::default();
+        self.decoder.decode_more(&[], reads_on, output, &mut progress);
         loop {
-            let progress = self.decoder.decode(&[], output)?;
-            if progress.written > 0
-                || !self.decoder.window.pending().is_empty()
+            *written = progress.written;
+            if progress.written >= at_least {
+                return Ok(());
+            }
+            self.decoder.check()?;
+            if !self.decoder.window.pending().is_empty()
                 || (self.single_frame && self.decoder.has_ended_frame())
             {
-                return Ok(progress.written);
+                return Ok(());
             }
             let takes_several = !self.single_frame
+                && !reads_on
                 && self.decoder.has_small_linked_blocks()
                 && output.len() >= 2 * LINKED_READ_AHEAD;
             if !self.single_frame {
@@ -99,28 +119,34 @@ impl<R: Read> Reader<R> {
                 self.decoder.skipping().map_or(self.decoder.wanted(), |left| left.min(64 << 10));
             let available = self.inbox.fill(wanted)?;
             if available.is_empty() {
-                return Ok(self.decoder.finish().map(|()| 0)?);
+                return Ok(self.decoder.finish()?);
             }
             // The decoder reads a whole item where it lies, and has to copy a part of one.
             let len = if takes_several { available.len() } else { wanted.min(available.len()) };
-            let progress = self.decoder.decode(&available[..len], output)?;
+            progress.consumed = 0;
+            self.decoder.decode_more(&available[..len], reads_on, output, &mut progress);
             self.inbox.consume(progress.consumed);
-            if progress.written > 0 {
-                return Ok(progress.written);
-            }
         }
     }
 }
 
 impl<R: Read> Read for Reader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if buffer.is_empty() { Ok(0) } else { self.decode(buffer) }
+        if buffer.is_empty() { Ok(0) } else { self.decode(buffer, 1) }
+    }
+
+    /// Faster than repeated reads, because linked blocks find their history in `buffer`.
+    fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
+        if self.decode(buffer, buffer.len())? < buffer.len() {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        Ok(())
     }
 }
 
 impl<R: Read> BufRead for Reader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.decode(&mut [])?;
+        self.decode(&mut [], 1)?;
         Ok(self.decoder.window.pending())
     }
 
