@@ -106,6 +106,22 @@ impl Matcher {
         }
     }
 
+    /// The longest symbol at the front of `word` that has at most `limit` bytes.
+    #[inline(always)]
+    pub(super) fn longest_within(&self, word: u64, limit: usize) -> Match {
+        let long = &self.long[slot(word)];
+        let short = select_unpredictable(
+            limit > 1,
+            self.by_two_bytes[word as u16 as usize],
+            self.by_one_byte[word as u8 as usize],
+        );
+        select_unpredictable(
+            (word & long.mask == long.bytes) & (long.found.len() <= limit),
+            long.found,
+            short,
+        )
+    }
+
     /// Calls `visit(match, first byte)` for each code of `string`.
     #[inline(always)]
     pub(super) fn each(&self, string: &[u8], mut visit: impl FnMut(Match, u8)) {
@@ -128,33 +144,23 @@ impl Matcher {
             None => first_word(string),
         };
         while left > 0 {
-            let long = &self.long[slot(word)];
-            let short = select_unpredictable(
-                left > 1,
-                self.by_two_bytes[word as u16 as usize],
-                self.by_one_byte[word as u8 as usize],
-            );
-            let found = select_unpredictable(
-                (word & long.mask == long.bytes) & (long.found.len() <= left),
-                long.found,
-                short,
-            );
+            let found = self.longest_within(word, left);
             visit(found, word as u8);
             word >>= 8 * found.len();
             left -= found.len();
         }
     }
 
-    /// Writes the codes of `string` to the front of `codes`, which has room for two a byte, and
-    /// returns their count.
-    #[inline]
-    pub fn encode(&self, string: &[u8], codes: &mut [u8]) -> usize {
-        let mut len = 0;
+    /// Appends the codes of `string`.
+    pub(super) fn encode(&self, string: &[u8], codes: &mut Vec<u8>) {
+        let mut len = codes.len();
+        codes.resize(len + 2 * string.len(), 0);
+        let room = &mut codes[..];
         self.each(string, |found, byte| {
-            codes[len..len + 2].copy_from_slice(&[found.code(), byte]);
+            room[len..len + 2].copy_from_slice(&[found.code(), byte]);
             len += 1 + usize::from(found.code() == ESCAPE);
         });
-        len
+        codes.truncate(len);
     }
 
     pub fn encoded_len(&self, string: &[u8]) -> usize {

@@ -4,6 +4,7 @@
 //! A string is always coded by taking the longest symbol that matches, so equal strings have equal
 //! codes.
 
+mod batch;
 mod matcher;
 mod train;
 
@@ -16,8 +17,14 @@ use crate::common::try_alloc;
 use crate::kernels::Lane;
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL, Symbols};
 
+pub use batch::encode_all;
 pub use matcher::Matcher;
 pub use train::train;
+
+/// No table gives `strings` fewer codes than this.
+pub fn fewest_codes(strings: &[&[u8]]) -> usize {
+    strings.iter().fold(0, |total, string| string.len().div_ceil(MAX_SYMBOL).saturating_add(total))
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Symbol {

@@ -171,23 +171,17 @@ fn expand_wanted(
 }
 
 fn write(site: Site, matcher: &Matcher, texts: &Texts<'_>, body: &mut Vec<u8>) {
-    let mut codes = vec![0; texts.total_bytes / 2];
-    let mut len = 0;
-    let mut groups = Vec::new();
-    for group in texts.strings.chunks(GROUP) {
-        let start = len;
-        for string in group {
-            if codes.len() < len + 2 * string.len() {
-                codes.resize(len + 2 * string.len() + (64 << 10), 0);
-            }
-            len += matcher.encode(string, &mut codes[len..]);
-        }
-        groups.push((len - start) as u32);
-    }
+    let mut codes = Vec::with_capacity(texts.total_bytes / 2);
+    let mut groups = vec![0; texts.strings.len().div_ceil(GROUP)];
+    let mut row = 0;
+    fsst::encode_all(matcher, &texts.strings, &mut codes, |count| {
+        groups[row / GROUP] += count as u32;
+        row += 1;
+    });
     matcher.write_table(body);
     Extents::write(site.child(LENGTHS), &texts.lengths(), body);
     Extents::write(site.child(GROUPS), &groups, body);
-    body.extend_from_slice(&codes[..len]);
+    body.extend_from_slice(&codes);
 }
 
 impl TextCodec for Fsst {
@@ -197,8 +191,9 @@ impl TextCodec for Fsst {
         texts: &Texts<'a>,
         to_beat: Option<usize>,
     ) -> Option<Plan<'a, Texts<'a>>> {
-        let non_empty = texts.strings.iter().filter(|string| !string.is_empty()).count();
-        let at_least = (texts.total_bytes / MAX_SYMBOL).max(non_empty) + 32;
+        let lengths = Extents::estimate_for(site.child(LENGTHS), texts);
+        let groups = 12 + texts.strings.len() / GROUP;
+        let at_least = lengths + groups + fsst::fewest_codes(&texts.strings);
         if to_beat.is_some_and(|to_beat| at_least >= to_beat) || !applies(texts) {
             return None;
         }
@@ -209,8 +204,6 @@ impl TextCodec for Fsst {
         let trial = sample(texts, 16 << 10, 1);
         let codes = texts
             .scale(trial.iter().map(|piece| matcher.encoded_len(piece)).sum(), total_bytes(&trial));
-        let lengths = Extents::estimate_for(site.child(LENGTHS), texts);
-        let groups = 12 + texts.strings.len() / GROUP;
         let size = table.len() + lengths + groups + codes;
         Some(Plan::new(size, move |texts, body| write(site, &matcher, texts, body)))
     }
