@@ -3,7 +3,10 @@
 //! ends on any input.
 
 use alloc::boxed::Box;
+use alloc::vec;
 use alloc::vec::Vec;
+use core::cmp::Reverse;
+use core::hint::select_unpredictable;
 
 use super::Symbol;
 use super::matcher::{Matcher, SLOTS, slot};
@@ -13,6 +16,9 @@ use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
 /// The part of the sample that each round reads, in eighths. Early rounds need only rough counts.
 const ROUNDS: [usize; 6] = [1, 2, 3, 5, 8, 8];
 
+/// The candidates of a round that are ranked, best first.
+const FINALISTS: usize = 640;
+
 /// A unit is a byte, or 256 plus the code of a longer symbol.
 const UNITS: usize = 512;
 
@@ -20,23 +26,27 @@ struct Counts {
     singles: [u32; UNITS],
     pairs: Box<[u8; UNITS * UNITS]>,
     /// Each pair that has been seen, once more for each time that its count has wrapped.
+    /// It has room for two a byte of the sample, of which `seen_len` are in use.
     seen: Vec<u32>,
+    seen_len: usize,
 }
 
 impl Counts {
+    /// Counts a pair if it `occurs`. No branch could predict that, or which pairs are new.
     #[inline(always)]
-    fn add_pair(&mut self, first: usize, second: usize) {
+    fn add_pair(&mut self, first: usize, second: usize, occurs: bool) {
         let pair = (first * UNITS + second) % (UNITS * UNITS);
-        if self.pairs[pair] == 0 {
-            self.seen.push(pair as u32);
-        }
-        self.pairs[pair] = self.pairs[pair].wrapping_add(1);
+        self.seen[self.seen_len] = pair as u32;
+        self.seen_len += usize::from(occurs & (self.pairs[pair] == 0));
+        self.pairs[pair] = self.pairs[pair].wrapping_add(occurs.into());
     }
 }
 
 pub fn train(sample: &[&[u8]]) -> Matcher {
     let mut matcher = Matcher::new();
-    let mut counts = Counts { singles: [0; UNITS], pairs: boxed(0), seen: Vec::new() };
+    let bytes: usize = sample.iter().map(|string| string.len()).sum();
+    let mut counts =
+        Counts { singles: [0; UNITS], pairs: boxed(0), seen: vec![0; 2 * bytes], seen_len: 0 };
     for (round, eighths) in ROUNDS.into_iter().enumerate() {
         // The last round only drops symbols: a new one could not be tried out.
         let join = round + 1 < ROUNDS.len();
@@ -54,15 +64,13 @@ fn count(matcher: &Matcher, string: &[u8], join: bool, counts: &mut Counts) {
     matcher.each(string, |found, byte| {
         let byte = usize::from(byte);
         let long = found.len() > 1;
-        let unit = if long { 256 + usize::from(found.code()) } else { byte };
+        let unit = select_unpredictable(long, 256 + usize::from(found.code()), byte);
         counts.singles[unit] += 1;
         // A symbol's first byte competes too, alone and as an extension of the symbol before.
         counts.singles[byte] += u32::from(long & join);
         if let Some(previous) = previous.filter(|_| join) {
-            counts.add_pair(previous, unit);
-            if long {
-                counts.add_pair(previous, byte);
-            }
+            counts.add_pair(previous, unit, true);
+            counts.add_pair(previous, byte, long);
         }
         previous = Some(unit);
     });
@@ -81,7 +89,7 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<(u3
         let worth = if unit < 256 { 8 } else { symbol(unit).len.into() };
         candidates.push((count * worth, symbol(unit)));
     }
-    for pair in counts.seen.drain(..) {
+    for &pair in &counts.seen[..core::mem::take(&mut counts.seen_len)] {
         let count = match core::mem::take(&mut counts.pairs[pair as usize]) {
             0 => 256,
             count => u32::from(count),
@@ -103,6 +111,11 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<(u3
 }
 
 fn choose(mut candidates: Vec<(u32, Symbol)>) -> Vec<Symbol> {
+    // Sorting all of them would take a third of the time to train, and the rest have no chance.
+    if candidates.len() > FINALISTS {
+        candidates.select_nth_unstable_by_key(FINALISTS, |candidate| Reverse(candidate.0));
+        candidates.truncate(FINALISTS);
+    }
     // The same symbol can come from several pairs.
     candidates.sort_unstable_by_key(|candidate| (candidate.1.bytes, candidate.1.len));
     candidates.dedup_by(|next, kept| {
