@@ -179,6 +179,9 @@ impl Candidate {
                 exponents = tried;
                 fewest = misses;
             }
+            if misses == 0 {
+                break;
+            }
         }
         let exception_bits = L::BITS as usize + 16;
         let cost =

@@ -51,12 +51,21 @@ pub struct Choice<'a, I: ?Sized> {
 
 /// The best codec for `input` at `place`.
 pub fn choose<'a, I: Input<'a> + ?Sized>(place: Place, input: &I) -> Choice<'a, I> {
+    choose_below(place, input, usize::MAX)
+}
+
+/// Like [`choose`], where no size from `limit` up is of use. Codecs can then give up earlier.
+pub fn choose_below<'a, I: Input<'a> + ?Sized>(
+    place: Place,
+    input: &I,
+    limit: usize,
+) -> Choice<'a, I> {
     let mut best = force(Codec::Uncompressed, place, input).expect("any input can stay as it is");
     let mut to_beat = best.plan.size;
     for row in place.table.rows.iter().filter(|row| row.codec != Codec::Uncompressed) {
         let Some(site) = place.site(row) else { continue };
         let Some(handicap) = site.handicap() else { continue };
-        let Some(plan) = input.plan(site, Some(to_beat)) else { continue };
+        let Some(plan) = input.plan(site, Some(to_beat.min(limit))) else { continue };
         let size = plan.size;
         let score = size.saturating_add((size as u64 * handicap as u64 / 1000) as usize);
         if score < to_beat {

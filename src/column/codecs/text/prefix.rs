@@ -6,7 +6,7 @@ use core::num::NonZero;
 use core::ops::Range;
 
 use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
-use crate::column::codecs::parts::analysis::choose;
+use crate::column::codecs::parts::analysis::{choose, choose_below};
 use crate::column::codecs::parts::touched::TouchedBlocks;
 use crate::column::codecs::sink::Sink;
 use crate::column::data::strings::Strings;
@@ -14,6 +14,7 @@ use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::blocks::pieces;
 use crate::column::format::report::CodecInfo;
 use crate::common::try_alloc;
+use crate::fsst::fewest_codes;
 use crate::kernels::Scratch;
 use crate::{BLOCK_LEN, Error, Result};
 
@@ -49,12 +50,17 @@ fn split<'a>(strings: &[&'a [u8]], step: usize) -> (Vec<u32>, Vec<&'a [u8]>) {
     (shared, suffixes)
 }
 
-/// Whether about 64 groups share enough. FSST codes a common prefix in an eighth of its size, so a
-/// short one is no gain.
-fn shares_enough(strings: &[&[u8]]) -> bool {
+/// Whether about 64 groups suggest that the codec could be smaller than `to_beat`.
+fn is_promising(site: Site, strings: &[&[u8]], to_beat: usize) -> bool {
     let (shared, suffixes) = split(strings, 1 + strings.len() / (64 * RESTART));
     let saved: usize = shared.iter().map(|&len| len as usize).sum();
-    saved >= 2 * shared.len() && saved >= total_bytes(&suffixes) / 8
+    // FSST codes a common prefix in an eighth of its size, so a short one is no gain.
+    if saved < 2 * shared.len() || saved < total_bytes(&suffixes) / 8 {
+        return false;
+    }
+    // The suffixes' lengths take about as much as the shared ones. Counting half leaves a margin.
+    let at_least = choose(site.child(SHARED), &shared[..]).size() * 3 / 2 + fewest_codes(&suffixes);
+    (at_least as u64 * strings.len() as u64 / shared.len().max(1) as u64) < to_beat as u64
 }
 
 /// The shared lengths and the suffixes.
@@ -111,13 +117,14 @@ impl TextCodec for Prefix {
         texts: &Texts<'a>,
         to_beat: Option<usize>,
     ) -> Option<Plan<'a, Texts<'a>>> {
-        if to_beat.is_some() && !shares_enough(&texts.strings) {
+        if to_beat.is_some_and(|to_beat| !is_promising(site, &texts.strings, to_beat)) {
             return None;
         }
         let (shared, suffixes) = split(&texts.strings, 1);
         let suffixes = Texts::new(suffixes, None);
         let for_shared = choose(site.child(SHARED), &shared[..]);
-        let for_suffixes = choose(site.child(SUFFIXES), &suffixes);
+        let limit = to_beat.map_or(usize::MAX, |to_beat| to_beat.saturating_sub(for_shared.size()));
+        let for_suffixes = choose_below(site.child(SUFFIXES), &suffixes, limit);
         Some(Plan::new(for_shared.size() + for_suffixes.size(), move |_, body| {
             for_shared.write_or_improve(&shared, body);
             for_suffixes.write_or_improve(&suffixes, body);
