@@ -545,3 +545,33 @@ fn large_reads_of_linked_blocks_stop_at_damage_and_at_each_end() {
         assert!(decoded.len() > text.len() * 2 / 5 && text.starts_with(&decoded));
     }
 }
+
+#[test]
+fn exact_reads_cross_blocks_and_frames_and_mix_with_other_reads() {
+    let text = mixed();
+    let linked = Encoder::new().with_linked_blocks(true).compress(&text).unwrap();
+    let independent = frame::compress(&text).unwrap();
+    let bytes =
+        [&linked[..], &skippable(0, b"x"), &linked, &independent, &legacy(&text), &linked].concat();
+    let expected = text.repeat(5);
+    let mut random = Random(6);
+    for longest in [100_000, 700_000, 3_000_000] {
+        let mut reader = Reader::new(&bytes[..]);
+        let mut rest = &expected[..];
+        while !rest.is_empty() {
+            let mut buffer = vec![0xee; rest.len().min(random.below(longest))];
+            let len = match random.below(3) {
+                0 => reader.read(&mut buffer).unwrap(),
+                _ => reader.read_exact(&mut buffer).map(|()| buffer.len()).unwrap(),
+            };
+            assert!(rest.split_off(..len) == Some(&buffer[..len]));
+        }
+        assert_eq!(reader.read_exact(&mut [0]).unwrap_err().kind(), ErrorKind::UnexpectedEof);
+    }
+
+    let mut buffer = vec![0; text.len() + 1];
+    let error = Reader::new(&bytes[..]).single_frame().read_exact(&mut buffer).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::UnexpectedEof);
+    let error = Reader::new(&linked[..linked.len() / 2]).read_exact(&mut buffer).unwrap_err();
+    assert_eq!(error.downcast::<Error>().ok(), Some(Error::Truncated));
+}

@@ -171,6 +171,22 @@ fn an_escaped_byte_does_not_end_its_neighbour() {
 }
 
 #[test]
+fn fsst_takes_strings_of_any_mix_of_lengths() {
+    // The encoder works in batches, and takes strings above 2 KiB alone.
+    let text = data::prose(20_000);
+    let mut random = Random(5);
+    for longest in [1, 3, 9, 2048, 2049, 17_000] {
+        let mut next = |_| match random.below(8) {
+            0 => &text[random.below(3000)..][..longest],
+            1..=3 => &[],
+            _ => &text[random.below(3000)..][..random.below(12)],
+        };
+        let strings: Vec<_> = (0..300).map(&mut next).collect();
+        check_strings(encoder(Some(Codec::Fsst)), &some(&strings)).unwrap();
+    }
+}
+
+#[test]
 fn values_crafted_against_the_hash_stay_correct() {
     // The multiplier's inverse sends them all to one slot.
     let colliding = |index: u64| {

@@ -77,11 +77,16 @@ fn hot_block(random: &mut Random) -> Builder {
     let longest_match = [16, 17, 64, 66][random.below(4)];
     // Only the extremes of a form use all of its margins.
     let extreme = random.below(2) == 0;
+    // The assembly takes up to 64 literals on a side path, with checks of its own.
+    let most_literals = [14, 14, 15, 64, 65][random.below(5)];
     let noise = random.bytes(100);
     let mut builder = Builder::default();
     builder.sequence(&noise[..1 + random.below(100)], 1, 4);
     for _ in 0..random.below(120) {
-        let literals = if extreme { [0, 14][random.below(2)] } else { random.below(15) };
+        let literals = match extreme {
+            true => [0, 14, most_literals][random.below(3)],
+            false => random.below(most_literals + 1),
+        };
         let len = match extreme {
             true => [4, longest_match][random.below(2)],
             false => 4 + random.below(longest_match - 3),
@@ -98,6 +103,26 @@ fn hot_block(random: &mut Random) -> Builder {
     builder.finish(&noise[..random.skewed(24)])
 }
 
+/// A block like a column of 64-bit values, with a run here and there. It brings the form for near
+/// matches.
+fn block_of_words(random: &mut Random) -> Builder {
+    let noise = random.bytes(24);
+    let mut builder = Builder::default();
+    builder.sequence(&noise[..4 + random.below(20)], 1, 4);
+    for _ in 0..100 + random.below(200) {
+        let literals = random.below(5);
+        let history = builder.decoded.len() + literals;
+        let (offset, len) = match random.below(100) {
+            0 => (1 + random.below(17), 4 + random.skewed(4000)),
+            1 => (history, 4),
+            2..=4 => (1 + random.below(17), 4 + random.below(70)),
+            _ => (8 + 8 * random.below(3), 8 - literals),
+        };
+        builder.sequence(&noise[random.below(20)..][..literals], offset.min(history), len);
+    }
+    builder.finish(&noise[..random.skewed(24)])
+}
+
 /// Sanitizers run the Rust twin of this loop, so only guard pages check its assembly. CI gives it a
 /// long run through `LANEPACK_GUARD_ROUNDS`.
 #[test]
@@ -107,7 +132,8 @@ fn the_hot_loop_stays_inside_its_buffers() {
     let mut output = Fenced::new();
     let mut random = Random(4);
     for round in 0..rounds {
-        let built = hot_block(&mut random);
+        let built =
+            if round % 5 == 0 { block_of_words(&mut random) } else { hot_block(&mut random) };
         let mut block = built.block;
         let mut len = built.decoded.len();
         match round % 4 {
@@ -119,6 +145,9 @@ fn the_hot_loop_stays_inside_its_buffers() {
         let mut expected = vec![0; len];
         let scalar = lz4::Decompressor::new().with_isa(Isa::SCALAR);
         let outcome = scalar.decompress_into(&block, &mut expected);
+        if round % 20 == 15 {
+            assert!(outcome == Ok(len) && expected == built.decoded, "round {round}");
+        }
         for decompressor in decompressors() {
             for side in SIDES {
                 let dst = output.room(len, side);
