@@ -162,6 +162,13 @@ fn columns(table: &mut Table) {
         column.with_isa(isa).filter_range(0..LEN, OneOf(&cents[..100]))
     });
 
+    let codes = Random(4).values::<u8>(LEN, 8);
+    let bytes = Encoder::new().with_codec(Codec::Packed).encode(&codes).unwrap();
+    let column = Column::open(&bytes).unwrap();
+    table.row("column filter by set u8", LEN, |isa| {
+        column.with_isa(isa).filter_range(0..LEN, OneOf(&codes[..10]))
+    });
+
     let text = data::prose(1 << 20);
     let bytes = Encoder::new().with_codec(Codec::Fsst).encode_strings(text.chunks(40)).unwrap();
     let column = Column::open(&bytes).unwrap();

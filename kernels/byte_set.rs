@@ -23,7 +23,7 @@ impl ByteSet {
         assert!(bits.len() >= bytes.len().div_ceil(8));
         // SAFETY: `isa` is supported.
         unsafe {
-            with_widest_vector!(
+            with_vector!(
                 isa,
                 |V| kernels::generic::byte_set::retain::<V>(self, bytes, bits),
                 self.retain_singly(bytes, bits)

@@ -133,5 +133,5 @@ macro_rules! with_widest_vector {
 #[inline(always)]
 pub fn vectorized<R>(isa: Isa, work: impl FnOnce() -> R) -> R {
     // SAFETY: `isa` is supported.
-    unsafe { with_widest_vector!(isa, |V| work(), work()) }
+    unsafe { with_vector!(isa, |V| work(), work()) }
 }
