@@ -8,6 +8,9 @@
 //! plain matches of up to 64 bytes, in half the instructions of `fast_loop::detour`. They mostly follow
 //! a mispredicted branch, when nothing else is under way to hide them.
 //!
+//! Skylake and its kin decode slowly around a jump that crosses or ends on a multiple of 32 bytes. So
+//! each comparison and jump of the main path, at most 10 bytes, follows `.p2align 5,,10`.
+//!
 //! | Label | What is there |
 //! |---|---|
 //! | 2 | The start of a round |
@@ -54,6 +57,7 @@ macro_rules! long_length {
              cmp {last:e}, 15
              cmove {last:e}, {offset:e}
              add {last:e}, 3
+             .p2align 5,,10
              cmp {last:e}, 63
              ja 3f\n"
         )
@@ -66,6 +70,7 @@ macro_rules! short_length {
         concat!(
             "lea {last:e}, [{token} + 3]
              and {last:e}, 15   // wraps to below 3 for lengths above 16
+             .p2align 5,,10
              cmp {last:e}, 3
              jb ",
             $longer,
@@ -99,10 +104,12 @@ macro_rules! long_literals {
 /// Exits unless `len <= offset <= history`. Leaves the history's length in `literals`.
 macro_rules! find_source {
     () => {
-        "cmp {offset:e}, {last:e}
+        ".p2align 5,,10
+         cmp {offset:e}, {last:e}
          jbe 3f
          add {literals}, {written}
          mov {source}, {literals}
+         .p2align 5,,10
          sub {source}, {offset}
          jb 3f\n"
     };
@@ -114,8 +121,10 @@ macro_rules! next_round {
         "lea {written}, [{literals} + {last} + 1]
          mov rsi, {after}
          mov {token:e}, {next:e}
+         .p2align 5,,10
          cmp rsi, {input_limit}
          ja 3f
+         .p2align 5,,10
          cmp {written}, {output_limit}
          jbe 2b
          jmp 3f\n"
@@ -128,6 +137,7 @@ macro_rules! short_form {
             "mov {literals:e}, {token:e}
              shr {literals:e}, 4
              movzx {next:e}, byte ptr [rsi + {literals}]
+             .p2align 5,,10
              cmp {token:l}, 0xf0
              jae 4f\n",
             copy_16!($move, "rsi - 2", "{start} + {written}"),
@@ -180,6 +190,7 @@ macro_rules! long_form {
             "lea {after:e}, [{token} + 1]
              shr {after:e}, 4
              movzx {next:e}, byte ptr [rsi + {after}]
+             .p2align 5,,10
              cmp {token:l}, 0xf0
              jae 4f
              mov {literals:e}, {token:e}
