@@ -5,7 +5,6 @@
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::cmp::Reverse;
 use core::hint::select_unpredictable;
 
 use super::Symbol;
@@ -113,7 +112,7 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<(u3
 fn choose(mut candidates: Vec<(u32, Symbol)>) -> Vec<Symbol> {
     // Sorting all of them would take a third of the time to train, and the rest have no chance.
     if candidates.len() > FINALISTS {
-        candidates.select_nth_unstable_by_key(FINALISTS, |candidate| Reverse(candidate.0));
+        candidates.select_nth_unstable_by(FINALISTS, |a, b| b.cmp(a));
         candidates.truncate(FINALISTS);
     }
     // The same symbol can come from several pairs.
