@@ -40,7 +40,7 @@ pub struct Wanted {
 pub struct Symbols {
     /// Even numbers are the codes, of which the escape is empty, and odd ones are the plain bytes.
     /// Each symbol is zero past its length, and has [`PADDING`] zeros on either side.
-    words: [u64; (PADDING + 512 * STRIDE) / 8],
+    words: [u64; TABLE_BYTES / 8],
     /// None is above [`MAX_SYMBOL`].
     lens: [u8; 256],
     /// For each length, the symbols that are no longer.
@@ -48,6 +48,7 @@ pub struct Symbols {
 }
 
 pub(super) const PADDING: usize = STRIDE - MAX_SYMBOL;
+pub(super) const TABLE_BYTES: usize = PADDING + 512 * STRIDE;
 
 impl Symbols {
     pub const NONE: Self = {

@@ -70,7 +70,8 @@ impl<T: Pod> Stream<'_, '_, T> {
         let (lines, tail) = rest.as_chunks::<LINE>();
         self.hold(head);
         // SAFETY: the assertion gives the room. Unless `rest` is empty, the head ends a line. All of
-        // `bytes` are then stored or held, and what is held is stored before the output can be read.
+        // `bytes` are then stored or held. The length runs ahead of the held ones, against the output's
+        // invariant, but the stream has the only access to it until `drop` has stored them.
         unsafe {
             if !rest.is_empty() {
                 let to = end.add(head.len());
@@ -97,7 +98,7 @@ impl<T: Pod> Stream<'_, '_, T> {
     /// Stores the held bytes.
     ///
     /// # Safety
-    /// Their slots end at `end`.
+    /// Their slots end at `end`, and a fence follows before any other access to them.
     unsafe fn release(&mut self, end: *mut u8) {
         let (line, len) = &mut self.held;
         // SAFETY: held bytes never span two lines, so as many as a line has are aligned.

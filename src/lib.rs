@@ -1,7 +1,7 @@
 //! Fast codecs for databases, column stores and search engines.
 //!
-//! The code for AVX2, SSE4.2 or NEON is chosen at run time (see [`Isa`]), so a plain release build
-//! gets it. The API is safe, and bad input gives an [`Error`] that names the cause.
+//! The code for AVX-512, AVX2, SSE4.2 or NEON is chosen at run time (see [`Isa`]), so a plain release
+//! build gets it. The API is safe, and bad input gives an [`Error`] that names the cause.
 //!
 //! | Cargo feature | Modules | What it does |
 //! |---|---|---|

@@ -13,7 +13,8 @@ impl<V: Vector> Repeat for V {
     unsafe fn repeat_pattern(end: *const u8, to: *mut u8, period: usize, len: usize) {
         const { assert!(2 * V::BYTES <= OVERRUN && 2 * V::BYTES <= 64) };
         // SAFETY: the caller bounds `period` and provides the 16 bytes before `end`. Masks are read
-        // at most one vector in. Each round starts within `len` and stores at most two vectors.
+        // at most one vector in. The first two stores end within two vectors. Each later round starts
+        // within `len`, and stores at most two.
         unsafe {
             let mask = MASKS.get_unchecked(period).as_ptr();
             let mut stride =

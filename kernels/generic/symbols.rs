@@ -5,7 +5,9 @@
 //! it into place. Those distances are worked out for a vector of codes at a time.
 
 use super::delta::SHIFT_UP;
-use crate::kernels::fsst::{BATCH, ESCAPE, MAX_SYMBOL, PADDING, STRIDE, Symbols, Wanted};
+use crate::kernels::fsst::{
+    BATCH, ESCAPE, MAX_SYMBOL, PADDING, STRIDE, Symbols, TABLE_BYTES, Wanted,
+};
 use crate::kernels::vector::{Vector, to_lanes};
 use crate::kernels::{Output, Scratch};
 
@@ -132,13 +134,14 @@ impl Layout {
         output: &mut Output<'_, u8>,
     ) {
         const UNROLL: usize = 16;
+        const { assert!(u16::MAX as usize / 4 / STRIDE * STRIDE + PADDING + V::BYTES <= TABLE_BYTES) };
         let joined = V::BYTES / MAX_SYMBOL;
         let offsets = self.offsets.output().start();
         let ends = self.ends.output().start();
         let mut written = output.len();
         let to = output.start();
         // SAFETY: no length is above eight. So a load starts at most `PADDING` bytes before its symbol,
-        // and a store at most eight bytes on for each earlier code. A store covers eight bytes for each
+        // and by the assertion the last symbol's ends within the table. A store starts at most eight bytes on for each earlier code. A store covers eight bytes for each
         // of its own codes, which is no less than it adds to `written`. `UNROLL` divides `count`.
         unsafe {
             for round in (0..count).step_by(UNROLL) {

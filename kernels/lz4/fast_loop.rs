@@ -210,6 +210,7 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place, word_len: usize) -> bo
     let advance = if FORM == LONG { (token + 1) >> 4 } else { literals };
     // SAFETY: the margins cover every access but the match's source. That is read only once the
     // offset is known to be within the finished output, and too large for a step to overlap itself.
+    // A word has at most four literals, and its source is the eight finished bytes at `written - offset`.
     unsafe {
         // Volatile keeps this load first. Behind the others it starts a cycle late.
         let next_token = opaque(ahead.add(advance).read_volatile().into());
@@ -277,8 +278,9 @@ unsafe fn detour<R: Repeat, const FORM: u8>(
     let mut literals = token >> 4;
     let nibble = token & 15;
     // SAFETY: the margins cover short literals, two length bytes and the next token. Long literals are
-    // checked with `OVERRUN`, which covers those bytes too. The match is checked as `wild_match`
-    // requires, one in the dictionary has `OVERRUN` bytes to spare, and a pattern in the input has `MAX_PERIOD` bytes before its end.
+    // checked with `OVERRUN`, which covers those bytes too, and `run_extension` checks for its own. The
+    // match is checked as `wild_match` requires, one in the dictionary has `OVERRUN` bytes to spare, and
+    // a pattern in the input has `MAX_PERIOD` bytes before its end.
     unsafe {
         let after_offset = if literals == EXTENDED {
             let (extra, from) = extension(ahead.sub(2))?;

@@ -216,8 +216,8 @@ macro_rules! long_form {
     };
 }
 
-/// The loop. Until the last steps of a round it changes nothing but bytes past the finished output, so
-/// any exit leaves `$place` at the start of a sequence.
+/// The loop. Until the last steps of a round it changes neither `$place` nor the finished output, so
+/// any exit is at the start of a sequence. The short form takes all 13 registers that are always free.
 macro_rules! rounds {
     ($place:ident, $limits:ident, $body:expr, $($operands:tt)*) => {
         core::arch::asm!(
@@ -269,7 +269,8 @@ pub unsafe fn direct_rounds<const FORM: u8>(
             )
         };
     }
-    // SAFETY: every round starts within the limits, and so within the margins. The main path reads up
+    // SAFETY: the first round starts within the margins, and later ones within the limits. The check of
+    // long literals is signed, so it also holds for a start past the limit. The main path reads up
     // to `ahead + 16`, and writes 16 bytes and then, at most 14 bytes on, the form's direct match. Long
     // literals move both by less than the 64 bytes that they check for. A long match in the short form
     // checks for the 48 bytes that it adds. Every match needs `len <= offset <= history`.

@@ -18,7 +18,7 @@ const LINKED_READ_AHEAD: usize = 256 << 10;
 /// It reports the end only after a whole frame, so a stream that is cut short, or empty, is an
 /// [`UnexpectedEof`](io::ErrorKind::UnexpectedEof). Damage is
 /// [`InvalidData`](io::ErrorKind::InvalidData). Both hold a [`lanepack::Error`](crate::Error). An
-/// error of the stream itself loses nothing, and reading can go on after it.
+/// error of the stream itself loses nothing in `read` or `fill_buf`, and reading can go on after it.
 ///
 /// ```
 /// use std::io::Read;
