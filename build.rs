@@ -4,7 +4,8 @@
 use std::{env, fs, io, path::Path};
 
 /// The Cargo features that each stand for a public module.
-const MODULES: [&str; 5] = ["lz4", "bitpack", "column", "clickhouse", "chunked"];
+const MODULES: [&str; 8] =
+    ["lz4", "bitpack", "parquet", "fsst", "alp", "column", "clickhouse", "chunked"];
 
 const LANE_BITS: [usize; 4] = [8, 16, 32, 64];
 
@@ -52,6 +53,9 @@ fn set_module_aliases() {
     for module in MODULES {
         set_alias(&format!("has_{module}"), none_named || named(module));
     }
+    let has_any = |modules: &[&str]| none_named || modules.iter().copied().any(named);
+    set_alias("has_sequential", has_any(&["bitpack", "parquet"]));
+    set_alias("has_slices", has_any(&["bitpack", "clickhouse", "parquet", "alp"]));
     set_alias("has_all_modules", none_named || MODULES.into_iter().all(named));
 }
 

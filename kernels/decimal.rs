@@ -27,6 +27,16 @@ impl<L: Lane> Scale<L> {
                 .into()
         })
     }
+
+    /// Like [`apply`](Self::apply), for an integer of any size.
+    #[inline]
+    pub fn apply_to_any(self, integer: L) -> L {
+        if L::BITS < 64 {
+            return self.apply(integer);
+        }
+        let float = integer.sign_extend() as f64 * float_value(self.0) * float_value(self.1);
+        L::truncate(float.to_bits())
+    }
 }
 
 /// Appends the float for `reference` plus each of `offsets`. `L` has 32 or 64 bits, and `N` no more.
@@ -59,4 +69,14 @@ pub(super) fn to_floats_singly<N: Lane, L: Lane>(
     floats.extend_map(offsets, |offset| {
         scale.apply(reference.wrapping_add(L::truncate(offset.widen())))
     });
+}
+
+/// The value of the `f32` or `f64` that has these bits.
+#[inline(always)]
+pub fn float_value<L: Lane>(bits: L) -> f64 {
+    if L::BITS == 64 {
+        f64::from_bits(bits.widen())
+    } else {
+        f32::from_bits(bits.widen() as u32).into()
+    }
 }

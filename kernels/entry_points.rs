@@ -117,7 +117,7 @@ macro_rules! entry_points {
         #[cfg(has_bitpack)]
         pub use pack_entry::PACKING;
 
-        #[cfg(any(has_bitpack, has_clickhouse))]
+        #[cfg(has_slices)]
         mod slice_entry {
             use super::*;
             use $crate::kernels::table::SliceKernels;
@@ -136,7 +136,7 @@ macro_rules! entry_points {
                 delta::running_sum(steps: *const L, len: usize, previous: L, values: *mut L);
             );
         }
-        #[cfg(any(has_bitpack, has_clickhouse))]
+        #[cfg(has_slices)]
         pub use slice_entry::SLICES;
     };
     (@pack_table $lane:tt) => {

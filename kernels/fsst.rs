@@ -43,8 +43,12 @@ pub struct Symbols {
     words: [u64; TABLE_BYTES / 8],
     /// None is above [`MAX_SYMBOL`].
     lens: [u8; 256],
-    /// For each length, the symbols that are no longer.
+    /// For each length, the first code of a longer symbol. The last is the number of symbols.
     up_to: [u8; MAX_SYMBOL],
+    /// The first of the single bytes that come after longer symbols, as in other implementations' tables.
+    late_singles: u8,
+    /// Whether those two tell every length. If not, the vector code cannot be used.
+    is_in_order: bool,
 }
 
 pub(super) const PADDING: usize = STRIDE - MAX_SYMBOL;
@@ -52,7 +56,13 @@ pub(super) const TABLE_BYTES: usize = PADDING + 512 * STRIDE;
 
 impl Symbols {
     pub const NONE: Self = {
-        let mut table = Self { words: [0; _], lens: [0; _], up_to: [0; _] };
+        let mut table = Self {
+            words: [0; _],
+            lens: [0; _],
+            up_to: [0; _],
+            late_singles: ESCAPE,
+            is_in_order: true,
+        };
         let mut byte = 0;
         while byte < 256 {
             table.words[Self::word(2 * byte + 1)] = byte as u64;
@@ -69,16 +79,24 @@ impl Symbols {
         self.up_to[MAX_SYMBOL - 1]
     }
 
-    /// Adds the symbol of the next code: the first `len` of `bytes`, little-endian. The table
-    /// is only right for at most 255 symbols of 1 to 8 bytes, shorter ones first.
+    /// Adds the symbol of the next code: the first `len` of `bytes`, little-endian. There are at
+    /// most 255 symbols, of 1 to 8 bytes.
     #[inline]
     pub fn push(&mut self, bytes: u64, len: usize) {
         assert!((1..=MAX_SYMBOL).contains(&len));
         let code = self.count();
+        assert!(code < ESCAPE);
         self.words[Self::word(2 * usize::from(code))] = bytes & u64::mask(8 * len as u32);
         self.lens[usize::from(code)] = len as u8;
-        self.up_to = (u64::from_le_bytes(self.up_to) + (0x0101_0101_0101_0101 << (8 * (len - 1))))
-            .to_le_bytes();
+        let previous = code.checked_sub(1).map_or(1, |before| self.len_of(before));
+        if len < previous || self.late_singles < code {
+            self.late_singles = self.late_singles.min(code);
+            self.is_in_order &= len == 1;
+            self.up_to[MAX_SYMBOL - 1] += 1;
+        } else {
+            let ones = 0x0101_0101_0101_0101 << (8 * (len - 1));
+            self.up_to = (u64::from_le_bytes(self.up_to) + ones).to_le_bytes();
+        }
     }
 
     /// The bytes that `code` stands for: 0 for the escape, and for a code without a symbol.
@@ -99,9 +117,21 @@ impl Symbols {
         self.up_to
     }
 
+    #[cfg(simd)]
+    #[inline(always)]
+    pub(super) fn late_singles(&self) -> u8 {
+        self.late_singles
+    }
+
+    /// The ISA that can work with this table.
+    fn usable(&self, isa: Isa) -> Isa {
+        if self.is_in_order { isa } else { Isa::SCALAR }
+    }
+
     /// Writes where the codes for each of `wanted` start and end, without decoding any. Where the
     /// wanted bytes do not start and end with a symbol, that is some range within the group.
     pub fn find(&self, isa: Isa, codes: &[u8], wanted: &[Wanted], found: &mut [[usize; 2]]) {
+        let isa = self.usable(isa);
         for (wanted, found) in wanted.chunks(BATCH).zip(found.chunks_mut(BATCH)) {
             // SAFETY: `isa` is supported.
             unsafe {
@@ -138,6 +168,7 @@ impl Symbols {
 
     /// Appends the bytes of `codes`. Room past them may be overwritten.
     pub fn expand(&self, isa: Isa, codes: &[u8], output: &mut Output<'_, u8>) -> Result<(), Fault> {
+        let isa = self.usable(isa);
         let mut at = self.expand_singly(codes, 0..1, output)?;
         while at < codes.len() {
             if codes[at - 1] != ESCAPE && codes.len() - at >= STRETCH {

@@ -36,7 +36,7 @@ pub trait Lane:
     fn widen(self) -> u64;
     #[cfg(has_bitpack)]
     fn pack_kernels(isa: Isa) -> &'static PackKernels<Self>;
-    #[cfg(any(has_bitpack, has_clickhouse))]
+    #[cfg(has_slices)]
     fn slice_kernels(isa: Isa) -> &'static SliceKernels<Self>;
 
     #[inline(always)]
@@ -98,7 +98,7 @@ macro_rules! lanes {
                 &dispatch!(isa, PACKING).$position
             }
 
-            #[cfg(any(has_bitpack, has_clickhouse))]
+            #[cfg(has_slices)]
             #[inline(always)]
             fn slice_kernels(isa: Isa) -> &'static SliceKernels<Self> {
                 &dispatch!(isa, SLICES).$position

@@ -33,14 +33,16 @@ mod vector;
 pub mod bit_planes;
 #[cfg(has_column)]
 pub mod byte_set;
-#[cfg(has_column)]
+#[cfg(has_alp)]
 pub mod decimal;
-#[cfg(has_column)]
+#[cfg(any(has_column, has_parquet))]
+pub mod dictionary;
+#[cfg(has_fsst)]
 pub mod fsst;
 #[cfg(has_column)]
 pub mod gather;
 mod hint;
-#[cfg(any(has_bitpack, has_clickhouse))]
+#[cfg(has_slices)]
 pub mod integers;
 mod isa;
 mod lane;

@@ -107,6 +107,19 @@ impl<'a, T: Pod> Output<'a, T> {
         result
     }
 
+    /// Lends `write` the room as lanes of the same size, and keeps what it fills.
+    #[inline]
+    pub fn as_lanes<L: Pod, R>(&mut self, write: impl FnOnce(&mut Output<'_, L>) -> R) -> R {
+        assert!(Layout::new::<L>() == Layout::new::<T>());
+        let room = &mut self.slots[self.len..];
+        // SAFETY: the layouts are equal, and any initialised bytes make a valid value of either type.
+        let lanes =
+            unsafe { core::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), room.len()) };
+        let (filled, result) = lend(lanes, write);
+        self.len += filled;
+        result
+    }
+
     #[inline]
     pub fn len(&self) -> usize {
         self.len

@@ -1,6 +1,6 @@
 //! Expands runs into values.
 
-use super::gather::look_up;
+use super::dictionary::look_up;
 use super::hint::opaque;
 use super::{Isa, Lane, Output, Scratch, integers, vectorized};
 
@@ -73,5 +73,5 @@ fn by_marks<L: Lane>(
         marks[end] += 1;
     }
     let runs = runs.fill(|runs| integers::running_sum(isa, &marks[..total], 0, runs));
-    assert!(look_up(isa, bytemuck::cast_slice(values), runs, output), "every row has a run");
+    assert!(look_up(bytemuck::cast_slice(values), runs, output), "every row has a run");
 }

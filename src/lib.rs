@@ -7,11 +7,14 @@
 //! |---|---|---|
 //! | `lz4` | [`lz4`] | LZ4 blocks and frames, compatible with liblz4 and lz4_flex |
 //! | `bitpack` | [`bitpack`], [`frame_of_reference`], [`delta`] | Stores integers in as few bits as they need |
+//! | `parquet` | [`parquet`] | The encodings of levels, dictionary codes and integers in Parquet's pages |
+//! | `fsst` | [`fsst`] | Compresses short strings so that each decodes alone |
+//! | `alp` | [`alp`] | Turns decimal floats into small integers |
 //! | `column` | [`mod@column`] | Columns of numbers, booleans or strings, which are read and filtered in place |
 //! | `chunked` | [`chunked`] | The seekable compressed files of ScyllaDB and Cassandra |
 //! | `clickhouse` | [`clickhouse`] | ClickHouse's compressed frames and codecs |
 //!
-//! All five are default features, and if none is named, all are built. A library should name those
+//! All of these are default features, and if none is named, all are built. A library should name those
 //! that it uses, because another crate's choice would otherwise decide what it gets. Without the
 //! feature `std`, the crate needs only `alloc`. `snappy`, `deflate` and `zstd` add those algorithms.
 //!
@@ -59,12 +62,16 @@ extern crate std;
 #[path = "../kernels/mod.rs"]
 mod kernels;
 
+#[cfg(has_alp)]
+pub mod alp;
 #[cfg(has_chunked)]
 pub mod chunked;
 #[cfg(has_clickhouse)]
 pub mod clickhouse;
 #[cfg(has_column)]
 pub mod column;
+#[cfg(has_fsst)]
+pub mod fsst;
 #[cfg(has_lz4)]
 pub mod lz4;
 
@@ -73,8 +80,6 @@ mod common;
 mod error;
 #[cfg(any(has_chunked, has_clickhouse))]
 mod external;
-#[cfg(has_column)]
-mod fsst;
 #[cfg(has_bitpack)]
 mod integers;
 #[cfg(feature = "std")]

@@ -10,6 +10,7 @@ use core::fmt;
 pub const DEFAULT_VALUE_LIMIT: usize = 1 << 30;
 
 pub const LZ4_INPUT: usize = 0x7E00_0000;
+pub const PARQUET_VALUES: usize = 1_000_000_000;
 pub const CHUNK: usize = 64 << 20;
 pub const CLICKHOUSE_FRAME: usize = 128 << 20;
 pub const STRING_BYTES: usize = 1 << if usize::BITS > 32 { 33 } else { 30 };
@@ -20,6 +21,11 @@ const BUILT_IN: &[(bool, usize, &str)] = &[
         cfg!(any(has_bitpack, has_clickhouse)),
         DEFAULT_VALUE_LIMIT,
         "`DEFAULT_VALUE_LIMIT`, the most values in a result, which `with_limit` raises",
+    ),
+    (
+        cfg!(has_parquet),
+        PARQUET_VALUES,
+        "`parquet::MAX_VALUES`, the most values in a run or a page, which is fixed",
     ),
     (
         cfg!(has_column),
@@ -60,6 +66,11 @@ const BUILT_IN: &[(bool, usize, &str)] = &[
         cfg!(any(has_column, has_chunked)),
         i32::MAX as usize,
         "the most that 32-bit offsets or chunk numbers can count, so use 64-bit offsets or longer chunks",
+    ),
+    (
+        cfg!(has_alp),
+        u32::MAX as usize,
+        "the most floats that ALP's positions can count, so split the input",
     ),
     (cfg!(has_column), isize::MAX as usize, "the most rows that this target can address"),
 ];

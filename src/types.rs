@@ -85,7 +85,7 @@ pub trait Bits: bytemuck::Pod + Default + fmt::Debug + Send + Sync {
     type Lane: Lane;
     #[doc(hidden)]
     const DATA_TYPE: DataType;
-    /// XOR with this puts the bits in the number's own order.
+    /// XOR with this puts an integer's bits in its own order.
     #[doc(hidden)]
     const FLIP: Self::Lane;
 }
@@ -100,6 +100,18 @@ macro_rules! integers {
             const FLIP: $lane = <$type>::MIN as $lane;
         }
     )*};
+}
+
+impl Bits for f32 {
+    type Lane = u32;
+    const DATA_TYPE: DataType = DataType::F32;
+    const FLIP: u32 = 0;
+}
+
+impl Bits for f64 {
+    type Lane = u64;
+    const DATA_TYPE: DataType = DataType::F64;
+    const FLIP: u64 = 0;
 }
 
 integers! {

@@ -18,9 +18,9 @@ pub fn is_supported() -> bool {
 
 impl_features!(Vector512, "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,popcnt");
 
-#[cfg(any(has_bitpack, has_clickhouse))]
+#[cfg(has_slices)]
 pub use slice_entry::SLICES;
-#[cfg(any(has_bitpack, has_clickhouse))]
+#[cfg(has_slices)]
 mod slice_entry {
     use super::*;
     use crate::kernels::avx2;

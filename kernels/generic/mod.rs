@@ -9,18 +9,18 @@ pub mod bit_planes;
 pub mod bitpack;
 #[cfg(has_column)]
 pub mod byte_set;
-#[cfg(has_column)]
+#[cfg(has_alp)]
 pub mod decimal;
-#[cfg(any(has_bitpack, has_clickhouse))]
+#[cfg(any(has_slices, has_fsst))]
 pub mod delta;
 pub mod pair;
 #[cfg(has_lz4)]
 mod pattern;
-#[cfg(any(has_bitpack, has_clickhouse))]
+#[cfg(has_slices)]
 pub mod scan;
 #[cfg(has_bitpack)]
 pub mod stripes;
-#[cfg(has_column)]
+#[cfg(has_fsst)]
 pub mod symbols;
 #[cfg(all(test, has_all_modules))]
 mod wide_tests;

@@ -17,6 +17,8 @@ const SIGN: u8 = 0x80;
 struct Ruler<V> {
     /// For each length, the first code of a longer symbol, with the sign flipped.
     thresholds: [V; MAX_SYMBOL],
+    /// The first of the single bytes that follow the longest symbols, with the sign flipped.
+    late_singles: V,
 }
 
 /// What a vector of codes stands for.
@@ -43,7 +45,7 @@ impl<V: Vector> Ruler<V> {
             for (threshold, shorter) in thresholds.iter_mut().zip(symbols.up_to()) {
                 *threshold = V::splat(shorter ^ SIGN);
             }
-            Self { thresholds }
+            Self { thresholds, late_singles: V::splat(symbols.late_singles() ^ SIGN) }
         }
     }
 
@@ -63,7 +65,12 @@ impl<V: Vector> Ruler<V> {
             for threshold in &self.thresholds[..MAX_SYMBOL - 1] {
                 lens = lens.add::<u8>(threshold.greater::<u8>(signed));
             }
-            let is_known = self.thresholds[MAX_SYMBOL - 1].greater::<u8>(signed).or(is_special);
+            let has_symbol = self.thresholds[MAX_SYMBOL - 1].greater::<u8>(signed);
+            let is_known = has_symbol.or(is_special);
+            // A late single byte is past all thresholds, and so has measured as the longest.
+            let is_late =
+                has_symbol.and(self.late_singles.greater::<u8>(signed).xor(V::splat(u8::MAX)));
+            let lens = lens.sub::<u8>(is_late.and(V::splat(MAX_SYMBOL as u8 - 1)));
             Codes {
                 codes,
                 is_plain,

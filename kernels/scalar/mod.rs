@@ -28,7 +28,7 @@ pub static LZ4_DECODE: super::table::Lz4Decode = super::lz4::decode::decode_with
 #[cfg(has_bitpack)]
 pub static PACKING: PerLane!(PackKernels) = (packing(), packing(), packing(), packing());
 
-#[cfg(any(has_bitpack, has_clickhouse))]
+#[cfg(has_slices)]
 pub static SLICES: PerLane!(SliceKernels) = (slices(), slices(), slices(), slices());
 
 const fn packing<L: Lane>() -> PackKernels<L> {

@@ -1,8 +1,10 @@
 //! What all formats share: checked reading, checked writing, and allocation that may fail.
 
+pub mod bit_ranges;
 pub mod bit_stream;
 pub mod bounded;
 pub mod checks;
 pub mod cursor;
+pub mod sample;
 pub mod try_alloc;
 pub mod varint;

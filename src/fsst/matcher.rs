@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use super::Symbol;
+use super::symbol::Symbol;
 use crate::common::cursor::first_word;
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
 use crate::kernels::{Lane, boxed};
@@ -68,9 +68,8 @@ impl Matcher {
         }
     }
 
-    /// Changes to another table, of at most 255 symbols that share no slot.
-    pub(super) fn set(&mut self, mut symbols: Vec<Symbol>) {
-        symbols.sort_unstable();
+    /// Changes to another table, of at most 255 symbols. Of those that share a slot, only the last is used.
+    pub(super) fn set(&mut self, symbols: Vec<Symbol>) {
         self.by_one_byte.fill(Match::ESCAPE);
         self.symbols.iter().for_each(|symbol| self.long[slot(symbol.bytes)] = Long::NONE);
         let coded = || {
@@ -95,7 +94,7 @@ impl Matcher {
         self.symbols = symbols;
     }
 
-    /// Appends the table, as [`Table::read`](super::Table::read) reads it.
+    /// Appends a trained table, as [`SortedTable`](super::sorted_table::SortedTable) reads it.
     pub fn write_table(&self, output: &mut Vec<u8>) {
         output.extend(
             (1..=MAX_SYMBOL as u8)
@@ -153,14 +152,25 @@ impl Matcher {
 
     /// Appends the codes of `string`.
     pub(super) fn encode(&self, string: &[u8], codes: &mut Vec<u8>) {
-        let mut len = codes.len();
+        let len = codes.len();
         codes.resize(len + 2 * string.len(), 0);
-        let room = &mut codes[..];
+        let added = self.encode_into(string, &mut codes[len..]);
+        codes.truncate(len + added);
+    }
+
+    /// Writes the codes of `string` to the front of `codes`, which has room for them, and returns their
+    /// count.
+    pub(super) fn encode_into(&self, string: &[u8], codes: &mut [u8]) -> usize {
+        let mut len = 0;
         self.each(string, |found, byte| {
-            room[len..len + 2].copy_from_slice(&[found.code(), byte]);
+            // The byte is always written if there is room, and kept only after an escape.
+            match codes[len..].first_chunk_mut() {
+                Some(pair) => *pair = [found.code(), byte],
+                None => codes[len] = found.code(),
+            }
             len += 1 + usize::from(found.code() == ESCAPE);
         });
-        codes.truncate(len);
+        len
     }
 
     pub fn encoded_len(&self, string: &[u8]) -> usize {

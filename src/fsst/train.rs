@@ -7,8 +7,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use super::Symbol;
 use super::matcher::{Matcher, SLOTS, slot};
+use super::symbol::Symbol;
 use crate::kernels::boxed;
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
 
@@ -52,7 +52,9 @@ pub fn train(sample: &[&[u8]]) -> Matcher {
         for string in sample.chunks(8).flat_map(|eight| eight.iter().take(eighths)) {
             count(&matcher, string, join, &mut counts);
         }
-        let symbols = choose(candidates(&matcher, &mut counts, 1 + eighths as u32 / 2));
+        let mut symbols = choose(candidates(&matcher, &mut counts, 1 + eighths as u32 / 2));
+        // Decoders tell lengths from the order of the codes.
+        symbols.sort_unstable();
         matcher.set(symbols);
     }
     matcher

@@ -25,6 +25,8 @@ mod support;
 
 mod allocation;
 mod allocator;
+#[cfg(has_alp)]
+mod alp;
 #[cfg(has_bitpack)]
 mod bitpack;
 #[cfg(has_chunked)]
@@ -34,6 +36,8 @@ mod clickhouse;
 #[cfg(has_column)]
 mod column;
 mod dispatch;
+#[cfg(has_fsst)]
+mod fsst;
 #[cfg(unix)]
 mod guard_pages;
 #[cfg(has_all_modules)]

@@ -6,18 +6,9 @@ use super::number_set::NumberSet;
 use crate::column::data::bitmap::BLOCK_BYTES;
 use crate::column::format::codec::Content;
 use crate::common::try_alloc;
+pub use crate::kernels::decimal::float_value;
 use crate::kernels::{Lane, integers};
 use crate::{Isa, Result};
-
-/// The value of the `f32` or `f64` that has these bits.
-#[inline(always)]
-pub fn float_value<L: Lane>(bits: L) -> f64 {
-    if L::BITS == 64 {
-        f64::from_bits(bits.widen())
-    } else {
-        f32::from_bits(bits.widen() as u32).into()
-    }
-}
 
 /// The bit patterns from `low` to `span` above it, wrapping.
 #[derive(Clone, Copy)]

@@ -1,11 +1,11 @@
 //! Bitmaps in Arrow's layout: row 0 is the lowest bit of the first byte.
 
+pub use crate::common::bit_ranges::{copy, count_ones, fill};
 use core::ops::Range;
 
 use crate::common::checks::check_argument;
 use crate::common::cursor::first_word;
-use crate::kernels::vectorized;
-use crate::{BLOCK_LEN, Isa, Result};
+use crate::{BLOCK_LEN, Result};
 
 /// The bytes of one block's bits.
 pub const BLOCK_BYTES: usize = BLOCK_LEN / 8;
@@ -100,23 +100,6 @@ pub fn retain(bits: &mut [u8], mut passes: impl FnMut(usize) -> bool) {
     }
 }
 
-/// Sets the bits of `rows`.
-pub fn fill(bits: &mut [u8], rows: Range<usize>) {
-    if rows.is_empty() {
-        return;
-    }
-    let head = u8::MAX << (rows.start % 8);
-    let tail = u8::MAX >> (7 - (rows.end - 1) % 8);
-    match &mut bits[rows.start / 8..rows.end.div_ceil(8)] {
-        [first, middle @ .., last] => {
-            *first |= head;
-            middle.fill(u8::MAX);
-            *last |= tail;
-        }
-        only => only[0] |= head & tail,
-    }
-}
-
 /// The rows below `len` whose bit is `value`.
 pub fn rows_with(bits: &[u8], len: usize, value: bool) -> impl Iterator<Item = usize> {
     let rows = bits.iter().enumerate().flat_map(move |(index, &byte)| {
@@ -130,16 +113,6 @@ pub fn rows_with(bits: &[u8], len: usize, value: bool) -> impl Iterator<Item = u
     rows.take_while(move |&row| row < len)
 }
 
-pub fn count_ones(isa: Isa, bits: &[u8]) -> usize {
-    let (words, rest) = bits.as_chunks();
-    let in_words: usize = vectorized(
-        isa,
-        #[inline(always)]
-        || words.iter().map(|&word| u64::from_le_bytes(word).count_ones() as usize).sum(),
-    );
-    in_words + first_word(rest).count_ones() as usize
-}
-
 /// Flips the first `len` bits, which are all but the padding of the last byte.
 pub fn invert(bits: &mut [u8], len: usize) {
     for byte in &mut *bits {
@@ -147,29 +120,5 @@ pub fn invert(bits: &mut [u8], len: usize) {
     }
     if let Some(last) = bits.last_mut() {
         *last &= u8::MAX >> (len.wrapping_neg() % 8);
-    }
-}
-
-/// Copies the bits `rows` of `from` into the cleared bits of `to` that start at `at`.
-pub fn copy(from: &[u8], mut rows: Range<usize>, to: &mut [u8], mut at: usize) {
-    while !at.is_multiple_of(8)
-        && let Some(row) = rows.next()
-    {
-        set(to, at, get(from, row));
-        at += 1;
-    }
-    let whole = rows.len() / 8;
-    let shift = rows.start % 8;
-    let source = &from[rows.start / 8..];
-    let target = &mut to[at / 8..][..whole];
-    if shift == 0 {
-        target.copy_from_slice(&source[..whole]);
-    } else {
-        for (byte, pair) in target.iter_mut().zip(source.windows(2)) {
-            *byte = pair[0] >> shift | pair[1] << (8 - shift);
-        }
-    }
-    for (row, at) in rows.zip(at..).skip(8 * whole) {
-        set(to, at, get(from, row));
     }
 }

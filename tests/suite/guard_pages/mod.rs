@@ -1,9 +1,13 @@
 //! Buffers flush against unmapped pages: a stray access of even one byte kills the test.
 
+#[cfg(has_alp)]
+mod alp;
 #[cfg(has_clickhouse)]
 mod clickhouse;
 #[cfg(has_column)]
 mod column;
+#[cfg(has_fsst)]
+mod fsst;
 #[cfg(has_bitpack)]
 mod integers;
 #[cfg(has_lz4)]

@@ -8,10 +8,12 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use crate::alp::exponents::{Exponents, POWERS, integer_limit, max_exponent};
+use crate::alp::search::finalists;
 use crate::column::codecs::interface::{Node, Number, NumberCodec, Place, Plan, Site};
 use crate::column::codecs::number_set::NumberSet;
 use crate::column::codecs::parts::analysis::{force, write_best};
-use crate::column::codecs::parts::sampling::{sampled_size, spread};
+use crate::column::codecs::parts::sampling::sampled_size;
 use crate::column::codecs::test::{Test, float_value};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::codec::Codec;
@@ -20,97 +22,29 @@ use crate::column::format::node::NODE_HEADER;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
-use crate::kernels::decimal::{MAGIC, Scale};
-use crate::kernels::{Lane, Output, Scratch, vectorized};
+use crate::kernels::decimal::Scale;
+use crate::kernels::{Lane, Output};
 use crate::{BLOCK_LEN, Error, Isa, Result};
 
 const INTEGERS: usize = 0;
 
-const POWERS: [f64; 19] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
-    1e17, 1e18,
-];
-
-const fn max_exponent<L: Lane>() -> u8 {
-    if L::BITS == 64 { 18 } else { 10 }
-}
-
-/// Integers are smaller than this either way, which keeps their conversion exact and in order.
-const fn integer_limit<L: Lane>() -> i64 {
-    if L::BITS == 64 { 1 << 51 } else { 1 << 31 }
-}
-
-#[derive(Clone, Copy)]
-struct Exponents {
-    e: u8,
-    f: u8,
-}
-
+/// What only a column does with its exponents.
 impl Exponents {
-    fn scale<L: Lane>(self) -> Scale<L> {
-        let up = POWERS[usize::from(self.f)];
-        let down = POWERS[usize::from(self.e)];
-        match L::BITS {
-            64 => Scale(L::truncate(up.to_bits()), L::truncate((1.0 / down).to_bits())),
-            _ => Scale(
-                L::truncate((up as f32).to_bits().into()),
-                L::truncate((1.0 / down as f32).to_bits().into()),
-            ),
-        }
-    }
-
-    /// The nearest integer to each float, or any within the limit if that is beyond it. Returns the
-    /// number that do not give their float back.
-    fn convert<L: Lane>(self, isa: Isa, floats: &[L], integers: &mut Output<'_, L>) -> usize {
-        vectorized(
-            isa,
-            #[inline(always)]
-            || {
-                let multiplier = POWERS[usize::from(self.e - self.f)];
-                let scale = self.scale::<L>();
-                let mut misses = 0u64;
-                integers.extend_map(floats, |float| {
-                    let scaled = float_value(float) * multiplier;
-                    let scaled =
-                        if scaled.abs() < (integer_limit::<L>() - 1) as f64 { scaled } else { 0.0 };
-                    let integer =
-                        L::truncate((scaled + MAGIC).to_bits().wrapping_sub(MAGIC.to_bits()));
-                    misses += u64::from(scale.apply(integer) != float);
-                    integer
-                });
-                misses as usize
-            },
-        )
-    }
-
     /// Appends a block's integers, and the positions and values of its exceptions.
-    fn split<L: Lane>(
+    fn split_block<L: Lane>(
         self,
         isa: Isa,
         floats: &[L],
         integers: &mut Vec<L>,
         exceptions: &mut Vec<u8>,
     ) {
-        let scale = self.scale::<L>();
-        let mut scratch = Scratch::<L>::new();
-        let mut misses = 0;
-        let block = scratch.fill(|block| misses = self.convert(isa, floats, block));
-        if misses > 0 {
-            // An exception takes its neighbour's integer, so that it widens nothing.
-            let exact =
-                |(&integer, &float): (&L, &L)| (scale.apply(integer) == float).then_some(integer);
-            let mut filler = block.iter().zip(floats).find_map(exact).unwrap_or(L::ZERO);
-            for (position, (integer, float)) in block.iter_mut().zip(floats).enumerate() {
-                if scale.apply(*integer) == *float {
-                    filler = *integer;
-                } else {
-                    *integer = filler;
-                    exceptions.extend((position as u16).to_le_bytes());
-                    exceptions.extend_from_slice(bytemuck::bytes_of(float));
-                }
-            }
-        }
-        integers.extend_from_slice(block);
+        integers.reserve(floats.len());
+        Output::append(integers, floats.len(), |integers| {
+            self.split(isa, floats, integers, |position| {
+                exceptions.extend((position as u16).to_le_bytes());
+                exceptions.extend_from_slice(bytemuck::bytes_of(&floats[position]));
+            })
+        });
     }
 
     /// The test for the integers whose floats are from `low` to `high`, if there are any.
@@ -149,7 +83,7 @@ impl Exponents {
         sampled_size(place, floats.len(), Some(to_beat), &mut |rows| {
             integers.clear();
             exceptions.clear();
-            self.split(place.isa, &floats[rows], &mut integers, &mut exceptions);
+            self.split_block(place.isa, &floats[rows], &mut integers, &mut exceptions);
             let packed = force(Codec::Packed, place, &integers[..])
                 .map_or(0, |choice| choice.size() - NODE_HEADER);
             packed + exceptions.len() + 2
@@ -157,66 +91,13 @@ impl Exponents {
     }
 }
 
-/// The best exponents for some number of digits, and their rough cost for a value in thirds of a bit.
-#[derive(Clone, Copy)]
-struct Candidate {
-    cost: usize,
-    exponents: Exponents,
-}
-
-impl Candidate {
-    /// A digit takes log₂ 10 bits.
-    const DIGIT_COST: usize = 10;
-
-    /// Of the exponents that keep `digits`, those that miss the fewest of `sample`.
-    fn new<L: Lane>(isa: Isa, digits: u8, sample: &[L]) -> Self {
-        let mut exponents = Exponents { e: digits, f: 0 };
-        let mut fewest = usize::MAX;
-        for e in digits..=max_exponent::<L>() {
-            let tried = Exponents { e, f: e - digits };
-            let misses = tried.convert(isa, sample, &mut Scratch::<L>::new().output());
-            if misses < fewest {
-                exponents = tried;
-                fewest = misses;
-            }
-            if misses == 0 {
-                break;
-            }
-        }
-        let exception_bits = L::BITS as usize + 16;
-        let cost =
-            Self::DIGIT_COST * usize::from(digits) + 3 * fewest * exception_bits / sample.len();
-        Self { cost, exponents }
-    }
-
-    fn digits(self) -> u8 {
-        self.exponents.e - self.exponents.f
-    }
-}
-
-fn cheapest_first(candidates: &mut [Candidate]) {
-    candidates.sort_by_key(|candidate| candidate.cost);
-}
-
 /// The best exponents, and about the size that they give with the integers at `place`.
 fn search<L: Number>(place: Place, floats: &[L]) -> (Exponents, usize) {
-    /// The candidates that get a second look, on a larger sample.
-    const FINALISTS: usize = 4;
     /// A common factor can make up for digits that most blocks lack, so rivals that cost up to six
     /// bits more are sized too.
     const NEAR: usize = 18;
 
-    let sample: Vec<L> = spread(floats, 512).collect();
-    let few: Vec<L> = spread(&sample, 64).collect();
-    let mut candidates: Vec<_> =
-        (0..=max_exponent::<L>()).map(|digits| Candidate::new(place.isa, digits, &few)).collect();
-    cheapest_first(&mut candidates);
-    candidates.truncate(FINALISTS);
-    for candidate in &mut candidates {
-        *candidate = Candidate::new(place.isa, candidate.digits(), &sample);
-    }
-    cheapest_first(&mut candidates);
-
+    let candidates = finalists(place.isa, floats);
     let mut best = (candidates[0].exponents, usize::MAX);
     for candidate in
         candidates.iter().take_while(|candidate| candidate.cost <= candidates[0].cost + NEAR)
@@ -292,7 +173,7 @@ impl<L: Number> NumberCodec<L> for Alp {
             let mut integers = Vec::with_capacity(values.len());
             let mut exceptions = Vec::new();
             StoredBlocks::write(values.len(), &mut exceptions, &mut |rows, exceptions| {
-                exponents.split(site.isa(), &values[rows], &mut integers, exceptions)
+                exponents.split_block(site.isa(), &values[rows], &mut integers, exceptions)
             });
             body.extend([exponents.e, exponents.f]);
             write_best(site.child(INTEGERS), &integers[..], body);

@@ -9,11 +9,11 @@ use core::ops::Range;
 use crate::Result;
 use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site};
 use crate::column::codecs::parts::analysis::{force, write_best};
-use crate::column::codecs::parts::sampling::spread;
 use crate::column::format::blocks::block_spans;
 use crate::column::format::codec::Codec;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
+use crate::common::sample::spread;
 use crate::kernels::{Output, Scratch, vectorized};
 
 const HIGH: usize = 0;

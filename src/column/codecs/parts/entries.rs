@@ -12,6 +12,7 @@ use crate::column::data::strings::Strings;
 use crate::column::format::blocks::block_spans;
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
+use crate::kernels::dictionary::look_up;
 use crate::kernels::{Scratch, gather, integers};
 use crate::{BLOCK_LEN, Error, Isa, Result};
 
@@ -116,7 +117,7 @@ impl EntryCache {
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         if self.held == (0..entries.len) {
-            return self.gather(entries, codes, valid, sink);
+            return self.gather(codes, valid, sink);
         }
         let mut scratch = Scratch::<u32>::new();
         let used = match valid {
@@ -136,7 +137,7 @@ impl EntryCache {
                 for code in &mut *codes {
                     *code = (*code).clamp(first, last) - start;
                 }
-                return self.gather(entries, codes, valid, sink);
+                return self.gather(codes, valid, sink);
             }
             entries.pick_text(used, sink)?;
         }
@@ -181,17 +182,10 @@ impl EntryCache {
     }
 
     /// Appends held entries. The codes count from the first of those.
-    fn gather(
-        &self,
-        entries: Node<'_>,
-        codes: &[u32],
-        valid: Option<&[u8]>,
-        sink: &mut Sink<'_>,
-    ) -> Result<()> {
+    fn gather(&self, codes: &[u32], valid: Option<&[u8]>, sink: &mut Sink<'_>) -> Result<()> {
         let mut scratch = Scratch::<u32>::new();
         let lengths = scratch.try_fill(|lengths| {
-            let found =
-                gather::look_up(entries.isa(), bytemuck::cast_slice(&self.lengths), codes, lengths);
+            let found = look_up(bytemuck::cast_slice(&self.lengths), codes, lengths);
             if found { Ok(()) } else { Err(NO_ENTRY) }
         })?;
         for (len, &valid) in lengths.iter_mut().zip(valid.unwrap_or_default()) {

@@ -35,13 +35,3 @@ pub fn sampled_size(
     }
     Some(estimate)
 }
-
-/// Up to `count` values spread over `values`, in no step with any period that they have.
-pub fn spread<L: Copy>(values: &[L], count: usize) -> impl Iterator<Item = L> + Clone {
-    let count = count.min(values.len());
-    let stride = values.len() / count;
-    (0..count).map(move |index| {
-        let jitter = ((index as u32).wrapping_mul(0x9E37_79B9) >> 16) as usize;
-        values[index * values.len() / count + ((jitter * stride) >> 16)]
-    })
-}

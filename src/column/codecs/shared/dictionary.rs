@@ -25,7 +25,8 @@ use crate::column::format::report::CodecInfo;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;
 use crate::common::varint::push_varint;
-use crate::kernels::{Output, Scratch, gather};
+use crate::kernels::dictionary::look_up;
+use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Result};
 
 const CODES: usize = 0;
@@ -107,8 +108,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         let (entries, codes) = read_numbers::<L>(node)?;
         let mut scratch = Scratch::new();
         for span in block_spans(rows) {
-            if !gather::look_up(node.isa(), entries, codes.decode_span(span, &mut scratch)?, output)
-            {
+            if !look_up(entries, codes.decode_span(span, &mut scratch)?, output) {
                 return Err(NO_ENTRY);
             }
         }

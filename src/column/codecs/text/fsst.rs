@@ -16,8 +16,13 @@ use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
-use crate::fsst::{self, Matcher, Table};
-use crate::kernels::fsst::{ESCAPE, Fault, MAX_SYMBOL, Symbols, Wanted};
+use crate::fsst::batch::encode_all;
+use crate::fsst::decoder::error_for;
+use crate::fsst::matcher::Matcher;
+use crate::fsst::sample::{fewest_codes, sample, training_sample};
+use crate::fsst::sorted_table::SortedTable;
+use crate::fsst::train::train;
+use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL, Symbols, Wanted};
 use crate::kernels::{Scratch, gather};
 use crate::{BLOCK_LEN, Error, Isa, Result};
 
@@ -31,35 +36,7 @@ const MISMATCH: Error = Error::corrupt("FSST codes disagree with the strings' le
 /// Searching a group for a string is about this many times as fast as decoding the group.
 const SEARCH_SPEEDUP: u64 = 12;
 
-/// The bytes that training reads: a share of the strings, within these bounds.
-const TRAINING: Range<usize> = 12 << 10..32 << 10;
-
-/// A long string is sampled in pieces of this size.
-const PIECE: usize = 256;
-
 pub struct Fsst;
-
-/// About `bytes` from all over the strings. Samples of another `phase` are drawn from other places.
-fn sample<'a>(texts: &Texts<'a>, bytes: usize, phase: usize) -> Vec<&'a [u8]> {
-    let share = (texts.total_bytes / bytes).max(1);
-    // Every `share`-th on average, with a changing gap so that no period of the data is followed.
-    let mut state = phase as u32;
-    let mut gap = || {
-        state = state.wrapping_mul(0x0019_660D).wrapping_add(0x3C6E_F35F);
-        (state >> 8) as usize % (2 * share - 1)
-    };
-    let mut sample = Vec::new();
-    let mut skip = 0;
-    for string in &texts.strings {
-        let pieces = string.len().div_ceil(PIECE);
-        while skip < pieces {
-            sample.push(&string[skip * PIECE..string.len().min((skip + 1) * PIECE)]);
-            skip += 1 + gap();
-        }
-        skip -= pieces;
-    }
-    sample
-}
 
 /// A group's codes must be counted in 32 bits.
 fn applies(texts: &Texts<'_>) -> bool {
@@ -68,7 +45,7 @@ fn applies(texts: &Texts<'_>) -> bool {
 }
 
 struct Body<'a> {
-    table: Table<'a>,
+    table: SortedTable<'a>,
     lengths: Extents<'a>,
     groups: Extents<'a>,
     codes: &'a [u8],
@@ -77,7 +54,7 @@ struct Body<'a> {
 impl<'a> Body<'a> {
     fn read(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
-        let table = Table::read(&mut cursor)?;
+        let table = SortedTable::read(&mut cursor)?;
         let lengths = Extents::read(node, LENGTHS, &mut cursor, node.len)?;
         let body = Self {
             table,
@@ -132,9 +109,8 @@ fn expand(
     )?;
     sink.push_bytes(total, |bytes| match symbols.expand(isa, codes, bytes) {
         Ok(()) if bytes.room() == 0 => Ok(()),
-        Ok(()) | Err(Fault::OutputFull) => Err(MISMATCH),
-        Err(Fault::NoSymbol) => Err(Error::corrupt("an FSST code has no symbol")),
-        Err(Fault::EndsInEscape) => Err(Error::corrupt("an FSST string ends in an escape")),
+        Ok(()) => Err(MISMATCH),
+        Err(fault) => Err(error_for(fault, MISMATCH)),
     })
 }
 
@@ -174,7 +150,7 @@ fn write(site: Site, matcher: &Matcher, texts: &Texts<'_>, body: &mut Vec<u8>) {
     let mut codes = Vec::with_capacity(texts.total_bytes / 2);
     let mut groups = vec![0; texts.strings.len().div_ceil(GROUP)];
     let mut row = 0;
-    fsst::encode_all(matcher, &texts.strings, &mut codes, |count| {
+    encode_all(matcher, &texts.strings, &mut codes, |count| {
         groups[row / GROUP] += count as u32;
         row += 1;
     });
@@ -193,15 +169,14 @@ impl TextCodec for Fsst {
     ) -> Option<Plan<'a, Texts<'a>>> {
         let lengths = Extents::estimate_for(site.child(LENGTHS), texts);
         let groups = 12 + texts.strings.len() / GROUP;
-        let at_least = lengths + groups + fsst::fewest_codes(&texts.strings);
+        let at_least = lengths + groups + fewest_codes(&texts.strings);
         if to_beat.is_some_and(|to_beat| at_least >= to_beat) || !applies(texts) {
             return None;
         }
-        let training = (texts.total_bytes / 32).clamp(TRAINING.start, TRAINING.end);
-        let matcher = fsst::train(&sample(texts, training, 0));
+        let matcher = train(&training_sample(&texts.strings, texts.total_bytes));
         let mut table = Vec::new();
         matcher.write_table(&mut table);
-        let trial = sample(texts, 16 << 10, 1);
+        let trial = sample(&texts.strings, texts.total_bytes, 16 << 10, 1);
         let codes = texts
             .scale(trial.iter().map(|piece| matcher.encoded_len(piece)).sum(), total_bytes(&trial));
         let size = table.len() + lengths + groups + codes;

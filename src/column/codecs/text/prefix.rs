@@ -14,7 +14,7 @@ use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::blocks::pieces;
 use crate::column::format::report::CodecInfo;
 use crate::common::try_alloc;
-use crate::fsst::fewest_codes;
+use crate::fsst::sample::fewest_codes;
 use crate::kernels::Scratch;
 use crate::{BLOCK_LEN, Error, Result};
 

@@ -1,8 +1,8 @@
 //! Finds the width and reference that make a block smallest, when the values outside them are patches.
 
 use crate::Isa;
-use crate::column::codecs::parts::sampling::spread;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::common::sample::spread;
 use crate::kernels::layout::packed_len;
 use crate::kernels::{Lane, Scratch, integers, vectorized};
 
