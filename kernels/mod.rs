@@ -55,6 +55,8 @@ mod output;
 pub mod packing;
 #[cfg(has_column)]
 pub mod runs;
+#[cfg(has_sequential)]
+pub mod sequential;
 
 pub use isa::Isa;
 pub use lane::Lane;

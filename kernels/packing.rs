@@ -52,6 +52,53 @@ unsafe fn unpack_tail<L: Lane>(
     values.extend(&whole_rows.filled()[..len]);
 }
 
+/// Writes a bit for each value of a packed block, LSB first: whether it is at most `span` above `low`,
+/// wrapping at the lane's bits.
+#[inline(never)]
+pub fn filter<L: Lane>(
+    isa: Isa,
+    packed: &[u8],
+    width: u32,
+    low: L,
+    span: L,
+    bits: &mut [u8; BLOCK_LEN / 8],
+) {
+    assert!(width <= L::BITS && packed.len() >= packed_len::<L>(BLOCK_LEN, width));
+    let greatest = L::mask(width);
+    let high = low.wrapping_add(span);
+    // The part of the range that a packed value can be in.
+    let (low, high) = match high < low {
+        false if low > greatest => return bits.fill(0),
+        false => (low, high.min(greatest)),
+        true if low > greatest => (L::ZERO, high.min(greatest)),
+        true => (low, high),
+    };
+    let span = high.wrapping_sub(low) & greatest;
+    if span == greatest {
+        return bits.fill(u8::MAX);
+    }
+    // SAFETY: `isa` is supported, the assertion covers the input, and `span` was just checked. That
+    // also rules out a width of 0.
+    unsafe {
+        with_widest_vector!(
+            isa,
+            |V| kernels::generic::block_filter::filter::<V, L>(
+                packed.as_ptr(),
+                width,
+                low,
+                span,
+                bits
+            ),
+            {
+                let mut scratch = Scratch::<L>::new();
+                let values =
+                    scratch.fill(|values| unpack(isa, packed, width, L::ZERO, BLOCK_LEN, values));
+                kernels::scalar::scan::select(values, low, high.wrapping_sub(low), bits);
+            }
+        );
+    }
+}
+
 /// Appends a block of values, each minus `reference`, and tells whether all of them fit `width`.
 /// If not, the bytes are meaningless.
 #[inline(always)]

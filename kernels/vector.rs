@@ -53,6 +53,31 @@ pub trait Vector: Arithmetic + Floats + Features {
         unsafe { Self::load(from) }
     }
 
+    /// Loads each part from its own offset.
+    ///
+    /// # Safety
+    /// The CPU supports this vector, and there is an offset for each part, at which 16 initialised
+    /// bytes are readable.
+    #[inline(always)]
+    unsafe fn load_parts(from: *const u8, offsets: &[usize]) -> Self {
+        // SAFETY: a vector of one part is 16 bytes; wider ones override this.
+        unsafe { Self::load(from.add(offsets[0])) }
+    }
+
+    /// Stores each part at its own offset, first to last.
+    ///
+    /// # Safety
+    /// There is an offset for each part, at which 16 bytes are writable.
+    #[inline(always)]
+    unsafe fn store_parts(self, to: *mut u8, offsets: &[usize]) {
+        // SAFETY: as for `load_parts`.
+        unsafe { self.store(to.add(offsets[0])) }
+    }
+
+    /// Shifts each lane left by its own number of bits, which is at most 8. `L` has at least 16 bits.
+    /// Each ISA takes the form that it has an instruction for: `counts`, or their powers of two.
+    fn shl_each<L: Lane>(self, counts: Self, factors: Self) -> Self;
+
     /// Loads a vector's worth of `N` values, each widened to `L`.
     ///
     /// # Safety
@@ -85,6 +110,17 @@ pub trait Vector: Arithmetic + Floats + Features {
 
     /// One bit for each lane, set where `self` is greater as a signed number.
     fn greater_bits<L: Lane>(self, other: Self) -> u64;
+
+    /// Whether [`above_bits`](Self::above_bits) is as fast as `greater_bits`.
+    const COMPARES_UNSIGNED: bool = false;
+
+    /// One bit for each lane, set where `self` is greater as an unsigned number.
+    #[inline(always)]
+    fn above_bits<L: Lane>(self, other: Self) -> u64 {
+        // SAFETY: owning a vector proves the CPU's support.
+        let sign = unsafe { Self::splat(L::SIGN) };
+        self.xor(sign).greater_bits::<L>(other.xor(sign))
+    }
 
     fn signed_min<L: Lane>(self, other: Self) -> Self;
     fn signed_max<L: Lane>(self, other: Self) -> Self;

@@ -81,7 +81,7 @@ pub enum Error {
         /// The width that was given.
         width: u32,
     },
-    /// A packed block is shorter than its width requires.
+    /// Packed bytes are fewer than their width requires.
     PackedTooShort {
         /// The bytes that the width requires.
         needed: usize,
@@ -211,7 +211,7 @@ impl fmt::Display for Error {
                 write!(f, "the value at index {index} does not fit {width} bits")
             }
             Self::PackedTooShort { needed, actual } => {
-                write!(f, "the packed block needs {needed} bytes but has {actual}")
+                write!(f, "the packed values need {needed} bytes but have {actual}")
             }
             Self::IndexOutOfRange { index, len } => {
                 write!(f, "index {index} is out of range for length {len}")

@@ -166,6 +166,35 @@ impl Floats for Vector256 {
 
 impl Vector for Vector256 {
     #[inline(always)]
+    unsafe fn load_parts(from: *const u8, offsets: &[usize]) -> Self {
+        // SAFETY: the caller guarantees AVX2 and the bytes.
+        Self(unsafe {
+            _mm256_loadu2_m128i(from.add(offsets[1]).cast(), from.add(offsets[0]).cast())
+        })
+    }
+
+    #[inline(always)]
+    unsafe fn store_parts(self, to: *mut u8, offsets: &[usize]) {
+        // SAFETY: owning a vector proves AVX2, and the caller provides the bytes.
+        unsafe {
+            _mm_storeu_si128(to.add(offsets[0]).cast(), _mm256_castsi256_si128(self.0));
+            _mm_storeu_si128(to.add(offsets[1]).cast(), _mm256_extracti128_si256::<1>(self.0));
+        }
+    }
+
+    #[inline(always)]
+    fn shl_each<L: Lane>(self, counts: Self, factors: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(unsafe {
+            match L::BITS {
+                16 => _mm256_mullo_epi16(self.0, factors.0),
+                32 => _mm256_sllv_epi32(self.0, counts.0),
+                _ => _mm256_sllv_epi64(self.0, counts.0),
+            }
+        })
+    }
+
+    #[inline(always)]
     unsafe fn load_widened<N: Lane, L: Lane>(from: *const N) -> Self {
         // SAFETY: the caller guarantees AVX2 and the values. Narrower ones fill at most 16 bytes.
         unsafe {

@@ -158,6 +158,36 @@ impl Floats for Vector512 {
 
 impl Vector for Vector512 {
     #[inline(always)]
+    unsafe fn load_parts(from: *const u8, offsets: &[usize]) -> Self {
+        // SAFETY: the caller guarantees AVX-512 and the bytes.
+        unsafe {
+            let part = |index: usize| from.add(offsets[index]).cast::<__m128i>();
+            let low = _mm512_castsi256_si512(_mm256_loadu2_m128i(part(1), part(0)));
+            Self(_mm512_inserti64x4::<1>(low, _mm256_loadu2_m128i(part(3), part(2))))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_parts(self, to: *mut u8, offsets: &[usize]) {
+        for (part, &offset) in cast::<_, [__m128i; 4]>(self.0).into_iter().zip(offsets) {
+            // SAFETY: the caller provides the bytes.
+            unsafe { to.add(offset).cast::<__m128i>().write_unaligned(part) };
+        }
+    }
+
+    #[inline(always)]
+    fn shl_each<L: Lane>(self, counts: Self, _factors: Self) -> Self {
+        // SAFETY: owning a vector proves AVX-512.
+        Self(unsafe {
+            match L::BITS {
+                16 => _mm512_sllv_epi16(self.0, counts.0),
+                32 => _mm512_sllv_epi32(self.0, counts.0),
+                _ => _mm512_sllv_epi64(self.0, counts.0),
+            }
+        })
+    }
+
+    #[inline(always)]
     unsafe fn load_part(from: *const u8) -> Self {
         // SAFETY: the caller guarantees AVX-512 and 16 initialised bytes.
         Self(unsafe { _mm512_broadcast_i32x4(from.cast::<__m128i>().read_unaligned()) })
@@ -214,6 +244,21 @@ impl Vector for Vector512 {
                 16 => _mm512_cmpgt_epi16_mask(self.0, other.0).into(),
                 32 => _mm512_cmpgt_epi32_mask(self.0, other.0).into(),
                 _ => _mm512_cmpgt_epi64_mask(self.0, other.0).into(),
+            }
+        }
+    }
+
+    const COMPARES_UNSIGNED: bool = true;
+
+    #[inline(always)]
+    fn above_bits<L: Lane>(self, other: Self) -> u64 {
+        // SAFETY: owning a vector proves AVX-512.
+        unsafe {
+            match L::BITS {
+                8 => _mm512_cmpgt_epu8_mask(self.0, other.0),
+                16 => _mm512_cmpgt_epu16_mask(self.0, other.0).into(),
+                32 => _mm512_cmpgt_epu32_mask(self.0, other.0).into(),
+                _ => _mm512_cmpgt_epu64_mask(self.0, other.0).into(),
             }
         }
     }

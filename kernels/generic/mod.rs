@@ -7,6 +7,8 @@
 pub mod bit_planes;
 #[cfg(has_bitpack)]
 pub mod bitpack;
+#[cfg(has_bitpack)]
+pub mod block_filter;
 #[cfg(has_column)]
 pub mod byte_set;
 #[cfg(has_alp)]
@@ -18,6 +20,8 @@ pub mod pair;
 mod pattern;
 #[cfg(has_slices)]
 pub mod scan;
+#[cfg(has_sequential)]
+pub mod sequential;
 #[cfg(has_bitpack)]
 pub mod stripes;
 #[cfg(has_fsst)]

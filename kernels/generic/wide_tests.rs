@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use super::bitpack::{self, Packer, Rows, Unpacker};
 use super::pair::Pair;
-use super::{bit_planes, byte_set, decimal, delta, scan};
+use super::{bit_planes, block_filter, byte_set, decimal, delta, scan, sequential};
 use crate::kernels::bit_planes::{GROUP, Layout, Restore};
 use crate::kernels::byte_set::ByteSet;
 use crate::kernels::decimal::{Scale, to_floats_singly};
@@ -51,6 +51,9 @@ impl<V: Vector> Floats for Pair<V> {
 }
 
 impl<V: Vector> Vector for Pair<V> {
+    /// So that the paths for AVX-512 run too.
+    const COMPARES_UNSIGNED: bool = true;
+
     unsafe fn load_part(from: *const u8) -> Self {
         // SAFETY: the contract is the same.
         unsafe { Self(V::load_part(from), V::load_part(from)) }
@@ -64,6 +67,25 @@ impl<V: Vector> Vector for Pair<V> {
                 V::load_widened::<N, L>(from.add(V::BYTES / L::BYTES)),
             )
         }
+    }
+
+    unsafe fn load_parts(from: *const u8, offsets: &[usize]) -> Self {
+        // SAFETY: the contract is the same.
+        unsafe {
+            Self(V::load_parts(from, offsets), V::load_parts(from, &offsets[V::BYTES / 16..]))
+        }
+    }
+
+    unsafe fn store_parts(self, to: *mut u8, offsets: &[usize]) {
+        // SAFETY: the contract is the same.
+        unsafe {
+            self.0.store_parts(to, offsets);
+            self.1.store_parts(to, &offsets[V::BYTES / 16..]);
+        }
+    }
+
+    fn shl_each<L: Lane>(self, counts: Self, factors: Self) -> Self {
+        Self(self.0.shl_each::<L>(counts.0, factors.0), self.1.shl_each::<L>(counts.1, factors.1))
     }
 
     fn equal<L: Lane>(self, other: Self) -> Self {
@@ -161,6 +183,8 @@ for_each_lane! {
     scans_match_scalar_at_64_bytes: check_scans;
     sums_match_scalar_at_64_bytes: check_sums;
     bit_planes_match_scalar_at_64_bytes: check_bit_planes;
+    block_filters_match_scalar_at_64_bytes: check_block_filters;
+    sequential_bits_match_scalar_at_64_bytes: check_sequential;
 }
 
 fn check_blocks<L: Lane>() {
@@ -193,6 +217,45 @@ fn check_blocks<L: Lane>() {
                 bitpack::pack::<Wide, L>(values.as_ptr(), width, reference, packed.as_mut_ptr());
             assert_eq!(fits, width == L::BITS);
         }
+    }
+}
+
+fn check_block_filters<L: Lane>() {
+    // Ranges from the least value, in the middle, and up to the greatest.
+    for (width, place) in (1..=L::BITS).flat_map(|width| [(width, 0), (width, 1), (width, 2)]) {
+        let packed = noise::<u8>(128 * width as usize, 8);
+        let span = L::mask(width) >> 2;
+        let low = [L::ZERO, span, L::mask(width).wrapping_sub(span)][place];
+        let mut values = vec![L::ZERO; BLOCK_LEN];
+        let mut bits = [0xaa; BLOCK_LEN / 8];
+        let mut expected = bits;
+        // SAFETY: the buffers hold a block and its packed bytes, and the range is not all of the width.
+        unsafe {
+            scalar::bitpack::unpack(packed.as_ptr(), width, L::ZERO, values.as_mut_ptr());
+            block_filter::filter::<Wide, L>(packed.as_ptr(), width, low, span, &mut bits);
+        }
+        scalar::scan::select(&values, low, span, &mut expected);
+        assert_eq!(bits, expected);
+    }
+}
+
+fn check_sequential<L: Lane>() {
+    for width in L::BITS / 8..=L::BITS {
+        let values = noise::<L>(256, width);
+        let room = 256 * L::BYTES + 80;
+        let mut expected =
+            written(0, room, |packed| scalar::sequential::pack(&values, width, packed));
+        let packed = written(0, room, |packed| {
+            // SAFETY: `noise` has checked the CPU.
+            _ = unsafe { sequential::pack::<Wide, L>(&values, width, packed) }
+        });
+        assert_eq!(packed, expected);
+        expected.resize(room, 0xff);
+        let unpacked = written(0, 256, |to| {
+            // SAFETY: as above.
+            _ = unsafe { sequential::unpack::<Wide, L>(&expected, width, L::ZERO, 256, to) }
+        });
+        assert_eq!(unpacked, values);
     }
 }
 

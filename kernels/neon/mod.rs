@@ -31,6 +31,11 @@ macro_rules! by_lane {
 
 impl Vector for Vector128 {
     #[inline(always)]
+    fn shl_each<L: Lane>(self, counts: Self, _factors: Self) -> Self {
+        by_lane!(self, counts, vshlq_u8, vshlq_u16, vshlq_u32, vshlq_u64)
+    }
+
+    #[inline(always)]
     fn equal<L: Lane>(self, other: Self) -> Self {
         by_lane!(self, other, vceqq_u8, vceqq_u16, vceqq_u32, vceqq_u64)
     }

@@ -9,6 +9,8 @@ pub mod delta;
 #[cfg(has_lz4)]
 mod pattern;
 pub mod scan;
+#[cfg(has_sequential)]
+pub mod sequential;
 
 use super::Lane;
 use super::table::{Features, PackKernels, SliceKernels};

@@ -157,6 +157,21 @@ impl Floats for Vector128 {
 
 impl Vector for Vector128 {
     #[inline(always)]
+    fn shl_each<L: Lane>(self, counts: Self, factors: Self) -> Self {
+        // SAFETY: owning a vector proves SSE4.2.
+        Self(unsafe {
+            match L::BITS {
+                16 => _mm_mullo_epi16(self.0, factors.0),
+                32 => _mm_mullo_epi32(self.0, factors.0),
+                _ => _mm_blend_epi16::<0xf0>(
+                    _mm_sll_epi64(self.0, counts.0),
+                    _mm_sll_epi64(self.0, _mm_unpackhi_epi64(counts.0, counts.0)),
+                ),
+            }
+        })
+    }
+
+    #[inline(always)]
     fn equal<L: Lane>(self, other: Self) -> Self {
         by_lane!(self, other, _mm_cmpeq_epi8, _mm_cmpeq_epi16, _mm_cmpeq_epi32, _mm_cmpeq_epi64)
     }

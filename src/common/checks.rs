@@ -57,3 +57,19 @@ pub fn expect_type(stored: DataType, requested: DataType) -> Result<()> {
 pub fn check_width<L: Lane>(width: u32) -> Result<()> {
     if width > L::BITS { Err(Error::InvalidWidth { width, max: L::BITS }) } else { Ok(()) }
 }
+
+/// Checks that `actual` packed bytes hold the `needed` ones.
+#[inline]
+pub fn expect_packed(needed: usize, actual: usize) -> Result<()> {
+    if actual < needed { Err(Error::PackedTooShort { needed, actual }) } else { Ok(()) }
+}
+
+/// Checks that all of `values` fit `width`.
+#[cfg(has_sequential)]
+pub fn check_fit<L: Lane>(isa: crate::Isa, values: &[L], width: u32) -> Result<()> {
+    if crate::kernels::integers::needed_width(isa, values) <= width {
+        return Ok(());
+    }
+    let index = values.iter().take_while(|value| value.width() <= width).count();
+    Err(Error::ValueTooWide { index, width })
+}

@@ -1,10 +1,15 @@
 //! Bit packing: each value in just `width` bits.
 //!
 //! [`pack`] and [`unpack`] work on one block of 1024 values, with no header, in the layout of the
-//! `fastlanes` crate. [`encode`] and [`decode`] take slices of any length.
+//! `fastlanes` crate. [`encode`] and [`decode`] take slices of any length. [`sequential`] has the
+//! layout of Parquet and most other formats.
 //!
 //! Signed values are packed as their bits, so a negative one needs the type's full width. For data
 //! that may be negative, use [`frame_of_reference`].
+
+pub mod sequential;
+
+use core::ops::RangeBounds;
 
 use bytemuck::{cast, cast_slice};
 
@@ -98,6 +103,58 @@ pub fn get<T: Integer>(packed: &[u8], width: u32, index: usize) -> Result<T> {
     frame_of_reference::get(packed, width, T::default(), index)
 }
 
+/// Reads the values at `positions` of a packed block into the front of `values`, and returns their
+/// count. The positions may repeat, and come in any order.
+///
+/// ```
+/// let mut values = [0u32; 2];
+/// lanepack::bitpack::gather_into(&[0xff; 256], 2, &[900, 7], &mut values)?;
+/// assert_eq!(values, [3, 3]);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`get`], and `values` being shorter than `positions`.
+#[inline]
+pub fn gather_into<T: Integer>(
+    packed: &[u8],
+    width: u32,
+    positions: &[usize],
+    values: &mut [T],
+) -> Result<usize> {
+    Codec::new().gather_into(packed, width, positions, values)
+}
+
+/// Writes a bit for each value of a packed block: whether it lies in `range`. The bits are in the
+/// order of the values, lowest first, as in Arrow. No value is unpacked to memory.
+///
+/// `T` must be the type that was packed, as each has its own layout. Name it in the call, because a
+/// range of literals would make it `i32`.
+///
+/// ```
+/// use lanepack::bitpack;
+///
+/// let values: [u16; 1024] = std::array::from_fn(|index| index as u16 % 8);
+/// let mut packed = [0; 384];
+/// bitpack::pack(&values, 3, &mut packed)?;
+/// let mut bits = [0; 128];
+/// bitpack::filter_into::<u16>(&packed, 3, 5.., &mut bits)?;
+/// assert_eq!(bits, [0b1110_0000; 128]);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`unpack`].
+#[inline]
+pub fn filter_into<T: Integer>(
+    packed: &[u8],
+    width: u32,
+    range: impl RangeBounds<T>,
+    bits: &mut [u8; BLOCK_LEN / 8],
+) -> Result<()> {
+    Codec::new().filter_into(packed, width, range, bits)
+}
+
 /// The smallest width that all of `values` fit.
 ///
 /// ```
@@ -167,6 +224,36 @@ impl Codec {
         values: &mut [T; BLOCK_LEN],
     ) -> Result<()> {
         self.framed().unpack(packed, width, T::default(), values)
+    }
+
+    /// [`gather_into`] with these settings.
+    ///
+    /// # Errors
+    /// As for [`gather_into`].
+    #[inline]
+    pub fn gather_into<T: Integer>(
+        &self,
+        packed: &[u8],
+        width: u32,
+        positions: &[usize],
+        values: &mut [T],
+    ) -> Result<usize> {
+        self.framed().gather_into(packed, width, T::default(), positions, values)
+    }
+
+    /// [`filter_into`] with these settings.
+    ///
+    /// # Errors
+    /// As for [`filter_into`].
+    #[inline]
+    pub fn filter_into<T: Integer>(
+        &self,
+        packed: &[u8],
+        width: u32,
+        range: impl RangeBounds<T>,
+        bits: &mut [u8; BLOCK_LEN / 8],
+    ) -> Result<()> {
+        self.framed().filter_into(packed, width, T::default(), range, bits)
     }
 
     /// [`needed_width`] with these settings.

@@ -3,11 +3,14 @@
 //! The distance is `value - reference`, wrapping at the type's bits. It suits values that lie close
 //! together, negative ones included. The functions mirror those of [`bitpack`](crate::bitpack).
 
+use core::ops::RangeBounds;
+
 use bytemuck::{cast, cast_ref, cast_slice, cast_slice_mut};
 
+use super::block_reads;
 use super::slice_api::slice_api;
 use super::slice_format::{Scheme, begin_block};
-use crate::common::checks::{check_width, expect_index, expect_room};
+use crate::common::checks::{check_width, expect_index, expect_packed, expect_room};
 use crate::kernels::layout::{packed_len, packed_value};
 use crate::kernels::{Lane, Output, integers, packing};
 use crate::{BLOCK_LEN, Error, Integer, Isa, Result};
@@ -93,6 +96,60 @@ pub fn get<T: Integer>(packed: &[u8], width: u32, reference: T, index: usize) ->
     Ok(cast(packed_value::<T::Lane>(packed, BLOCK_LEN, width, index).wrapping_add(cast(reference))))
 }
 
+/// Reads the values at `positions` of a packed block into the front of `values`, and returns their
+/// count. The positions may repeat, and come in any order.
+///
+/// ```
+/// let mut values = [0u32; 2];
+/// lanepack::frame_of_reference::gather_into(&[0xff; 256], 2, 40, &[900, 7], &mut values)?;
+/// assert_eq!(values, [43, 43]);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`get`], and `values` being shorter than `positions`.
+#[inline]
+pub fn gather_into<T: Integer>(
+    packed: &[u8],
+    width: u32,
+    reference: T,
+    positions: &[usize],
+    values: &mut [T],
+) -> Result<usize> {
+    Codec::new().gather_into(packed, width, reference, positions, values)
+}
+
+/// Writes a bit for each value of a packed block: whether it lies in `range`. The bits are in the
+/// order of the values, lowest first, as in Arrow. No value is unpacked to memory.
+///
+/// `T` must be the type that was packed, as each has its own layout. Name it in the call, because a
+/// range of literals would make it `i32`.
+///
+/// ```
+/// use lanepack::frame_of_reference;
+///
+/// let values: [i32; 1024] = std::array::from_fn(|index| index as i32 % 16 - 8);
+/// let mut packed = [0; 512];
+/// frame_of_reference::pack(&values, 4, -8, &mut packed)?;
+/// let mut bits = [0; 128];
+/// frame_of_reference::filter_into::<i32>(&packed, 4, -8, -1..2, &mut bits)?;
+/// assert_eq!(bits[..2], [0b1000_0000, 0b0000_0011]);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`unpack`].
+#[inline]
+pub fn filter_into<T: Integer>(
+    packed: &[u8],
+    width: u32,
+    reference: T,
+    range: impl RangeBounds<T>,
+    bits: &mut [u8; BLOCK_LEN / 8],
+) -> Result<()> {
+    Codec::new().filter_into(packed, width, reference, range, bits)
+}
+
 /// The width of the range of `values`, and their minimum: what to [`pack`] them with.
 ///
 /// ```
@@ -171,6 +228,60 @@ impl Codec {
         Ok(())
     }
 
+    /// [`gather_into`] with these settings.
+    ///
+    /// # Errors
+    /// As for [`gather_into`].
+    #[inline]
+    pub fn gather_into<T: Integer>(
+        &self,
+        packed: &[u8],
+        width: u32,
+        reference: T,
+        positions: &[usize],
+        values: &mut [T],
+    ) -> Result<usize> {
+        check_block::<T::Lane>(packed, width)?;
+        expect_room(positions.len(), values.len())?;
+        block_reads::gather::<T::Lane>(
+            self.isa,
+            packed,
+            width,
+            cast(reference),
+            positions,
+            cast_slice_mut(values),
+        )?;
+        Ok(positions.len())
+    }
+
+    /// [`filter_into`] with these settings.
+    ///
+    /// # Errors
+    /// As for [`filter_into`].
+    #[inline]
+    pub fn filter_into<T: Integer>(
+        &self,
+        packed: &[u8],
+        width: u32,
+        reference: T,
+        range: impl RangeBounds<T>,
+        bits: &mut [u8; BLOCK_LEN / 8],
+    ) -> Result<()> {
+        check_block::<T::Lane>(packed, width)?;
+        match block_reads::low_and_span(range) {
+            Some((low, span)) => packing::filter(
+                self.isa,
+                packed,
+                width,
+                low.wrapping_sub(cast(reference)),
+                span,
+                bits,
+            ),
+            None => bits.fill(0),
+        }
+        Ok(())
+    }
+
     /// [`width_and_reference`] with these settings.
     #[inline]
     #[must_use]
@@ -193,9 +304,7 @@ pub(crate) fn frame<L: Lane>(isa: Isa, values: &[L], flip: L) -> (u32, L) {
 #[inline]
 fn check_block<L: Lane>(packed: &[u8], width: u32) -> Result<()> {
     check_width::<L>(width)?;
-    let needed = packed_len::<L>(BLOCK_LEN, width);
-    let actual = packed.len();
-    if actual < needed { Err(Error::PackedTooShort { needed, actual }) } else { Ok(()) }
+    expect_packed(packed_len::<L>(BLOCK_LEN, width), packed.len())
 }
 
 #[cold]

@@ -4,5 +4,6 @@ pub mod bitpack;
 pub mod delta;
 pub mod frame_of_reference;
 
+mod block_reads;
 mod slice_api;
 mod slice_format;

@@ -18,6 +18,8 @@ mod data;
 mod liblz4;
 #[path = "../../benches/support/liblz4_frame.rs"]
 mod liblz4_frame;
+#[path = "../../benches/support/parquet_model.rs"]
+mod parquet_model;
 #[path = "../../benches/support/sequences.rs"]
 mod sequences;
 #[macro_use]
@@ -29,6 +31,8 @@ mod allocator;
 mod alp;
 #[cfg(has_bitpack)]
 mod bitpack;
+#[cfg(has_bitpack)]
+mod block_reads;
 #[cfg(has_chunked)]
 mod chunked;
 #[cfg(has_clickhouse)]
@@ -52,6 +56,8 @@ mod lz4_envelopes;
 mod lz4_frame;
 #[cfg(has_all_modules)]
 mod out_of_memory;
+#[cfg(has_bitpack)]
+mod sequential;
 #[cfg(has_bitpack)]
 mod slices;
 mod streams;

@@ -12,6 +12,8 @@ mod fsst;
 mod integers;
 #[cfg(has_lz4)]
 mod lz4;
+#[cfg(has_bitpack)]
+mod sequential;
 
 use bytemuck::cast_slice_mut;
 

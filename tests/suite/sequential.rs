@@ -1,0 +1,102 @@
+//! Values packed one after another.
+
+use lanepack::bitpack::sequential::{self, Codec};
+use lanepack::{Error, Integer, Isa};
+
+use crate::data::{Random, truncate};
+use crate::parquet_model;
+use crate::support::{bits, widen};
+
+pub fn codecs() -> impl Iterator<Item = Codec> {
+    Isa::supported().map(|isa| Codec::new().with_isa(isa))
+}
+
+fn model<T: Integer>(values: &[T], width: u32) -> Vec<u8> {
+    parquet_model::pack(&values.iter().map(|&value| widen(value)).collect::<Vec<_>>(), width)
+}
+
+test_each_type!(every_width_and_count_matches_the_model: u8, u16, u32, u64, i32);
+fn every_width_and_count_matches_the_model<T: Integer>() {
+    let mut random = Random(1);
+    for width in 0..=bits::<T>() {
+        for len in [0, 1, 7, 8, 9, 31, 64, 100, 193, 257, 2100 + width as usize] {
+            let mut values = random.values::<T>(len, width);
+            values
+                .iter_mut()
+                .step_by(11)
+                .for_each(|value| *value = truncate(u64::MAX.unbounded_shr(64 - width)));
+            let expected = model(&values, width);
+            assert_eq!(sequential::packed_len(len, width), expected.len());
+            for codec in codecs() {
+                let mut packed = vec![0xee; expected.len() + 80];
+                assert_eq!(codec.pack(&values, width, &mut packed), Ok(expected.len()));
+                assert_eq!(packed, [&expected[..], &[0xee; 80]].concat(), "{len} of width {width}");
+                for packed in [&packed, &expected] {
+                    let mut unpacked = vec![truncate::<T>(0xee); len];
+                    assert_eq!(codec.unpack(packed, width, &mut unpacked), Ok(expected.len()));
+                    assert_eq!(unpacked, values, "width {width}");
+                }
+            }
+        }
+    }
+}
+
+test_each_type!(calls_start_at_any_value: u8, u16, u32, u64);
+fn calls_start_at_any_value<T: Integer>() {
+    let mut random = Random(2);
+    for width in 0..=bits::<T>() {
+        let values = random.values::<T>(600, width);
+        let expected = model(&values, width);
+        for codec in codecs() {
+            let mut packed = vec![0xee; expected.len()];
+            let mut first = 0;
+            while first < values.len() {
+                let part = &values[first..values.len().min(first + random.skewed(300))];
+                let end = Ok(sequential::packed_len(first + part.len(), width));
+                assert_eq!(codec.pack_from(part, width, first, &mut packed), end);
+                let mut unpacked = vec![T::default(); part.len()];
+                assert_eq!(codec.unpack_from(&expected, width, first, &mut unpacked), end);
+                assert_eq!(unpacked, part);
+                first += part.len();
+            }
+            assert_eq!(packed, expected, "width {width}");
+            for first in 0..16 {
+                codec.pack_from(&values[first..][..first % 11], width, first, &mut packed).unwrap();
+                assert_eq!(packed, expected, "the neighbours of {first} at width {width}");
+            }
+        }
+    }
+}
+
+#[test]
+fn bad_arguments_are_named_and_write_nothing() {
+    let mut packed = [0xee; 4];
+    assert_eq!(
+        sequential::pack(&[1u8], 9, &mut packed),
+        Err(Error::InvalidWidth { width: 9, max: 8 })
+    );
+    assert_eq!(
+        sequential::pack(&[1u16; 11], 3, &mut packed),
+        Err(Error::OutputTooSmall { capacity: 4 })
+    );
+    assert_eq!(
+        sequential::pack(&[7i32, -1], 3, &mut packed),
+        Err(Error::ValueTooWide { index: 1, width: 3 })
+    );
+    assert_eq!(
+        sequential::pack_from(&[1u64], 64, usize::MAX, &mut packed),
+        Err(Error::OutputTooSmall { capacity: 4 })
+    );
+    assert_eq!(packed, [0xee; 4]);
+    assert_eq!(
+        sequential::unpack(&packed, 3, &mut [0u32; 11]),
+        Err(Error::PackedTooShort { needed: 5, actual: 4 })
+    );
+    assert_eq!(
+        sequential::unpack(&packed, u32::MAX, &mut [0u32]),
+        Err(Error::InvalidWidth { width: u32::MAX, max: 32 })
+    );
+    let too_far = sequential::unpack_from(&packed, 33, usize::MAX, &mut [0u64; 9]);
+    assert_eq!(too_far, Err(Error::PackedTooShort { needed: usize::MAX, actual: 4 }));
+    assert_eq!(sequential::unpack_from(&[], 0, usize::MAX, &mut [0u64; 9]), Ok(0));
+}
