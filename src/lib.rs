@@ -74,6 +74,8 @@ pub mod column;
 pub mod fsst;
 #[cfg(has_lz4)]
 pub mod lz4;
+#[cfg(has_parquet)]
+pub mod parquet;
 
 mod block;
 mod common;
@@ -101,5 +103,6 @@ pub use types::{DataType, Integer};
 #[doc = include_str!("../docs/chunked.md")]
 #[doc = include_str!("../docs/clickhouse.md")]
 #[doc = include_str!("../docs/columns.md")]
+#[doc = include_str!("../docs/layouts.md")]
 #[doc = include_str!("../docs/lz4.md")]
 struct Docs;

@@ -4,6 +4,7 @@ use bytemuck::Pod;
 
 use crate::Result;
 use crate::common::checks::expect_room;
+use crate::common::varint::{varint, varint_len};
 use crate::kernels::Output;
 
 /// Runs `write` on the caller's buffer, and returns the count written.
@@ -21,6 +22,14 @@ pub fn overwrite<T: Pod>(
 #[inline]
 pub fn put(output: &mut Output<'_, u8>, bytes: &[u8]) -> Result<()> {
     expect_room(output.len() + bytes.len(), output.capacity()).map(|()| output.extend(bytes))
+}
+
+/// Appends a varint, if it fits.
+#[inline]
+pub fn put_varint(output: &mut Output<'_, u8>, value: u64) -> Result<()> {
+    expect_more_room(output, varint_len(value))?;
+    varint(value).for_each(|byte| output.extend(&[byte]));
+    Ok(())
 }
 
 /// Checks that `more` bytes fit.

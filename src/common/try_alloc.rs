@@ -12,6 +12,12 @@ pub fn reserve<T>(vec: &mut Vec<T>, additional: usize) -> Result<()> {
     vec.try_reserve(additional).map_err(|_| Error::OutOfMemory)
 }
 
+/// Whether adding `count` values takes so much memory that a count from the input should first be
+/// checked against the data.
+pub fn is_large_growth<T>(vec: &Vec<T>, count: usize) -> bool {
+    count > (vec.capacity() - vec.len()).max(1 << 20)
+}
+
 /// Makes `room` at the end of `vec`, without zero-filling it, and keeps what `write` puts there.
 /// After an error the vector holds what it held before.
 pub fn append<T: Pod, R>(

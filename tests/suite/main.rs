@@ -56,6 +56,8 @@ mod lz4_envelopes;
 mod lz4_frame;
 #[cfg(has_all_modules)]
 mod out_of_memory;
+#[cfg(has_parquet)]
+mod parquet;
 #[cfg(has_bitpack)]
 mod sequential;
 #[cfg(has_bitpack)]

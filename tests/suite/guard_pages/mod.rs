@@ -12,6 +12,8 @@ mod fsst;
 mod integers;
 #[cfg(has_lz4)]
 mod lz4;
+#[cfg(has_parquet)]
+mod parquet;
 #[cfg(has_bitpack)]
 mod sequential;
 
