@@ -10,13 +10,15 @@ mod column_reads;
 #[path = "../../benches/support/columns.rs"]
 pub mod columns;
 #[path = "../../benches/support/data.rs"]
-mod data;
+pub mod data;
 #[cfg(feature = "lz4")]
 #[path = "../../benches/support/liblz4.rs"]
 pub mod liblz4;
 #[cfg(feature = "lz4")]
 #[path = "../../benches/support/liblz4_frame.rs"]
 pub mod liblz4_frame;
+#[path = "../../benches/support/parquet_model.rs"]
+pub mod parquet_model;
 
 #[cfg(feature = "clickhouse")]
 pub mod clickhouse_codec;
@@ -50,6 +52,11 @@ pub fn on_every_isa<R: PartialEq + Debug>(work: impl Fn(Isa) -> R) -> R {
         assert_eq!(work(isa), expected, "{isa} differs from scalar");
     }
     expected
+}
+
+/// The whole values in `bytes`.
+pub fn values_in<T: bytemuck::Pod>(bytes: &[u8]) -> Vec<T> {
+    bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
 }
 
 /// Calls `$check::<T>` for the integer type whose stored tag is `$tag` modulo 8.
