@@ -9,9 +9,13 @@ use std::time::{Duration, Instant};
 
 use bytemuck::cast_slice_mut;
 use data::Random;
+use lanepack::bitpack::sequential;
 use lanepack::clickhouse::{self, t64};
 use lanepack::column::{Codec, Column, Encoder, OneOf, Predicate, Strings};
-use lanepack::{BLOCK_LEN, Block, Integer, Isa, bitpack, delta, frame_of_reference, lz4};
+use lanepack::parquet::{self, hybrid};
+use lanepack::{
+    BLOCK_LEN, Block, Integer, Isa, alp, bitpack, delta, frame_of_reference, fsst, lz4,
+};
 
 /// Values and their encoding together stay in the second-level cache.
 const LEN: usize = 16 * BLOCK_LEN;
@@ -112,6 +116,30 @@ fn blocks<T: Integer + From<u8>>(table: &mut Table) {
         let codec = frame_of_reference::Codec::new().with_isa(isa);
         widths().try_for_each(|width| codec.unpack(packed, width, 9.into(), black_box(&mut values)))
     });
+    let mut bits = [0; BLOCK_LEN / 8];
+    table.row(&format!("filter a block {name}"), bytes, |isa| {
+        let codec = bitpack::Codec::new().with_isa(isa);
+        widths().try_for_each(|width| {
+            codec.filter_into(packed, width, T::from(1).., black_box(&mut bits))
+        })
+    });
+    let positions: Vec<usize> = (0..200).map(|index| index * 389 % BLOCK_LEN).collect();
+    table.row(&format!("gather 200 of a block {name}"), bytes, |isa| {
+        let codec = bitpack::Codec::new().with_isa(isa);
+        widths().try_for_each(|width| {
+            codec.gather_into(packed, width, &positions, black_box(&mut values[..])).map(drop)
+        })
+    });
+    table.row(&format!("sequential pack {name}"), bytes, |isa| {
+        let codec = sequential::Codec::new().with_isa(isa);
+        widths()
+            .try_for_each(|width| codec.pack(&ones[..], width, black_box(&mut *packed)).map(drop))
+    });
+    table.row(&format!("sequential unpack {name}"), bytes, |isa| {
+        let codec = sequential::Codec::new().with_isa(isa);
+        widths()
+            .try_for_each(|width| codec.unpack(packed, width, black_box(&mut values[..])).map(drop))
+    });
 }
 
 fn slices<T: Integer + clickhouse::Element>(table: &mut Table) {
@@ -136,6 +164,61 @@ fn slices<T: Integer + clickhouse::Element>(table: &mut Table) {
     let planes = t64::encode(&values).unwrap();
     table.row(&format!("clickhouse t64 decode {name}"), bytes, |isa| {
         t64::Codec::new().with_isa(isa).decode_into(&planes, &mut out)
+    });
+}
+
+fn parquet_delta<T: parquet::delta::Element>(table: &mut Table) {
+    let name = std::any::type_name::<T>();
+    let values = Random(5).ascending::<T>(LEN, 11);
+    let bytes = size_of_val(&values[..]);
+    let mut page = parquet::delta::encode(&values).unwrap();
+    let mut out = values.clone();
+    table.row(&format!("parquet delta encode {name}"), bytes, |isa| {
+        parquet::delta::Encoder::new().with_isa(isa).encode_into(&values, &mut page)
+    });
+    table.row(&format!("parquet delta decode {name}"), bytes, |isa| {
+        parquet::delta::Decoder::new(&page)?.with_isa(isa).decode_into(&mut out)
+    });
+}
+
+fn parquet_hybrid(table: &mut Table) {
+    let codes = Random(6).values::<u32>(LEN, 10);
+    let mut runs = hybrid::encode(&codes, 10).unwrap();
+    let mut out = codes.clone();
+    table.row("parquet hybrid encode u32", 4 * LEN, |isa| {
+        hybrid::Encoder::new().with_isa(isa).encode_into(&codes, 10, &mut runs)
+    });
+    table.row("parquet hybrid decode u32", 4 * LEN, |isa| {
+        hybrid::Decoder::new(&runs, 10)?.with_isa(isa).decode_into(&mut out)
+    });
+    table.row("parquet dictionary u32", 4 * LEN, |isa| {
+        hybrid::Decoder::new(&runs, 10)?.with_isa(isa).gather_into(&codes[..1024], &mut out)
+    });
+    let levels = hybrid::encode(&Random(7).values::<u8>(8 * LEN, 1), 1).unwrap();
+    let mut bitmap = vec![0; LEN + 1];
+    table.row("parquet levels to a bitmap", LEN, |isa| {
+        hybrid::Decoder::new(&levels, 1)?.with_isa(isa).decode_bitmap_into(3..8 * LEN, &mut bitmap)
+    });
+}
+
+fn alp_and_fsst(table: &mut Table) {
+    let mut cents = Random(3).values::<i64>(LEN, 12);
+    let mut prices: Vec<f64> = cents.iter().map(|&cents| cents as f64 / 100.0).collect();
+    let exponents = alp::Exponents::train(&prices);
+    let mut positions = vec![0; LEN];
+    let on = |isa| alp::Codec::new().with_isa(isa);
+    table.row("alp encode f64", 8 * LEN, |isa| {
+        on(isa).encode_into(&prices, exponents, &mut cents, &mut positions)
+    });
+    table.row("alp decode f64", 8 * LEN, |isa| {
+        on(isa).decode_into(&cents, exponents, &[], &[], &mut prices)
+    });
+
+    let mut text = data::prose(1 << 18);
+    let symbols = fsst::Table::train(&[&text]);
+    let codes = fsst::Encoder::new(&symbols).encode(&text).unwrap();
+    table.row("fsst decode", text.len(), |isa| {
+        fsst::Decoder::new(&symbols).with_isa(isa).decode_into(&codes, &mut text)
     });
 }
 
@@ -197,6 +280,10 @@ fn main() {
         blocks::<u64>,
         slices::<u32>,
         slices::<u64>,
+        parquet_delta::<i32>,
+        parquet_delta::<i64>,
+        parquet_hybrid,
+        alp_and_fsst,
         columns,
     ] {
         rows(&mut table);

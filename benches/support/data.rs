@@ -143,6 +143,16 @@ pub fn columns() -> Vec<(String, Vec<u8>)> {
     })
 }
 
+/// Those, and a second set if the data folder has one.
+pub fn all_columns() -> Vec<(String, Vec<u8>)> {
+    const MORE: &str = "corpus/more-columns";
+    let mut all = columns();
+    if data_folder(MORE).is_some_and(|folder| folder.exists()) {
+        all.extend(data_files(MORE).unwrap_or_default());
+    }
+    all
+}
+
 pub fn generated_columns(rows: usize) -> Vec<(String, Vec<u8>)> {
     fn bytes<T: bytemuck::Pod>(values: Vec<T>) -> Vec<u8> {
         bytemuck::cast_slice(&values).to_vec()

@@ -72,6 +72,48 @@ impl<'a> Job<'a> {
         })
     }
 
+    /// Compares the front of `data`, at each width, with the middle of that width's range.
+    pub fn each_compare<T: bytemuck::Pod>(
+        self,
+        compare: impl Fn(&[u8], u32, T, &mut [u8; 128]) + 'a,
+    ) -> Run<'a> {
+        Box::new(move |out| {
+            let bits = out.first_chunk_mut().unwrap();
+            for &width in self.widths {
+                let limit = bytemuck::pod_read_unaligned(
+                    &(1u64 << (width - 1)).to_le_bytes()[..size_of::<T>()],
+                );
+                compare(
+                    &self.data[..128 * width as usize],
+                    width,
+                    limit,
+                    std::hint::black_box(&mut *bits),
+                );
+            }
+            bits.len()
+        })
+    }
+
+    /// Reads `block_len` scattered positions from the front of `data`, at each width.
+    pub fn each_gather<T: bytemuck::Pod>(
+        self,
+        gather: impl Fn(&[u8], u32, &[usize], &mut [T]) + 'a,
+    ) -> Run<'a> {
+        let positions: Vec<usize> = (1..=self.block_len).map(|index| index * 389 % 1024).collect();
+        Box::new(move |out| {
+            let values = &mut bytemuck::cast_slice_mut(out)[..positions.len()];
+            for &width in self.widths {
+                gather(
+                    &self.data[..128 * width as usize],
+                    width,
+                    &positions,
+                    std::hint::black_box(&mut *values),
+                );
+            }
+            size_of_val(values)
+        })
+    }
+
     /// Packs a block at each width. `data` is one block that fits the narrowest.
     pub fn each_pack<T: bytemuck::Pod>(
         self,

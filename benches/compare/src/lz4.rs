@@ -5,6 +5,7 @@ use lanepack::lz4::{self, Decompressor};
 
 use crate::data::{self, Random};
 use crate::job::{Job, Prepare, Run};
+use crate::kinds::other_kinds;
 use crate::race::{race, speedup};
 use crate::report::{Ratio, Ratios, Report};
 use crate::sequences::Builder;
@@ -64,11 +65,9 @@ pub fn decode(peers: &Peers, report: &mut Report) {
     report.row("4 MiB blocks", "liblz4", &each_file(&texts, 4096 * KIB, 0, best));
     report.row("64 KiB blocks from LZ4HC level 9", "liblz4", &each_file(&texts, 64 * KIB, 9, best));
     report.row("4 KiB blocks", "liblz4", &each_file(&texts, 4 * KIB, 0, best));
-    report.row(
-        "Columns, 64 KiB blocks",
-        "liblz4",
-        &each_file(&data::columns(), 64 * KIB, 0, on(Isa::detect(), 40)),
-    );
+    for (kind, files) in other_kinds() {
+        report.row(kind, "liblz4", &each_file(&files, 64 * KIB, 0, on(Isa::detect(), 100)));
+    }
     let runs: Vec<_> =
         (1..=32).map(|period| (format!("period {period}"), data::runs(8 << 20, period))).collect();
     report.row(
@@ -139,10 +138,15 @@ pub fn compress(peers: &Peers, report: &mut Report) {
     report.section("LZ4 compression");
     let texts = data::texts();
     let mut all_sizes = Vec::new();
-    for (size, block_len) in [("4 KiB", 4 * KIB), ("64 KiB", 64 * KIB), ("4 MiB", 4096 * KIB)] {
+    let kinds = other_kinds();
+    let silesia =
+        [("4 KiB blocks", 4 * KIB), ("64 KiB blocks", 64 * KIB), ("4 MiB blocks", 4096 * KIB)];
+    let rows = silesia.map(|(work, block_len)| (work, &texts, block_len, 500));
+    let more_rows = kinds.iter().map(|(kind, files)| (*kind, files, 64 * KIB, 100));
+    for (work, files, block_len, millis) in rows.into_iter().chain(more_rows) {
         let mut speeds = Ratios::default();
         let mut sizes = Ratios::default();
-        for (name, data) in &texts {
+        for (name, data) in files {
             let job = Job { data, block_len, ..Job::default() };
             assert!(data.chunks(block_len).all(|chunk| {
                 liblz4::decompress_after(&[], &lz4::compress(chunk).unwrap(), chunk.len()).unwrap()
@@ -154,19 +158,19 @@ pub fn compress(peers: &Peers, report: &mut Report) {
                 (peers.default)("liblz4 compress", job),
                 (peers.native)("lz4_flex compress", job),
             ];
-            let laps = race(runs, &mut vec![0; 2 * block_len], 500, |_, out| !out.is_empty());
+            let laps = race(runs, &mut vec![0; 2 * block_len], millis, |_, out| !out.is_empty());
             speeds.push(name, speedup(laps[0], &laps[1..], job.data.len()));
             sizes.push(name, laps[0].bytes as f64 / laps[1].bytes as f64);
         }
         let against = "the faster of liblz4 and lz4_flex";
-        report.row(&format!("{size} blocks"), against, &speeds);
-        if block_len == 64 * KIB {
+        report.row(work, against, &speeds);
+        if work == "64 KiB blocks" {
             report.draw("Compress LZ4", against, &speeds);
         }
-        all_sizes.push((format!("{size} blocks"), sizes));
+        all_sizes.push((work, sizes));
     }
     report.plain_section("LZ4 compression: size (lower is better)");
     for (work, sizes) in all_sizes {
-        report.row(&work, "liblz4", &sizes);
+        report.row(work, "liblz4", &sizes);
     }
 }

@@ -18,9 +18,11 @@ mod chart;
 mod clickhouse;
 mod column;
 mod column_parts;
+mod kinds;
 mod lz4;
 mod lz4_tools;
 mod packing;
+mod parquet;
 mod race;
 mod report;
 mod scale;
@@ -55,8 +57,10 @@ const GROUPS: &[(&str, Group)] = &[
     ("chunks", lz4_tools::chunks),
     ("unpack", packing::unpack),
     ("pack", packing::pack),
+    ("block-reads", packing::block_reads),
     ("delta", packing::delta),
     ("slices", packing::slices),
+    ("parquet", parquet::decode),
     ("column-decode", column::decode),
     ("column-encode", column::encode),
     ("column-filter", column::filter),

@@ -142,6 +142,55 @@ pub fn pack(peers: &Peers, report: &mut Report) {
     report.row("Pack, with its range check", "fastlanes, built for AVX2", &by_kind[1]);
 }
 
+fn our_compare<T: Integer>(job: Job<'_>) -> Run<'_> {
+    job.each_compare::<T>(|packed, width, limit, bits| {
+        bitpack::filter_into(packed, width, ..limit, bits).unwrap()
+    })
+}
+
+fn our_gather<T: Integer>(job: Job<'_>) -> Run<'_> {
+    job.each_gather::<T>(|packed, width, positions, values| {
+        _ = bitpack::gather_into(packed, width, positions, values).unwrap()
+    })
+}
+
+pub fn block_reads(peers: &Peers, report: &mut Report) {
+    report.section("Reading within a packed block");
+    let packed = Buffer::holding(&Random(1).bytes(8192));
+    for (work, positions) in
+        [("Compare into a bitmap", 0), ("Read 8 positions", 8), ("Read 200 positions", 200)]
+    {
+        let mut by_kind: [Ratios; 1] = Default::default();
+        for (kind, bits) in KINDS {
+            let mut by_width: [Ratios; 1] = Default::default();
+            for width in 1..=bits {
+                let widths = vec![width; 4096 / bits as usize];
+                let job = Job {
+                    data: packed.bytes(),
+                    kind,
+                    widths: &widths,
+                    block_len: positions,
+                    ..Job::default()
+                };
+                let (ours, name) = match positions {
+                    0 => (with_lane!(kind, our_compare(job)), "fastlanes compare"),
+                    _ => (with_lane!(kind, our_gather(job)), "fastlanes gather"),
+                };
+                let expected = output_of((peers.default)(name, job));
+                let laps = race(
+                    [ours, (peers.native)(name, job)],
+                    Buffer::new(8192, 0).bytes_mut(),
+                    10,
+                    |_, out| out == expected,
+                );
+                push_speedups(&mut by_width, job, bits, &laps);
+            }
+            push_means(&mut by_kind, kind, &by_width);
+        }
+        report.row(work, "fastlanes, native", &by_kind[0]);
+    }
+}
+
 fn delta_ratios<T: Integer>(peers: &Peers, kind: &str) -> Ratios {
     let mut ratios = Ratios::default();
     for width in [3, 8, 13, 21] {

@@ -14,9 +14,13 @@ mod columns;
 #[cfg(feature = "heavy")]
 mod gorillas;
 mod packing;
+#[cfg(feature = "pages")]
+mod page_io;
+#[cfg(feature = "pages")]
+mod pages;
 
 use job::{Job, Run};
-use packing::blocks;
+use packing::{blocks, compare, gather};
 
 #[unsafe(no_mangle)]
 pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
@@ -53,6 +57,10 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
         _ if name.starts_with("column ") => columns::prepare(name, job),
         #[cfg(feature = "heavy")]
         "gibbon" | "gorilla" | "tsz" => gorillas::prepare(name, job),
+        #[cfg(feature = "pages")]
+        _ if name.starts_with("pages ") => pages::prepare(name, job),
+        "fastlanes compare" => with_lane!(job.kind, compare(job)),
+        "fastlanes gather" => with_lane!(job.kind, gather(job)),
         _ => with_lane!(job.kind, blocks(name, job)),
     }
 }

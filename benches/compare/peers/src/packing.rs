@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use bitpacking::{BitPacker, BitPacker8x};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use fastlanes::{BitPacking, Delta, FoR, Transpose};
+use fastlanes::{BitPacking, BitPackingCompare, Delta, FastLanesComparable, FoR, Transpose};
 
 use crate::job::{Job, REFERENCE, Run};
 
@@ -36,6 +36,36 @@ pub fn blocks<'a, T: FoR + Pod + From<u8>>(name: &str, job: Job<'a>) -> Run<'a> 
             _ => panic!("no peer is called {name}"),
         }
     }
+}
+
+/// One comparison, with the bits put in the order of the values.
+pub fn compare<T>(job: Job<'_>) -> Run<'_>
+where
+    T: BitPackingCompare + FastLanesComparable<Bitpacked = T> + Pod + Ord,
+{
+    job.each_compare::<T>(|packed, width, limit, bits| {
+        let mut by_lane = [0; 16];
+        // SAFETY: `each_compare` passes a slice of exactly the width's length.
+        unsafe {
+            T::unchecked_unpack_cmp(
+                width as usize,
+                cast_slice(packed),
+                &mut by_lane,
+                |value: T, limit| value < limit,
+                limit,
+            )
+        };
+        fastlanes::transpose_bits::<T>(&by_lane, bytemuck::cast_mut(bits));
+    })
+}
+
+pub fn gather<T: BitPacking + Pod>(job: Job<'_>) -> Run<'_> {
+    // SAFETY: `each_gather` passes a slice of exactly the width's length, and a slot for each position.
+    // Only initialised values are stored.
+    job.each_gather::<T>(|packed, width, positions, values| unsafe {
+        let slots = &mut *(values as *mut [T] as *mut [std::mem::MaybeUninit<T>]);
+        T::unchecked_unpack_indices(width as usize, cast_slice(packed), positions, slots)
+    })
 }
 
 /// Decodes to the original order, at the smallest of a few constant widths that holds the job's.
