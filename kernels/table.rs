@@ -119,12 +119,15 @@ macro_rules! with_vector {
 /// Like `with_vector!`, for the kernels that gain from 64-byte vectors.
 macro_rules! with_widest_vector {
     ($isa:expr, |$V:ident| $vector:expr, $scalar:expr) => {{
-        use $crate::kernels::{self, isa::Kind};
-        match $isa.kind() {
-            #[cfg(x86_simd)]
-            Kind::Avx512 => with_vector!(@enter kernels::avx512::Vector512, $V, $vector),
-            _ => with_vector!($isa, |$V| $vector, $scalar),
+        #[cfg(x86_simd)]
+        if $isa.kind() == $crate::kernels::isa::Kind::Avx512 {
+            use $crate::kernels;
+            with_vector!(@enter kernels::avx512::Vector512, $V, $vector)
+        } else {
+            with_vector!($isa, |$V| $vector, $scalar)
         }
+        #[cfg(not(x86_simd))]
+        with_vector!($isa, |$V| $vector, $scalar)
     }};
 }
 
