@@ -43,7 +43,7 @@ pub fn encode_into<F: Float>(
 ///
 /// let mut integers = Vec::new();
 /// let mut positions = Vec::new();
-/// alp::encode_append(&[0.5, -0.0], Exponents::new(1, 0)?, &mut integers, &mut positions)?;
+/// alp::encode_append(&[0.5f64, -0.0], Exponents::new(1, 0)?, &mut integers, &mut positions)?;
 /// assert_eq!((integers, positions), (vec![5, 5], vec![1]));
 /// # Ok::<(), lanepack::Error>(())
 /// ```
