@@ -1,8 +1,8 @@
 //! Finds the longest match at a position, through chains of the earlier places with the same hash.
 //!
 //! Chains hash five bytes, which keeps them several times shorter than four would. Matches of just
-//! four bytes come from a table of the latest place that was searched. The tables only suggest offsets: the window
-//! checks each one.
+//! four bytes come from a table of the latest place, which the low levels update only where they
+//! search. The tables only suggest offsets: the window checks each one.
 
 use alloc::boxed::Box;
 use core::mem::replace;
@@ -36,6 +36,8 @@ pub struct Chains {
     latest: Box<[u16; HEADS]>,
     /// How far back the chain starts for the last [`AHEAD`] positions inserted, by position modulo that.
     starts: Box<[u32; AHEAD]>,
+    /// The same for the latest place with their first four bytes, in a thorough search.
+    short_starts: Box<[u16; AHEAD]>,
     /// The first position of the source that is not in the chains.
     inserted: usize,
 }
@@ -53,7 +55,14 @@ fn in_run(word: u64) -> bool {
 
 impl Chains {
     pub fn new() -> Self {
-        Self { heads: boxed(0), links: boxed(0), latest: boxed(0), starts: boxed(0), inserted: 0 }
+        Self {
+            heads: boxed(0),
+            links: boxed(0),
+            latest: boxed(0),
+            starts: boxed(0),
+            short_starts: boxed(0),
+            inserted: 0,
+        }
     }
 
     /// Links are written before they can be reached, so they need no clearing.
@@ -101,18 +110,25 @@ impl Chains {
 
     /// Inserts the positions of `source` up to `end`, which leaves at least seven bytes.
     #[inline(never)]
-    fn insert_up_to(&mut self, source: &[u8], end: usize) {
-        for (position, bytes) in (self.inserted..).zip(source[self.inserted..end + 7].windows(8)) {
+    fn insert_up_to(&mut self, source: &[u8], end: usize, thorough: bool) {
+        let positions = (self.inserted..).zip(source[self.inserted..end + 7].windows(8));
+        for (position, bytes) in positions.clone() {
             self.starts[position % AHEAD] = self.insert(BIAS + position, u64::read(bytes, 0));
+        }
+        if thorough {
+            for (position, bytes) in positions {
+                self.short_starts[position % AHEAD] =
+                    self.swap_latest(BIAS + position, u64::read(bytes, 0));
+            }
         }
         self.inserted = end;
     }
 
     /// Records a place for matches of four bytes, and returns the offset of the one before.
     #[inline(always)]
-    fn swap_latest(&mut self, place: usize, word: u64) -> usize {
+    fn swap_latest(&mut self, place: usize, word: u64) -> u16 {
         let before = replace(&mut self.latest[hash::<MIN_MATCH>(word)], place as u16);
-        (place as u16).wrapping_sub(before).into()
+        (place as u16).wrapping_sub(before)
     }
 }
 
@@ -133,6 +149,12 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
         self.attempts <= 2
     }
 
+    /// Whether its searches are so long that recording every place for four bytes costs little.
+    #[inline(always)]
+    fn is_thorough(&self) -> bool {
+        self.attempts >= 16
+    }
+
     /// The first position at which no match may start.
     #[inline(always)]
     pub fn end(&self) -> usize {
@@ -150,7 +172,7 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
         }
         assert!(earliest <= position);
         if position >= self.chains.inserted {
-            self.chains.insert_up_to(source, self.end().min(position + AHEAD));
+            self.chains.insert_up_to(source, self.end().min(position + AHEAD), self.is_thorough());
         }
 
         // SAFETY: `LAST_MATCH` bytes follow `position`.
@@ -203,9 +225,13 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
             consider((offset + aligned).min(MAX_OFFSET), &mut best);
             offset += usize::from(self.chains.links[(place - offset) & MAX_OFFSET]);
         }
-        let latest = self.chains.swap_latest(place, word);
+        let latest = if self.is_thorough() {
+            self.chains.short_starts[position % AHEAD]
+        } else {
+            self.chains.swap_latest(place, word)
+        };
         if best.offset == 0 {
-            consider(latest, &mut best);
+            consider(latest.into(), &mut best);
         }
         (best.offset != 0).then_some(best)
     }
