@@ -67,6 +67,12 @@ impl Arithmetic for Vector512 {
     }
 
     #[inline(always)]
+    fn opaque(self) -> Self {
+        // SAFETY: owning a vector proves AVX-512.
+        Self(unsafe { opaque(self.0) })
+    }
+
+    #[inline(always)]
     fn is_zero(self) -> bool {
         // SAFETY: owning a vector proves AVX-512.
         unsafe { _mm512_test_epi64_mask(self.0, self.0) == 0 }
@@ -321,4 +327,14 @@ impl Vector for Vector512 {
             }
         })
     }
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn opaque(mut vector: __m512i) -> __m512i {
+    // SAFETY: the template holds no instruction.
+    unsafe {
+        core::arch::asm!("/* {0} */", inout(zmm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+    };
+    vector
 }

@@ -107,7 +107,13 @@ impl<V: Arithmetic> Packer<V> {
         // SAFETY: a word is stored only when this row completes it.
         unsafe {
             let value = V::load(from).sub::<L>(self.reference);
-            self.seen = [self.seen[1], self.seen[0].or(value).opaque()];
+            let mut seen = self.seen[0].or(value);
+            // Left alone, the compiler keeps all rows for one tree of ORs, and spills them. AVX-512
+            // does two ORs in one instruction, so there it may still pair them.
+            if V::BYTES < 64 || row % 4 >= 2 {
+                seen = seen.opaque();
+            }
+            self.seen = [self.seen[1], seen];
             self.word = match shift {
                 0 => value,
                 // x86 has no byte shift, but a value that fits has no bits to cross into the next lane.
