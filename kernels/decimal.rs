@@ -11,30 +11,39 @@ pub const MAGIC: f64 = 6_755_399_441_055_744.0;
 
 /// The bits of two floats that an integer is multiplied by, in turn.
 #[derive(Clone, Copy)]
-pub struct Scale<L>(pub L, pub L);
+pub struct Scale<L> {
+    pub up: L,
+    pub down: L,
+    /// Whether the integer is just divided by `down` instead.
+    pub divides: bool,
+}
 
 impl<L: Lane> Scale<L> {
     /// The bits of the float for `integer`, which is signed and, in 64 bits, smaller than 2⁵¹.
     #[inline(always)]
     pub fn apply(self, integer: L) -> L {
-        let [integer, up, down] = [integer, self.0, self.1].map(L::widen);
-        L::truncate(if L::BITS == 64 {
+        let [integer, up, down] = [integer, self.up, self.down].map(L::widen);
+        if L::BITS == 64 {
             let value = f64::from_bits(integer.wrapping_add(MAGIC.to_bits())) - MAGIC;
-            (value * f64::from_bits(up) * f64::from_bits(down)).to_bits()
+            let down = f64::from_bits(down);
+            let float = if self.divides { value / down } else { value * f64::from_bits(up) * down };
+            L::truncate(float.to_bits())
         } else {
-            (integer as i32 as f32 * f32::from_bits(up as u32) * f32::from_bits(down as u32))
-                .to_bits()
-                .into()
-        })
+            let value = integer as i32 as f32;
+            let down = f32::from_bits(down as u32);
+            let float =
+                if self.divides { value / down } else { value * f32::from_bits(up as u32) * down };
+            L::truncate(float.to_bits().into())
+        }
     }
 
-    /// Like [`apply`](Self::apply), for an integer of any size.
+    /// Like [`apply`](Self::apply), for an integer of any size and a scale that multiplies.
     #[inline]
     pub fn apply_to_any(self, integer: L) -> L {
         if L::BITS < 64 {
             return self.apply(integer);
         }
-        let float = integer.sign_extend() as f64 * float_value(self.0) * float_value(self.1);
+        let float = integer.sign_extend() as f64 * float_value(self.up) * float_value(self.down);
         L::truncate(float.to_bits())
     }
 }

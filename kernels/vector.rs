@@ -149,7 +149,9 @@ pub trait Vector: Arithmetic + Floats + Features {
 pub trait Floats: Copy {
     fn f32_from_i32(self) -> Self;
     fn f32_mul(self, other: Self) -> Self;
+    fn f32_div(self, other: Self) -> Self;
     fn f64_mul(self, other: Self) -> Self;
+    fn f64_div(self, other: Self) -> Self;
     fn f64_sub(self, other: Self) -> Self;
 }
 

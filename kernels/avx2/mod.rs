@@ -152,9 +152,21 @@ impl Floats for Vector256 {
     }
 
     #[inline(always)]
+    fn f32_div(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(cast(unsafe { _mm256_div_ps(cast(self.0), cast(other.0)) }))
+    }
+
+    #[inline(always)]
     fn f64_mul(self, other: Self) -> Self {
         // SAFETY: owning a vector proves AVX2.
         Self(cast(unsafe { _mm256_mul_pd(cast(self.0), cast(other.0)) }))
+    }
+
+    #[inline(always)]
+    fn f64_div(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX2.
+        Self(cast(unsafe { _mm256_div_pd(cast(self.0), cast(other.0)) }))
     }
 
     #[inline(always)]

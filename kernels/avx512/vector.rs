@@ -150,9 +150,21 @@ impl Floats for Vector512 {
     }
 
     #[inline(always)]
+    fn f32_div(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX-512.
+        Self(cast(unsafe { _mm512_div_ps(cast(self.0), cast(other.0)) }))
+    }
+
+    #[inline(always)]
     fn f64_mul(self, other: Self) -> Self {
         // SAFETY: owning a vector proves AVX-512.
         Self(cast(unsafe { _mm512_mul_pd(cast(self.0), cast(other.0)) }))
+    }
+
+    #[inline(always)]
+    fn f64_div(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves AVX-512.
+        Self(cast(unsafe { _mm512_div_pd(cast(self.0), cast(other.0)) }))
     }
 
     #[inline(always)]

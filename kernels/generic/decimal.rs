@@ -27,8 +27,8 @@ pub unsafe fn to_floats<V: Vector, N: Lane, L: Lane>(
     unsafe {
         let biased = V::splat(reference.wrapping_add(bias));
         let magic = V::splat(bias);
-        let up = V::splat(scale.0);
-        let down = V::splat(scale.1);
+        let up = V::splat(scale.up);
+        let down = V::splat(scale.down);
         floats.write(
             len,
             #[inline(always)]
@@ -41,6 +41,8 @@ pub unsafe fn to_floats<V: Vector, N: Lane, L: Lane>(
                         let integers =
                             V::load_widened::<N, L>(offsets.as_ptr().add(at)).add::<L>(biased);
                         let scaled = match L::BITS {
+                            64 if scale.divides => integers.f64_sub(magic).f64_div(down),
+                            _ if scale.divides => integers.f32_from_i32().f32_div(down),
                             64 => integers.f64_sub(magic).f64_mul(up).f64_mul(down),
                             _ => integers.f32_from_i32().f32_mul(up).f32_mul(down),
                         };

@@ -41,8 +41,16 @@ impl<V: Vector> Floats for Pair<V> {
         self.each(other, V::f32_mul)
     }
 
+    fn f32_div(self, other: Self) -> Self {
+        self.each(other, V::f32_div)
+    }
+
     fn f64_mul(self, other: Self) -> Self {
         self.each(other, V::f64_mul)
+    }
+
+    fn f64_div(self, other: Self) -> Self {
+        self.each(other, V::f64_div)
     }
 
     fn f64_sub(self, other: Self) -> Self {
@@ -339,8 +347,10 @@ fn decimals_match_scalar_at_64_bytes() {
             assert_eq!(floats, expected);
         }
     }
-    let single = Scale(10f32.to_bits(), 0.001f32.to_bits());
-    let double = Scale(10f64.to_bits(), 0.001f64.to_bits());
+    let single = Scale { up: 10f32.to_bits(), down: 0.001f32.to_bits(), divides: false };
+    let double = Scale { up: 10f64.to_bits(), down: 0.001f64.to_bits(), divides: false };
+    check::<u16, u32>(Scale { divides: true, ..single });
+    check::<u32, u64>(Scale { divides: true, ..double });
     check::<u8, _>(single);
     check::<u32, _>(single);
     check::<u16, _>(double);

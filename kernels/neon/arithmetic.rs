@@ -142,8 +142,18 @@ impl Floats for Vector128 {
     }
 
     #[inline(always)]
+    fn f32_div(self, other: Self) -> Self {
+        self.with(self.raw::<f32x4>() / other.raw::<f32x4>())
+    }
+
+    #[inline(always)]
     fn f64_mul(self, other: Self) -> Self {
         self.with(self.raw::<f64x2>() * other.raw::<f64x2>())
+    }
+
+    #[inline(always)]
+    fn f64_div(self, other: Self) -> Self {
+        self.with(self.raw::<f64x2>() / other.raw::<f64x2>())
     }
 
     #[inline(always)]

@@ -143,9 +143,21 @@ impl Floats for Vector128 {
     }
 
     #[inline(always)]
+    fn f32_div(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves SSE4.2.
+        Self(cast(unsafe { _mm_div_ps(cast(self.0), cast(other.0)) }))
+    }
+
+    #[inline(always)]
     fn f64_mul(self, other: Self) -> Self {
         // SAFETY: owning a vector proves SSE4.2.
         Self(cast(unsafe { _mm_mul_pd(cast(self.0), cast(other.0)) }))
+    }
+
+    #[inline(always)]
+    fn f64_div(self, other: Self) -> Self {
+        // SAFETY: owning a vector proves SSE4.2.
+        Self(cast(unsafe { _mm_div_pd(cast(self.0), cast(other.0)) }))
     }
 
     #[inline(always)]

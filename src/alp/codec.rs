@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::exponents::{Exponents, integer_limit, max_exponent};
+use super::exponents::Exponents;
 use super::float::Float;
+use super::formula::{integer_limit, max_exponent};
 use crate::common::checks::{check_argument, expect_index, expect_len, expect_room, within_limit};
 use crate::common::{bounded, try_alloc};
 use crate::kernels::{Lane, Output, decimal, integers};
@@ -245,7 +246,7 @@ impl Codec {
         check_exponents::<L>(exponents)?;
         within_limit(floats.len() as u64, u32::MAX as usize)?;
         for (index, block) in floats.chunks(BLOCK_LEN).enumerate() {
-            exponents.split(self.isa, block, integers, |position| {
+            exponents.formula().split(self.isa, block, integers, |position| {
                 visit((index * BLOCK_LEN + position) as u32)
             });
         }
@@ -262,7 +263,7 @@ impl Codec {
     ) -> Result<()> {
         check_exponents::<L>(exponents)?;
         expect_len(positions.len(), exceptions.len())?;
-        let scale = exponents.scale::<L>();
+        let scale = exponents.formula().scale::<L>();
         for block in integers.chunks(BLOCK_LEN) {
             if is_within_limit(self.isa, block) {
                 decimal::to_floats(self.isa, block, L::ZERO, scale, floats);

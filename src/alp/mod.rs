@@ -24,8 +24,9 @@
 //! ```
 
 mod codec;
-pub(crate) mod exponents;
+mod exponents;
 mod float;
+pub(crate) mod formula;
 pub(crate) mod search;
 
 pub use codec::{Codec, decode_append, decode_into, encode_append, encode_into};

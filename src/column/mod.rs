@@ -1,8 +1,8 @@
 //! Column compression with automatic choice of codec, and reading without decoding the rest.
 //!
 //! A column of numbers, booleans or byte strings is cut into segments, and each gets the codec that
-//! makes it smallest. The functions here encode and decode whole columns. [`Encoder`] adds nulls and
-//! a forced [`Codec`], and a [`Builder`] takes rows in batches. [`Column`] reads ranges, single rows,
+//! makes it smallest. The functions here encode and decode whole columns. [`Encoder`] adds nulls, a
+//! [`Goal`] and a forced [`Codec`], and a [`Builder`] takes rows in batches. [`Column`] reads ranges, single rows,
 //! filters and aggregates in place, and a [`Scanner`] reads batches.
 //!
 //! ```
@@ -29,6 +29,7 @@ pub use data::bitmap::Bitmap;
 pub use data::predicate::{Filter, OneOf, Predicate};
 pub use data::strings::Strings;
 pub use format::codec::Codec;
+pub use format::goal::Goal;
 pub use format::report::{CodecInfo, SegmentInfo, StorageInfo};
 pub use reading::blocks::{Blocks, StringBlocks};
 pub use reading::column::{Column, DEFAULT_STRING_BYTE_LIMIT};

@@ -47,9 +47,10 @@ impl<'a> Cursor<'a> {
         self.take(magic.len()).map(drop)
     }
 
-    pub fn version(&mut self, known: u8) -> Result<()> {
+    /// A format's version, which is from 1 to `newest`.
+    pub fn version(&mut self, newest: u8) -> Result<u8> {
         match self.read()? {
-            version if version == known => Ok(()),
+            version if (1..=newest).contains(&version) => Ok(version),
             version => Err(Error::UnknownVersion { version }),
         }
     }

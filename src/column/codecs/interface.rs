@@ -5,6 +5,7 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::cost::{Cost, Handicap};
 use super::sink::{Budget, Sink};
 use super::summary::Extremes;
 use super::test::Test;
@@ -12,12 +13,17 @@ use super::text_test::TextTest;
 use crate::column::data::texts::Texts;
 use crate::column::format::blocks::{block_rows, same_block};
 use crate::column::format::codec::{Codec, CodecSet, Content};
+use crate::column::format::goal::Goal;
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::CodecInfo;
 use crate::common::cursor::Cursor;
 use crate::kernels::decimal::Scale;
 use crate::kernels::{Lane, Output};
 use crate::{BLOCK_LEN, Error, Isa, Result};
+
+/// Takes a block's number, and the output that the block has just been appended to. It may change the
+/// block, or take it out again.
+pub type AfterBlock<'a, L> = &'a mut dyn FnMut(usize, &mut Output<'_, L>) -> Result<()>;
 
 /// A codec for lanes of `L`. Values and ranges are never empty, and ranges lie within the node.
 pub trait NumberCodec<L: Number>: Sync {
@@ -28,15 +34,31 @@ pub trait NumberCodec<L: Number>: Sync {
     /// Appends exactly `rows`.
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()>;
 
-    /// Appends the floats that the integers of one block stand for under ALP.
+    /// Appends whole blocks, and calls `after` behind each. So a parent finishes a block while it is in
+    /// the cache, and yet the node's header is read only once.
+    fn decode_blocks(
+        &self,
+        node: Node<'_>,
+        mut blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
+        blocks.try_for_each(|block| {
+            self.decode(node, node.block(block), output)?;
+            after(block, output)
+        })
+    }
+
+    /// Like `decode_blocks`, but appends the floats that the integers stand for under ALP.
     fn decode_scaled(
         &self,
         node: Node<'_>,
-        block: usize,
+        blocks: Range<usize>,
         scale: Scale<L>,
         output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
     ) -> Result<()> {
-        node.scale_by_decoding(block, scale, output)
+        node.scale_by_decoding(blocks, scale, output, after)
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
@@ -145,8 +167,8 @@ pub trait CodedText {
 
 /// A codec's offer for some input. It keeps what the codec has worked out, such as a trained table.
 pub struct Plan<'a, I: ?Sized> {
-    /// About the size of the body.
-    pub size: usize,
+    /// That of the body.
+    pub cost: Cost,
     pub write: WriteBody<'a, I>,
 }
 
@@ -154,8 +176,8 @@ pub struct Plan<'a, I: ?Sized> {
 pub type WriteBody<'a, I> = Box<dyn FnOnce(&I, &mut Vec<u8>) + 'a>;
 
 impl<'a, I: ?Sized> Plan<'a, I> {
-    pub fn new(size: usize, write: impl FnOnce(&I, &mut Vec<u8>) + 'a) -> Self {
-        Self { size, write: Box::new(write) }
+    pub fn new(cost: impl Into<Cost>, write: impl FnOnce(&I, &mut Vec<u8>) + 'a) -> Self {
+        Self { cost: cost.into(), write: Box::new(write) }
     }
 }
 
@@ -171,9 +193,8 @@ pub struct Row {
 /// How a codec serves numbers, or how it serves strings.
 pub struct Usage<C> {
     pub code: C,
-    /// The thousandths that analysis adds to its size, for being slower to read. Without a handicap
-    /// it is used only where it is forced.
-    pub handicap: Option<usize>,
+    /// Under [`Goal::Speed`] and under [`Goal::Size`]. Without one it is used only where it is forced.
+    pub handicaps: [Option<Handicap>; 2],
     /// In the order that the codec's file numbers them.
     pub children: &'static [Child],
 }
@@ -213,7 +234,9 @@ pub struct Child {
     pub codecs: CodecSet,
 }
 
+/// The codecs of one version of the format.
 pub struct Table {
+    pub version: u8,
     /// In the order that analysis tries them.
     pub rows: &'static [Row],
     pub by_tag: &'static [&'static Row],
@@ -227,6 +250,7 @@ pub struct Place {
     pub content: Content,
     /// Whether estimates look at every block, in place of a sample.
     pub thorough: bool,
+    pub goal: Goal,
     child: &'static Child,
     allowed: CodecSet,
 }
@@ -234,11 +258,23 @@ pub struct Place {
 impl Place {
     #[inline]
     pub fn root(table: &'static Table, isa: Isa, child: &'static Child, content: Content) -> Self {
-        Self { table, isa, content, thorough: false, child, allowed: child.codecs }
+        Self {
+            table,
+            isa,
+            content,
+            thorough: false,
+            goal: Goal::Speed,
+            child,
+            allowed: child.codecs,
+        }
     }
 
     pub fn thorough(self) -> Self {
         Self { thorough: true, ..self }
+    }
+
+    pub fn with_goal(self, goal: Goal) -> Self {
+        Self { goal, ..self }
     }
 
     /// `row`'s codec at this place, if it may stand here.
@@ -293,11 +329,16 @@ impl Site {
         self.place.isa
     }
 
-    pub fn handicap(self) -> Option<usize> {
-        match self.place.content {
-            Content::Text => self.row.text.as_ref()?.handicap,
-            _ => self.row.numbers.as_ref()?.handicap,
-        }
+    pub fn goal(self) -> Goal {
+        self.place.goal
+    }
+
+    pub fn handicap(self) -> Option<Handicap> {
+        let handicaps = match self.place.content {
+            Content::Text => self.row.text.as_ref()?.handicaps,
+            _ => self.row.numbers.as_ref()?.handicaps,
+        };
+        handicaps[self.goal() as usize]
     }
 
     /// The place of the child that the row lists at `index`.

@@ -9,6 +9,7 @@
 //! No codec imports another or the table. Each reaches its children through the [`Site`](interface::Site)
 //! that it is given, which holds the writer and the reader to the same row.
 
+pub mod cost;
 pub mod interface;
 pub mod number_node;
 pub mod number_set;

@@ -2,11 +2,10 @@
 
 use core::ops::Range;
 
-use super::interface::{Node, Number, WRONG_TYPE};
+use super::interface::{AfterBlock, Node, Number, WRONG_TYPE};
 use super::summary::{Extremes, block_sum};
 use super::test::Test;
-use crate::column::data::bitmap::BLOCK_BYTES;
-use crate::column::format::blocks::{block_spans, pieces, same_block};
+use crate::column::format::blocks::same_block;
 use crate::column::format::report::CodecInfo;
 use crate::kernels::decimal::{self, Scale};
 use crate::kernels::{Output, Scratch};
@@ -14,6 +13,9 @@ use crate::{BLOCK_LEN, Result};
 
 /// From this many rows of one block on, decoding the block beats reading each row.
 pub const DENSE: usize = 4;
+
+/// Takes the first of some rows of one block, and their values, which it may change.
+pub type VisitSpan<'a, L> = &'a mut dyn FnMut(usize, &mut [L]) -> Result<()>;
 
 impl Node<'_> {
     #[inline]
@@ -33,38 +35,83 @@ impl Node<'_> {
         scratch.try_fill(|output| self.decode(rows, output))
     }
 
-    /// Appends `rows` for a codec whose `decode(block, output)` appends whole blocks only.
     #[inline]
+    pub fn decode_blocks<L: Number>(
+        self,
+        blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
+        #[cfg(test)]
+        super::work::count(self, self.rows_of(blocks.clone()).len());
+        self.site.number_codec()?.decode_blocks(self, blocks, output, after)
+    }
+
+    /// Calls `visit` for the part of `rows` in each block. There is at least one row.
+    #[inline(never)]
+    pub fn each_span<L: Number>(self, rows: Range<usize>, visit: VisitSpan<'_, L>) -> Result<()> {
+        #[cfg(test)]
+        super::work::count(self, rows.len());
+        self.visit_spans(rows, visit)
+    }
+
+    #[inline(never)]
+    fn visit_spans<L: Number>(self, rows: Range<usize>, visit: VisitSpan<'_, L>) -> Result<()> {
+        let blocks = rows.start / BLOCK_LEN..rows.end.div_ceil(BLOCK_LEN);
+        let mut scratch = Scratch::<L>::new();
+        let codec = self.site.number_codec()?;
+        codec.decode_blocks(self, blocks, &mut scratch.output(), &mut |block, whole| {
+            let first = block * BLOCK_LEN;
+            let start = rows.start.max(first);
+            let end = rows.end.min(first + whole.len());
+            visit(start, &mut whole.filled()[start - first..end - first])?;
+            whole.truncate(0);
+            Ok(())
+        })
+    }
+
+    /// `decode` for a codec that has its own `decode_blocks`.
+    #[inline(never)]
     pub fn decode_by_blocks<L: Number>(
         self,
         rows: Range<usize>,
         output: &mut Output<'_, L>,
-        decode: &dyn Fn(usize, &mut Output<'_, L>) -> Result<()>,
     ) -> Result<()> {
-        for (block, part) in pieces(rows, BLOCK_LEN) {
-            if part.len() == self.block(block).len() {
-                decode(block, output)?;
-            } else {
-                output.extend(&Scratch::<L>::new().try_fill(|whole| decode(block, whole))?[part]);
+        let copy = |rows: Range<usize>, output: &mut Output<'_, L>| {
+            if rows.is_empty() {
+                return Ok(());
             }
+            self.visit_spans(rows, &mut |_, values| {
+                output.extend(values);
+                Ok(())
+            })
+        };
+        let end = if rows.end == self.len { self.blocks().end } else { rows.end / BLOCK_LEN };
+        let whole = rows.start.div_ceil(BLOCK_LEN)..end;
+        if whole.is_empty() {
+            return copy(rows, output);
         }
-        Ok(())
+        let covered = self.rows_of(whole.clone());
+        copy(rows.start..covered.start, output)?;
+        self.site.number_codec()?.decode_blocks(self, whole, output, &mut |_, _| Ok(()))?;
+        copy(covered.end..rows.end, output)
     }
 
     pub fn scale_by_decoding<L: Number>(
         self,
-        block: usize,
+        blocks: Range<usize>,
         scale: Scale<L>,
         output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
     ) -> Result<()> {
         // No float is narrower, and the constant keeps the kernel from being compiled for those lanes.
         if const { L::BITS < 32 } {
             return Err(WRONG_TYPE);
         }
-        let mut scratch = Scratch::<L>::new();
-        let integers = self.decode_span(self.block(block), &mut scratch)?;
-        decimal::to_floats(self.isa(), integers, L::ZERO, scale, output);
-        Ok(())
+        self.each_span::<L>(self.rows_of(blocks), &mut |first, integers| {
+            decimal::to_floats(self.isa(), integers, L::ZERO, scale, output);
+            after(first / BLOCK_LEN, output)
+        })
     }
 
     #[inline]
@@ -103,11 +150,10 @@ impl Node<'_> {
         rows: Range<usize>,
         extremes: &mut Extremes<L>,
     ) -> Result<()> {
-        let mut scratch = Scratch::new();
-        for span in block_spans(rows) {
-            extremes.add_all(self.isa(), self.decode_span(span, &mut scratch)?);
-        }
-        Ok(())
+        self.visit_spans(rows, &mut |_, values| {
+            extremes.add_all(self.isa(), values);
+            Ok(())
+        })
     }
 
     pub fn sum<L: Number>(self, rows: Range<usize>) -> Result<i128> {
@@ -115,15 +161,11 @@ impl Node<'_> {
     }
 
     pub fn sum_by_decoding<L: Number>(self, rows: Range<usize>) -> Result<i128> {
-        let mut scratch = Scratch::<L>::new();
         let mut sum = 0;
-        for span in block_spans(rows) {
-            sum += block_sum(
-                self.isa(),
-                self.decode_span(span, &mut scratch)?,
-                self.site.place.content,
-            );
-        }
+        self.visit_spans::<L>(rows, &mut |_, values| {
+            sum += block_sum(self.isa(), values, self.site.place.content);
+            Ok(())
+        })?;
         Ok(sum)
     }
 
@@ -143,11 +185,12 @@ impl Node<'_> {
         test: &Test<L>,
         bits: &mut [u8],
     ) -> Result<()> {
-        let mut scratch = Scratch::new();
-        for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
-            test.select(self.isa(), self.decode_span(self.block(block), &mut scratch)?, bits);
-        }
-        Ok(())
+        let rows = self.rows_of(blocks);
+        self.visit_spans(rows.clone(), &mut |first, values| {
+            let bits = &mut bits[(first - rows.start) / 8..][..values.len().div_ceil(8)];
+            test.select(self.isa(), values, bits);
+            Ok(())
+        })
     }
 
     pub fn describe<L: Number>(self) -> Result<CodecInfo> {

@@ -4,6 +4,7 @@
 use core::fmt;
 use core::str::FromStr;
 
+use super::cost::Handicap;
 use super::interface::{Child, Lanes, Place, Row, Table, TextCodec, Usage};
 use super::numbers::alp::Alp;
 use super::numbers::alp_rd::AlpRd;
@@ -21,11 +22,12 @@ use super::text::fsst::Fsst;
 use super::text::lz4::Lz4;
 use super::text::prefix::Prefix;
 use crate::column::format::codec::{Codec, CodecSet, Content};
+use crate::column::format::container::VERSION;
 use crate::{Error, Isa, Result};
 
 /// A codec's use for every type of number.
 macro_rules! numbers {
-    ($code:expr, handicap: $handicap:expr, children: $children:expr) => {{
+    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {{
         let code = Lanes {
             floats_only: false,
             u8: Some(&$code),
@@ -33,28 +35,36 @@ macro_rules! numbers {
             u32: Some(&$code),
             u64: Some(&$code),
         };
-        Some(Usage { code, handicap: $handicap, children: &const { $children } })
+        Some(Usage { code, handicaps: [$speed, $size], children: &const { $children } })
     }};
 }
 
 /// A codec's use for `f32` and `f64`.
 macro_rules! floats {
-    ($code:expr, handicap: $handicap:expr, children: $children:expr) => {{
+    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {{
         let code =
             Lanes { floats_only: true, u8: None, u16: None, u32: Some(&$code), u64: Some(&$code) };
-        Some(Usage { code, handicap: $handicap, children: &const { $children } })
+        Some(Usage { code, handicaps: [$speed, $size], children: &const { $children } })
     }};
 }
 
 /// A codec's use for strings.
 macro_rules! text {
-    ($code:expr, handicap: $handicap:expr, children: $children:expr) => {
+    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {
         Some(Usage {
             code: &$code as &dyn TextCodec,
-            handicap: $handicap,
+            handicaps: [$speed, $size],
             children: &const { $children },
         })
     };
+}
+
+/// A codec that is chosen as soon as it is smaller.
+const EVEN: Option<Handicap> = Some(Handicap::NONE);
+
+/// A codec that must be smaller by some thousandths, and by some bytes for each block of rows.
+const fn by(thousandths: u16, bytes: u16) -> Option<Handicap> {
+    Some(Handicap { thousandths, bytes })
 }
 
 /// The codecs for integers that have no children, and find any row at once.
@@ -89,19 +99,19 @@ static ROWS: [Row; 16] = [
     Row {
         codec: Codec::Uncompressed,
         name: "uncompressed",
-        numbers: numbers!(Uncompressed, handicap: Some(0), children: []),
-        text: text!(Uncompressed, handicap: Some(0), children: [LENGTHS]),
+        numbers: numbers!(Uncompressed, speed: EVEN, size: EVEN, children: []),
+        text: text!(Uncompressed, speed: EVEN, size: EVEN, children: [LENGTHS]),
     },
     Row {
         codec: Codec::Constant,
         name: "constant",
-        numbers: numbers!(Constant, handicap: Some(0), children: []),
-        text: text!(Constant, handicap: Some(0), children: []),
+        numbers: numbers!(Constant, speed: EVEN, size: EVEN, children: []),
+        text: text!(Constant, speed: EVEN, size: EVEN, children: []),
     },
     Row {
         codec: Codec::Alp,
         name: "alp",
-        numbers: floats!(Alp, handicap: Some(0), children: [
+        numbers: floats!(Alp, speed: EVEN, size: EVEN, children: [
             Child { role: "integers", content: Some(Content::Signed), codecs: LEAVES },
         ]),
         text: None,
@@ -109,31 +119,31 @@ static ROWS: [Row; 16] = [
     Row {
         codec: Codec::Packed,
         name: "packed",
-        numbers: numbers!(Packed(Modes::Best), handicap: Some(0), children: []),
+        numbers: numbers!(Packed(Modes::Best), speed: EVEN, size: EVEN, children: []),
         text: None,
     },
     Row {
         codec: Codec::BitPacking,
         name: "bit_packing",
-        numbers: numbers!(Packed(Modes::Plain), handicap: None, children: []),
+        numbers: numbers!(Packed(Modes::Plain), speed: None, size: None, children: []),
         text: None,
     },
     Row {
         codec: Codec::FrameOfReference,
         name: "frame_of_reference",
-        numbers: numbers!(Packed(Modes::Frame), handicap: None, children: []),
+        numbers: numbers!(Packed(Modes::Frame), speed: None, size: None, children: []),
         text: None,
     },
     Row {
         codec: Codec::Delta,
         name: "delta",
-        numbers: numbers!(Packed(Modes::Delta), handicap: None, children: []),
+        numbers: numbers!(Packed(Modes::Delta), speed: None, size: None, children: []),
         text: None,
     },
     Row {
         codec: Codec::AlpRd,
         name: "alp_rd",
-        numbers: floats!(AlpRd, handicap: Some(10), children: [
+        numbers: floats!(AlpRd, speed: by(10, 0), size: by(5, 0), children: [
             unsigned("high", LEAVES.with(Codec::Dictionary)),
             unsigned("low", CodecSet::of(&[Codec::BitPacking])),
         ]),
@@ -142,14 +152,14 @@ static ROWS: [Row; 16] = [
     Row {
         codec: Codec::RunLength,
         name: "run_length",
-        numbers: numbers!(RunLength, handicap: Some(50), children: [LENGTHS, same("values", RUN_VALUES)]),
-        text: text!(RunLength, handicap: Some(15), children: [LENGTHS, same("values", ENTRIES)]),
+        numbers: numbers!(RunLength, speed: by(50, 0), size: by(15, 0), children: [LENGTHS, same("values", RUN_VALUES)]),
+        text: text!(RunLength, speed: by(15, 0), size: by(5, 0), children: [LENGTHS, same("values", ENTRIES)]),
     },
     Row {
         codec: Codec::Dictionary,
         name: "dictionary",
-        numbers: numbers!(Dictionary, handicap: Some(25), children: [unsigned("codes", LEAVES)]),
-        text: text!(Dictionary, handicap: Some(0), children: [
+        numbers: numbers!(Dictionary, speed: by(25, 0), size: by(5, 0), children: [unsigned("codes", LEAVES)]),
+        text: text!(Dictionary, speed: EVEN, size: EVEN, children: [
             unsigned("codes", LEAVES.with(Codec::RunLength)),
             same("entries", ENTRIES),
         ]),
@@ -157,32 +167,32 @@ static ROWS: [Row; 16] = [
     Row {
         codec: Codec::DeltaVarint,
         name: "delta_varint",
-        numbers: numbers!(Sequential(DeltaVarint), handicap: Some(60), children: []),
+        numbers: numbers!(Sequential(DeltaVarint), speed: by(60, 0), size: by(15, 0), children: []),
         text: None,
     },
     Row {
         codec: Codec::Patas,
         name: "patas",
-        numbers: floats!(Sequential(Patas), handicap: Some(100), children: []),
+        numbers: floats!(Sequential(Patas), speed: by(100, 0), size: by(50, 0), children: []),
         text: None,
     },
     Row {
         codec: Codec::Chimp128,
         name: "chimp128",
-        numbers: floats!(Sequential(Chimp128), handicap: Some(100), children: []),
+        numbers: floats!(Sequential(Chimp128), speed: by(100, 0), size: by(50, 0), children: []),
         text: None,
     },
     Row {
         codec: Codec::Fsst,
         name: "fsst",
         numbers: None,
-        text: text!(Fsst, handicap: Some(10), children: [LENGTHS, unsigned("groups", LEAVES)]),
+        text: text!(Fsst, speed: by(10, 0), size: by(5, 0), children: [LENGTHS, unsigned("groups", LEAVES)]),
     },
     Row {
         codec: Codec::Prefix,
         name: "prefix",
         numbers: None,
-        text: text!(Prefix, handicap: Some(25), children: [
+        text: text!(Prefix, speed: by(25, 0), size: by(5, 0), children: [
             unsigned("shared", LEAVES),
             same("suffixes", SUFFIXES),
         ]),
@@ -192,7 +202,7 @@ static ROWS: [Row; 16] = [
         name: "lz4",
         numbers: None,
         // One row costs up to a whole block, hence the large handicap.
-        text: text!(Lz4, handicap: Some(60), children: [LENGTHS]),
+        text: text!(Lz4, speed: by(60, 0), size: by(15, 0), children: [LENGTHS]),
     },
 ];
 
@@ -211,20 +221,24 @@ static BY_TAG: [&Row; ROWS.len()] = {
     by_tag
 };
 
-static TABLE: Table = Table { rows: &ROWS, by_tag: &BY_TAG };
+/// By version. Version 1 ended with `lz4`.
+static TABLES: [Table; VERSION as usize] = [
+    Table { version: 1, rows: &[], by_tag: BY_TAG.split_at(Codec::Lz4.tag() as usize + 1).0 },
+    Table { version: 2, rows: &ROWS, by_tag: &BY_TAG },
+];
 
 /// The place of a segment's values.
 #[inline]
-pub fn values_place(isa: Isa, content: Content) -> Place {
+pub fn values_place(version: u8, isa: Isa, content: Content) -> Place {
     static VALUES: Child = same("values", CodecSet::ALL);
-    Place::root(&TABLE, isa, &VALUES, content)
+    Place::root(&TABLES[usize::from(version) - 1], isa, &VALUES, content)
 }
 
 /// The place of a segment's validity: a `u8` for each row, 0 for a null.
 #[inline]
-pub fn validity_place(isa: Isa) -> Place {
+pub fn validity_place(version: u8, isa: Isa) -> Place {
     static VALIDITY: Child = unsigned("validity", LEAVES.with(Codec::RunLength));
-    Place::root(&TABLE, isa, &VALIDITY, Content::Unsigned)
+    Place::root(&TABLES[usize::from(version) - 1], isa, &VALIDITY, Content::Unsigned)
 }
 
 impl Codec {

@@ -14,7 +14,9 @@ use crate::kernels::Lane;
 use crate::{BLOCK_LEN, DataType, Error, Result};
 
 const MAGIC: &[u8; 3] = b"LPC";
-const VERSION: u8 = 1;
+
+/// The version that is written. All earlier ones are read too.
+pub const VERSION: u8 = 2;
 
 /// The most rows in a segment.
 pub const MAX_SEGMENT_ROWS: usize = 1 << 20;
@@ -24,6 +26,7 @@ const ENTRY: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Header {
+    pub version: u8,
     pub data_type: DataType,
     pub has_nulls: bool,
     pub rows: usize,
@@ -42,7 +45,7 @@ impl Header {
 
     fn bytes(self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
-        bytes.extend([VERSION, self.data_type as u8, self.has_nulls.into()]);
+        bytes.extend([self.version, self.data_type as u8, self.has_nulls.into()]);
         push_varint(self.rows as u64, &mut bytes);
         push_varint((self.segment_rows / BLOCK_LEN) as u64, &mut bytes);
         bytes
@@ -101,7 +104,7 @@ impl<'a> Container<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
         let mut cursor = Cursor::new(bytes);
         cursor.magic(MAGIC, "a lanepack column")?;
-        cursor.version(VERSION)?;
+        let version = cursor.version(VERSION)?;
         let data_type = cursor.data_type()?;
         let flags = cursor.read::<u8>()?;
         check_format(flags <= 1, "a column has unknown flags")?;
@@ -109,7 +112,7 @@ impl<'a> Container<'a> {
         let segment_rows = BLOCK_LEN
             * cursor.count(MAX_SEGMENT_ROWS / BLOCK_LEN, "a column's segments are too long")?;
         check_format(segment_rows > 0, "a column's segments are empty")?;
-        let header = Header { data_type, has_nulls: flags == 1, rows, segment_rows };
+        let header = Header { version, data_type, has_nulls: flags == 1, rows, segment_rows };
         let header_bytes = &bytes[..bytes.len() - cursor.rest().len()];
         let directory = cursor.take(header.segment_count() * ENTRY)?;
         let container = Self { header, header_bytes, directory, segments: cursor.rest() };

@@ -5,5 +5,6 @@ pub mod blocks;
 pub mod codec;
 pub mod container;
 pub mod directory;
+pub mod goal;
 pub mod node;
 pub mod report;

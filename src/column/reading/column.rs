@@ -255,10 +255,13 @@ impl<'a> Column<'a> {
     fn segment(&self, index: usize) -> Result<Segment<'a>> {
         let stored = self.container.segment(index)?;
         let len = self.container.header.rows_of(index).len();
-        let validity =
-            stored.validity.map(|node| validity_place(self.isa).open(node, len)).transpose()?;
-        let values =
-            values_place(self.isa, Content::of(self.data_type())).open(stored.values, len)?;
+        let version = self.container.header.version;
+        let validity = stored
+            .validity
+            .map(|node| validity_place(version, self.isa).open(node, len))
+            .transpose()?;
+        let values = values_place(version, self.isa, Content::of(self.data_type()))
+            .open(stored.values, len)?;
         Ok(Segment { validity, string_bytes: stored.string_bytes, values })
     }
 

@@ -10,6 +10,7 @@ use crate::column::codecs::interface::Number;
 use crate::column::data::bitmap::Bitmap;
 use crate::column::format::codec::Codec;
 use crate::column::format::container::MAX_SEGMENT_ROWS;
+use crate::column::format::goal::Goal;
 use crate::column::value::Value;
 use crate::{BLOCK_LEN, DataType, Isa, Result};
 
@@ -40,13 +41,24 @@ impl Encoder {
     /// The settings that the free functions use.
     #[must_use]
     pub fn new() -> Self {
-        Self(Settings { isa: Isa::detect(), codec: None, segment_rows: DEFAULT_SEGMENT_ROWS })
+        Self(Settings {
+            isa: Isa::detect(),
+            goal: Goal::Speed,
+            codec: None,
+            segment_rows: DEFAULT_SEGMENT_ROWS,
+        })
     }
 
     /// Runs on `isa`.
     #[must_use]
     pub fn with_isa(self, isa: Isa) -> Self {
         Self(Settings { isa, ..self.0 })
+    }
+
+    /// Sets what to favour when codecs are chosen. The default is [`Goal::Speed`].
+    #[must_use]
+    pub fn with_goal(self, goal: Goal) -> Self {
+        Self(Settings { goal, ..self.0 })
     }
 
     /// Stores every segment with `codec`, even if that makes it grow. Its parts, such as a

@@ -9,7 +9,8 @@ use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::data::bitmap::Bitmap;
 use crate::column::data::texts::Texts;
 use crate::column::format::codec::{Codec, Content};
-use crate::column::format::container::{self, Header};
+use crate::column::format::container::{self, Header, VERSION};
+use crate::column::format::goal::Goal;
 use crate::common::checks::within_limit;
 use crate::{DataType, Error, Isa, Result};
 
@@ -17,6 +18,7 @@ use crate::{DataType, Error, Isa, Result};
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub isa: Isa,
+    pub goal: Goal,
     pub codec: Option<Codec>,
     pub segment_rows: usize,
 }
@@ -40,8 +42,13 @@ pub struct SegmentWriter {
 
 impl SegmentWriter {
     pub fn new(settings: Settings, data_type: DataType, expected_rows: usize) -> Self {
-        let header =
-            Header { data_type, has_nulls: false, rows: 0, segment_rows: settings.segment_rows };
+        let header = Header {
+            version: VERSION,
+            data_type,
+            has_nulls: false,
+            rows: 0,
+            segment_rows: settings.segment_rows,
+        };
         Self { settings, header, expected_rows, segments: Vec::new(), ends: Vec::new() }
     }
 
@@ -73,7 +80,8 @@ impl SegmentWriter {
     }
 
     fn place(&self) -> Place {
-        values_place(self.settings.isa, Content::of(self.header.data_type))
+        values_place(VERSION, self.settings.isa, Content::of(self.header.data_type))
+            .with_goal(self.settings.goal)
     }
 
     /// Starts a segment, and tells whether it has nulls.
@@ -82,7 +90,11 @@ impl SegmentWriter {
         let has_nulls = valid.contains(&0);
         let mut validity = Vec::new();
         if has_nulls {
-            write_best(validity_place(self.settings.isa), valid, &mut validity);
+            write_best(
+                validity_place(VERSION, self.settings.isa).with_goal(self.settings.goal),
+                valid,
+                &mut validity,
+            );
         }
         container::begin_segment(has_nulls.then_some(&validity), string_bytes, &mut self.segments);
         self.header.rows += rows;

@@ -53,7 +53,7 @@ fn any_changed_or_missing_byte_is_an_error() {
         }
     }
     assert_eq!(Column::open(&[&bytes[..], &[0]].concat()).unwrap_err(), Error::TrailingBytes);
-    assert_eq!(Column::open(b"LPC\x02").unwrap_err(), Error::UnknownVersion { version: 2 });
+    assert_eq!(Column::open(b"LPC\x03").unwrap_err(), Error::UnknownVersion { version: 3 });
 }
 
 /// Damages a column's one segment behind a matching checksum. Every ISA must have the same outcome.

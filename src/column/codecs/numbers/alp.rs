@@ -1,24 +1,23 @@
 //! ALP (Afroozeh, Kuffó and Boncz, 2023): floats that began as decimals, stored as integers.
 //!
-//! A float is `integer * 10^f * 10^-e`. Any that does not come back bit for bit is an exception, and
-//! is stored whole. The exponents hold for a segment; a block of fewer digits gets a common factor
-//! from the integer codec.
+//! A float is `integer * 10^f * 10^-e`, or else `integer / 10^e`. Any that does not come back bit for
+//! bit is an exception, and is stored whole. The formula holds for a segment; a block of fewer digits
+//! gets a common factor from the integer codec.
 
 use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::alp::exponents::{Exponents, POWERS, integer_limit, max_exponent};
-use crate::alp::search::finalists;
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Place, Plan, Site};
+use crate::alp::formula::{Formula, POWERS, integer_limit, max_exponent};
+use crate::alp::search::{best_division, finalists};
+use crate::column::codecs::cost::Cost;
+use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Site};
 use crate::column::codecs::number_set::NumberSet;
-use crate::column::codecs::parts::analysis::{force, write_best};
-use crate::column::codecs::parts::sampling::sampled_size;
+use crate::column::codecs::parts::analysis::{estimate_child, write_best};
 use crate::column::codecs::test::{Test, float_value};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
-use crate::column::format::codec::Codec;
 use crate::column::format::directory::StoredBlocks;
-use crate::column::format::node::NODE_HEADER;
+use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
@@ -28,8 +27,11 @@ use crate::{BLOCK_LEN, Error, Isa, Result};
 
 const INTEGERS: usize = 0;
 
-/// What only a column does with its exponents.
-impl Exponents {
+/// The stored `f` of a formula that divides.
+const DIVIDES: u8 = u8::MAX;
+
+/// What only a column does with a formula.
+impl Formula {
     /// Appends a block's integers, and the positions and values of its exceptions.
     fn split_block<L: Lane>(
         self,
@@ -76,41 +78,50 @@ impl Exponents {
         Ok(Some(integers))
     }
 
-    /// About the size of the exceptions, and of the integers at `place`, if that is below `to_beat`.
-    fn size<L: Number>(self, place: Place, floats: &[L], to_beat: usize) -> Option<usize> {
-        let mut integers = Vec::new();
+    /// The cost of the exceptions, and of the integers at `place`.
+    fn cost<L: Number>(self, place: Place, floats: &[L], to_beat: Option<usize>) -> Cost {
+        /// Under `Goal::Speed`, dividing must save one bit in so many rows.
+        const ROWS_PER_BIT: usize = 2;
+
         let mut exceptions = Vec::new();
-        sampled_size(place, floats.len(), Some(to_beat), &mut |rows| {
-            integers.clear();
-            exceptions.clear();
-            self.split_block(place.isa, &floats[rows], &mut integers, &mut exceptions);
-            let packed = force(Codec::Packed, place, &integers[..])
-                .map_or(0, |choice| choice.size() - NODE_HEADER);
-            packed + exceptions.len() + 2
-        })
+        let mut sampled = 0;
+        let integers = estimate_child(place, floats.len(), to_beat, &mut |rows, integers| {
+            sampled += rows.len();
+            self.split_block(place.isa, &floats[rows], integers, &mut exceptions);
+        });
+        let is_slow = self.divides && place.goal == Goal::Speed;
+        let penalty = if is_slow { floats.len() / ROWS_PER_BIT / 8 } else { 0 };
+        let directory = Cost { size: 2 * floats.len().div_ceil(BLOCK_LEN), penalty };
+        integers + directory + Cost::from(exceptions.len()).scaled(floats.len(), sampled)
     }
 }
 
-/// The best exponents, and about the size that they give with the integers at `place`.
-fn search<L: Number>(place: Place, floats: &[L]) -> (Exponents, usize) {
+/// The best formula, and its cost with the integers at `place`.
+fn search<L: Number>(place: Place, floats: &[L]) -> (Formula, Cost) {
     /// A common factor can make up for digits that most blocks lack, so rivals that cost up to six
     /// bits more are sized too.
     const NEAR: usize = 18;
 
     let candidates = finalists(place.isa, floats);
-    let mut best = (candidates[0].exponents, usize::MAX);
-    for candidate in
-        candidates.iter().take_while(|candidate| candidate.cost <= candidates[0].cost + NEAR)
-    {
-        if let Some(size) = candidate.exponents.size(place, floats, best.1) {
-            best = (candidate.exponents, size);
+    let mut formulas = Vec::new();
+    for candidate in &candidates {
+        if candidate.cost <= candidates[0].cost + NEAR {
+            formulas.push(candidate.formula);
+        }
+    }
+    formulas.extend(best_division(place.isa, floats, &candidates));
+    let mut best = (formulas[0], formulas[0].cost(place, floats, None));
+    for &formula in &formulas[1..] {
+        let cost = formula.cost(place, floats, Some(best.1.score()));
+        if cost.score() < best.1.score() {
+            best = (formula, cost);
         }
     }
     best
 }
 
 struct Body<'a> {
-    exponents: Exponents,
+    formula: Formula,
     integers: Node<'a>,
     exceptions: StoredBlocks<'a>,
 }
@@ -119,9 +130,11 @@ impl<'a> Body<'a> {
     fn read<L: Lane>(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let &[e, f] = cursor.array()?;
+        let divides = f == DIVIDES && node.site.place.table.version > 1;
+        let f = if divides { 0 } else { f };
         check_format(f <= e && e <= max_exponent::<L>(), "ALP's exponents are out of range")?;
         Ok(Self {
-            exponents: Exponents { e, f },
+            formula: Formula { e, f, divides },
             integers: node.child(INTEGERS, &mut cursor, node.len)?,
             exceptions: StoredBlocks::read(node.len, cursor)?,
         })
@@ -166,37 +179,45 @@ pub struct Alp;
 
 impl<L: Number> NumberCodec<L> for Alp {
     fn plan(&self, site: Site, values: &[L], _: Option<usize>) -> Option<Plan<'static, [L]>> {
-        let (exponents, size) = search(site.child(INTEGERS), values);
-        // The exponents, the child's header and the directory's first byte.
-        let headers = 2 + NODE_HEADER + 2;
-        Some(Plan::new(size.saturating_add(headers), move |values: &[L], body| {
+        let (formula, cost) = search(site.child(INTEGERS), values);
+        // The exponents and the directory's first byte.
+        Some(Plan::new(cost + 3, move |values: &[L], body| {
             let mut integers = Vec::with_capacity(values.len());
             let mut exceptions = Vec::new();
             StoredBlocks::write(values.len(), &mut exceptions, &mut |rows, exceptions| {
-                exponents.split_block(site.isa(), &values[rows], &mut integers, exceptions)
+                formula.split_block(site.isa(), &values[rows], &mut integers, exceptions)
             });
-            body.extend([exponents.e, exponents.f]);
+            body.extend([formula.e, if formula.divides { DIVIDES } else { formula.f }]);
             write_best(site.child(INTEGERS), &integers[..], body);
             body.extend_from_slice(&exceptions);
         }))
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        node.decode_by_blocks(rows, output)
+    }
+
+    fn decode_blocks(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
         let body = Body::read::<L>(node)?;
-        let scale = body.exponents.scale();
+        let scale = body.formula.scale();
         let integers = body.integers.site.number_codec()?;
-        node.decode_by_blocks(rows, output, &|block, output| {
-            let rows = node.block(block);
-            integers.decode_scaled(body.integers, block, scale, output)?;
-            let floats = output.last(rows.len());
-            body.each_exception(block, rows.len(), |position, value| floats[position] = value)
+        integers.decode_scaled(body.integers, blocks, scale, output, &mut |block, output| {
+            let floats = output.last(node.block(block).len());
+            body.each_exception(block, floats.len(), |position, value| floats[position] = value)?;
+            after(block, output)
         })
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
         let body = Body::read::<L>(node)?;
         let block = row / BLOCK_LEN;
-        let mut float = body.exponents.scale().apply(body.integers.get(row)?);
+        let mut float = body.formula.scale().apply(body.integers.get(row)?);
         body.each_exception(block, node.block(block).len(), |position, value| {
             if position == row % BLOCK_LEN {
                 float = value;
@@ -217,8 +238,8 @@ impl<L: Number> NumberCodec<L> for Alp {
         let on_integers = match test {
             Test::Ranges(ranges) => ranges
                 .float_bounds()
-                .and_then(|(low, high)| body.exponents.integers_within(low, high)),
-            Test::OneOf(set) => match body.exponents.integers_for(set.members())? {
+                .and_then(|(low, high)| body.formula.integers_within(low, high)),
+            Test::OneOf(set) => match body.formula.integers_for(set.members())? {
                 Some(integers) => Some(Test::OneOf(NumberSet::new(integers)?)),
                 None => return node.filter_by_decoding(blocks, test, bits),
             },
@@ -241,7 +262,10 @@ impl<L: Number> NumberCodec<L> for Alp {
             body.each_exception(block, BLOCK_LEN, |_, _: L| exceptions += 1)?;
         }
         info.detail =
-            format!("{} decimals, {exceptions} exceptions", body.exponents.e - body.exponents.f);
+            format!("{} decimals, {exceptions} exceptions", body.formula.e - body.formula.f);
+        if body.formula.divides {
+            info.detail += ", by division";
+        }
         info.children.push(body.integers.describe::<L>()?);
         Ok(())
     }

@@ -1,7 +1,10 @@
 //! Chooses a node's codec: it asks each that the table allows for a plan, and takes the best.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
+use super::sampling::sampled_blocks;
+use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{Number, Place, Plan, Site};
 use crate::column::data::texts::Texts;
 use crate::column::format::codec::Codec;
@@ -15,12 +18,17 @@ pub trait Input<'a> {
     /// Whether [`Place::thorough`] changes the estimates.
     const SAMPLED_BY_BLOCK: bool;
 
+    fn rows(&self) -> usize;
     fn raw_size(&self) -> usize;
     fn plan(&self, site: Site, to_beat: Option<usize>) -> Option<Plan<'a, Self>>;
 }
 
 impl<L: Number> Input<'static> for [L] {
     const SAMPLED_BY_BLOCK: bool = true;
+
+    fn rows(&self) -> usize {
+        self.len()
+    }
 
     fn raw_size(&self) -> usize {
         size_of_val(self)
@@ -33,6 +41,10 @@ impl<L: Number> Input<'static> for [L] {
 
 impl<'a> Input<'a> for Texts<'a> {
     const SAMPLED_BY_BLOCK: bool = false;
+
+    fn rows(&self) -> usize {
+        self.strings.len()
+    }
 
     fn raw_size(&self) -> usize {
         self.total_bytes
@@ -61,13 +73,17 @@ pub fn choose_below<'a, I: Input<'a> + ?Sized>(
     limit: usize,
 ) -> Choice<'a, I> {
     let mut best = force(Codec::Uncompressed, place, input).expect("any input can stay as it is");
-    let mut to_beat = best.plan.size;
+    let mut to_beat = best.plan.cost.size;
     for row in place.table.rows.iter().filter(|row| row.codec != Codec::Uncompressed) {
         let Some(site) = place.site(row) else { continue };
         let Some(handicap) = site.handicap() else { continue };
-        let Some(plan) = input.plan(site, Some(to_beat.min(limit))) else { continue };
-        let size = plan.size;
-        let score = size.saturating_add((size as u64 * handicap as u64 / 1000) as usize);
+        let Some(room) = to_beat.min(limit).checked_sub(handicap.for_rows(input.rows())) else {
+            continue;
+        };
+        let Some(mut plan) = input.plan(site, Some(room)) else { continue };
+        plan.cost = handicap.applied(plan.cost, input.rows());
+        let size = plan.cost.size;
+        let score = plan.cost.score();
         if score < to_beat {
             best = Choice { site, plan };
             to_beat = score;
@@ -77,6 +93,28 @@ pub fn choose_below<'a, I: Input<'a> + ?Sized>(
         }
     }
     best
+}
+
+/// Appends what a child holds for some rows of its parent.
+pub type Derive<'a, L> = &'a mut dyn FnMut(Range<usize>, &mut Vec<L>);
+
+/// The cost of a child at `place` that has a value for each of its parent's `len` rows. Only a sample
+/// of them is derived. No score from `limit` up is of use.
+#[inline(never)]
+pub fn estimate_child<L: Number>(
+    place: Place,
+    len: usize,
+    limit: Option<usize>,
+    derive: Derive<'_, L>,
+) -> Cost {
+    let mut sample = Vec::new();
+    for rows in sampled_blocks(place, len) {
+        derive(rows, &mut sample);
+    }
+    let limit = limit.map_or(usize::MAX, |limit| {
+        Cost::from(limit).scaled(sample.len(), len).size.saturating_add(1)
+    });
+    choose_below(place, &sample[..], limit).plan.cost.scaled(len, sample.len()) + NODE_HEADER
 }
 
 /// `codec` for `input`, if it may stand at `place` and can hold it.
@@ -97,7 +135,12 @@ pub fn write_best<'a, I: Input<'a> + ?Sized>(place: Place, input: &I, output: &m
 impl<'a, I: Input<'a> + ?Sized> Choice<'a, I> {
     /// About the size of the node.
     pub fn size(&self) -> usize {
-        self.plan.size.saturating_add(NODE_HEADER)
+        self.cost().size
+    }
+
+    /// That of the node.
+    pub fn cost(&self) -> Cost {
+        self.plan.cost + NODE_HEADER
     }
 
     /// Appends the node, given the input that was planned for.

@@ -6,6 +6,7 @@ use core::ops::Range;
 
 use super::analysis::{choose, write_best};
 use super::touched::TouchedBlocks;
+use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{Node, Place};
 use crate::column::data::texts::Texts;
 use crate::column::format::blocks::pieces;
@@ -39,14 +40,14 @@ impl<'a> Extents<'a> {
         write_best(place, lengths, output);
     }
 
-    pub fn estimate(place: Place, lengths: &[u32]) -> usize {
+    pub fn estimate(place: Place, lengths: &[u32]) -> Cost {
         let directory = 1 + 4 * lengths.len().div_ceil(BLOCK_LEN);
-        directory + choose(place, lengths).size()
+        choose(place, lengths).cost() + directory
     }
 
     /// [`estimate`](Self::estimate) for the lengths of strings, worked out once for all codecs.
     pub fn estimate_for(place: Place, texts: &Texts<'_>) -> usize {
-        *texts.lengths_size.get_or_init(|| Self::estimate(place, &texts.lengths()))
+        *texts.lengths_size.get_or_init(|| Self::estimate(place, &texts.lengths()).size)
     }
 
     /// Reads the extents of `count` items, whose lengths are child `index` of `parent`.

@@ -5,9 +5,18 @@ use core::ops::Range;
 use crate::BLOCK_LEN;
 use crate::column::codecs::interface::Place;
 use crate::column::format::blocks::block_rows;
+use crate::column::format::goal::Goal;
 
-/// The blocks that an estimate looks at, unless its place asks for all.
-const SAMPLE_BLOCKS: usize = 10;
+/// The rows of the blocks that an estimate looks at, which are spread over `len` rows.
+pub fn sampled_blocks(place: Place, len: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+    let blocks = len.div_ceil(BLOCK_LEN);
+    let count = match place.goal {
+        _ if place.thorough => blocks,
+        Goal::Speed => blocks.min(10),
+        Goal::Size => blocks.min(20),
+    };
+    (0..count).map(move |index| block_rows((2 * index + 1) * blocks / (2 * count), len))
+}
 
 /// The size that a codec gives the block with these rows.
 pub type BlockSize<'a> = &'a mut dyn FnMut(Range<usize>) -> usize;
@@ -20,9 +29,7 @@ pub fn sampled_size(
     to_beat: Option<usize>,
     size: BlockSize<'_>,
 ) -> Option<usize> {
-    let blocks = len.div_ceil(BLOCK_LEN);
-    let count = if place.thorough { blocks } else { blocks.min(SAMPLE_BLOCKS) };
-    let sample = (0..count).map(|index| block_rows((2 * index + 1) * blocks / (2 * count), len));
+    let sample = sampled_blocks(place, len);
     let sampled_rows: usize = sample.clone().map(|rows| rows.len()).sum();
     let mut total = 0;
     let mut estimate = 0;

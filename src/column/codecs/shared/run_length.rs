@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{
     CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
 };
@@ -51,9 +52,9 @@ fn worth_sizing(runs: usize, rows: usize) -> bool {
     runs < rows - rows / 32
 }
 
-/// About the size of all but the values.
-fn lengths_size(site: Site, lengths: &[u32]) -> usize {
-    2 + Extents::estimate(site.child(LENGTHS), lengths)
+/// The cost of all but the values.
+fn lengths_cost(site: Site, lengths: &[u32]) -> Cost {
+    Extents::estimate(site.child(LENGTHS), lengths) + 2
 }
 
 /// Appends all but the values.
@@ -89,7 +90,7 @@ impl<L: Number> NumberCodec<L> for RunLength {
         }
         let Runs { values, lengths } = find_runs(values, count);
         let choice = choose(site.child(VALUES), &values[..]);
-        Some(Plan::new(lengths_size(site, &lengths) + choice.size(), move |_, body| {
+        Some(Plan::new(lengths_cost(site, &lengths) + choice.cost(), move |_, body| {
             write_lengths(site, &lengths, body);
             choice.write_or_improve(&values, body);
         }))
@@ -214,7 +215,7 @@ impl TextCodec for RunLength {
         let lengths = texts.runs().lengths.clone();
         let values = Texts::of(&texts.runs().values);
         let choice = choose(site.child(VALUES), &values);
-        Some(Plan::new(lengths_size(site, &lengths) + choice.size(), move |_, body| {
+        Some(Plan::new(lengths_cost(site, &lengths) + choice.cost(), move |_, body| {
             write_lengths(site, &lengths, body);
             choice.write_or_improve(&values, body);
         }))

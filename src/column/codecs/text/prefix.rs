@@ -125,7 +125,7 @@ impl TextCodec for Prefix {
         let for_shared = choose(site.child(SHARED), &shared[..]);
         let limit = to_beat.map_or(usize::MAX, |to_beat| to_beat.saturating_sub(for_shared.size()));
         let for_suffixes = choose_below(site.child(SUFFIXES), &suffixes, limit);
-        Some(Plan::new(for_shared.size() + for_suffixes.size(), move |_, body| {
+        Some(Plan::new(for_shared.cost() + for_suffixes.cost(), move |_, body| {
             for_shared.write_or_improve(&shared, body);
             for_suffixes.write_or_improve(&suffixes, body);
         }))

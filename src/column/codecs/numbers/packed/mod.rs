@@ -14,7 +14,9 @@ use core::ops::Range;
 
 use self::block::PackedBlock;
 use self::narrow::with_narrow;
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, WRONG_TYPE};
+use crate::column::codecs::interface::{
+    AfterBlock, Node, Number, NumberCodec, Plan, Site, WRONG_TYPE,
+};
 use crate::column::codecs::number_set::NumberSet;
 use crate::column::codecs::parts::sampling::sampled_size;
 use crate::column::codecs::summary::{Extremes, integer_value};
@@ -163,25 +165,41 @@ impl<L: Number> NumberCodec<L> for Packed {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        node.decode_by_blocks(rows, output)
+    }
+
+    fn decode_blocks(
+        &self,
+        node: Node<'_>,
+        mut blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
         let reader = Reader::new(node)?;
-        node.decode_by_blocks(rows, output, &|index, output| {
+        blocks.try_for_each(|index| {
             let block = reader.block::<L>(index)?;
-            with_narrow!(block.lane_bits, decode(node.isa(), &block, output))
+            with_narrow!(block.lane_bits, decode(node.isa(), &block, output))?;
+            after(index, output)
         })
     }
 
     fn decode_scaled(
         &self,
         node: Node<'_>,
-        block: usize,
+        mut blocks: Range<usize>,
         scale: Scale<L>,
         output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
     ) -> Result<()> {
         if const { L::BITS < 32 } {
             return Err(WRONG_TYPE);
         }
-        let block = Reader::new(node)?.block::<L>(block)?;
-        with_narrow!(block.lane_bits, decode_floats(node.isa(), &block, scale, output))
+        let reader = Reader::new(node)?;
+        blocks.try_for_each(|index| {
+            let block = reader.block::<L>(index)?;
+            with_narrow!(block.lane_bits, decode_floats(node.isa(), &block, scale, output))?;
+            after(index, output)
+        })
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Result;
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site};
+use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::column::codecs::parts::sampling::sampled_size;
 use crate::column::format::directory::StoredBlocks;
 use crate::kernels::{Lane, Output, vectorized};
@@ -41,17 +41,28 @@ impl<S: Stream, L: Number> NumberCodec<L> for Sequential<S> {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
-        let blocks = StoredBlocks::read(node.len, node.cursor())?;
-        node.decode_by_blocks(rows, output, &|block, output| {
+        node.decode_by_blocks(rows, output)
+    }
+
+    fn decode_blocks(
+        &self,
+        node: Node<'_>,
+        mut blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
+        let stored = StoredBlocks::read(node.len, node.cursor())?;
+        blocks.try_for_each(|block| {
             let len = node.block(block).len();
             output.repeat(L::ZERO, len);
-            let bytes = blocks.get(block)?;
+            let bytes = stored.get(block)?;
             let values = output.last(len);
             vectorized(
                 node.isa(),
                 #[inline(always)]
                 || S::read(bytes, values),
-            )
+            )?;
+            after(block, output)
         })
     }
 }
