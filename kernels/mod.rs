@@ -57,6 +57,8 @@ pub mod packing;
 pub mod runs;
 #[cfg(has_sequential)]
 pub mod sequential;
+#[cfg(has_column)]
+pub mod weave;
 
 pub use isa::Isa;
 pub use lane::Lane;

@@ -1,5 +1,8 @@
 //! AVX2, with the BMI1 and BMI2 that every AVX2 CPU has: 256-bit vectors on x86.
 
+#[cfg(has_column)]
+mod weave;
+
 #[cfg(target_arch = "x86")]
 use core::arch::x86::*;
 #[cfg(target_arch = "x86_64")]

@@ -3,6 +3,8 @@
 //! It has code of its own only where that is clearly faster. The other kernels are AVX2's.
 
 mod vector;
+#[cfg(has_column)]
+mod weave;
 
 pub use self::vector::Vector512;
 use super::Lane;

@@ -26,5 +26,7 @@ pub mod sequential;
 pub mod stripes;
 #[cfg(has_fsst)]
 pub mod symbols;
+#[cfg(has_column)]
+pub mod weave;
 #[cfg(all(test, has_all_modules))]
 mod wide_tests;

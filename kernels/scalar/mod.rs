@@ -11,6 +11,8 @@ mod pattern;
 pub mod scan;
 #[cfg(has_sequential)]
 pub mod sequential;
+#[cfg(has_column)]
+pub mod weave;
 
 use super::Lane;
 use super::table::{Features, PackKernels, SliceKernels};

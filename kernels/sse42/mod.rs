@@ -257,3 +257,12 @@ fn min_epi64(a: __m128i, b: __m128i) -> __m128i {
 fn max_epi64(a: __m128i, b: __m128i) -> __m128i {
     _mm_blendv_epi8(a, b, _mm_cmpgt_epi64(b, a))
 }
+
+#[cfg(has_column)]
+impl super::generic::weave::Weave for Vector128 {
+    #[inline(always)]
+    unsafe fn step<L: Lane>(mask: usize, zeros: *const L, ones: *const L, to: *mut L) {
+        // SAFETY: the contract is the same.
+        unsafe { super::generic::weave::step_by_shuffles::<Self, L>(mask, zeros, ones, to) }
+    }
+}

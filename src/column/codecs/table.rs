@@ -14,6 +14,7 @@ use super::numbers::sequential::Sequential;
 use super::numbers::sequential::chimp::Chimp128;
 use super::numbers::sequential::delta_varint::DeltaVarint;
 use super::numbers::sequential::patas::Patas;
+use super::numbers::tiers::Tiers;
 use super::shared::constant::Constant;
 use super::shared::dictionary::Dictionary;
 use super::shared::run_length::RunLength;
@@ -67,8 +68,9 @@ const fn by(thousandths: u16, bytes: u16) -> Option<Handicap> {
     Some(Handicap { thousandths, bytes })
 }
 
-/// The codecs for integers that have no children, and find any row at once.
-const LEAVES: CodecSet = CodecSet::of(&[Codec::Uncompressed, Codec::Constant, Codec::Packed]);
+/// The codecs for integers that have no children, and find any row within its block.
+const LEAVES: CodecSet =
+    CodecSet::of(&[Codec::Uncompressed, Codec::Constant, Codec::Packed, Codec::Tiers]);
 
 /// The codecs for strings that decode one row without much of its neighbours.
 const SUFFIXES: CodecSet = CodecSet::of(&[Codec::Uncompressed, Codec::Constant, Codec::Fsst]);
@@ -95,7 +97,7 @@ const fn same(role: &'static str, codecs: CodecSet) -> Child {
 
 /// Analysis tries the rows in this order. Cheap and likely codecs come first, so that later ones can
 /// give up early. No codec is among its own descendants, which bounds the depth of a tree.
-static ROWS: [Row; 16] = [
+static ROWS: [Row; 17] = [
     Row {
         codec: Codec::Uncompressed,
         name: "uncompressed",
@@ -138,6 +140,12 @@ static ROWS: [Row; 16] = [
         codec: Codec::Delta,
         name: "delta",
         numbers: numbers!(Packed(Modes::Delta), speed: None, size: None, children: []),
+        text: None,
+    },
+    Row {
+        codec: Codec::Tiers,
+        name: "tiers",
+        numbers: numbers!(Tiers, speed: by(50, 100), size: EVEN, children: []),
         text: None,
     },
     Row {

@@ -48,6 +48,8 @@ pub enum Codec {
     Prefix,
     /// An LZ4 block for each 1024 rows. For strings.
     Lz4,
+    /// A few ranges of values, each packed at its own width, for skewed data. For all but strings.
+    Tiers,
 }
 
 impl Codec {

@@ -119,4 +119,11 @@ impl<'a> StoredBlocks<'a> {
     pub fn get(self, index: usize) -> Result<&'a [u8]> {
         Ok(&self.bytes[self.directory.range(index, self.bytes.len())?])
     }
+
+    /// The bytes from a block's start on, and how many of those follow the block.
+    #[inline]
+    pub fn onward(self, index: usize) -> Result<(&'a [u8], usize)> {
+        let block = self.directory.range(index, self.bytes.len())?;
+        Ok((&self.bytes[block.start..], self.bytes.len() - block.end))
+    }
 }

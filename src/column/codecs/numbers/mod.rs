@@ -5,3 +5,4 @@ pub mod alp;
 pub mod alp_rd;
 pub mod packed;
 pub mod sequential;
+pub mod tiers;

@@ -3,5 +3,7 @@
 pub mod analysis;
 pub mod entries;
 pub mod extents;
+pub mod factor;
+pub mod logarithm;
 pub mod sampling;
 pub mod touched;

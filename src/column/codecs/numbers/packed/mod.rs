@@ -4,7 +4,6 @@
 //! the narrowest lane that holds them, and only the last step works at the column's own width.
 
 mod block;
-mod factor;
 mod narrow;
 mod plan;
 mod window;

@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 
 use super::block::PackedBlock;
-use super::factor::Divisor;
 use super::narrow::with_narrow;
 use super::window::{Window, best_window, fitting};
 use crate::column::codecs::interface::Place;
+use crate::column::codecs::parts::factor::Divisor;
 use crate::column::data::bitmap;
 use crate::kernels::{Lane, Scratch, integers, vectorized};
 use crate::{Isa, delta};

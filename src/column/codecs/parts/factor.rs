@@ -1,4 +1,4 @@
-//! Finds the common factor of a block, and divides by it without a division.
+//! Finds the common factor of some numbers, and divides by it without a division.
 
 /// Divides multiples of a factor: a shift, and a multiplication by the inverse of the odd part.
 #[derive(Clone, Copy)]
@@ -45,6 +45,6 @@ impl Divisor {
     }
 }
 
-fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+pub fn greatest_common_divisor(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }

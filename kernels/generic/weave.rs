@@ -1,0 +1,135 @@
+//! A few bits of the bitmap choose how the next values of each input spread over one vector. Their
+//! count of ones then advances the inputs.
+
+use crate::kernels::vector::Vector;
+use crate::kernels::weave::SLACK;
+use crate::kernels::{Lane, Output};
+
+/// The values between two checks of the bounds.
+const GROUP: usize = 32;
+
+const _: () = assert!(GROUP <= SLACK);
+
+/// One step of weaving.
+pub trait Weave {
+    /// The values of a step. They divide [`GROUP`].
+    #[inline(always)]
+    fn lanes<L: Lane>() -> usize {
+        16 / L::BYTES
+    }
+
+    /// # Safety
+    /// The CPU supports this vector, and `mask` has no more bits than a step has values. A step's
+    /// values are readable at `zeros` and at `ones`, and writable at `to`.
+    unsafe fn step<L: Lane>(mask: usize, zeros: *const L, ones: *const L, to: *mut L);
+}
+
+/// For each mask, the shuffle that moves the first lanes of `bytes` to those whose bit is set, and
+/// clears the others.
+const fn spreads<const MASKS: usize, const SIZE: usize>() -> [[u8; SIZE]; MASKS] {
+    let bytes = SIZE / MASKS.ilog2() as usize;
+    let mut table = [[0x80; SIZE]; MASKS];
+    let mut index = 0;
+    while index < MASKS * SIZE {
+        let mask = index / SIZE;
+        let byte = index % SIZE;
+        let lane = byte / bytes;
+        if mask >> lane & 1 == 1 {
+            let rank = (mask % (1 << lane)).count_ones() as usize;
+            table[mask][byte] = (rank * bytes + byte % bytes) as u8;
+        }
+        index += 1;
+    }
+    table
+}
+
+/// Half a part, since a table for all sixteen bytes would not fit the cache.
+static SPREADS_8: [[u8; 8]; 256] = spreads();
+static SPREADS_16: [[u8; 16]; 256] = spreads();
+static SPREADS_32: [[u8; 16]; 16] = spreads();
+static SPREADS_64: [[u8; 16]; 4] = spreads();
+
+#[inline(always)]
+fn spread<L: Lane>(mask: usize) -> [u8; 16] {
+    match L::BITS {
+        8 => {
+            let low = u64::from_le_bytes(SPREADS_8[mask % 256]);
+            let high = u64::from_le_bytes(SPREADS_8[mask / 256 % 256]);
+            let taken = u64::from((mask as u8).count_ones());
+            bytemuck::cast([low, high + taken * u64::from_le_bytes([1; 8])])
+        }
+        16 => SPREADS_16[mask % 256],
+        32 => SPREADS_32[mask % 16],
+        _ => SPREADS_64[mask % 4],
+    }
+}
+
+/// [`Weave::step`] for a vector of 16 bytes, with its contract.
+#[inline(always)]
+pub unsafe fn step_by_shuffles<V: Vector, L: Lane>(
+    mask: usize,
+    zeros: *const L,
+    ones: *const L,
+    to: *mut L,
+) {
+    const { assert!(V::BYTES == 16) };
+    // SAFETY: a step's values are one vector.
+    unsafe {
+        let zeros = V::load(zeros).shuffle(V::load(spread::<L>(!mask).as_ptr()));
+        let ones = V::load(ones).shuffle(V::load(spread::<L>(mask).as_ptr()));
+        zeros.or(ones).store(to);
+    }
+}
+
+/// Appends up to `len` values, and returns how many. It stops at a group that could leave a buffer.
+/// Unless it has done them all, their number is a multiple of 8, and the inputs begin with the next.
+///
+/// # Safety
+/// The CPU supports `V`.
+#[inline(always)]
+pub unsafe fn weave<V: Weave, L: Lane>(
+    bits: &[u8],
+    len: usize,
+    zeros: &mut &[L],
+    ones: &mut &[L],
+    values: &mut Output<'_, L>,
+) -> usize {
+    let lanes = V::lanes::<L>();
+    let (Some(last_zero), Some(last_one)) =
+        (zeros.len().checked_sub(GROUP), ones.len().checked_sub(GROUP))
+    else {
+        return 0;
+    };
+    let words = bits.as_chunks().0;
+    let groups = len.div_ceil(GROUP).min(values.room() / GROUP).min(words.len());
+    let before = values.len();
+    let mut done = 0;
+    let mut next_one = 0;
+    // SAFETY: a group starts only where both inputs have `GROUP` values left, and the output has room
+    // for as many. Its steps so far have taken as many values as they have written, so each reads and
+    // writes within those.
+    unsafe {
+        let to = values.start().add(before);
+        for &word in &words[..groups] {
+            if done - next_one > last_zero || next_one > last_one {
+                break;
+            }
+            let word = u32::from_le_bytes(word) as usize;
+            for first in (0..GROUP).step_by(lanes) {
+                let mask = word >> first & ((1 << lanes) - 1);
+                V::step(
+                    mask,
+                    zeros.as_ptr().add(done - next_one),
+                    ones.as_ptr().add(next_one),
+                    to.add(done),
+                );
+                next_one += mask.count_ones() as usize;
+                done += lanes;
+            }
+        }
+        values.set_len(before + done.min(len));
+    }
+    *zeros = &zeros[done - next_one..];
+    *ones = &ones[next_one..];
+    done.min(len)
+}

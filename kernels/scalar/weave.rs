@@ -1,0 +1,28 @@
+//! Weaving, one value at a time.
+
+use core::hint::select_unpredictable;
+
+use crate::kernels::{Lane, Output};
+
+/// An input that has run out gives zeros.
+pub fn weave<L: Lane>(
+    bits: &[u8],
+    len: usize,
+    zeros: &[L],
+    ones: &[L],
+    values: &mut Output<'_, L>,
+) {
+    values.repeat(L::ZERO, len);
+    let mut next_zero = 0;
+    let mut next_one = 0;
+    for (&byte, eight) in bits.iter().zip(values.last(len).chunks_mut(8)) {
+        for (position, value) in eight.iter_mut().enumerate() {
+            let is_set = byte >> position & 1 == 1;
+            let zero = zeros.get(next_zero).copied().unwrap_or_default();
+            let one = ones.get(next_one).copied().unwrap_or_default();
+            *value = select_unpredictable(is_set, one, zero);
+            next_one += usize::from(is_set);
+            next_zero += usize::from(!is_set);
+        }
+    }
+}

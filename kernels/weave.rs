@@ -1,0 +1,31 @@
+//! Merges two sequences into one, as the bits of a bitmap direct.
+
+use super::{Isa, Lane, Output};
+
+/// The vector code reads up to this many values past those that it takes from an input. Where an
+/// input ends sooner, scalar code takes over.
+pub const SLACK: usize = 32;
+
+/// Appends `len` values: for each of the first `len` bits, lowest first, the next of `zeros` if it is
+/// clear, and the next of `ones` if it is set. It may overwrite room past them.
+#[inline(never)]
+pub fn weave<L: Lane>(
+    isa: Isa,
+    bits: &[u8],
+    len: usize,
+    mut zeros: &[L],
+    mut ones: &[L],
+    values: &mut Output<'_, L>,
+) {
+    // SAFETY: `isa` is supported.
+    let done = unsafe {
+        with_widest_vector!(
+            isa,
+            |V| kernels::generic::weave::weave::<V, L>(bits, len, &mut zeros, &mut ones, values),
+            0
+        )
+    };
+    if done < len {
+        super::scalar::weave::weave(&bits[done / 8..], len - done, zeros, ones, values);
+    }
+}

@@ -1,0 +1,222 @@
+//! Skewed numbers: common values get few bits, and rare ones many.
+//!
+//! A value is `min + factor * quotient`. The quotients fall into a few *tiers*, each a range with its
+//! own width. The tiers are the tips of a Huffman tree, whose forks each have a bitmap with a bit for
+//! every value that reaches them. So nothing is read bit by bit: decoding is unpacking and weaving.
+
+mod gaps;
+mod read;
+mod search;
+mod tree;
+mod write;
+
+use alloc::format;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use self::read::BlockReader;
+use self::search::{Penalties, best_tiers, block_cost};
+use self::tree::{Branch, Tree};
+use crate::column::codecs::cost::Cost;
+use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Site};
+use crate::column::codecs::parts::factor::Divisor;
+use crate::column::codecs::test::Test;
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::format::directory::StoredBlocks;
+use crate::column::format::goal::Goal;
+use crate::column::format::report::CodecInfo;
+use crate::common::sample::spread;
+use crate::common::varint::{push_varint, unzigzag, zigzag};
+use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
+use crate::{BLOCK_LEN, Result};
+
+pub struct Tiers;
+
+/// The values that an estimate looks at, and those that the tiers are chosen by.
+fn sample_lens(goal: Goal) -> (usize, usize) {
+    match goal {
+        Goal::Speed => (256, 1024),
+        Goal::Size => (1024, 8192),
+    }
+}
+
+/// The least of `values`, and how far each lies above that.
+fn distances<L: Lane>(place: Place, values: &[L]) -> (L, Vec<u64>) {
+    let min = integers::min_max(place.isa, values, place.content.flip()).0;
+    (min, values.iter().map(|value| value.wrapping_sub(min).widen()).collect())
+}
+
+/// Divides `distances` by their common factor, and returns it.
+fn divide(distances: &mut [u64]) -> u64 {
+    let some = distances.iter().copied().find(|&distance| distance > 0).unwrap_or(1);
+    let divisor = Divisor::common(some, distances.iter().copied());
+    if divisor.factor > 1 {
+        for distance in distances {
+            *distance = divisor.divide(*distance);
+        }
+    }
+    divisor.factor
+}
+
+/// The cost of `len` rows, given the distances of a sample.
+fn estimate(goal: Goal, mut sample: Vec<u64>, len: usize) -> Cost {
+    /// A block's entry in the directory.
+    const DIRECTORY_ENTRY: usize = 3;
+    /// A tier's width and start, and its fork.
+    const STORED_TIER: usize = 4;
+
+    divide(&mut sample);
+    sample.sort_unstable();
+    let penalties = Penalties::of(goal);
+    let tiers = best_tiers(&sample, penalties);
+    let (size, penalty) = block_cost(&tiers, penalties);
+    let bits = Cost { size: size as usize + 8 * DIRECTORY_ENTRY, penalty: penalty as usize };
+    bits.scaled(len, 8 * BLOCK_LEN) + STORED_TIER * (tiers.len() + 2)
+}
+
+/// Appends all behind the minimum.
+fn write_distances(place: Place, mut distances: Vec<u64>, body: &mut Vec<u8>) {
+    push_varint(divide(&mut distances), body);
+    let mut sample: Vec<u64> = spread(&distances, sample_lens(place.goal).1).collect();
+    sample.sort_unstable();
+    let penalties = Penalties::of(place.goal);
+    write::write(place.isa, &distances, &best_tiers(&sample, penalties), penalties, body);
+}
+
+struct Body<'a> {
+    node: Node<'a>,
+    min: u64,
+    factor: u64,
+    tree: Tree,
+    blocks: StoredBlocks<'a>,
+}
+
+impl<'a> Body<'a> {
+    #[inline(never)]
+    fn read(node: Node<'a>, bits: u32) -> Result<Self> {
+        let mut cursor = node.cursor();
+        let min = unzigzag(cursor.varint()?);
+        let factor = cursor.varint()?;
+        let mut tree = Tree::new();
+        tree.read(&mut cursor, bits)?;
+        Ok(Self { node, min, factor, tree, blocks: StoredBlocks::read(node.len, cursor)? })
+    }
+
+    /// Appends a block's quotients, each plus `reference`.
+    fn quotients<N: Lane>(
+        &self,
+        block: usize,
+        reference: u64,
+        output: &mut Output<'_, N>,
+    ) -> Result<()> {
+        let (bytes, following) = self.blocks.onward(block)?;
+        let mut reader = BlockReader::new(self.node.isa(), &self.tree, bytes, reference)?;
+        reader.values(self.node.block(block).len(), output)?;
+        reader.end(following)
+    }
+
+    /// Appends a block's values, whose quotients are woven as lanes of `N`.
+    fn values<N: Lane, L: Lane>(&self, block: usize, output: &mut Output<'_, L>) -> Result<()> {
+        if N::BITS == L::BITS && self.factor == 1 {
+            return output.as_lanes(|output| self.quotients::<N>(block, self.min, output));
+        }
+        let mut scratch = Scratch::<N>::new();
+        let quotients = scratch.try_fill(|quotients| self.quotients(block, 0, quotients))?;
+        let min = self.min;
+        let factor = self.factor;
+        vectorized(
+            self.node.isa(),
+            #[inline(always)]
+            || match factor {
+                1 => output.extend_map(quotients, move |quotient| {
+                    L::truncate(min.wrapping_add(quotient.widen()))
+                }),
+                _ => output.extend_map(quotients, move |quotient| {
+                    L::truncate(min.wrapping_add(quotient.widen().wrapping_mul(factor)))
+                }),
+            },
+        );
+        Ok(())
+    }
+
+    /// Sets the bits of a block's rows that the root sends the way of its ones, or else of its zeros.
+    fn root_bitmap(&self, block: usize, ones: bool, bits: &mut [u8]) -> Result<()> {
+        let len = self.node.block(block).len();
+        let (bytes, following) = self.blocks.onward(block)?;
+        let mut reader = BlockReader::new(self.node.isa(), &self.tree, bytes, 0)?;
+        bitmap::copy(reader.bitmap(0, len, &mut [0; _])?.0, 0..len, bits, 0);
+        if !ones {
+            bitmap::invert(bits, len);
+        }
+        reader.end(following)
+    }
+}
+
+impl<L: Number> NumberCodec<L> for Tiers {
+    fn plan(&self, site: Site, values: &[L], _: Option<usize>) -> Option<Plan<'static, [L]>> {
+        let place = site.place;
+        let sample: Vec<L> = spread(values, sample_lens(place.goal).0).collect();
+        let cost = estimate(place.goal, distances(place, &sample).1, values.len());
+        Some(Plan::new(cost, move |values: &[L], body| {
+            let (min, distances) = distances(place, values);
+            push_varint(zigzag(min), body);
+            write_distances(place, distances, body);
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        node.decode_by_blocks(rows, output)
+    }
+
+    fn decode_blocks(
+        &self,
+        node: Node<'_>,
+        mut blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
+        let body = Body::read(node, L::BITS)?;
+        let is_wide = body.tree.tiers().any(|tier| tier.highest() > u32::MAX.into());
+        blocks.try_for_each(|block| {
+            if const { L::BITS == 64 } && is_wide {
+                body.values::<L, L>(block, output)?;
+            } else {
+                body.values::<u32, L>(block, output)?;
+            }
+            after(block, output)
+        })
+    }
+
+    /// Where there are just two values, as in validity, the root's bitmap is the answer.
+    fn filter(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        test: &Test<L>,
+        bits: &mut [u8],
+    ) -> Result<()> {
+        let body = Body::read(node, L::BITS)?;
+        if let [_, Branch::Tier(zeros), Branch::Tier(ones)] = body.tree.branches()
+            && zeros.width + ones.width == 0
+        {
+            let passes = |quotient: u64| {
+                test.passes(L::truncate(body.min.wrapping_add(quotient.wrapping_mul(body.factor))))
+            };
+            let ones_pass = passes(ones.lowest);
+            if ones_pass != passes(zeros.lowest) {
+                let mut pairs = blocks.zip(bits.chunks_mut(BLOCK_BYTES));
+                return pairs
+                    .try_for_each(|(block, bits)| body.root_bitmap(block, ones_pass, bits));
+            }
+        }
+        node.filter_by_decoding(blocks, test, bits)
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        info.detail = "widths".into();
+        for tier in Body::read(node, L::BITS)?.tree.tiers() {
+            info.detail += &format!(" {}", tier.width);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,193 @@
+//! Deals values to their tiers, and writes the tree and the blocks.
+
+use alloc::vec::Vec;
+
+use super::gaps;
+use super::search::{Counted, Huffman, Penalties};
+use super::tree::{Branch, MAX_TIERS, Tier, Tree};
+use crate::column::codecs::parts::logarithm::BIT;
+use crate::column::data::bitmap::BLOCK_BYTES;
+use crate::column::format::directory::StoredBlocks;
+use crate::kernels::{Lane, Output, sequential, vectorized};
+use crate::{BLOCK_LEN, Isa};
+
+/// Appends the tree and the blocks for `quotients`, given the ascending tiers that suit a sample.
+pub fn write(
+    isa: Isa,
+    quotients: &[u64],
+    sampled: &[Counted],
+    penalties: Penalties,
+    body: &mut Vec<u8>,
+) {
+    let (tiers, numbers) = deal(quotients, sampled);
+    let mut writer = Writer { isa, penalties, tree: Tree::new(), tiers_of: Vec::new(), flags: 0 };
+    let used: Vec<usize> = (0..tiers.len()).filter(|&number| tiers[number].1 > 0).collect();
+    let huffman = Huffman::new(&used.iter().map(|&number| tiers[number]).collect::<Vec<_>>());
+    let planter = Planter { huffman: &huffman, used: &used, tiers: &tiers };
+    planter.plant(huffman.counts.len() - 1, &mut writer.tree, &mut writer.tiers_of);
+    writer.tree.write(body);
+
+    let mut grouped = alloc::vec![[0; BLOCK_LEN]; tiers.len()];
+    StoredBlocks::write(quotients.len(), body, &mut |rows, body| {
+        let numbers = &numbers[rows.clone()];
+        let mut counts = [0; MAX_TIERS];
+        for (&quotient, &number) in quotients[rows].iter().zip(numbers) {
+            let number = usize::from(number);
+            grouped[number][counts[number] % BLOCK_LEN] = quotient;
+            counts[number] += 1;
+        }
+        let start = body.len();
+        let flag_bytes = writer.tree.flag_bytes();
+        body.resize(start + flag_bytes, 0);
+        writer.flags = 0;
+        writer.branch(0, numbers, &mut grouped, body);
+        body[start..][..flag_bytes].copy_from_slice(&writer.flags.to_le_bytes()[..flag_bytes]);
+    });
+}
+
+/// The tiers with their true counts, and the number of each quotient's tier. One more tier takes all
+/// that the others cannot hold.
+fn deal(quotients: &[u64], sampled: &[Counted]) -> (Vec<Counted>, Vec<u8>) {
+    let mut bounds = [(u64::MAX, 0); MAX_TIERS];
+    for (bounds, (tier, _)) in bounds.iter_mut().zip(sampled) {
+        *bounds = (tier.lowest, tier.highest());
+    }
+    let rest = sampled.len();
+    let mut rest_lowest = u64::MAX;
+    let mut rest_highest = 0;
+    let mut counts = [0; MAX_TIERS];
+    let mut number_of = |&quotient: &u64| {
+        let mut number = 0;
+        for step in [8, 4, 2, 1] {
+            number += step * usize::from(bounds[number + step].0 <= quotient);
+        }
+        if quotient < bounds[number].0 || quotient > bounds[number].1 {
+            rest_lowest = rest_lowest.min(quotient);
+            rest_highest = rest_highest.max(quotient);
+            number = rest;
+        }
+        counts[number] += 1;
+        number as u8
+    };
+    let numbers = quotients.iter().map(&mut number_of).collect();
+    let last =
+        Tier { lowest: rest_lowest, width: rest_highest.saturating_sub(rest_lowest).width() };
+    (sampled.iter().map(|tier| tier.0).chain([last]).zip(counts).collect(), numbers)
+}
+
+/// Turns a Huffman tree over the `used` tiers into the stored one.
+struct Planter<'a> {
+    huffman: &'a Huffman,
+    used: &'a [usize],
+    tiers: &'a [Counted],
+}
+
+impl Planter<'_> {
+    /// Adds a branch to `tree`, and its tiers to `tiers_of`, as a bit for each. Returns those.
+    fn plant(&self, branch: usize, tree: &mut Tree, tiers_of: &mut Vec<u16>) -> u16 {
+        let index = tiers_of.len();
+        tiers_of.push(0);
+        if let Some(&number) = self.used.get(branch) {
+            tree.push_tier(self.tiers[number].0);
+            tiers_of[index] = 1 << number;
+        } else {
+            let [rare, common] = self.huffman.forks[branch - self.used.len()];
+            let planted = tree.push_fork(&mut |tree, ones| {
+                let below = self.plant(if ones { rare } else { common }, tree, tiers_of);
+                tiers_of[index] |= below;
+                Ok(())
+            });
+            planted.expect("the search leaves room for the last tier");
+        }
+        tiers_of[index]
+    }
+}
+
+struct Writer {
+    isa: Isa,
+    penalties: Penalties,
+    tree: Tree,
+    /// For each branch, a bit for each tier that it leads to.
+    tiers_of: Vec<u16>,
+    /// A bit for each fork of this block whose bitmap is stored as gaps.
+    flags: u16,
+}
+
+impl Writer {
+    /// Appends a branch's part of a block, given the tier of each value that reaches it.
+    fn branch(
+        &mut self,
+        index: usize,
+        numbers: &[u8],
+        grouped: &mut [[u64; BLOCK_LEN]],
+        body: &mut Vec<u8>,
+    ) {
+        if numbers.is_empty() {
+            return;
+        }
+        match self.tree.branches()[index] {
+            Branch::Tier(tier) => {
+                let offsets = &mut grouped[usize::from(numbers[0])][..numbers.len()];
+                for offset in &mut *offsets {
+                    *offset -= tier.lowest;
+                }
+                let size = sequential::packed_len(offsets.len(), tier.width);
+                body.reserve(size);
+                Output::append(body, size, |packed| {
+                    sequential::pack(self.isa, offsets, tier.width, packed)
+                });
+            }
+            Branch::Fork { number, ones } => {
+                let ones_index = usize::from(ones);
+                let mut bits = [0; BLOCK_BYTES];
+                let mut sides = [[0; BLOCK_LEN]; 2];
+                let tiers = self.tiers_of[ones_index];
+                let ones = vectorized(
+                    self.isa,
+                    #[inline(always)]
+                    || split(numbers, tiers, &mut bits, &mut sides),
+                );
+                self.bitmap(number, &bits, numbers.len(), ones, body);
+                self.branch(index + 1, &sides[0][..numbers.len() - ones], grouped, body);
+                self.branch(ones_index, &sides[1][..ones], grouped, body);
+            }
+        }
+    }
+
+    /// Appends a fork's bitmap, as gaps if that pays for their time.
+    fn bitmap(&mut self, fork: u8, bits: &[u8], len: usize, ones: usize, body: &mut Vec<u8>) {
+        let plain = &bits[..len.div_ceil(8)];
+        let rare = ones.min(len - ones);
+        let penalty = (rare as u64 * self.penalties.gap / BIT / 8) as usize;
+        // A gap of a quarter of the bits or fewer takes at least three bits.
+        if 4 * rare <= len && penalty + 3 * rare / 8 + 1 < plain.len() {
+            let start = body.len();
+            gaps::write(self.isa, bits, len, rare == ones, body);
+            if body.len() - start + penalty < plain.len() {
+                self.flags |= 1 << fork;
+                return;
+            }
+            body.truncate(start);
+        }
+        body.extend_from_slice(plain);
+    }
+}
+
+/// Sets a bit for each of `numbers` that is one of `tiers`. Those go to the second side, and the others
+/// to the first. Returns their count.
+#[inline(always)]
+fn split(numbers: &[u8], tiers: u16, bits: &mut [u8], sides: &mut [[u8; BLOCK_LEN]; 2]) -> usize {
+    let mut zeros = 0;
+    let mut ones = 0;
+    for (eight, byte) in numbers.chunks(8).zip(bits) {
+        for (position, &number) in eight.iter().enumerate() {
+            let bit = usize::from(tiers >> (number % 16) & 1);
+            sides[0][zeros % BLOCK_LEN] = number;
+            sides[1][ones % BLOCK_LEN] = number;
+            zeros += 1 - bit;
+            ones += bit;
+            *byte |= (bit as u8) << position;
+        }
+    }
+    ones
+}
