@@ -31,6 +31,18 @@ pub trait NumberCodec<L: Number>: Sync {
     /// the size `to_beat`, and may give up on seeing that it will not.
     fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>>;
 
+    /// Like `plan`, for a codec that can leave out the rows where `valid` has a 0, and then holds the
+    /// segment's validity as its [`mask`](Self::mask). The cost leaves that out, as it is stored anyway.
+    fn plan_valid(
+        &self,
+        _site: Site,
+        _values: &[L],
+        _valid: &[u8],
+        _to_beat: usize,
+    ) -> Option<Plan<'static, [L]>> {
+        None
+    }
+
     /// Appends exactly `rows`.
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()>;
 
@@ -98,6 +110,11 @@ pub trait NumberCodec<L: Number>: Sync {
         Ok(None)
     }
 
+    /// The node of `u8` that has 0 for the rows that it leaves out, if it has one.
+    fn mask<'a>(&self, _node: Node<'a>) -> Result<Option<Node<'a>>> {
+        Ok(None)
+    }
+
     /// Adds the children and details.
     fn describe(&self, _node: Node<'_>, _info: &mut CodecInfo) -> Result<()> {
         Ok(())
@@ -137,6 +154,11 @@ pub trait TextCodec: Sync {
     /// Itself, if it stores a string once for many rows. A null then holds a neighbour's string.
     fn coded(&self) -> Option<&dyn CodedText> {
         None
+    }
+
+    /// The mask of its codes, if it has any and they have one.
+    fn mask<'a>(&self, _node: Node<'a>) -> Result<Option<Node<'a>>> {
+        Ok(None)
     }
 
     /// Whether a part of a block costs about as much as all of it.

@@ -14,6 +14,7 @@ pub mod interface;
 pub mod number_node;
 pub mod number_set;
 pub mod parts;
+mod root;
 pub mod sink;
 pub mod summary;
 pub mod table;

@@ -193,6 +193,10 @@ impl Node<'_> {
         })
     }
 
+    pub fn mask<L: Number>(self) -> Result<Option<Self>> {
+        self.site.number_codec::<L>()?.mask(self)
+    }
+
     pub fn describe<L: Number>(self) -> Result<CodecInfo> {
         let mut info = self.info();
         self.site.number_codec::<L>()?.describe(self, &mut info)?;

@@ -8,13 +8,18 @@ use super::cost::Handicap;
 use super::interface::{Child, Lanes, Place, Row, Table, TextCodec, Usage};
 use super::numbers::alp::Alp;
 use super::numbers::alp_rd::AlpRd;
+use super::numbers::multiples::Multiples;
 use super::numbers::packed::Modes;
 use super::numbers::packed::Packed;
+use super::numbers::repeats::Repeats;
 use super::numbers::sequential::Sequential;
 use super::numbers::sequential::chimp::Chimp128;
 use super::numbers::sequential::delta_varint::DeltaVarint;
 use super::numbers::sequential::patas::Patas;
+use super::numbers::sparse::Sparse;
+use super::numbers::steps::Steps;
 use super::numbers::tiers::Tiers;
+use super::numbers::widened::Widened;
 use super::shared::constant::Constant;
 use super::shared::dictionary::Dictionary;
 use super::shared::run_length::RunLength;
@@ -40,11 +45,28 @@ macro_rules! numbers {
     }};
 }
 
+/// A codec's use for numbers of 32 and 64 bits.
+macro_rules! wide {
+    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {{
+        let code =
+            Lanes { floats_only: false, u8: None, u16: None, u32: Some(&$code), u64: Some(&$code) };
+        Some(Usage { code, handicaps: [$speed, $size], children: &const { $children } })
+    }};
+}
+
 /// A codec's use for `f32` and `f64`.
 macro_rules! floats {
     ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {{
         let code =
             Lanes { floats_only: true, u8: None, u16: None, u32: Some(&$code), u64: Some(&$code) };
+        Some(Usage { code, handicaps: [$speed, $size], children: &const { $children } })
+    }};
+}
+
+/// A codec's use for `f64`.
+macro_rules! doubles {
+    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {{
+        let code = Lanes { floats_only: true, u8: None, u16: None, u32: None, u64: Some(&$code) };
         Some(Usage { code, handicaps: [$speed, $size], children: &const { $children } })
     }};
 }
@@ -72,22 +94,37 @@ const fn by(thousandths: u16, bytes: u16) -> Option<Handicap> {
 const LEAVES: CodecSet =
     CodecSet::of(&[Codec::Uncompressed, Codec::Constant, Codec::Packed, Codec::Tiers]);
 
+/// The codecs for integers that may rise or fall slowly.
+const SERIES: CodecSet = LEAVES.with(Codec::Steps);
+
+const CODES: CodecSet = SERIES.with(Codec::Repeats);
+
 /// The codecs for strings that decode one row without much of its neighbours.
 const SUFFIXES: CodecSet = CodecSet::of(&[Codec::Uncompressed, Codec::Constant, Codec::Fsst]);
 const ENTRIES: CodecSet = SUFFIXES.with(Codec::Prefix);
 
 /// Reading a run's value must not take a second pass over a block, which rules out `delta_varint`.
-const RUN_VALUES: CodecSet = LEAVES
+const RUN_VALUES: CodecSet = SERIES
+    .with(Codec::Multiples)
     .with(Codec::Dictionary)
     .with(Codec::Alp)
     .with(Codec::AlpRd)
     .with(Codec::Chimp128)
     .with(Codec::Patas);
 
+const OTHERS: CodecSet = SINGLES.with(Codec::Widened).with(Codec::DeltaVarint);
+const SINGLES: CodecSet = RUN_VALUES.with(Codec::RunLength).with(Codec::Repeats);
+
+const MASKS: CodecSet = LEAVES.with(Codec::RunLength);
+
 const LENGTHS: Child = unsigned("lengths", LEAVES);
 
 const fn unsigned(role: &'static str, codecs: CodecSet) -> Child {
     Child { role, content: Some(Content::Unsigned), codecs }
+}
+
+const fn signed(role: &'static str, codecs: CodecSet) -> Child {
+    Child { role, content: Some(Content::Signed), codecs }
 }
 
 /// A child that holds some of its parent's own values.
@@ -97,7 +134,7 @@ const fn same(role: &'static str, codecs: CodecSet) -> Child {
 
 /// Analysis tries the rows in this order. Cheap and likely codecs come first, so that later ones can
 /// give up early. No codec is among its own descendants, which bounds the depth of a tree.
-static ROWS: [Row; 17] = [
+static ROWS: [Row; 22] = [
     Row {
         codec: Codec::Uncompressed,
         name: "uncompressed",
@@ -114,7 +151,7 @@ static ROWS: [Row; 17] = [
         codec: Codec::Alp,
         name: "alp",
         numbers: floats!(Alp, speed: EVEN, size: EVEN, children: [
-            Child { role: "integers", content: Some(Content::Signed), codecs: LEAVES },
+            signed("integers", SERIES.with(Codec::Multiples)),
         ]),
         text: None,
     },
@@ -149,6 +186,18 @@ static ROWS: [Row; 17] = [
         text: None,
     },
     Row {
+        codec: Codec::Steps,
+        name: "steps",
+        numbers: numbers!(Steps, speed: by(30, 30), size: by(10, 0), children: [signed("steps", LEAVES)]),
+        text: None,
+    },
+    Row {
+        codec: Codec::Multiples,
+        name: "multiples",
+        numbers: wide!(Multiples, speed: by(50, 80), size: by(15, 0), children: [unsigned("counts", SERIES), signed("rests", LEAVES)]),
+        text: None,
+    },
+    Row {
         codec: Codec::AlpRd,
         name: "alp_rd",
         numbers: floats!(AlpRd, speed: by(10, 0), size: by(5, 0), children: [
@@ -166,16 +215,34 @@ static ROWS: [Row; 17] = [
     Row {
         codec: Codec::Dictionary,
         name: "dictionary",
-        numbers: numbers!(Dictionary, speed: by(25, 0), size: by(5, 0), children: [unsigned("codes", LEAVES)]),
+        numbers: numbers!(Dictionary, speed: by(25, 0), size: by(5, 0), children: [unsigned("codes", CODES)]),
         text: text!(Dictionary, speed: EVEN, size: EVEN, children: [
-            unsigned("codes", LEAVES.with(Codec::RunLength)),
+            unsigned("codes", CODES.with(Codec::RunLength).with(Codec::Sparse)),
             same("entries", ENTRIES),
         ]),
+    },
+    Row {
+        codec: Codec::Sparse,
+        name: "sparse",
+        numbers: numbers!(Sparse, speed: by(50, 40), size: by(20, 2), children: [unsigned("mask", MASKS), same("others", OTHERS)]),
+        text: None,
+    },
+    Row {
+        codec: Codec::Repeats,
+        name: "repeats",
+        numbers: numbers!(Repeats, speed: None, size: by(100, 2), children: [LENGTHS, unsigned("starts", LEAVES)]),
+        text: None,
     },
     Row {
         codec: Codec::DeltaVarint,
         name: "delta_varint",
         numbers: numbers!(Sequential(DeltaVarint), speed: by(60, 0), size: by(15, 0), children: []),
+        text: None,
+    },
+    Row {
+        codec: Codec::Widened,
+        name: "widened",
+        numbers: doubles!(Widened, speed: by(20, 20), size: by(5, 0), children: [same("singles", SINGLES)]),
         text: None,
     },
     Row {
@@ -245,7 +312,7 @@ pub fn values_place(version: u8, isa: Isa, content: Content) -> Place {
 /// The place of a segment's validity: a `u8` for each row, 0 for a null.
 #[inline]
 pub fn validity_place(version: u8, isa: Isa) -> Place {
-    static VALIDITY: Child = unsigned("validity", LEAVES.with(Codec::RunLength));
+    static VALIDITY: Child = unsigned("validity", MASKS);
     Place::root(&TABLES[usize::from(version) - 1], isa, &VALIDITY, Content::Unsigned)
 }
 

@@ -15,6 +15,8 @@ pub struct Texts<'a> {
     pub strings: Vec<&'a [u8]>,
     /// With each null as a neighbour, if there are any.
     nulls_filled: Option<Vec<&'a [u8]>>,
+    /// 0 for each null and 1 for each other row, if there are nulls.
+    pub valid: Option<Vec<u8>>,
     pub total_bytes: usize,
     /// About the size of the strings' lengths, which several codecs store.
     pub lengths_size: OnceCell<usize>,
@@ -23,19 +25,24 @@ pub struct Texts<'a> {
 }
 
 impl<'a> Texts<'a> {
-    pub fn new(strings: Vec<&'a [u8]>, nulls_filled: Option<Vec<&'a [u8]>>) -> Self {
+    pub fn new(strings: Vec<&'a [u8]>) -> Self {
         Self {
             total_bytes: total_bytes(&strings),
             strings,
-            nulls_filled,
+            nulls_filled: None,
+            valid: None,
             lengths_size: OnceCell::new(),
             runs: OnceCell::new(),
             distinct_runs: OnceCell::new(),
         }
     }
 
+    pub fn with_nulls(self, valid: &[u8], nulls_filled: Vec<&'a [u8]>) -> Self {
+        Self { valid: Some(valid.to_vec()), nulls_filled: Some(nulls_filled), ..self }
+    }
+
     pub fn of(texts: &[Text<'a>]) -> Self {
-        Self::new(texts.iter().map(|text| text.0).collect(), None)
+        Self::new(texts.iter().map(|text| text.0).collect())
     }
 
     /// The rows for the codecs that store a string once, in which a null is free if it repeats one.

@@ -50,6 +50,16 @@ pub enum Codec {
     Lz4,
     /// A few ranges of values, each packed at its own width, for skewed data. For all but strings.
     Tiers,
+    /// Differences from an earlier row, with a codec of their own. For all but strings.
+    Steps,
+    /// A count of some unit, and a rest that is mostly 0. For numbers of 32 and 64 bits.
+    Multiples,
+    /// Slices of a pool, for sequences of values that come again. For all but strings.
+    Repeats,
+    /// The singles that doubles were converted from. For `f64`, if all rows are such.
+    Widened,
+    /// One common value, and the other rows with a codec of their own. For all but strings.
+    Sparse,
 }
 
 impl Codec {

@@ -1,6 +1,7 @@
 //! The header and the segments of a column. docs/column-format.md gives the layout.
 
 use alloc::boxed::Box;
+use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -81,23 +82,39 @@ pub struct Container<'a> {
     segments: &'a [u8],
 }
 
+/// A segment's flag for having a node of validity.
+const VALIDITY: u8 = 1;
+/// The flag for having nulls, whose validity is the mask within the values.
+const MASKED: u8 = 2;
+
+/// Where a segment's validity is: one `u8` for each row, which is 0 for a null.
+#[derive(Clone, Copy)]
+pub enum Validity<N> {
+    NoNulls,
+    Own(N),
+    Mask,
+}
+
 /// A segment's parts.
 #[derive(Clone, Copy)]
 pub struct StoredSegment<'a> {
-    /// One `u8` for each row, not 0 if it is valid.
-    pub validity: Option<StoredNode<'a>>,
+    pub validity: Validity<StoredNode<'a>>,
     /// The size of all its strings.
     pub string_bytes: u64,
     pub values: StoredNode<'a>,
 }
 
-/// Appends what comes before a segment's values, given the node of its validity if it has nulls.
-pub fn begin_segment(validity: Option<&[u8]>, string_bytes: Option<u64>, output: &mut Vec<u8>) {
-    output.push(validity.is_some().into());
-    output.extend_from_slice(validity.unwrap_or_default());
+/// What comes before a segment's values.
+pub fn segment_front(validity: Validity<&[u8]>, string_bytes: Option<u64>) -> Vec<u8> {
+    let mut front = match validity {
+        Validity::NoNulls => vec![0],
+        Validity::Own(node) => [&[VALIDITY], node].concat(),
+        Validity::Mask => vec![MASKED],
+    };
     if let Some(string_bytes) = string_bytes {
-        push_varint(string_bytes, output);
+        push_varint(string_bytes, &mut front);
     }
+    front
 }
 
 impl<'a> Container<'a> {
@@ -157,9 +174,13 @@ impl<'a> Container<'a> {
     #[inline]
     pub fn segment(&self, index: usize) -> Result<StoredSegment<'a>> {
         let mut cursor = Cursor::new(&self.segments[self.span(index)?]);
-        let flags: u8 = cursor.read()?;
-        check_format(flags <= self.header.has_nulls.into(), "a segment has unknown flags")?;
-        let validity = (flags == 1).then(|| StoredNode::read(&mut cursor)).transpose()?;
+        let Header { version, has_nulls, .. } = self.header;
+        let validity = match cursor.read()? {
+            0 => Validity::NoNulls,
+            VALIDITY if has_nulls => Validity::Own(StoredNode::read(&mut cursor)?),
+            MASKED if has_nulls && version > 1 => Validity::Mask,
+            _ => return Err(Error::corrupt("a segment has unknown flags")),
+        };
         let string_bytes =
             if self.header.data_type == DataType::Bytes { cursor.varint()? } else { 0 };
         let values = StoredNode::read(&mut cursor)?;

@@ -8,8 +8,8 @@ use crate::column::codecs::interface::Node;
 use crate::column::codecs::sink::Budget;
 use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::format::blocks::pieces;
-use crate::column::format::codec::{Content, lane_bytes};
-use crate::column::format::container::{Container, in_segment};
+use crate::column::format::codec::Content;
+use crate::column::format::container::{Container, Validity, in_segment};
 use crate::column::format::report::{SegmentInfo, StorageInfo};
 use crate::common::checks::{check_argument, expect_index, within_limit};
 use crate::common::try_alloc;
@@ -28,6 +28,8 @@ pub(super) struct Segment<'a> {
     pub string_bytes: u64,
     pub values: Node<'a>,
 }
+
+const NO_MASK: Error = Error::corrupt("a segment's values lack the mask of its nulls");
 
 impl Segment<'_> {
     #[inline]
@@ -162,20 +164,18 @@ impl<'a> Column<'a> {
     /// # Errors
     /// A segment is damaged.
     pub fn storage_info(&self) -> Result<StorageInfo> {
-        let describe = match lane_bytes(self.data_type()) {
-            Some(1) => Node::describe::<u8>,
-            Some(2) => Node::describe::<u16>,
-            Some(4) => Node::describe::<u32>,
-            Some(_) => Node::describe::<u64>,
-            None => Node::describe_text,
-        };
         let mut segments = Vec::new();
         try_alloc::reserve(&mut segments, self.segments().len())?;
         for (index, rows) in self.segments().enumerate() {
             segments.push(self.with_segment(index, |segment| {
                 let validity = segment.validity.map(Node::describe::<u8>).transpose()?;
                 let bytes = self.container.place(index)?;
-                Ok(SegmentInfo { rows, bytes, values: describe(segment.values)?, validity })
+                Ok(SegmentInfo {
+                    rows,
+                    bytes,
+                    values: segment.values.describe_as(self.data_type())?,
+                    validity,
+                })
             })?);
         }
         Ok(StorageInfo {
@@ -256,12 +256,13 @@ impl<'a> Column<'a> {
         let stored = self.container.segment(index)?;
         let len = self.container.header.rows_of(index).len();
         let version = self.container.header.version;
-        let validity = stored
-            .validity
-            .map(|node| validity_place(version, self.isa).open(node, len))
-            .transpose()?;
         let values = values_place(version, self.isa, Content::of(self.data_type()))
             .open(stored.values, len)?;
+        let validity = match stored.validity {
+            Validity::NoNulls => None,
+            Validity::Own(node) => Some(validity_place(version, self.isa).open(node, len)?),
+            Validity::Mask => Some(values.mask_as(self.data_type())?.ok_or(NO_MASK)?),
+        };
         Ok(Segment { validity, string_bytes: stored.string_bytes, values })
     }
 

@@ -4,14 +4,19 @@ use alloc::vec::Vec;
 
 use super::nulls;
 use crate::column::codecs::interface::{Number, Place};
-use crate::column::codecs::parts::analysis::{Input, choose, force, write_best};
+use crate::column::codecs::parts::analysis::{
+    Choice, Input, choose, force, or_without_nulls, write_best,
+};
 use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::data::bitmap::Bitmap;
 use crate::column::data::texts::Texts;
 use crate::column::format::codec::{Codec, Content};
-use crate::column::format::container::{self, Header, VERSION};
+use crate::column::format::container::{self, Header, VERSION, Validity};
 use crate::column::format::goal::Goal;
+use crate::column::format::node::{StoredNode, insert};
 use crate::common::checks::within_limit;
+use crate::common::cursor::Cursor;
+use crate::common::try_alloc;
 use crate::{DataType, Error, Isa, Result};
 
 /// What an encoder has been told.
@@ -59,20 +64,33 @@ impl SegmentWriter {
     }
 
     pub fn numbers<L: Number>(&mut self, values: &[L], valid: &[u8]) -> Result<()> {
-        if self.begin(values.len(), valid, None) {
-            self.write_values(&self.fill_nulls(values, valid)[..])
+        let start = self.begin();
+        if valid.contains(&0) {
+            let values = &self.fill_nulls(values, valid)[..];
+            let mut choice = self.choose(values)?;
+            if self.settings.codec.is_none() {
+                choice = or_without_nulls(choice, values, valid);
+            }
+            self.write(choice, values);
         } else {
-            self.write_values(values)
+            self.write(self.choose(values)?, values);
         }
+        self.end(start, values.len(), valid, None)
     }
 
     /// Nulls are empty in `strings`.
     pub fn strings(&mut self, strings: Vec<&[u8]>, valid: &[u8]) -> Result<()> {
         let lengths = strings.iter().map(|string| string.len() as u64);
         within_limit(lengths.clone().max().unwrap_or(0), u32::MAX as usize)?;
-        let has_nulls = self.begin(strings.len(), valid, Some(lengths.sum()));
-        let nulls_filled = has_nulls.then(|| nulls::fill_from_neighbours(&strings, valid, &[]));
-        self.write_values(&Texts::new(strings, nulls_filled))
+        let string_bytes = lengths.sum();
+        let start = self.begin();
+        let mut texts = Texts::new(strings);
+        if valid.contains(&0) {
+            let nulls_filled = nulls::fill_from_neighbours(&texts.strings, valid, &[]);
+            texts = texts.with_nulls(valid, nulls_filled);
+        }
+        self.write(self.choose(&texts)?, &texts);
+        self.end(start, texts.strings.len(), valid, Some(string_bytes))
     }
 
     pub fn finish(self) -> Vec<u8> {
@@ -84,22 +102,44 @@ impl SegmentWriter {
             .with_goal(self.settings.goal)
     }
 
-    /// Starts a segment, and tells whether it has nulls.
-    fn begin(&mut self, rows: usize, valid: &[u8], string_bytes: Option<u64>) -> bool {
+    /// Returns where the segment starts.
+    fn begin(&mut self) -> usize {
         self.make_room();
+        self.segments.len()
+    }
+
+    /// Makes a segment of the values that lie from `start` on.
+    fn end(
+        &mut self,
+        start: usize,
+        rows: usize,
+        valid: &[u8],
+        string_bytes: Option<u64>,
+    ) -> Result<()> {
         let has_nulls = valid.contains(&0);
-        let mut validity = Vec::new();
-        if has_nulls {
-            write_best(
-                validity_place(VERSION, self.settings.isa).with_goal(self.settings.goal),
-                valid,
-                &mut validity,
-            );
-        }
-        container::begin_segment(has_nulls.then_some(&validity), string_bytes, &mut self.segments);
+        let mut node = Vec::new();
+        let validity = if !has_nulls {
+            Validity::NoNulls
+        } else if self.has_as_mask(start, valid)? {
+            Validity::Mask
+        } else {
+            let place = validity_place(VERSION, self.settings.isa).with_goal(self.settings.goal);
+            write_best(place, valid, &mut node);
+            Validity::Own(&node[..])
+        };
+        insert(&container::segment_front(validity, string_bytes), start, &mut self.segments);
+        self.ends.push(self.segments.len());
         self.header.rows += rows;
         self.header.has_nulls |= has_nulls;
-        has_nulls
+        Ok(())
+    }
+
+    /// Whether the node at `start` holds `valid` already.
+    fn has_as_mask(&self, start: usize, valid: &[u8]) -> Result<bool> {
+        let stored = StoredNode::read(&mut Cursor::new(&self.segments[start..]))?;
+        let values = self.place().open(stored, valid.len())?;
+        let Some(mask) = values.mask_as(self.header.data_type)? else { return Ok(false) };
+        Ok(try_alloc::collect::<u8>(mask.len, |bytes| mask.decode(0..mask.len, bytes))? == valid)
     }
 
     /// Grows the output towards the size that the segments so far suggest. Doubling alone would leave
@@ -114,17 +154,16 @@ impl SegmentWriter {
         }
     }
 
-    /// Ends the segment with its values.
-    fn write_values<'a, I: Input<'a> + ?Sized>(&mut self, input: &I) -> Result<()> {
+    fn choose<'a, I: Input<'a> + ?Sized>(&self, input: &I) -> Result<Choice<'a, I>> {
+        let Some(codec) = self.settings.codec else { return Ok(choose(self.place(), input)) };
+        force(codec, self.place(), input).ok_or(Error::CodecNotApplicable { codec: codec.name() })
+    }
+
+    fn write<'a, I: Input<'a> + ?Sized>(&mut self, choice: Choice<'a, I>, input: &I) {
         match self.settings.codec {
-            Some(codec) => {
-                let refusal = Error::CodecNotApplicable { codec: codec.name() };
-                force(codec, self.place(), input).ok_or(refusal)?.write(input, &mut self.segments);
-            }
-            None => write_best(self.place(), input, &mut self.segments),
+            Some(_) => choice.write(input, &mut self.segments),
+            None => choice.write_or_improve(input, &mut self.segments),
         }
-        self.ends.push(self.segments.len());
-        Ok(())
     }
 
     /// `values` with whichever filling of its nulls is cheaper.

@@ -3,6 +3,11 @@
 
 pub mod alp;
 pub mod alp_rd;
+pub mod multiples;
 pub mod packed;
+pub mod repeats;
 pub mod sequential;
+pub mod sparse;
+pub mod steps;
 pub mod tiers;
+pub mod widened;

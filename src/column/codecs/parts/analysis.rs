@@ -95,6 +95,28 @@ pub fn choose_below<'a, I: Input<'a> + ?Sized>(
     best
 }
 
+/// `best`, or a cheaper codec that leaves out the rows where `valid` has a 0.
+pub fn or_without_nulls<L: Number>(
+    best: Choice<'static, [L]>,
+    values: &[L],
+    valid: &[u8],
+) -> Choice<'static, [L]> {
+    let place = best.site.place;
+    let nulls = valid.iter().filter(|&&valid| valid == 0).count();
+    let to_beat = best.plan.cost.score();
+    // Leaving rows out saves at most about their share of the size.
+    let saving = best.plan.cost.scaled(2 * nulls, values.len()).score();
+    let rival = place.table.rows.iter().find_map(|row| {
+        let site = place.site(row)?;
+        let handicap =
+            site.handicap().filter(|handicap| handicap.for_rows(values.len()) < saving)?;
+        let mut plan = site.number_codec().ok()?.plan_valid(site, values, valid, to_beat)?;
+        plan.cost = handicap.applied(plan.cost, values.len());
+        Some(Choice { site, plan })
+    });
+    rival.filter(|rival| rival.plan.cost.score() < to_beat).unwrap_or(best)
+}
+
 /// Appends what a child holds for some rows of its parent.
 pub type Derive<'a, L> = &'a mut dyn FnMut(Range<usize>, &mut Vec<L>);
 

@@ -142,12 +142,23 @@ impl<'a> Extents<'a> {
         Ok(covered)
     }
 
+    /// The blocks of items that overlap `span`, which is not empty.
+    pub fn blocks_over(&self, span: Range<usize>) -> Range<usize> {
+        self.ends.last_starting_by(span.start as u64)
+            ..self.ends.last_starting_by(span.end as u64 - 1) + 1
+    }
+
+    /// What a block's items cover, within a whole of `total`.
+    pub fn covered_by(&self, block: usize, total: usize) -> Result<Range<usize>> {
+        self.ends.range(block, total)
+    }
+
     /// Calls `visit` for the items that overlap `span`, at most a block at a time. No item may be empty.
     pub fn each_overlap(
         &self,
         mut span: Range<usize>,
         total: usize,
-        visit: VisitOverlap<'_>,
+        visit: &mut dyn FnMut(Overlap<'_>) -> Result<()>,
     ) -> Result<()> {
         check_format(self.total() == total as u64, "runs do not add up to the rows")?;
         let mut block = self.ends.last_starting_by(span.start as u64);
@@ -165,7 +176,8 @@ impl<'a> Extents<'a> {
             }
             let (first, within) = locate(lengths, span.start - covered.start);
             lengths[first] -= within;
-            visit(block * BLOCK_LEN + first..block * BLOCK_LEN + last + 1, &lengths[first..=last])?;
+            let items = block * BLOCK_LEN + first..block * BLOCK_LEN + last + 1;
+            visit(Overlap { items, lengths: &lengths[first..=last], skipped: within })?;
             span.start = covered.end;
             block += 1;
         }
@@ -173,8 +185,14 @@ impl<'a> Extents<'a> {
     }
 }
 
-/// Takes some items and their lengths, of which the first and last are cut to the span asked for.
-pub type VisitOverlap<'a> = &'a mut dyn FnMut(Range<usize>, &[u32]) -> Result<()>;
+/// The items of one block that overlap a span.
+pub struct Overlap<'a> {
+    pub items: Range<usize>,
+    /// The first and the last are cut to the span.
+    pub lengths: &'a [u32],
+    /// What is cut from the front of the first.
+    pub skipped: u32,
+}
 
 /// Where the items of some blocks lie.
 pub struct Positions<'a> {

@@ -4,6 +4,8 @@ pub mod analysis;
 pub mod entries;
 pub mod extents;
 pub mod factor;
+pub mod flat;
 pub mod logarithm;
+pub mod mode;
 pub mod sampling;
 pub mod touched;

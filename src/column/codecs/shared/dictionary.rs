@@ -11,7 +11,7 @@ use crate::column::codecs::interface::{
     CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
 };
 use crate::column::codecs::number_set::{NumberSet, SIEVED_MEMBERS};
-use crate::column::codecs::parts::analysis::choose;
+use crate::column::codecs::parts::analysis::{choose, or_without_nulls};
 use crate::column::codecs::parts::entries::{EntryCache, NO_ENTRY, Outlook, check_codes};
 use crate::column::codecs::sink::{Budget, Sink};
 use crate::column::codecs::summary::Extremes;
@@ -214,7 +214,10 @@ impl TextCodec for Dictionary {
         }
         let entries = Texts::of(&distinct.entries);
         let for_entries = choose(site.child(ENTRIES), &entries);
-        let for_codes = choose(site.child(CODES), &codes[..]);
+        let mut for_codes = choose(site.child(CODES), &codes[..]);
+        if let Some(valid) = &texts.valid {
+            for_codes = or_without_nulls(for_codes, &codes, valid);
+        }
         Some(Plan::new(2 + for_entries.size() + for_codes.size(), move |_, body| {
             push_varint(entries.strings.len() as u64, body);
             for_entries.write_or_improve(&entries, body);
@@ -229,6 +232,10 @@ impl TextCodec for Dictionary {
 
     fn coded(&self) -> Option<&dyn CodedText> {
         Some(self)
+    }
+
+    fn mask<'a>(&self, node: Node<'a>) -> Result<Option<Node<'a>>> {
+        read_strings(node)?.1.mask::<u32>()
     }
 
     fn filter(

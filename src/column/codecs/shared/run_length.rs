@@ -9,7 +9,7 @@ use crate::column::codecs::interface::{
 };
 use crate::column::codecs::parts::analysis::choose;
 use crate::column::codecs::parts::entries::{EntryCache, Outlook};
-use crate::column::codecs::parts::extents::Extents;
+use crate::column::codecs::parts::extents::{Extents, Overlap};
 use crate::column::codecs::sink::{Budget, Sink};
 use crate::column::codecs::summary::{Extremes, integer_value};
 use crate::column::codecs::test::Test;
@@ -99,15 +99,19 @@ impl<L: Number> NumberCodec<L> for RunLength {
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
         let body = Body::read(node)?;
         let mut scratch = Scratch::new();
-        body.lengths.each_overlap(rows, node.len, &mut |which, lengths| {
-            if let &[len] = lengths {
-                output.repeat(body.values.get(which.start)?, len as usize);
-            } else {
-                let values = body.values.decode_span(which, &mut scratch)?;
-                runs::repeat_each(node.isa(), values, lengths, output);
-            }
-            Ok(())
-        })
+        body.lengths.each_overlap(
+            rows,
+            node.len,
+            &mut |Overlap { items: which, lengths, .. }| {
+                if let &[len] = lengths {
+                    output.repeat(body.values.get(which.start)?, len as usize);
+                } else {
+                    let values = body.values.decode_span(which, &mut scratch)?;
+                    runs::repeat_each(node.isa(), values, lengths, output);
+                }
+                Ok(())
+            },
+        )
     }
 
     fn filter(
@@ -123,11 +127,15 @@ impl<L: Number> NumberCodec<L> for RunLength {
         }
         let mut scratch = Scratch::new();
         let mut row = 0;
-        body.lengths.each_overlap(node.rows_of(blocks), node.len, &mut |which, lengths| {
-            let values = body.values.decode_span(which, &mut scratch)?;
-            fill_passing(bits, &mut row, lengths, |run| test.passes(values[run]));
-            Ok(())
-        })
+        body.lengths.each_overlap(
+            node.rows_of(blocks),
+            node.len,
+            &mut |Overlap { items: which, lengths, .. }| {
+                let values = body.values.decode_span(which, &mut scratch)?;
+                fill_passing(bits, &mut row, lengths, |run| test.passes(values[run]));
+                Ok(())
+            },
+        )
     }
 
     fn min_max(
@@ -137,22 +145,27 @@ impl<L: Number> NumberCodec<L> for RunLength {
         extremes: &mut Extremes<L>,
     ) -> Result<()> {
         let body = Body::read(node)?;
-        body.lengths
-            .each_overlap(rows, node.len, &mut |which, _| body.values.min_max(which, extremes))
+        body.lengths.each_overlap(rows, node.len, &mut |overlap| {
+            body.values.min_max(overlap.items, extremes)
+        })
     }
 
     fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
         let body = Body::read(node)?;
         let mut scratch = Scratch::<L>::new();
         let mut sum = 0;
-        body.lengths.each_overlap(rows, node.len, &mut |which, lengths| {
-            for (&mut value, &len) in
-                body.values.decode_span(which, &mut scratch)?.iter_mut().zip(lengths)
-            {
-                sum += integer_value(value, node.site.place.content) * i128::from(len);
-            }
-            Ok(())
-        })?;
+        body.lengths.each_overlap(
+            rows,
+            node.len,
+            &mut |Overlap { items: which, lengths, .. }| {
+                for (&mut value, &len) in
+                    body.values.decode_span(which, &mut scratch)?.iter_mut().zip(lengths)
+                {
+                    sum += integer_value(value, node.site.place.content) * i128::from(len);
+                }
+                Ok(())
+            },
+        )?;
         Ok(sum)
     }
 
@@ -171,14 +184,18 @@ impl CodedText for RunLength {
 
     fn codes(&self, node: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
         let mut scratch = Scratch::<u32>::new();
-        Body::read(node)?.lengths.each_overlap(rows, node.len, &mut |which, lengths| {
-            let numbers = scratch.fill(|numbers| numbers.repeat(0, which.len()));
-            for (number, run) in numbers.iter_mut().zip(which) {
-                *number = run as u32;
-            }
-            runs::repeat_each(node.isa(), numbers, lengths, codes);
-            Ok(())
-        })
+        Body::read(node)?.lengths.each_overlap(
+            rows,
+            node.len,
+            &mut |Overlap { items: which, lengths, .. }| {
+                let numbers = scratch.fill(|numbers| numbers.repeat(0, which.len()));
+                for (number, run) in numbers.iter_mut().zip(which) {
+                    *number = run as u32;
+                }
+                runs::repeat_each(node.isa(), numbers, lengths, codes);
+                Ok(())
+            },
+        )
     }
 
     fn pick_codes(&self, node: Node<'_>, rows: &[u32], mut codes: &mut [u32]) -> Result<()> {
@@ -240,16 +257,20 @@ impl TextCodec for RunLength {
     ) -> Result<()> {
         let body = Body::read(node)?;
         let mut row = 0;
-        body.lengths.each_overlap(node.rows_of(blocks), node.len, &mut |which, lengths| {
-            let block = which.start / BLOCK_LEN;
-            let mut passing = [0; BLOCK_BYTES];
-            let len = body.values.block(block).len().div_ceil(8);
-            body.values.filter_text(block..block + 1, test, budget, &mut passing[..len])?;
-            fill_passing(bits, &mut row, lengths, |run| {
-                bitmap::get(&passing, which.start % BLOCK_LEN + run)
-            });
-            Ok(())
-        })
+        body.lengths.each_overlap(
+            node.rows_of(blocks),
+            node.len,
+            &mut |Overlap { items: which, lengths, .. }| {
+                let block = which.start / BLOCK_LEN;
+                let mut passing = [0; BLOCK_BYTES];
+                let len = body.values.block(block).len().div_ceil(8);
+                body.values.filter_text(block..block + 1, test, budget, &mut passing[..len])?;
+                fill_passing(bits, &mut row, lengths, |run| {
+                    bitmap::get(&passing, which.start % BLOCK_LEN + run)
+                });
+                Ok(())
+            },
+        )
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {

@@ -121,7 +121,7 @@ impl TextCodec for Prefix {
             return None;
         }
         let (shared, suffixes) = split(&texts.strings, 1);
-        let suffixes = Texts::new(suffixes, None);
+        let suffixes = Texts::new(suffixes);
         let for_shared = choose(site.child(SHARED), &shared[..]);
         let limit = to_beat.map_or(usize::MAX, |to_beat| to_beat.saturating_sub(for_shared.size()));
         let for_suffixes = choose_below(site.child(SUFFIXES), &suffixes, limit);

@@ -1,0 +1,165 @@
+//! Numbers that are mostly multiples of one unit, apart from a shared offset: `base + unit * count + rest`.
+//!
+//! A packed block has a factor only if all its values share it. Here the few that do not, such as late
+//! samples or times with a fraction, cost only their own rest.
+
+use alloc::format;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
+use crate::column::codecs::parts::analysis::{estimate_child, write_best};
+use crate::column::codecs::parts::factor::greatest_common_divisor;
+use crate::column::codecs::parts::mode::most_common;
+use crate::column::format::goal::Goal;
+use crate::column::format::report::CodecInfo;
+use crate::common::sample::spread;
+use crate::common::varint::push_varint;
+use crate::kernels::{Lane, Output, Scratch, vectorized};
+use crate::{BLOCK_LEN, Result};
+
+const COUNTS: usize = 0;
+const RESTS: usize = 1;
+
+pub struct Multiples;
+
+/// It works on keys, which are values in an unsigned order.
+#[derive(Clone, Copy)]
+struct Grid {
+    unit: u64,
+    /// The rest of most keys.
+    offset: u64,
+}
+
+impl Grid {
+    /// The differences within three keys of a grid have the unit as their greatest common divisor more
+    /// often than not, so that is the one that comes up most.
+    fn find(keys: &[u64]) -> Option<Self> {
+        let triples = keys.len() / 3;
+        let mut divisors = Vec::new();
+        for (index, &key) in keys[..triples].iter().enumerate() {
+            let [near, far] = [1, 2].map(|third| key.abs_diff(keys[index + third * triples]));
+            if near > 0 && far > 0 && near != far {
+                divisors.push(greatest_common_divisor(near, far));
+            }
+        }
+        let tried = divisors.len();
+        // Chance alone gives 2 and 3 too often.
+        divisors.retain(|&divisor| divisor > 3);
+        let (unit, votes) = most_common(&mut divisors)?;
+        let (offset, on_grid) =
+            most_common(&mut keys.iter().map(|key| key % unit).collect::<Vec<_>>())?;
+        (votes > 1 + tried / 12 && 2 * on_grid > keys.len()).then_some(Self { unit, offset })
+    }
+
+    /// The number of the grid's point that is nearest to `key`.
+    fn count(self, key: u64) -> u64 {
+        key.saturating_sub(self.offset).saturating_add(self.unit / 2) / self.unit
+    }
+}
+
+struct Body<'a> {
+    unit: u64,
+    base: u64,
+    counts: Node<'a>,
+    rests: Node<'a>,
+}
+
+impl<'a> Body<'a> {
+    fn read(node: Node<'a>) -> Result<Self> {
+        let mut cursor = node.cursor();
+        let unit = cursor.varint()?;
+        let base = cursor.varint()?;
+        let counts = node.child(COUNTS, &mut cursor, node.len)?;
+        let rests = node.child(RESTS, &mut cursor, node.len)?;
+        cursor.end()?;
+        Ok(Self { unit, base, counts, rests })
+    }
+}
+
+#[inline(always)]
+fn join<L: Lane>(base: u64, unit: u64, count: L, rest: L) -> L {
+    L::truncate(count.widen().wrapping_mul(unit).wrapping_add(base)).wrapping_add(rest)
+}
+
+/// Appends the count and the rest of each value.
+#[inline(never)]
+fn split<L: Lane>(grid: Grid, flip: L, values: &[L], counts: &mut Vec<L>, rests: &mut Vec<L>) {
+    for &value in values {
+        let count = grid.count((value ^ flip).widen());
+        counts.push(L::truncate(count));
+        let point = count.wrapping_mul(grid.unit).wrapping_add(grid.offset);
+        rests.push((value ^ flip).wrapping_sub(L::truncate(point)));
+    }
+}
+
+impl<L: Number> NumberCodec<L> for Multiples {
+    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+        let flip: L = site.place.content.flip();
+        let sampled = if site.goal() == Goal::Size { 384 } else { 72 };
+        let keys: Vec<u64> = spread(values, sampled).map(|value| (value ^ flip).widen()).collect();
+        let grid = match (Grid::find(&keys), to_beat) {
+            (Some(grid), _) => grid,
+            (None, None) => Grid { unit: 1, offset: 0 },
+            (None, Some(_)) => return None,
+        };
+        let mut rests = Vec::new();
+        let for_counts =
+            estimate_child(site.child(COUNTS), values.len(), to_beat, &mut |rows, counts| {
+                split(grid, flip, &values[rows], counts, &mut rests)
+            });
+        let mut rests = &rests[..];
+        let for_rests =
+            estimate_child(site.child(RESTS), values.len(), to_beat, &mut |rows, sample| {
+                sample.extend_from_slice(rests.split_off(..rows.len()).unwrap_or_default())
+            });
+        Some(Plan::new(for_counts + for_rests + 4 + L::BYTES, move |values: &[L], body| {
+            let mut counts = Vec::with_capacity(values.len());
+            let mut rests = Vec::with_capacity(values.len());
+            split(grid, flip, values, &mut counts, &mut rests);
+            push_varint(grid.unit, body);
+            push_varint((L::truncate(grid.offset) ^ flip).widen(), body);
+            write_best(site.child(COUNTS), &counts[..], body);
+            write_best(site.child(RESTS), &rests[..], body);
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        node.decode_by_blocks(rows, output)
+    }
+
+    fn decode_blocks(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
+        let Body { unit, base, counts, rests } = Body::read(node)?;
+        let mut scratch = Scratch::<L>::new();
+        counts.each_span::<L>(node.rows_of(blocks), &mut |first, counts| {
+            let rests = rests.decode_span(first..first + counts.len(), &mut scratch)?;
+            vectorized(
+                node.isa(),
+                #[inline(always)]
+                || {
+                    output
+                        .extend_zip(counts, rests, move |count, rest| join(base, unit, count, rest))
+                },
+            );
+            after(first / BLOCK_LEN, output)
+        })
+    }
+
+    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+        let Body { unit, base, counts, rests } = Body::read(node)?;
+        Ok(join(base, unit, counts.get(row)?, rests.get(row)?))
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        let Body { unit, counts, rests, .. } = Body::read(node)?;
+        info.detail = format!("unit {unit}");
+        info.children.extend([counts.describe::<L>()?, rests.describe::<L>()?]);
+        Ok(())
+    }
+}

@@ -1,0 +1,190 @@
+//! Sequences of values that come again. Each is stored once in a pool, and the rows are slices of that.
+
+use alloc::vec::Vec;
+use alloc::{format, vec};
+use core::ops::Range;
+
+use crate::Result;
+use crate::column::codecs::cost::Cost;
+use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site};
+use crate::column::codecs::parts::analysis::choose;
+use crate::column::codecs::parts::extents::Extents;
+use crate::column::codecs::parts::flat::FlatList;
+use crate::column::format::report::CodecInfo;
+use crate::common::checks::check_format;
+use crate::common::varint::push_varint;
+use crate::kernels::{Lane, Output, Scratch};
+
+const LENGTHS: usize = 0;
+const STARTS: usize = 1;
+
+/// The shortest slice that is found. A short cycle is in the pool often enough to fill one.
+const WINDOW: usize = 64;
+
+const TABLE_BITS: u32 = 14;
+
+pub struct Repeats;
+
+/// A hash of [`WINDOW`] values that can move on by one.
+#[derive(Clone, Copy, Default)]
+struct RollingHash(u64);
+
+impl RollingHash {
+    const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+    const OLDEST: u64 = Self::MULTIPLIER.wrapping_pow(WINDOW as u32);
+
+    fn of<L: Lane>(window: &[L]) -> Self {
+        window.iter().fold(Self::default(), |hash, &value| hash.roll(L::ZERO, value))
+    }
+
+    fn roll<L: Lane>(self, leaving: L, entering: L) -> Self {
+        let kept = self
+            .0
+            .wrapping_add(entering.widen())
+            .wrapping_sub(leaving.widen().wrapping_mul(Self::OLDEST));
+        Self(kept.wrapping_mul(Self::MULTIPLIER))
+    }
+
+    fn slot(self) -> usize {
+        (self.0 >> (u64::BITS - TABLE_BITS)) as usize
+    }
+}
+
+struct Slices<L> {
+    pool: Vec<L>,
+    starts: Vec<u32>,
+    lengths: Vec<u32>,
+}
+
+impl<L: Lane> Slices<L> {
+    /// Gives up once the pool has more than `most` values.
+    fn find(values: &[L], most: usize) -> Option<Self> {
+        let mut slices = Self { pool: Vec::new(), starts: Vec::new(), lengths: Vec::new() };
+        // Where a window of the pool ends, or 0. An earlier one stays, since more may follow it.
+        let mut ends = vec![0u32; 1 << TABLE_BITS];
+        let mut pooled = RollingHash::default();
+        let mut ahead = None;
+        let mut rest = values;
+        while let Some(&value) = rest.first() {
+            if let Some(window) = rest.get(..WINDOW) {
+                let hash = *ahead.get_or_insert_with(|| RollingHash::of(window));
+                let start = (ends[hash.slot()] as usize).checked_sub(WINDOW);
+                let known = start.map_or(&[][..], |start| &slices.pool[start..]);
+                let len = known.iter().zip(rest).take_while(|(a, b)| a == b).count();
+                if len >= WINDOW {
+                    slices.push(slices.pool.len() - known.len(), len);
+                    rest = &rest[len..];
+                    ahead = None;
+                    continue;
+                }
+                ahead = rest.get(WINDOW).map(|&entering| hash.roll(value, entering));
+            }
+            let len = slices.pool.len();
+            if len == most {
+                return None;
+            }
+            pooled = pooled
+                .roll(len.checked_sub(WINDOW).map_or(L::ZERO, |oldest| slices.pool[oldest]), value);
+            if len + 1 >= WINDOW && ends[pooled.slot()] == 0 {
+                ends[pooled.slot()] = len as u32 + 1;
+            }
+            slices.push(len, 1);
+            slices.pool.push(value);
+            rest = &rest[1..];
+        }
+        Some(slices)
+    }
+
+    /// Adds a slice, or extends the last one if this goes on from it.
+    fn push(&mut self, start: usize, len: usize) {
+        match (self.starts.last(), self.lengths.last_mut()) {
+            (Some(&last), Some(last_len)) if (last + *last_len) as usize == start => {
+                *last_len += len as u32
+            }
+            _ => {
+                self.starts.push(start as u32);
+                self.lengths.push(len as u32);
+            }
+        }
+    }
+}
+
+struct Body<'a, L> {
+    pool_len: usize,
+    pool: FlatList<'a, L>,
+    lengths: Extents<'a>,
+    starts: Node<'a>,
+}
+
+impl<'a, L: Lane> Body<'a, L> {
+    fn read(node: Node<'a>) -> Result<Self> {
+        let mut cursor = node.cursor();
+        let pool_len = cursor.count(node.len, "a pool has more values than there are rows")?;
+        let pool = FlatList::read(&mut cursor, pool_len)?;
+        let count = cursor.count(node.len, "there are more slices than rows")?;
+        let lengths = Extents::read(node, LENGTHS, &mut cursor, count)?;
+        let starts = node.child(STARTS, &mut cursor, count)?;
+        cursor.end()?;
+        Ok(Self { pool_len, pool, lengths, starts })
+    }
+}
+
+/// The plan for what follows the pool, which is `stored`.
+fn plan_slices<L>(
+    site: Site,
+    stored: Vec<u8>,
+    starts: Vec<u32>,
+    lengths: Vec<u32>,
+) -> Plan<'static, [L]> {
+    let for_starts = choose(site.child(STARTS), &starts[..]);
+    let cost: Cost =
+        Extents::estimate(site.child(LENGTHS), &lengths) + for_starts.cost() + stored.len() + 2;
+    Plan::new(cost, move |_, body| {
+        body.extend_from_slice(&stored);
+        push_varint(starts.len() as u64, body);
+        Extents::write(site.child(LENGTHS), &lengths, body);
+        for_starts.write_or_improve(&starts, body);
+    })
+}
+
+impl<L: Number> NumberCodec<L> for Repeats {
+    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+        // Other codecs store a value in fewer bits than the pool does, so most rows must be repeats.
+        let most = to_beat.map_or(usize::MAX, |to_beat| (values.len() / 3).min(8 * to_beat));
+        let Slices { pool, starts, lengths } = Slices::find(values, most)?;
+        let mut stored = Vec::new();
+        push_varint(pool.len() as u64, &mut stored);
+        FlatList::write(site.isa(), &pool, &mut stored);
+        Some(plan_slices(site, stored, starts, lengths))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        let body = Body::<L>::read(node)?;
+        let mut scratch = Scratch::<u32>::new();
+        // The caller's room past the rows must stay as it is.
+        output.within(rows.len(), |output| {
+            body.lengths.each_overlap(rows, node.len, &mut |overlap| {
+                let mut skipped = overlap.skipped;
+                for (&mut start, &len) in body
+                    .starts
+                    .decode_span(overlap.items, &mut scratch)?
+                    .iter_mut()
+                    .zip(overlap.lengths)
+                {
+                    let start = u64::from(start) + u64::from(core::mem::take(&mut skipped));
+                    let end = start + u64::from(len);
+                    check_format(end <= body.pool_len as u64, "a slice lies outside its pool")?;
+                    body.pool.decode(node.isa(), start as usize..end as usize, output);
+                }
+                Ok(())
+            })
+        })
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        let body = Body::<L>::read(node)?;
+        info.detail = format!("a pool of {}", body.pool_len);
+        info.children.extend([body.lengths.describe()?, body.starts.describe::<u32>()?]);
+        Ok(())
+    }
+}

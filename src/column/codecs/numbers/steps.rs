@@ -1,0 +1,244 @@
+//! Each value as its difference from an earlier one, with a codec of their own for those steps.
+//!
+//! The earlier value lies `lag` rows back, which suits series that are interleaved. In the second
+//! order the steps are themselves stored as steps, which suits smooth curves. Every block has the
+//! values that its sums start from, so it decodes by itself.
+
+use alloc::format;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::column::codecs::cost::Cost;
+use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
+use crate::column::codecs::parts::analysis::{estimate_child, write_best};
+use crate::column::codecs::parts::flat::FlatList;
+use crate::column::format::goal::Goal;
+use crate::column::format::report::CodecInfo;
+use crate::common::checks::check_format;
+use crate::common::cursor::Cursor;
+use crate::common::sample::spread_rows;
+use crate::common::varint::zigzag;
+use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
+use crate::{BLOCK_LEN, Isa, Result};
+
+const STEPS: usize = 0;
+
+const MAX_LAG: usize = 128;
+
+pub struct Steps;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Shape {
+    lag: usize,
+    /// 1 or 2.
+    order: usize,
+}
+
+impl Shape {
+    const PLAIN: Self = Self { lag: 1, order: 1 };
+}
+
+/// Appends each value less the one `lag` before it. The first have none, and copy a later step.
+#[inline(never)]
+fn push_steps<L: Lane>(values: &[L], lag: usize, steps: &mut Vec<L>) {
+    let later = values.get(lag..).unwrap_or_default();
+    for row in 0..lag.min(values.len()) {
+        steps.push(later.get(row).map_or(L::ZERO, |value| value.wrapping_sub(values[row])));
+    }
+    steps.extend(later.iter().zip(values).map(|(value, &earlier)| value.wrapping_sub(earlier)));
+}
+
+/// The shapes whose steps look small in a sample. Under `Goal::Speed` that is only the plain one.
+fn promising_shapes<L: Lane>(goal: Goal, values: &[L]) -> Vec<Shape> {
+    let max_lag = if goal == Goal::Size { MAX_LAG.min(values.len() / 8) } else { 1 };
+    let mut shapes = alloc::vec![Shape::PLAIN];
+    if max_lag < 2 {
+        return shapes;
+    }
+    let rows: Vec<usize> =
+        spread_rows(values.len() - max_lag, 128).map(|row| row + max_lag).collect();
+    let step = |row: usize, lag: usize| values[row].wrapping_sub(values[row - lag]);
+    let mut bits = [0; MAX_LAG + 1];
+    let mut second_order_bits = 0;
+    for &row in &rows {
+        for (lag, bits) in bits[..=max_lag].iter_mut().enumerate() {
+            *bits += zigzag(step(row, lag)).width();
+        }
+        second_order_bits += zigzag(step(row, 1).wrapping_sub(step(row - 1, 1))).width();
+    }
+    if second_order_bits < bits[1] {
+        shapes.push(Shape { lag: 1, order: 2 });
+    }
+    // A longer lag has more to store for each block.
+    let cost = |lag: usize| bits[lag] as usize + 16 * lag * rows.len() / BLOCK_LEN;
+    let mut best = 1;
+    for lag in 2..=max_lag {
+        if cost(lag) < cost(best) {
+            best = lag;
+        }
+    }
+    if cost(best) + rows.len() / 4 < cost(1) {
+        shapes.push(Shape { lag: best, order: 1 });
+    }
+    shapes
+}
+
+/// The values before each block's first: those of the first block, and how far the others are from them.
+#[derive(Clone, Copy)]
+struct Starts<'a, L> {
+    lag: usize,
+    first: FlatList<'a, L>,
+    changes: FlatList<'a, L>,
+}
+
+impl<'a, L: Lane> Starts<'a, L> {
+    fn write(isa: Isa, values: &[L], steps: &[L], lag: usize, body: &mut Vec<u8>) {
+        let before = |row: usize| values.get(row).map(|value| value.wrapping_sub(steps[row]));
+        let first: Vec<L> = (0..lag).map(|row| before(row).unwrap_or_default()).collect();
+        let mut changes = Vec::new();
+        for start in (0..values.len()).step_by(BLOCK_LEN) {
+            for (row, &first) in (start..).zip(&first) {
+                changes.push(before(row).unwrap_or(first).wrapping_sub(first));
+            }
+        }
+        FlatList::write(isa, &first, body);
+        FlatList::write(isa, &changes, body);
+    }
+
+    fn read(cursor: &mut Cursor<'a>, lag: usize, blocks: usize) -> Result<Self> {
+        Ok(Self {
+            lag,
+            first: FlatList::read(cursor, lag)?,
+            changes: FlatList::read(cursor, blocks * lag)?,
+        })
+    }
+
+    /// Appends the values that a block's steps add up to.
+    #[inline(never)]
+    fn sum(&self, isa: Isa, block: usize, steps: &[L], output: &mut Output<'_, L>) {
+        let lag = self.lag;
+        let mut scratch = Scratch::<L, { 2 * MAX_LAG }>::new();
+        let both = scratch.fill(|both| {
+            self.first.decode(isa, 0..lag, both);
+            self.changes.decode(isa, block * lag..(block + 1) * lag, both);
+        });
+        let (previous, changes) = both.split_at_mut(lag);
+        if lag == 1 {
+            return integers::running_sum(isa, steps, previous[0].wrapping_add(changes[0]), output);
+        }
+        output.extend(steps);
+        let values = output.last(steps.len());
+        vectorized(
+            isa,
+            #[inline(always)]
+            || {
+                let mut earlier = &*changes;
+                for row in core::iter::once(previous).chain(values.chunks_mut(lag)) {
+                    for (value, &earlier) in row.iter_mut().zip(earlier) {
+                        *value = value.wrapping_add(earlier);
+                    }
+                    earlier = row;
+                }
+            },
+        );
+    }
+}
+
+struct Body<'a, L> {
+    of_values: Starts<'a, L>,
+    /// In the second order.
+    of_steps: Option<Starts<'a, L>>,
+    steps: Node<'a>,
+}
+
+impl<'a, L: Lane> Body<'a, L> {
+    fn read(node: Node<'a>) -> Result<Self> {
+        let mut cursor = node.cursor();
+        let [order, lag] = cursor.array()?.map(usize::from);
+        check_format(
+            matches!((order, lag), (1 | 2, 1..=MAX_LAG)),
+            "steps have an unknown order or lag",
+        )?;
+        let blocks = node.blocks().len();
+        let of_values = Starts::read(&mut cursor, lag, blocks)?;
+        let of_steps =
+            if order == 2 { Some(Starts::read(&mut cursor, lag, blocks)?) } else { None };
+        let steps = node.child(STEPS, &mut cursor, node.len)?;
+        cursor.end()?;
+        Ok(Self { of_values, of_steps, steps })
+    }
+}
+
+fn shape_cost<L: Number>(site: Site, values: &[L], shape: Shape, to_beat: Option<usize>) -> Cost {
+    let mut first_order = Vec::new();
+    let steps = estimate_child(site.child(STEPS), values.len(), to_beat, &mut |rows, steps| {
+        if shape.order == 1 {
+            return push_steps(&values[rows], shape.lag, steps);
+        }
+        first_order.clear();
+        push_steps(&values[rows], shape.lag, &mut first_order);
+        push_steps(&first_order, shape.lag, steps);
+    });
+    let starts =
+        shape.order * shape.lag * (values.len().div_ceil(BLOCK_LEN) * L::BYTES.min(3) + L::BYTES);
+    steps + starts + 6
+}
+
+impl<L: Number> NumberCodec<L> for Steps {
+    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+        let mut best = (Shape::PLAIN, Cost::from(usize::MAX));
+        for shape in promising_shapes(site.goal(), values) {
+            let cost = shape_cost(site, values, shape, to_beat);
+            if cost.score() < best.1.score() {
+                best = (shape, cost);
+            }
+        }
+        let (Shape { lag, order }, cost) = best;
+        Some(Plan::new(cost, move |values: &[L], body| {
+            body.extend([order as u8, lag as u8]);
+            let mut take_steps = |values: &[L]| {
+                let mut steps = Vec::with_capacity(values.len());
+                push_steps(values, lag, &mut steps);
+                Starts::write(site.isa(), values, &steps, lag, body);
+                steps
+            };
+            let mut steps = take_steps(values);
+            if order == 2 {
+                steps = take_steps(&steps);
+            }
+            write_best(site.child(STEPS), &steps[..], body);
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        node.decode_by_blocks(rows, output)
+    }
+
+    fn decode_blocks(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
+        let body = Body::<L>::read(node)?;
+        let mut scratch = Scratch::<L>::new();
+        body.steps.each_span(node.rows_of(blocks), &mut |first, steps| {
+            let block = first / BLOCK_LEN;
+            let steps = match body.of_steps {
+                Some(starts) => scratch.fill(|sums| starts.sum(node.isa(), block, steps, sums)),
+                None => steps,
+            };
+            body.of_values.sum(node.isa(), block, steps, output);
+            after(block, output)
+        })
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        let body = Body::<L>::read(node)?;
+        info.detail =
+            format!("order {}, lag {}", 1 + u8::from(body.of_steps.is_some()), body.of_values.lag);
+        info.children.push(body.steps.describe::<L>()?);
+        Ok(())
+    }
+}

@@ -1,0 +1,52 @@
+//! A short list of numbers at one width, of which any part can be unpacked at once.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::common::checks::check_width;
+use crate::common::cursor::Cursor;
+use crate::common::varint::{push_varint, unzigzag, zigzag};
+use crate::kernels::{Lane, Output, integers, sequential};
+use crate::{Isa, Result};
+
+#[derive(Clone, Copy)]
+pub struct FlatList<'a, L> {
+    min: L,
+    width: u32,
+    /// It goes on past the list, which lets the vector code run to its end.
+    packed: &'a [u8],
+}
+
+impl<'a, L: Lane> FlatList<'a, L> {
+    /// Appends `values`, of which there is at least one.
+    #[inline(never)]
+    pub fn write(isa: Isa, values: &[L], output: &mut Vec<u8>) {
+        let [unsigned, signed] = [L::ZERO, L::SIGN].map(|flip| {
+            let (min, max) = integers::min_max(isa, values, flip);
+            (max.wrapping_sub(min).width(), min)
+        });
+        let (width, min) = unsigned.min(signed);
+        push_varint(zigzag(min), output);
+        output.push(width as u8);
+        let offsets: Vec<L> = values.iter().map(|value| value.wrapping_sub(min)).collect();
+        let size = sequential::packed_len(values.len(), width);
+        output.reserve(size);
+        Output::append(output, size, |packed| sequential::pack(isa, &offsets, width, packed));
+    }
+
+    #[inline(never)]
+    pub fn read(cursor: &mut Cursor<'a>, len: usize) -> Result<Self> {
+        let min = unzigzag(cursor.varint()?);
+        let width = cursor.read::<u8>()?.into();
+        check_width::<L>(width)?;
+        let packed = cursor.rest();
+        cursor.take(sequential::packed_len(len, width))?;
+        Ok(Self { min, width, packed })
+    }
+
+    /// Appends a part of the list, which lies within it. It may overwrite room past that.
+    #[inline(never)]
+    pub fn decode(&self, isa: Isa, part: Range<usize>, output: &mut Output<'_, L>) {
+        sequential::unpack(isa, self.packed, self.width, self.min, part.start, part.len(), output);
+    }
+}
