@@ -105,8 +105,8 @@ pub trait NumberCodec<L: Number>: Sync {
         node.sum_by_decoding::<L>(rows)
     }
 
-    /// The bytes of its entries and the node of its codes, if it is a dictionary.
-    fn dictionary<'a>(&self, _node: Node<'a>) -> Result<Option<(&'a [u8], Node<'a>)>> {
+    /// Its entries and its codes, if it is a dictionary.
+    fn dictionary<'a>(&self, _node: Node<'a>) -> Result<Option<(Node<'a>, Node<'a>)>> {
         Ok(None)
     }
 

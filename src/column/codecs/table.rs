@@ -215,7 +215,10 @@ static ROWS: [Row; 22] = [
     Row {
         codec: Codec::Dictionary,
         name: "dictionary",
-        numbers: numbers!(Dictionary, speed: by(25, 0), size: by(5, 0), children: [unsigned("codes", CODES)]),
+        numbers: numbers!(Dictionary, speed: by(25, 0), size: by(5, 0), children: [
+            unsigned("codes", CODES),
+            same("entries", SERIES.with(Codec::Alp).with(Codec::AlpRd)),
+        ]),
         text: text!(Dictionary, speed: EVEN, size: EVEN, children: [
             unsigned("codes", CODES.with(Codec::RunLength).with(Codec::Sparse)),
             same("entries", ENTRIES),

@@ -16,7 +16,7 @@ use crate::column::format::blocks::{block_rows, block_spans};
 use crate::column::value::Value;
 use crate::common::checks::{check_argument, expect_type, within_limit};
 use crate::common::try_alloc;
-use crate::kernels::{Lane, Output};
+use crate::kernels::Output;
 use crate::{BLOCK_LEN, DataType, Isa, Result};
 
 /// Reads rows in batches, into the caller's buffers. [`Column::scan`] makes one.
@@ -152,14 +152,15 @@ impl Scanner<'_> {
         let has_dictionary = self.column.with_row(rows.start, |segment, first| {
             let codec = segment.values.site.number_codec::<T::Stored>()?;
             let Some((stored, node)) = codec.dictionary(segment.values)? else { return Ok(false) };
-            let count = stored.len() / T::Stored::BYTES;
+            let count = stored.len;
             read_codes(node.isa(), first..first + rows.len(), count, codes, &|rows, codes| {
                 node.decode(rows, codes)
             })?;
             if is_new {
-                entries.clear();
-                try_alloc::reserve(entries, count)?;
-                entries.extend((0..count).map(|code| T::from_lane(Lane::read(stored, code))));
+                try_alloc::resize(entries, count)?;
+                T::fill_from(entries, &mut |first, lanes| {
+                    stored.decode(first..first + lanes.len(), &mut Output::new(lanes))
+                })?;
             }
             Ok(true)
         })?;

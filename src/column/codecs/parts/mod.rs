@@ -7,5 +7,6 @@ pub mod factor;
 pub mod flat;
 pub mod logarithm;
 pub mod mode;
+pub mod numbering;
 pub mod sampling;
 pub mod touched;

@@ -1,11 +1,12 @@
 //! Runs of equal values: their count, their lengths, and their values.
 
 use alloc::vec::Vec;
+use core::mem::replace;
 use core::ops::Range;
 
 use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{
-    CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
+    AfterBlock, CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
 };
 use crate::column::codecs::parts::analysis::choose;
 use crate::column::codecs::parts::entries::{EntryCache, Outlook};
@@ -19,6 +20,7 @@ use crate::column::data::runs::{Runs, count_runs, find_runs};
 use crate::column::data::texts::Texts;
 use crate::column::format::blocks::same_block;
 use crate::column::format::report::CodecInfo;
+use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
 use crate::kernels::{Output, Scratch, integers, runs, vectorized};
 use crate::{BLOCK_LEN, Result};
@@ -45,6 +47,49 @@ impl<'a> Body<'a> {
         cursor.end()?;
         Ok(Self { lengths, values })
     }
+
+    /// Calls `visit` with the values and lengths of the runs that make up `rows`, of `len` in all. It
+    /// takes at most a block of runs at a time.
+    #[inline(never)]
+    fn each_run<L: Number>(
+        &self,
+        rows: Range<usize>,
+        len: usize,
+        visit: &mut dyn FnMut(&[L], &[u32]),
+    ) -> Result<()> {
+        check_format(self.lengths.total() == len as u64, "runs do not add up to the rows")?;
+        let mut next = rows.start;
+        let runs = self.values.rows_of(self.lengths.blocks_over(rows.clone()));
+        check_format(!runs.is_empty(), DISORDERED)?;
+        self.values.each_span(runs, &mut |first, values| {
+            let end = self.lengths.covered_by(first / BLOCK_LEN, len)?.end.min(rows.end);
+            check_format(next < end, DISORDERED)?;
+            self.lengths.each_overlap(
+                replace(&mut next, end)..end,
+                len,
+                &mut |Overlap { items, lengths, .. }| {
+                    check_format(items.start / BLOCK_LEN == first / BLOCK_LEN, DISORDERED)?;
+                    visit(&values[items.start - first..items.end - first], lengths);
+                    Ok(())
+                },
+            )
+        })?;
+        check_format(next == rows.end, DISORDERED)
+    }
+}
+
+const DISORDERED: &str = "a directory of runs is out of order";
+
+/// How many of the first `lengths` fit in `room` together, and their sum.
+fn fitting(lengths: &[u32], room: usize) -> (usize, usize) {
+    let mut sum = 0;
+    for (count, &len) in lengths.iter().enumerate() {
+        if sum + len as usize > room {
+            return (count, sum);
+        }
+        sum += len as usize;
+    }
+    (lengths.len(), sum)
 }
 
 /// Whether so many runs could be smaller than the rows, at a bit or two for each length.
@@ -98,20 +143,63 @@ impl<L: Number> NumberCodec<L> for RunLength {
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
         let body = Body::read(node)?;
-        let mut scratch = Scratch::new();
-        body.lengths.each_overlap(
-            rows,
-            node.len,
-            &mut |Overlap { items: which, lengths, .. }| {
-                if let &[len] = lengths {
-                    output.repeat(body.values.get(which.start)?, len as usize);
-                } else {
-                    let values = body.values.decode_span(which, &mut scratch)?;
-                    runs::repeat_each(node.isa(), values, lengths, output);
+        let blocks = body.lengths.blocks_over(rows.clone());
+        if blocks.len() == 1 {
+            let mut scratch = Scratch::new();
+            return body.lengths.each_overlap(
+                rows,
+                node.len,
+                &mut |Overlap { items, lengths, .. }| {
+                    if let &[len] = lengths {
+                        output.repeat(body.values.get(items.start)?, len as usize);
+                    } else {
+                        runs::repeat_each(
+                            node.isa(),
+                            body.values.decode_span(items, &mut scratch)?,
+                            lengths,
+                            output,
+                        );
+                    }
+                    Ok(())
+                },
+            );
+        }
+        body.each_run(rows, node.len, &mut |values, lengths| {
+            runs::repeat_each(node.isa(), values, lengths, output)
+        })
+    }
+
+    fn decode_blocks(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
+        let rows = node.rows_of(blocks);
+        let mut row = rows.start;
+        let mut scratch = Scratch::<u32>::new();
+        let mut result = Ok(());
+        Body::read(node)?.each_run(rows, node.len, &mut |mut values, lengths| {
+            let mut lengths = scratch.fill(|copy| copy.extend(lengths));
+            while !lengths.is_empty() && result.is_ok() {
+                let block = row / BLOCK_LEN;
+                let end = node.block(block).end;
+                // The runs that end before the block does, and then the part of one that fills it.
+                let (whole, len) = fitting(lengths, end - row - 1);
+                runs::repeat_each(node.isa(), &values[..whole], &lengths[..whole], output);
+                row += len;
+                values = &values[whole..];
+                lengths = &mut lengths[whole..];
+                if let Some(len) = lengths.first_mut() {
+                    output.repeat(values[0], end - row);
+                    *len -= (end - row) as u32;
+                    row = end;
+                    result = after(block, output);
                 }
-                Ok(())
-            },
-        )
+            }
+        })?;
+        result
     }
 
     fn filter(
@@ -125,17 +213,10 @@ impl<L: Number> NumberCodec<L> for RunLength {
         if node.len < LONG_RUN * body.values.len {
             return node.filter_by_decoding(blocks, test, bits);
         }
-        let mut scratch = Scratch::new();
         let mut row = 0;
-        body.lengths.each_overlap(
-            node.rows_of(blocks),
-            node.len,
-            &mut |Overlap { items: which, lengths, .. }| {
-                let values = body.values.decode_span(which, &mut scratch)?;
-                fill_passing(bits, &mut row, lengths, |run| test.passes(values[run]));
-                Ok(())
-            },
-        )
+        body.each_run(node.rows_of(blocks), node.len, &mut |values, lengths| {
+            fill_passing(bits, &mut row, lengths, |run| test.passes(values[run]))
+        })
     }
 
     fn min_max(
@@ -151,21 +232,12 @@ impl<L: Number> NumberCodec<L> for RunLength {
     }
 
     fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
-        let body = Body::read(node)?;
-        let mut scratch = Scratch::<L>::new();
         let mut sum = 0;
-        body.lengths.each_overlap(
-            rows,
-            node.len,
-            &mut |Overlap { items: which, lengths, .. }| {
-                for (&mut value, &len) in
-                    body.values.decode_span(which, &mut scratch)?.iter_mut().zip(lengths)
-                {
-                    sum += integer_value(value, node.site.place.content) * i128::from(len);
-                }
-                Ok(())
-            },
-        )?;
+        Body::read(node)?.each_run::<L>(rows, node.len, &mut |values, lengths| {
+            for (&value, &len) in values.iter().zip(lengths) {
+                sum += integer_value(value, node.site.place.content) * i128::from(len);
+            }
+        })?;
         Ok(sum)
     }
 

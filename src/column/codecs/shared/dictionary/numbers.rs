@@ -1,0 +1,236 @@
+//! A dictionary of numbers.
+//!
+//! Decoding allocates nothing. So a large dictionary has uncompressed entries, which are looked up in
+//! place, and only one that fits the stack may have another codec.
+
+use alloc::vec::Vec;
+use alloc::{format, vec};
+use core::ops::Range;
+
+use super::{CODES, Dictionary, ENTRIES, code_set, read_count};
+use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
+use crate::column::codecs::parts::analysis::{Choice, choose, force};
+use crate::column::codecs::parts::entries::NO_ENTRY;
+use crate::column::codecs::parts::numbering::{Numbering, count_uses};
+use crate::column::codecs::summary::Extremes;
+use crate::column::codecs::test::Test;
+use crate::column::data::distinct::{Distinct, distinct_while};
+use crate::column::format::codec::{Codec, Content};
+use crate::column::format::goal::Goal;
+use crate::column::format::node::StoredNode;
+use crate::column::format::report::CodecInfo;
+use crate::common::checks::{check_format, expect_len};
+use crate::common::varint::push_varint;
+use crate::kernels::dictionary::look_up;
+use crate::kernels::{Output, Scratch};
+use crate::{BLOCK_LEN, Result};
+
+/// The most entries that may be compressed.
+const STACK_ENTRIES: usize = 4096;
+
+struct Body<'a> {
+    entries: Node<'a>,
+    codes: Node<'a>,
+}
+
+impl<'a> Body<'a> {
+    #[inline(never)]
+    fn read(node: Node<'a>, value_bytes: usize) -> Result<Self> {
+        let mut cursor = node.cursor();
+        let count = read_count(node, &mut cursor)?;
+        check_format(count > 0, "a dictionary has no entries")?;
+        let stored = match node.site.place.table.version {
+            1 => StoredNode {
+                tag: Codec::Uncompressed.tag(),
+                body: cursor.take(count * value_bytes)?,
+            },
+            _ => StoredNode::read(&mut cursor)?,
+        };
+        let entries = node.site.child(ENTRIES).open(stored, count)?;
+        if entries.site.row.codec == Codec::Uncompressed {
+            expect_len(count * value_bytes, entries.body.len())?;
+        } else {
+            check_format(count <= STACK_ENTRIES, "a large dictionary has compressed entries")?;
+        }
+        let codes = node.child(CODES, &mut cursor, node.len)?;
+        cursor.end()?;
+        Ok(Self { entries, codes })
+    }
+
+    /// Lends `work` the bytes of the entries.
+    fn with_entries<L: Number>(&self, work: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        #[inline(never)]
+        fn decoded<L: Number>(
+            entries: Node<'_>,
+            work: &mut dyn FnMut(&[u8]) -> Result<()>,
+        ) -> Result<()> {
+            let mut scratch = Scratch::<L, STACK_ENTRIES>::new();
+            work(bytemuck::cast_slice(
+                scratch.try_fill(|values| entries.decode(0..entries.len, values))?,
+            ))
+        }
+        match self.entries.site.row.codec {
+            Codec::Uncompressed => work(self.entries.body),
+            _ => decoded::<L>(self.entries, work),
+        }
+    }
+}
+
+/// Whether a dictionary of `len` rows could beat a size, given the entries in those `seen` so far.
+fn is_promising(
+    goal: Goal,
+    value_bytes: usize,
+    len: usize,
+    seen: usize,
+    entries: usize,
+    to_beat: usize,
+) -> bool {
+    // While most rows are new, expect the entries to go on growing, if more slowly.
+    let growing = seen >= len / 16 && entries > seen / 3;
+    let expected = entries * if growing { (len / seen).isqrt() } else { 1 };
+    // The codes of a skewed column take fewer bits than its entries need. Tiers make that far fewer.
+    let code_bits = len * expected.ilog2() as usize;
+    let size = match goal {
+        Goal::Speed => expected * value_bytes + code_bits / 11,
+        Goal::Size if entries <= STACK_ENTRIES => expected + code_bits / 32,
+        Goal::Size => expected * value_bytes + code_bits / 16,
+    };
+    size < to_beat
+}
+
+/// The orders that are worth sizing, given a key for each entry in the order of its value.
+fn numberings(goal: Goal, keys: &[u64], codes: &[u32]) -> Vec<Numbering> {
+    let counts = count_uses(codes, keys.len());
+    if goal == Goal::Speed {
+        return vec![Numbering::by_first_row(codes, keys.len()).by_frequency(&counts)];
+    }
+    let sorted = Numbering::by_value(keys);
+    let by_first_row = Numbering::by_first_row(codes, keys.len());
+    vec![sorted.by_frequency(&counts), sorted.by_rough_frequency(&counts), sorted, by_first_row]
+}
+
+fn order_key<L: Number>(value: L, content: Content) -> u64 {
+    match content {
+        Content::Float if value >= L::SIGN => !value,
+        Content::Float => value ^ L::SIGN,
+        _ => value ^ content.flip(),
+    }
+    .widen()
+}
+
+fn plan_entries<L: Number>(site: Site, entries: &[L]) -> Choice<'static, [L]> {
+    // Under `Goal::Speed`, a reader of one block decodes no more than a block of entries.
+    let most = if site.goal() == Goal::Speed { BLOCK_LEN } else { STACK_ENTRIES };
+    let place = site.child(ENTRIES);
+    if entries.len() <= most {
+        return choose(place, entries);
+    }
+    force(Codec::Uncompressed, place, entries).expect("any input can stay as it is")
+}
+
+impl<L: Number> NumberCodec<L> for Dictionary {
+    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+        let Distinct { entries, mut codes } = distinct_while(values, &|seen, entries| {
+            to_beat.is_none_or(|to_beat| {
+                is_promising(site.goal(), L::BYTES, values.len(), seen, entries, to_beat)
+            })
+        })?;
+        let keys: Vec<u64> =
+            entries.iter().map(|&entry| order_key(entry, site.place.content)).collect();
+        let numberings = numberings(site.goal(), &keys, &codes);
+        let numbering = match &numberings[..] {
+            [only] => only,
+            several => several.iter().min_by_key(|numbering| {
+                let for_entries = plan_entries(site, &numbering.entries(&entries)).cost();
+                (for_entries + numbering.cost_of_codes(site.child(CODES), &codes)).score()
+            })?,
+        };
+        numbering.renumber(&mut codes);
+        let entries = numbering.entries(&entries);
+        let for_entries = plan_entries(site, &entries);
+        let for_codes = choose(site.child(CODES), &codes[..]);
+        Some(Plan::new(for_entries.cost() + for_codes.cost() + 2, move |_, body| {
+            push_varint(entries.len() as u64, body);
+            for_entries.write_or_improve(&entries, body);
+            for_codes.write_or_improve(&codes, body);
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+        node.decode_by_blocks(rows, output)
+    }
+
+    fn decode_blocks(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        output: &mut Output<'_, L>,
+        after: AfterBlock<'_, L>,
+    ) -> Result<()> {
+        let body = Body::read(node, L::BYTES)?;
+        body.with_entries::<L>(&mut |entries| {
+            body.codes.each_span(node.rows_of(blocks.clone()), &mut |first, codes| {
+                if !look_up(entries, codes, output) {
+                    return Err(NO_ENTRY);
+                }
+                after(first / BLOCK_LEN, output)
+            })
+        })
+    }
+
+    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+        let body = Body::read(node, L::BYTES)?;
+        match body.codes.get::<u32>(row)? as usize {
+            code if code < body.entries.len => body.entries.get(code),
+            _ => Err(NO_ENTRY),
+        }
+    }
+
+    fn filter(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        test: &Test<L>,
+        bits: &mut [u8],
+    ) -> Result<()> {
+        let body = Body::read(node, L::BYTES)?;
+        let mut on_codes = None;
+        body.with_entries::<L>(&mut |entries| {
+            let passing = (0..body.entries.len).filter(|&code| test.passes(L::read(entries, code)));
+            on_codes = match (Test::of_codes(passing.clone()), test) {
+                (None, Test::OneOf(_)) => Some(code_set(passing)?),
+                // A set of codes would need memory, which a filter by a predicate does not take.
+                (range, _) => range,
+            };
+            Ok(())
+        })?;
+        match on_codes {
+            Some(test) => body.codes.filter(blocks, &test, bits),
+            None => node.filter_by_decoding(blocks, test, bits),
+        }
+    }
+
+    fn min_max(
+        &self,
+        node: Node<'_>,
+        rows: Range<usize>,
+        extremes: &mut Extremes<L>,
+    ) -> Result<()> {
+        if rows.len() < node.len {
+            return node.min_max_by_decoding(rows, extremes);
+        }
+        let entries = Body::read(node, L::BYTES)?.entries;
+        entries.min_max(0..entries.len, extremes)
+    }
+
+    fn dictionary<'a>(&self, node: Node<'a>) -> Result<Option<(Node<'a>, Node<'a>)>> {
+        Body::read(node, L::BYTES).map(|body| Some((body.entries, body.codes)))
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        let body = Body::read(node, L::BYTES)?;
+        info.detail = format!("{} entries", body.entries.len);
+        info.children.extend([body.codes.describe::<u32>()?, body.entries.describe::<L>()?]);
+        Ok(())
+    }
+}

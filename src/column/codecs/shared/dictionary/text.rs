@@ -1,0 +1,195 @@
+//! A dictionary of strings.
+
+use alloc::format;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::{CODES, Dictionary, ENTRIES, code_set, read_count};
+use crate::Result;
+use crate::column::codecs::interface::{CodedText, Node, Plan, Site, TextCodec};
+use crate::column::codecs::number_set::SIEVED_MEMBERS;
+use crate::column::codecs::parts::analysis::{Choice, choose, or_without_nulls};
+use crate::column::codecs::parts::entries::{EntryCache, Outlook, check_codes};
+use crate::column::codecs::parts::numbering::{Numbering, count_uses};
+use crate::column::codecs::sink::{Budget, Sink};
+use crate::column::codecs::test::Test;
+use crate::column::codecs::text_test::TextTest;
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::data::key::Text;
+use crate::column::data::texts::Texts;
+use crate::column::format::goal::Goal;
+use crate::column::format::report::CodecInfo;
+use crate::common::cursor::first_word;
+use crate::common::try_alloc;
+use crate::common::varint::push_varint;
+use crate::kernels::{Output, Scratch};
+
+/// Under `Goal::Speed`, only so many entries are sorted. More take long, and make a part of the
+/// column slow to read, since their prefixes are then shared.
+const QUICKLY_SORTED: usize = 4096;
+
+/// The entries in one order, and how they would be stored.
+struct Arrangement<'a> {
+    numbering: Numbering,
+    entries: Texts<'a>,
+    for_entries: Choice<'a, Texts<'a>>,
+}
+
+impl<'a> Arrangement<'a> {
+    fn new(site: Site, numbering: Numbering, old_entries: &[Text<'a>]) -> Self {
+        let entries = Texts::of(&numbering.entries(old_entries));
+        Self { numbering, for_entries: choose(site.child(ENTRIES), &entries), entries }
+    }
+
+    /// The cheapest for `codes`, which number `entries` by their first rows.
+    fn best(site: Site, entries: &[Text<'a>], codes: &[u32]) -> Self {
+        let by_first_row = Numbering((0..entries.len() as u32).collect());
+        let mut numberings = Vec::new();
+        if site.goal() == Goal::Size {
+            let sorted = sorted(entries);
+            let counts = count_uses(codes, entries.len());
+            numberings.extend([
+                sorted.by_frequency(&counts),
+                sorted.by_rough_frequency(&counts),
+                sorted,
+                by_first_row,
+            ]);
+        } else if entries.len() <= QUICKLY_SORTED {
+            numberings.extend([sorted(entries), by_first_row]);
+        } else {
+            return Self::new(site, by_first_row, entries);
+        }
+        let mut best: Option<(Self, usize)> = None;
+        for numbering in numberings {
+            let for_codes = numbering.cost_of_codes(site.child(CODES), codes).score();
+            let to_beat = best.as_ref().map_or(usize::MAX, |best| best.1);
+            if for_codes >= to_beat {
+                continue;
+            }
+            let tried = Self::new(site, numbering, entries);
+            let score = tried.for_entries.cost().score().saturating_add(for_codes);
+            // Earlier orders win a near tie: a range of sorted entries is a range of codes.
+            if score < to_beat - to_beat / 200 {
+                best = Some((tried, score));
+            }
+        }
+        best.expect("the first order has nothing to beat").0
+    }
+}
+
+fn sorted(entries: &[Text<'_>]) -> Numbering {
+    // Most comparisons end within the first eight bytes.
+    let mut keyed: Vec<_> = entries
+        .iter()
+        .zip(0..)
+        .map(|(entry, code)| (first_word(entry.0).swap_bytes(), code))
+        .collect();
+    keyed.sort_unstable_by(|a, b| {
+        a.0.cmp(&b.0).then_with(|| entries[a.1 as usize].cmp(&entries[b.1 as usize]))
+    });
+    Numbering(keyed.into_iter().map(|(_, code)| code).collect())
+}
+
+/// The entries and the codes.
+fn read_strings(node: Node<'_>) -> Result<(Node<'_>, Node<'_>)> {
+    let mut cursor = node.cursor();
+    let count = read_count(node, &mut cursor)?;
+    let entries = node.child(ENTRIES, &mut cursor, count)?;
+    let codes = node.child(CODES, &mut cursor, node.len)?;
+    cursor.end()?;
+    Ok((entries, codes))
+}
+
+impl CodedText for Dictionary {
+    fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>> {
+        Ok(read_strings(node)?.0)
+    }
+
+    fn codes(&self, node: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
+        read_strings(node)?.1.decode(rows, codes)
+    }
+
+    fn pick_codes(&self, node: Node<'_>, rows: &[u32], codes: &mut [u32]) -> Result<()> {
+        read_strings(node)?.1.pick(rows, codes)
+    }
+}
+
+impl TextCodec for Dictionary {
+    fn plan<'a>(
+        &self,
+        site: Site,
+        texts: &Texts<'a>,
+        to_beat: Option<usize>,
+    ) -> Option<Plan<'a, Texts<'a>>> {
+        // Where strings repeat only within runs, `run_length` needs no codes.
+        if to_beat.is_some()
+            && (!texts.has_repeats() || texts.has_runs() && !texts.repeats_beyond_runs())
+        {
+            return None;
+        }
+        let distinct = texts.distinct_runs();
+        let mut codes = Vec::with_capacity(texts.strings.len());
+        for (&code, &len) in distinct.codes.iter().zip(&texts.runs().lengths) {
+            codes.extend(core::iter::repeat_n(code, len as usize));
+        }
+        let Arrangement { numbering, entries, for_entries } =
+            Arrangement::best(site, &distinct.entries, &codes);
+        numbering.renumber(&mut codes);
+        let mut for_codes = choose(site.child(CODES), &codes[..]);
+        if let Some(valid) = &texts.valid {
+            for_codes = or_without_nulls(for_codes, &codes, valid);
+        }
+        Some(Plan::new(for_entries.cost() + for_codes.cost() + 2, move |_, body| {
+            push_varint(entries.strings.len() as u64, body);
+            for_entries.write_or_improve(&entries, body);
+            for_codes.write_or_improve(&codes, body);
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+        let outlook = Outlook { rows: rows.len(), in_order: true };
+        EntryCache::default().decode(node, None, rows, outlook, sink)
+    }
+
+    fn coded(&self) -> Option<&dyn CodedText> {
+        Some(self)
+    }
+
+    fn mask<'a>(&self, node: Node<'a>) -> Result<Option<Node<'a>>> {
+        read_strings(node)?.1.mask::<u32>()
+    }
+
+    fn filter(
+        &self,
+        node: Node<'_>,
+        blocks: Range<usize>,
+        test: &TextTest<'_>,
+        budget: &mut Budget,
+        bits: &mut [u8],
+    ) -> Result<()> {
+        let (entries, codes) = read_strings(node)?;
+        let mut passing = try_alloc::zeroed(entries.len.div_ceil(8))?;
+        entries.filter_text(entries.blocks(), test, budget, &mut passing)?;
+        let passing_codes = || bitmap::rows_with(&passing, entries.len, true);
+        if let Some(test) = Test::of_codes(passing_codes()) {
+            return codes.filter(blocks, &test, bits);
+        }
+        if bitmap::count_ones(node.isa(), &passing) <= SIEVED_MEMBERS {
+            return codes.filter(blocks, &code_set(passing_codes())?, bits);
+        }
+        let mut scratch = Scratch::<u32>::new();
+        for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
+            let codes = codes.decode_span(node.block(block), &mut scratch)?;
+            check_codes(node.isa(), codes, entries.len)?;
+            bitmap::set_each(bits, codes, |code| bitmap::get(&passing, code as usize));
+        }
+        Ok(())
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        let (entries, codes) = read_strings(node)?;
+        info.detail = format!("{} entries", entries.len);
+        info.children.extend([entries.describe_text()?, codes.describe::<u32>()?]);
+        Ok(())
+    }
+}
