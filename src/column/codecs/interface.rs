@@ -161,9 +161,9 @@ pub trait TextCodec: Sync {
         Ok(None)
     }
 
-    /// Whether a part of a block costs about as much as all of it.
-    fn decodes_whole_blocks(&self) -> bool {
-        false
+    /// About how many rows of a block are stored in one piece, if one of those costs about as much as all.
+    fn rows_per_piece(&self, _node: Node<'_>, _block: usize) -> Result<Option<usize>> {
+        Ok(None)
     }
 
     fn describe(&self, _node: Node<'_>, _info: &mut CodecInfo) -> Result<()> {
@@ -262,6 +262,18 @@ pub struct Table {
     /// In the order that analysis tries them.
     pub rows: &'static [Row],
     pub by_tag: &'static [&'static Row],
+}
+
+impl Table {
+    /// The rows in the order to try them. Under [`Goal::Size`] tiers nearly always beat packing, and
+    /// so go before it.
+    pub fn rows_for(&self, goal: Goal) -> impl Iterator<Item = &'static Row> {
+        self.rows.iter().map(move |row| match (goal, row.codec) {
+            (Goal::Size, Codec::Packed) => self.by_tag[usize::from(Codec::Tiers.tag())],
+            (Goal::Size, Codec::Tiers) => self.by_tag[usize::from(Codec::Packed.tag())],
+            _ => row,
+        })
+    }
 }
 
 /// A position in a segment's tree: what it holds, and the codecs that may stand there.

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::blocks::block_spans;
+use super::blocks::block_rows;
 use super::node::insert;
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
@@ -97,10 +97,21 @@ impl<'a> StoredBlocks<'a> {
         output: &mut Vec<u8>,
         write: &mut dyn FnMut(Range<usize>, &mut Vec<u8>),
     ) {
+        Self::write_each(len.div_ceil(BLOCK_LEN), output, &mut |index, output| {
+            write(block_rows(index, len), output)
+        });
+    }
+
+    /// Like [`write`](Self::write), for `count` blocks of any kind.
+    pub fn write_each(
+        count: usize,
+        output: &mut Vec<u8>,
+        write: &mut dyn FnMut(usize, &mut Vec<u8>),
+    ) {
         let start = output.len();
         let mut ends = Vec::new();
-        for rows in block_spans(0..len) {
-            write(rows, output);
+        for index in 0..count {
+            write(index, output);
             ends.push((output.len() - start) as u64);
         }
         let mut directory = Vec::new();
@@ -110,8 +121,14 @@ impl<'a> StoredBlocks<'a> {
 
     /// Reads the blocks of `len` rows, which take the rest of the cursor.
     #[inline]
-    pub fn read(len: usize, mut cursor: Cursor<'a>) -> Result<Self> {
-        let directory = Directory::read(&mut cursor, len.div_ceil(BLOCK_LEN))?;
+    pub fn read(len: usize, cursor: Cursor<'a>) -> Result<Self> {
+        Self::read_each(len.div_ceil(BLOCK_LEN), cursor)
+    }
+
+    /// Like [`read`](Self::read), for `count` blocks of any kind.
+    #[inline]
+    pub fn read_each(count: usize, mut cursor: Cursor<'a>) -> Result<Self> {
+        let directory = Directory::read(&mut cursor, count)?;
         Ok(Self { directory, bytes: cursor.rest() })
     }
 

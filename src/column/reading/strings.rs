@@ -142,27 +142,32 @@ impl StringReader {
         if segment.is_coded()? {
             return self.entries.decode(node, segment.validity, rows, outlook, sink);
         }
-        let is_scan = self.scan_end.is_some();
-        if !(is_scan
-            && node.site.text_codec()?.decodes_whole_blocks()
-            && sink.budget.covers_segment())
-        {
+        if self.scan_end.is_none() || !sink.budget.covers_segment() {
             return node.decode_text(rows, sink);
         }
-        for span in block_spans(rows) {
+        let codec = node.site.text_codec()?;
+        for span in block_spans(rows.clone()) {
             let block = node.block(span.start / BLOCK_LEN);
-            if span == block {
+            let Some(per_piece) = codec.rows_per_piece(node, span.start / BLOCK_LEN)? else {
+                return node.decode_text(rows, sink);
+            };
+            // A few pieces are decoded at a time, so that the two at the ends matter little.
+            let ahead = (4 * per_piece).min(block.len());
+            if span.len() >= ahead {
                 node.decode_text(span, sink)?;
                 continue;
             }
             let held = self.held.get_or_insert_default();
-            if self.held_rows != block {
-                self.held_rows = 0..0;
-                held.clear();
-                node.decode_text(block.clone(), &mut Sink::new(held, sink.budget.aside()))?;
-                self.held_rows = block;
+            for row in span {
+                if !self.held_rows.contains(&row) {
+                    let rows = row..block.end.min(row + ahead);
+                    self.held_rows = 0..0;
+                    held.clear();
+                    node.decode_text(rows.clone(), &mut Sink::new(held, sink.budget.aside()))?;
+                    self.held_rows = rows;
+                }
+                sink.push(held.at(row - self.held_rows.start))?;
             }
-            span.into_iter().try_for_each(|row| sink.push(held.at(row % BLOCK_LEN)))?;
         }
         Ok(())
     }

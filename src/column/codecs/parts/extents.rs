@@ -102,12 +102,7 @@ impl<'a> Extents<'a> {
             let (whole, lengths) = self.block(block, total, &mut scratch)?;
             let start = whole.start + sum(&lengths[..part.start]) as usize;
             let end = whole.end - sum(&lengths[part.end..]) as usize;
-            visit(Part {
-                block,
-                block_start: whole.start,
-                covered: start..end,
-                lengths: &lengths[part],
-            })?;
+            visit(Part { block, whole, covered: start..end, lengths: &lengths[part] })?;
         }
         Ok(())
     }
@@ -221,8 +216,8 @@ impl Positions<'_> {
 /// Consecutive items of one block.
 pub struct Part<'a> {
     pub block: usize,
-    /// Where the block's first item starts.
-    pub block_start: usize,
+    /// What all the block's items cover.
+    pub whole: Range<usize>,
     pub covered: Range<usize>,
     pub lengths: &'a [u32],
 }

@@ -1,86 +1,168 @@
-//! The strings' lengths, and one LZ4 block of bytes for each block of rows.
+//! The strings' lengths, and their bytes as LZ4 blocks.
+//!
+//! Each block of rows is cut into equal *pieces* of at most 64 KiB, which are compressed apart. So a row
+//! costs little more than its own bytes, however long its neighbours are.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
-use crate::column::codecs::parts::extents::Extents;
+use crate::column::codecs::parts::extents::{Extents, Part};
 use crate::column::codecs::sink::Sink;
 use crate::column::data::texts::{Texts, total_bytes};
+use crate::column::format::blocks::{pieces, same_block};
 use crate::column::format::directory::StoredBlocks;
+use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::{check_format, expect_len};
+use crate::common::cursor::Cursor;
 use crate::common::try_alloc;
 use crate::kernels::Output;
 use crate::kernels::lz4::WhenFull;
-use crate::lz4::{self, Decompressor, MAX_INPUT_LEN};
+use crate::lz4::{self, Compressor, Decompressor};
 use crate::{BLOCK_LEN, Result};
 
 const LENGTHS: usize = 0;
 
-/// An estimate compresses the strings around this many places, evenly spaced in their bytes.
-const SAMPLES: usize = 10;
+const MAX_PIECE: usize = 64 << 10;
 
-/// The most bytes at one place: twice what a match can reach back.
-const SAMPLE_BYTES: usize = 128 << 10;
+/// An estimate compresses the pieces at this many places, evenly spaced in the bytes.
+const SAMPLES: usize = 10;
 
 pub struct Lz4;
 
-fn applies(texts: &Texts<'_>) -> bool {
-    texts.total_bytes <= MAX_INPUT_LEN
-        || texts.strings.chunks(BLOCK_LEN).all(|block| total_bytes(block) <= MAX_INPUT_LEN)
+/// The size of all but the last piece of a block of `len` bytes.
+fn piece_len(len: usize) -> usize {
+    len.div_ceil(len.div_ceil(MAX_PIECE).max(1)).max(1)
 }
 
-/// Appends the bytes `part` of the joined `strings` as one block.
-fn compress(strings: &[&[u8]], part: Range<usize>, joined: &mut Vec<u8>, output: &mut Vec<u8>) {
-    joined.clear();
-    let mut start = 0;
-    for string in strings {
-        let within = |position: usize| position.saturating_sub(start).min(string.len());
-        joined.extend_from_slice(&string[within(part.start)..within(part.end)]);
-        start += string.len();
+struct Writer {
+    compressor: Compressor,
+    joined: Vec<u8>,
+}
+
+impl Writer {
+    fn new(goal: Goal) -> Self {
+        let level = if goal == Goal::Size { 9 } else { 1 };
+        Self { compressor: Compressor::new().with_level(level), joined: Vec::new() }
     }
-    lz4::compress_append(joined, output)
-        .expect("the block is within LZ4's limit, and memory suffices");
-}
 
-fn read(node: Node<'_>) -> Result<(Extents<'_>, StoredBlocks<'_>)> {
-    let mut cursor = node.cursor();
-    Ok((
-        Extents::read(node, LENGTHS, &mut cursor, node.len)?,
-        StoredBlocks::read(node.len, cursor)?,
-    ))
-}
-
-/// About the size of the blocks. It gives up once the samples so far would reach `to_beat` even if the
-/// others cost nothing.
-fn sampled_size(texts: &Texts<'_>, to_beat: usize) -> Option<usize> {
-    let share = texts.total_bytes.div_ceil(SAMPLES);
-    let mut joined = Vec::new();
-    let mut compressed = Vec::new();
-    let mut estimate = 4 * texts.strings.len().div_ceil(BLOCK_LEN);
-    // The next place, counted from the start of the current block.
-    let mut place = share / 2;
-    for block in texts.strings.chunks(BLOCK_LEN) {
-        let len = total_bytes(block);
-        let mut sampled = 0..0;
-        while place < len {
-            if !sampled.contains(&place) {
-                let start =
-                    place.saturating_sub(SAMPLE_BYTES / 2).min(len.saturating_sub(SAMPLE_BYTES));
-                sampled = start..len.min(start + SAMPLE_BYTES);
-                compressed.clear();
-                compress(block, sampled.clone(), &mut joined, &mut compressed);
-            }
-            estimate += (share as u64 * compressed.len() as u64 / sampled.len() as u64) as usize;
-            if estimate >= to_beat {
-                return None;
-            }
-            place += share;
+    /// Appends the bytes `part` of the joined `strings` as one LZ4 block.
+    fn compress(&mut self, strings: &[&[u8]], part: Range<usize>, output: &mut Vec<u8>) {
+        self.joined.clear();
+        let mut start = 0;
+        for string in strings {
+            let within = |position: usize| position.saturating_sub(start).min(string.len());
+            self.joined.extend_from_slice(&string[within(part.start)..within(part.end)]);
+            start += string.len();
         }
-        place -= len;
+        self.compressor.compress_append(&self.joined, output).expect("a piece is small");
     }
-    Some(estimate)
+
+    /// Appends a block of rows. If it has several pieces, a directory of those comes first.
+    fn block(&mut self, strings: &[&[u8]], output: &mut Vec<u8>) {
+        let len = total_bytes(strings);
+        if len <= MAX_PIECE {
+            return self.compress(strings, 0..len, output);
+        }
+        let size = piece_len(len);
+        StoredBlocks::write_each(len.div_ceil(size), output, &mut |index, output| {
+            self.compress(strings, index * size..(index + 1) * size, output)
+        });
+    }
+
+    /// About the size of the blocks. It gives up once the samples so far would reach `to_beat` even if
+    /// the others cost nothing.
+    fn sampled_size(&mut self, texts: &Texts<'_>, to_beat: usize) -> Option<usize> {
+        let share = texts.total_bytes.div_ceil(SAMPLES);
+        let mut compressed = Vec::new();
+        let mut estimate = 4 * texts.strings.len().div_ceil(BLOCK_LEN);
+        // The next place, counted from the start of the current block.
+        let mut place = share / 2;
+        for block in texts.strings.chunks(BLOCK_LEN) {
+            let len = total_bytes(block);
+            let size = piece_len(len);
+            let mut sampled = 0..0;
+            while place < len {
+                if !sampled.contains(&place) {
+                    sampled = place / size * size..len.min((place / size + 1) * size);
+                    compressed.clear();
+                    self.compress(block, sampled.clone(), &mut compressed);
+                }
+                estimate +=
+                    (share as u64 * compressed.len() as u64 / sampled.len() as u64) as usize;
+                if estimate >= to_beat {
+                    return None;
+                }
+                place += share;
+            }
+            place -= len;
+        }
+        Some(estimate)
+    }
+}
+
+struct Body<'a> {
+    node: Node<'a>,
+    lengths: Extents<'a>,
+    blocks: StoredBlocks<'a>,
+}
+
+impl<'a> Body<'a> {
+    fn read(node: Node<'a>) -> Result<Self> {
+        let mut cursor = node.cursor();
+        let lengths = Extents::read(node, LENGTHS, &mut cursor, node.len)?;
+        Ok(Self { node, lengths, blocks: StoredBlocks::read(node.len, cursor)? })
+    }
+
+    /// Whether a block of `len` bytes has several pieces. In version 1 none has.
+    fn is_cut(&self, len: usize) -> bool {
+        len > MAX_PIECE && self.node.site.place.table.version > 1
+    }
+
+    /// Appends the strings of `part`. `front` takes the bytes that lie before them in their piece.
+    fn decode(&self, part: Part<'_>, front: &mut Vec<u8>, sink: &mut Sink<'_>) -> Result<()> {
+        let stored = self.blocks.get(part.block)?;
+        let len = part.whole.len();
+        check_format(
+            len / lz4::MAX_EXPANSION <= stored.len(),
+            "an LZ4 block is too short for its strings",
+        )?;
+        let mut size = len.max(1);
+        let mut cut = None;
+        if self.is_cut(len) {
+            size = piece_len(len);
+            cut = Some(StoredBlocks::read_each(len.div_ceil(size), Cursor::new(stored))?);
+        }
+        let decompressor = Decompressor::new().with_isa(self.node.isa());
+        sink.push_lengths(part.lengths)?;
+        let wanted = part.covered.start - part.whole.start..part.covered.end - part.whole.start;
+        for (index, wanted) in pieces(wanted, size) {
+            let piece = cut.map_or(Ok(stored), |cut| cut.get(index))?;
+            let decode = |bytes: &mut Output<'_, u8>| {
+                if wanted.end == size.min(len - index * size) {
+                    return decompressor.write_exact(piece, bytes);
+                }
+                decompressor.write(piece, bytes, WhenFull::Stop)?;
+                expect_len(wanted.end, bytes.len())
+            };
+            if wanted.start == 0 {
+                sink.push_bytes(wanted.end as u64, decode)?;
+                continue;
+            }
+            // The bytes before are decoded too, but apart, so that the result does not grow for them.
+            if wanted.end > MAX_PIECE {
+                sink.budget.aside().spend(wanted.end as u64)?;
+            }
+            front.clear();
+            try_alloc::append(front, wanted.end, decode)?;
+            sink.push_bytes(wanted.len() as u64, |bytes| {
+                bytes.extend(&front[wanted.start..]);
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
 }
 
 impl TextCodec for Lz4 {
@@ -92,55 +174,48 @@ impl TextCodec for Lz4 {
     ) -> Option<Plan<'a, Texts<'a>>> {
         let lengths = Extents::estimate_for(site.child(LENGTHS), texts);
         let for_blocks = to_beat.unwrap_or(usize::MAX).saturating_sub(lengths);
-        if !applies(texts) || texts.total_bytes / lz4::MAX_EXPANSION >= for_blocks {
+        if texts.total_bytes / lz4::MAX_EXPANSION >= for_blocks {
             return None;
         }
-        let size = lengths + sampled_size(texts, for_blocks)?;
+        let mut writer = Writer::new(site.goal());
+        let size = lengths + writer.sampled_size(texts, for_blocks)?;
         Some(Plan::new(size, move |texts: &Texts<'a>, body| {
             Extents::write(site.child(LENGTHS), &texts.lengths(), body);
-            let mut joined = Vec::new();
             StoredBlocks::write(texts.strings.len(), body, &mut |rows, body| {
-                compress(&texts.strings[rows], 0..MAX_INPUT_LEN, &mut joined, body);
+                writer.block(&texts.strings[rows], body)
             });
         }))
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
-        let (lengths, blocks) = read(node)?;
-        let decompressor = Decompressor::new().with_isa(node.isa());
+        let body = Body::read(node)?;
         let mut front = Vec::new();
-        lengths.each_block(rows, usize::MAX, &mut |part| {
-            let block = blocks.get(part.block)?;
-            let skipped = part.covered.start - part.block_start;
-            let len = part.covered.end - part.block_start;
-            check_format(
-                len / lz4::MAX_EXPANSION <= block.len(),
-                "an LZ4 block is too short for its strings",
-            )?;
-            let decode = |bytes: &mut Output<'_, u8>| {
-                if part.lengths.len() == node.block(part.block).len() {
-                    return decompressor.write_exact(block, bytes);
-                }
-                decompressor.write(block, bytes, WhenFull::Stop)?;
-                expect_len(len, bytes.len())
-            };
-            if skipped == 0 {
-                sink.push_lengths(part.lengths)?;
-                return sink.push_bytes(len as u64, decode);
+        body.lengths.each_block(rows, usize::MAX, &mut |part| body.decode(part, &mut front, sink))
+    }
+
+    /// Rows that are fewer than their block's pieces are decoded one by one.
+    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        let body = Body::read(node)?;
+        rows.chunk_by(same_block).try_for_each(|rows| {
+            let len = body.lengths.covered_by(rows[0] as usize / BLOCK_LEN, usize::MAX)?.len();
+            if body.is_cut(len) && (rows.len() <= len / MAX_PIECE || !sink.budget.covers_segment())
+            {
+                node.pick_singly(rows, sink)
+            } else {
+                node.pick_by_decoding(rows, sink)
             }
-            // The rows before are decoded too, but apart, so that the result does not grow for them.
-            sink.budget.aside().spend(len as u64)?;
-            try_alloc::append(&mut front, len, decode)?;
-            sink.push_joined(part.lengths, &front[skipped..])
         })
     }
 
-    fn decodes_whole_blocks(&self) -> bool {
-        true
+    fn rows_per_piece(&self, node: Node<'_>, block: usize) -> Result<Option<usize>> {
+        let body = Body::read(node)?;
+        let len = body.lengths.covered_by(block, usize::MAX)?.len();
+        let count = if body.is_cut(len) { len.div_ceil(MAX_PIECE) } else { 1 };
+        Ok(Some(BLOCK_LEN.div_ceil(count)))
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        info.children.push(read(node)?.0.describe()?);
+        info.children.push(Body::read(node)?.lengths.describe()?);
         Ok(())
     }
 }
