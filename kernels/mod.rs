@@ -58,6 +58,8 @@ pub mod runs;
 #[cfg(has_sequential)]
 pub mod sequential;
 #[cfg(has_column)]
+pub mod tokens;
+#[cfg(has_column)]
 pub mod weave;
 
 pub use isa::Isa;

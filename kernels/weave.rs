@@ -29,3 +29,19 @@ pub fn weave<L: Lane>(
         super::scalar::weave::weave(&bits[done / 8..], len - done, zeros, ones, values);
     }
 }
+
+/// The reverse of [`weave`], for bytes. Each output needs room for all of them, and may have more
+/// overwritten.
+pub fn unweave(
+    isa: Isa,
+    bits: &[u8],
+    bytes: &[u8],
+    zeros: &mut Output<'_, u8>,
+    ones: &mut Output<'_, u8>,
+) {
+    // SAFETY: `isa` is supported.
+    let done = unsafe {
+        with_vector!(isa, |V| kernels::generic::weave::unweave::<V>(bits, bytes, zeros, ones), 0)
+    };
+    super::scalar::weave::unweave(&bits[done / 8..], &bytes[done..], zeros, ones);
+}

@@ -39,6 +39,10 @@ pub enum DataType {
     Bool,
     /// Byte strings, which need not be UTF-8.
     Bytes,
+    /// `u128`. Only columns hold it.
+    U128,
+    /// `i128`. Only columns hold it.
+    I128,
 }
 
 /// A type's position here, and in the enum, is its stored tag.
@@ -55,6 +59,8 @@ const TYPES: &[(DataType, &str)] = &[
     (DataType::F64, "f64"),
     (DataType::Bool, "bool"),
     (DataType::Bytes, "bytes"),
+    (DataType::U128, "u128"),
+    (DataType::I128, "i128"),
 ];
 
 impl DataType {

@@ -1,7 +1,7 @@
 //! A few bits of the bitmap choose how the next values of each input spread over one vector. Their
 //! count of ones then advances the inputs.
 
-use crate::kernels::vector::Vector;
+use crate::kernels::vector::{Vector, to_lanes};
 use crate::kernels::weave::SLACK;
 use crate::kernels::{Lane, Output};
 
@@ -132,4 +132,52 @@ pub unsafe fn weave<V: Weave, L: Lane>(
     *zeros = &zeros[done - next_one..];
     *ones = &ones[next_one..];
     done.min(len)
+}
+
+/// For each mask of eight bytes, the shuffle that moves those whose bit is clear to the front, and
+/// those whose bit is set to the front of the second half.
+static PARTITIONS: [[u8; 16]; 256] = {
+    let mut table = [[0x80; 16]; 256];
+    let mut index = 0usize;
+    while index < 256 * 8 {
+        let mask = index / 8;
+        let byte = index % 8;
+        let ones = (mask % (1 << byte)).count_ones() as usize;
+        table[mask][if mask >> byte & 1 == 1 { 8 + ones } else { byte - ones }] = byte as u8;
+        index += 1;
+    }
+    table
+};
+
+/// Deals out the first of `bytes`, eight at a time, and returns how many.
+///
+/// # Safety
+/// The CPU supports `V`.
+#[inline(always)]
+pub unsafe fn unweave<V: Vector>(
+    bits: &[u8],
+    bytes: &[u8],
+    zeros: &mut Output<'_, u8>,
+    ones: &mut Output<'_, u8>,
+) -> usize {
+    let steps =
+        (bytes.len().saturating_sub(8).min(zeros.room()).min(ones.room()) / 8).min(bits.len());
+    let mut zeros_len = zeros.len();
+    let mut ones_len = ones.len();
+    // SAFETY: sixteen bytes follow the start of each step. A step writes eight bytes to each output and
+    // keeps no more, and both have room for that at every step.
+    unsafe {
+        for (step, &mask) in bits[..steps].iter().enumerate() {
+            let shuffle = V::load_part(PARTITIONS[usize::from(mask)].as_ptr());
+            let halves =
+                to_lanes::<V, u64>(V::load_part(bytes.as_ptr().add(8 * step)).shuffle(shuffle));
+            zeros.start().add(zeros_len).cast::<u64>().write_unaligned(halves[0]);
+            ones.start().add(ones_len).cast::<u64>().write_unaligned(halves[1]);
+            zeros_len += mask.count_zeros() as usize;
+            ones_len += mask.count_ones() as usize;
+        }
+        zeros.set_len(zeros_len);
+        ones.set_len(ones_len);
+    }
+    8 * steps
 }

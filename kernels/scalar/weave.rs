@@ -26,3 +26,11 @@ pub fn weave<L: Lane>(
         }
     }
 }
+
+pub fn unweave(bits: &[u8], bytes: &[u8], zeros: &mut Output<'_, u8>, ones: &mut Output<'_, u8>) {
+    for (&byte, eight) in bits.iter().zip(bytes.chunks(8)) {
+        let is_set: [u8; 8] = core::array::from_fn(|position| byte >> position & 1);
+        zeros.extend_where(eight, &is_set.map(|bit| bit ^ 1));
+        ones.extend_where(eight, &is_set);
+    }
+}

@@ -49,7 +49,7 @@ impl<T: Into<Self>> Add<T> for Cost {
 pub struct Handicap {
     /// Of its size.
     pub thousandths: u16,
-    /// For each block of rows.
+    /// For each block of rows. A short node counts as two, since it takes as long to set up.
     pub bytes: u16,
 }
 
@@ -58,7 +58,8 @@ impl Handicap {
 
     /// The part that does not depend on the size.
     pub fn for_rows(self, rows: usize) -> usize {
-        (rows as u64 * u64::from(self.bytes) / crate::BLOCK_LEN as u64) as usize
+        (rows.max(2 * crate::BLOCK_LEN) as u64 * u64::from(self.bytes) / crate::BLOCK_LEN as u64)
+            as usize
     }
 
     pub fn applied(self, cost: Cost, rows: usize) -> Cost {

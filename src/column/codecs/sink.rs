@@ -3,11 +3,12 @@
 //! Invariant: every byte is paid for from a budget before it is allocated. So a few stored bytes that
 //! stand for many cannot take more memory than the caller's limit.
 
-use crate::Result;
 use crate::column::data::strings::Strings;
 use crate::common::checks::{check_format, within_limit};
 use crate::common::try_alloc;
-use crate::kernels::{Output, gather};
+use crate::kernels::tokens::Tokens;
+use crate::kernels::{Lane, Output, Scratch, gather, vectorized};
+use crate::{Error, Isa, Result};
 
 /// The bytes of strings that may be decoded from one segment.
 #[derive(Clone, Copy, Debug)]
@@ -87,6 +88,57 @@ impl<'a> Sink<'a> {
     ) -> Result<()> {
         self.budget.spend(len)?;
         try_alloc::append(&mut self.strings.bytes, len as usize, write)
+    }
+
+    /// Adds the tokens of at most a block of codes, and returns how many rows they end. `source` has the
+    /// tokens' bytes, and `unknown` is the error for a code that has none.
+    pub fn push_tokens<L: Lane>(
+        &mut self,
+        isa: Isa,
+        tokens: &Tokens,
+        source: &[u8],
+        codes: &[L],
+        unknown: Error,
+    ) -> Result<usize> {
+        let mut scratch = Scratch::<u32>::new();
+        let mut ends = scratch.output();
+        let bytes = &mut self.strings.bytes;
+        let start = bytes.len();
+        let mut room = bytes.capacity() - start;
+        // With room to spare nothing is allocated, so the bytes can be counted afterwards.
+        if room < tokens.ample_room(codes.len()) {
+            let Ok(len) = tokens.expanded_len(codes) else { return Err(unknown) };
+            self.budget.clone().spend(len as u64)?;
+            try_alloc::reserve(bytes, len)?;
+            room = bytes.capacity() - start;
+        }
+        Output::append(bytes, room, |bytes| tokens.expand(isa, source, codes, bytes, &mut ends))
+            .or(Err(unknown))?;
+        self.budget.spend((bytes.len() - start) as u64)?;
+        self.push_ends(isa, start, ends.filled())
+    }
+
+    /// Adds the offsets of strings whose bytes have been added, and end so far behind `start`. Returns
+    /// their count.
+    fn push_ends(&mut self, isa: Isa, start: usize, ends: &[u32]) -> Result<usize> {
+        try_alloc::append_counted(&mut self.strings.offsets, ends.len(), |offsets| {
+            vectorized(
+                isa,
+                #[inline(always)]
+                || offsets.extend_map(ends, move |end| start as i64 + i64::from(end)),
+            );
+            Ok(())
+        })
+    }
+
+    /// Adds strings that each start with `shared` bytes of the one before, and go on with a suffix.
+    /// The suffixes lie end to end in `source`. No string shares more than it or the one before has.
+    pub fn push_prefixed(&mut self, shared: &[u32], lengths: &[u32], source: &[u8]) -> Result<()> {
+        self.push_bytes(lengths.iter().map(|&len| u64::from(len)).sum(), |bytes| {
+            gather::extend_prefixes(shared, lengths, source, bytes);
+            Ok(())
+        })?;
+        self.push_lengths(lengths)
     }
 
     /// Adds strings that lie end to end in `bytes`.

@@ -27,6 +27,7 @@ use super::shared::uncompressed::Uncompressed;
 use super::text::fsst::Fsst;
 use super::text::lz4::Lz4;
 use super::text::prefix::Prefix;
+use super::text::tokens::Tokens;
 use crate::column::format::codec::{Codec, CodecSet, Content};
 use crate::column::format::container::VERSION;
 use crate::{Error, Isa, Result};
@@ -100,7 +101,8 @@ const SERIES: CodecSet = LEAVES.with(Codec::Steps);
 const CODES: CodecSet = SERIES.with(Codec::Repeats);
 
 /// The codecs for strings that decode one row without much of its neighbours.
-const SUFFIXES: CodecSet = CodecSet::of(&[Codec::Uncompressed, Codec::Constant, Codec::Fsst]);
+const SUFFIXES: CodecSet =
+    CodecSet::of(&[Codec::Uncompressed, Codec::Constant, Codec::Fsst, Codec::Tokens]);
 const ENTRIES: CodecSet = SUFFIXES.with(Codec::Prefix);
 
 /// Reading a run's value must not take a second pass over a block, which rules out `delta_varint`.
@@ -134,7 +136,7 @@ const fn same(role: &'static str, codecs: CodecSet) -> Child {
 
 /// Analysis tries the rows in this order. Cheap and likely codecs come first, so that later ones can
 /// give up early. No codec is among its own descendants, which bounds the depth of a tree.
-static ROWS: [Row; 22] = [
+static ROWS: [Row; 23] = [
     Row {
         codec: Codec::Uncompressed,
         name: "uncompressed",
@@ -182,19 +184,19 @@ static ROWS: [Row; 22] = [
     Row {
         codec: Codec::Tiers,
         name: "tiers",
-        numbers: numbers!(Tiers, speed: by(50, 100), size: EVEN, children: []),
+        numbers: numbers!(Tiers, speed: by(50, 280), size: EVEN, children: []),
         text: None,
     },
     Row {
         codec: Codec::Steps,
         name: "steps",
-        numbers: numbers!(Steps, speed: by(30, 30), size: by(10, 0), children: [signed("steps", LEAVES)]),
+        numbers: numbers!(Steps, speed: by(30, 70), size: by(10, 8), children: [signed("steps", LEAVES)]),
         text: None,
     },
     Row {
         codec: Codec::Multiples,
         name: "multiples",
-        numbers: wide!(Multiples, speed: by(50, 80), size: by(15, 0), children: [unsigned("counts", SERIES), signed("rests", LEAVES)]),
+        numbers: wide!(Multiples, speed: by(50, 400), size: by(15, 16), children: [unsigned("counts", SERIES), signed("rests", LEAVES)]),
         text: None,
     },
     Row {
@@ -215,11 +217,11 @@ static ROWS: [Row; 22] = [
     Row {
         codec: Codec::Dictionary,
         name: "dictionary",
-        numbers: numbers!(Dictionary, speed: by(25, 0), size: by(5, 0), children: [
+        numbers: numbers!(Dictionary, speed: by(25, 0), size: by(10, 16), children: [
             unsigned("codes", CODES),
             same("entries", SERIES.with(Codec::Alp).with(Codec::AlpRd)),
         ]),
-        text: text!(Dictionary, speed: EVEN, size: EVEN, children: [
+        text: text!(Dictionary, speed: EVEN, size: by(20, 0), children: [
             unsigned("codes", CODES.with(Codec::RunLength).with(Codec::Sparse)),
             same("entries", ENTRIES),
         ]),
@@ -227,7 +229,7 @@ static ROWS: [Row; 22] = [
     Row {
         codec: Codec::Sparse,
         name: "sparse",
-        numbers: numbers!(Sparse, speed: by(50, 40), size: by(20, 2), children: [unsigned("mask", MASKS), same("others", OTHERS)]),
+        numbers: numbers!(Sparse, speed: by(50, 200), size: by(20, 12), children: [unsigned("mask", MASKS), same("others", OTHERS)]),
         text: None,
     },
     Row {
@@ -239,7 +241,7 @@ static ROWS: [Row; 22] = [
     Row {
         codec: Codec::DeltaVarint,
         name: "delta_varint",
-        numbers: numbers!(Sequential(DeltaVarint), speed: by(60, 0), size: by(15, 0), children: []),
+        numbers: numbers!(Sequential(DeltaVarint), speed: by(60, 400), size: by(15, 100), children: []),
         text: None,
     },
     Row {
@@ -251,13 +253,13 @@ static ROWS: [Row; 22] = [
     Row {
         codec: Codec::Patas,
         name: "patas",
-        numbers: floats!(Sequential(Patas), speed: by(100, 0), size: by(50, 0), children: []),
+        numbers: floats!(Sequential(Patas), speed: by(100, 0), size: by(50, 100), children: []),
         text: None,
     },
     Row {
         codec: Codec::Chimp128,
         name: "chimp128",
-        numbers: floats!(Sequential(Chimp128), speed: by(100, 0), size: by(50, 0), children: []),
+        numbers: floats!(Sequential(Chimp128), speed: by(100, 0), size: by(50, 100), children: []),
         text: None,
     },
     Row {
@@ -265,6 +267,12 @@ static ROWS: [Row; 22] = [
         name: "fsst",
         numbers: None,
         text: text!(Fsst, speed: by(10, 0), size: by(5, 0), children: [LENGTHS, unsigned("groups", LEAVES)]),
+    },
+    Row {
+        codec: Codec::Tokens,
+        name: "tokens",
+        numbers: None,
+        text: text!(Tokens, speed: by(50, 0), size: by(5, 0), children: [unsigned("codes", LEAVES)]),
     },
     Row {
         codec: Codec::Prefix,

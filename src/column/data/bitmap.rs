@@ -122,3 +122,34 @@ pub fn invert(bits: &mut [u8], len: usize) {
         *last &= u8::MAX >> (len.wrapping_neg() % 8);
     }
 }
+
+/// Where the one of `word` is that has `rank` others below it. There must be such a one.
+#[inline(always)]
+pub fn nth_one(word: u64, rank: u32) -> usize {
+    const BYTES: u64 = u64::from_le_bytes([1; 8]);
+    /// The answer for each byte and rank.
+    static IN_BYTE: [[u8; 8]; 256] = {
+        let mut table = [[0; 8]; 256];
+        let mut index = 0usize;
+        while index < 256 * 8 {
+            let byte = index / 8;
+            if byte >> (index % 8) & 1 == 1 {
+                table[byte][(byte % (1 << (index % 8))).count_ones() as usize] = (index % 8) as u8;
+            }
+            index += 1;
+        }
+        table
+    };
+
+    let pairs = word - (word >> 1 & (0x55 * BYTES));
+    let nibbles = (pairs & (0x33 * BYTES)) + (pairs >> 2 & (0x33 * BYTES));
+    // Each byte counts the ones in it and below it.
+    let sums = ((nibbles + (nibbles >> 4)) & (0x0f * BYTES)).wrapping_mul(BYTES);
+    let beyond = (sums + (0x7f - u64::from(rank % 64)) * BYTES) & (0x80 * BYTES);
+    let shift = beyond.trailing_zeros() & 56;
+    let below = (sums << 8 >> shift) as u8;
+    shift as usize
+        + usize::from(
+            IN_BYTE[usize::from((word >> shift) as u8)][(rank - u32::from(below)) as usize % 8],
+        )
+}

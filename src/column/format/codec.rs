@@ -46,7 +46,7 @@ pub enum Codec {
     Fsst,
     /// What each string adds to its predecessor, restarting every 16. For strings.
     Prefix,
-    /// An LZ4 block for each 1024 rows. For strings.
+    /// LZ4 blocks of up to 64 KiB. For strings.
     Lz4,
     /// A few ranges of values, each packed at its own width, for skewed data. For all but strings.
     Tiers,
@@ -60,6 +60,8 @@ pub enum Codec {
     Widened,
     /// One common value, and the other rows with a codec of their own. For all but strings.
     Sparse,
+    /// A trained table of thousands of tokens of up to 64 bytes. For strings.
+    Tokens,
 }
 
 impl Codec {
@@ -104,9 +106,18 @@ pub fn lane_bytes(data_type: DataType) -> Option<usize> {
         DataType::U8 | DataType::I8 | DataType::Bool => Some(1),
         DataType::U16 | DataType::I16 => Some(2),
         DataType::U32 | DataType::I32 | DataType::F32 => Some(4),
-        DataType::U64 | DataType::I64 | DataType::F64 => Some(8),
+        DataType::U64 | DataType::I64 | DataType::F64 | DataType::U128 | DataType::I128 => Some(8),
         DataType::Bytes => None,
     }
+}
+
+/// Whether a value is two lanes: its low half, and its high half.
+pub const fn has_halves(data_type: DataType) -> bool {
+    matches!(data_type, DataType::U128 | DataType::I128)
+}
+
+pub fn lanes_per_row(data_type: DataType) -> usize {
+    1 + usize::from(has_halves(data_type))
 }
 
 /// What a node's values mean.
@@ -122,10 +133,15 @@ impl Content {
     #[inline]
     pub fn of(data_type: DataType) -> Self {
         match data_type {
-            DataType::U8 | DataType::U16 | DataType::U32 | DataType::U64 | DataType::Bool => {
-                Self::Unsigned
+            DataType::U8
+            | DataType::U16
+            | DataType::U32
+            | DataType::U64
+            | DataType::U128
+            | DataType::Bool => Self::Unsigned,
+            DataType::I8 | DataType::I16 | DataType::I32 | DataType::I64 | DataType::I128 => {
+                Self::Signed
             }
-            DataType::I8 | DataType::I16 | DataType::I32 | DataType::I64 => Self::Signed,
             DataType::F32 | DataType::F64 => Self::Float,
             DataType::Bytes => Self::Text,
         }

@@ -13,9 +13,11 @@ use crate::alp::search::{best_division, finalists};
 use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Site};
 use crate::column::codecs::number_set::NumberSet;
-use crate::column::codecs::parts::analysis::{estimate_child, write_best};
+use crate::column::codecs::parts::analysis::{Derive, estimate_child, force, write_best};
+use crate::column::codecs::parts::sampling::sampled_blocks;
 use crate::column::codecs::test::{Test, float_value};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::format::codec::Codec;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
@@ -78,26 +80,28 @@ impl Formula {
         Ok(Some(integers))
     }
 
-    /// The cost of the exceptions, and of the integers at `place`.
-    fn cost<L: Number>(self, place: Place, floats: &[L], to_beat: Option<usize>) -> Cost {
-        /// Under `Goal::Speed`, dividing must save one bit in so many rows.
-        const ROWS_PER_BIT: usize = 2;
-
+    /// The cost of the exceptions, and that which `of_integers` gives for some of the integers.
+    fn cost<L: Number>(
+        self,
+        place: Place,
+        floats: &[L],
+        of_integers: &dyn Fn(Derive<'_, L>) -> Cost,
+    ) -> Cost {
         let mut exceptions = Vec::new();
         let mut sampled = 0;
-        let integers = estimate_child(place, floats.len(), to_beat, &mut |rows, integers| {
+        let integers = of_integers(&mut |rows, integers| {
             sampled += rows.len();
             self.split_block(place.isa, &floats[rows], integers, &mut exceptions);
         });
-        let is_slow = self.divides && place.goal == Goal::Speed;
-        let penalty = if is_slow { floats.len() / ROWS_PER_BIT / 8 } else { 0 };
+        // Under `Goal::Speed`, dividing must save half a bit a row.
+        let penalty = if self.divides && place.goal == Goal::Speed { floats.len() / 16 } else { 0 };
         let directory = Cost { size: 2 * floats.len().div_ceil(BLOCK_LEN), penalty };
         integers + directory + Cost::from(exceptions.len()).scaled(floats.len(), sampled)
     }
 }
 
 /// The best formula, and its cost with the integers at `place`.
-fn search<L: Number>(place: Place, floats: &[L]) -> (Formula, Cost) {
+fn search<L: Number>(place: Place, floats: &[L], to_beat: Option<usize>) -> (Formula, Cost) {
     /// A common factor can make up for digits that most blocks lack, so rivals that cost up to six
     /// bits more are sized too.
     const NEAR: usize = 18;
@@ -110,14 +114,24 @@ fn search<L: Number>(place: Place, floats: &[L]) -> (Formula, Cost) {
         }
     }
     formulas.extend(best_division(place.isa, floats, &candidates));
-    let mut best = (formulas[0], formulas[0].cost(place, floats, None));
-    for &formula in &formulas[1..] {
-        let cost = formula.cost(place, floats, Some(best.1.score()));
-        if cost.score() < best.1.score() {
-            best = (formula, cost);
+    // They are compared by packing alone, on a few blocks.
+    let packed = |derive: Derive<'_, L>| {
+        let mut integers = Vec::new();
+        let step = if floats.len() > 32 * BLOCK_LEN { 2 } else { 3 };
+        for rows in sampled_blocks(place, floats.len()).step_by(step) {
+            derive(rows, &mut integers);
         }
+        let choice = force(Codec::Packed, place, &integers[..]);
+        choice.map_or(Cost::default(), |choice| choice.cost().scaled(floats.len(), integers.len()))
+    };
+    let mut best = formulas[0];
+    if formulas.len() > 1 {
+        best = formulas
+            .into_iter()
+            .min_by_key(|formula| formula.cost(place, floats, &packed).score())
+            .unwrap_or(best);
     }
-    best
+    (best, best.cost(place, floats, &|derive| estimate_child(place, floats.len(), to_beat, derive)))
 }
 
 struct Body<'a> {
@@ -178,8 +192,8 @@ fn first_integer<L: Lane>(scale: Scale<L>, reached: impl Fn(f64) -> bool) -> i64
 pub struct Alp;
 
 impl<L: Number> NumberCodec<L> for Alp {
-    fn plan(&self, site: Site, values: &[L], _: Option<usize>) -> Option<Plan<'static, [L]>> {
-        let (formula, cost) = search(site.child(INTEGERS), values);
+    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+        let (formula, cost) = search(site.child(INTEGERS), values, to_beat);
         // The exponents and the directory's first byte.
         Some(Plan::new(cost + 3, move |values: &[L], body| {
             let mut integers = Vec::with_capacity(values.len());

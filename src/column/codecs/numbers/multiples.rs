@@ -9,7 +9,7 @@ use core::ops::Range;
 
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::column::codecs::parts::analysis::{estimate_child, write_best};
-use crate::column::codecs::parts::factor::greatest_common_divisor;
+use crate::column::codecs::parts::factor::{Divisor, greatest_common_divisor};
 use crate::column::codecs::parts::mode::most_common;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
@@ -50,6 +50,15 @@ impl Grid {
         let (offset, on_grid) =
             most_common(&mut keys.iter().map(|key| key % unit).collect::<Vec<_>>())?;
         (votes > 1 + tried / 12 && 2 * on_grid > keys.len()).then_some(Self { unit, offset })
+    }
+
+    /// Whether it could save more than its handicap, and do what a common factor does not.
+    fn is_needed<L: Lane>(self, site: Site, values: &[L]) -> bool {
+        let most_saved = values.len() / 8 * self.unit.ilog2() as usize;
+        let key = |value: L| (value ^ site.place.content.flip()).widen();
+        let distances = values.iter().map(|&value| key(value).abs_diff(self.offset));
+        site.handicap().is_none_or(|handicap| handicap.for_rows(values.len()) < most_saved)
+            && Divisor::common(self.unit, distances).factor < self.unit
     }
 
     /// The number of the grid's point that is nearest to `key`.
@@ -99,6 +108,7 @@ impl<L: Number> NumberCodec<L> for Multiples {
         let sampled = if site.goal() == Goal::Size { 384 } else { 72 };
         let keys: Vec<u64> = spread(values, sampled).map(|value| (value ^ flip).widen()).collect();
         let grid = match (Grid::find(&keys), to_beat) {
+            (Some(grid), Some(_)) if !grid.is_needed(site, values) => return None,
             (Some(grid), _) => grid,
             (None, None) => Grid { unit: 1, offset: 0 },
             (None, Some(_)) => return None,

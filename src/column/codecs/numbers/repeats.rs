@@ -109,6 +109,28 @@ impl<L: Lane> Slices<L> {
     }
 }
 
+/// Whether most of a few windows have come before. A run of one value does not count.
+fn looks_repeated<L: Lane>(values: &[L]) -> bool {
+    const PROBES: usize = 4;
+
+    let Some(last) = values.len().checked_sub(WINDOW).filter(|&last| last > WINDOW) else {
+        return false;
+    };
+    let mut new = (0..PROBES).map(|probe| last - probe * last / (2 * PROBES)).filter(|&start| {
+        let window = &values[start..start + WINDOW];
+        // A change from one value to the next is rarer than either value.
+        let Some(at) = window.windows(2).position(|pair| pair[0] != pair[1]) else { return true };
+        let is_like = |other: &[L]| {
+            (other[at] == window[at])
+                & (other[at + 1] == window[at + 1])
+                & (other[WINDOW - 1] == window[WINDOW - 1])
+        };
+        let earlier = &values[start.saturating_sub(values.len() / 3)..start + WINDOW - 1];
+        !earlier.windows(WINDOW).rev().any(|other| is_like(other) && other == window)
+    });
+    new.nth(1).is_none()
+}
+
 struct Body<'a, L> {
     pool_len: usize,
     pool: FlatList<'a, L>,
@@ -149,6 +171,9 @@ fn plan_slices<L>(
 
 impl<L: Number> NumberCodec<L> for Repeats {
     fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+        if to_beat.is_some() && !looks_repeated(values) {
+            return None;
+        }
         // Other codecs store a value in fewer bits than the pool does, so most rows must be repeats.
         let most = to_beat.map_or(usize::MAX, |to_beat| (values.len() / 3).min(8 * to_beat));
         let Slices { pool, starts, lengths } = Slices::find(values, most)?;

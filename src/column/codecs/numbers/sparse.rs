@@ -11,10 +11,11 @@ use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::column::codecs::parts::analysis::{choose, choose_below, write_best};
 use crate::column::codecs::parts::mode::most_common;
-use crate::column::codecs::test::Test;
+use crate::column::codecs::test::{Test, float_value};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::codec::Content;
 use crate::column::format::directory::Directory;
+use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
 use crate::common::sample::spread;
@@ -32,10 +33,15 @@ pub struct Sparse;
 
 /// A key that is worth taking out, given a sample of the keys and the least and greatest of all. It
 /// is a common one, or one that lies far from the rest.
-fn odd_key(sample: &mut [u64], least: u64, greatest: u64, content: Content) -> Option<u64> {
+fn odd_key<L: Lane>(site: Site, sample: &mut [u64], least: u64, greatest: u64) -> Option<u64> {
+    let content = site.place.content;
     let (common, count) = most_common(sample)?;
-    // The integer codecs deal with a common value themselves, unless most rows have it.
-    let share = if content == Content::Float { 16 } else { 2 };
+    // Other codecs deal with a common value themselves unless most rows have it, but ALP cannot hold NaN.
+    let share = match content {
+        Content::Float if !float_value(L::truncate(common)).is_finite() => 64,
+        Content::Float if site.goal() == Goal::Size => 8,
+        _ => 2,
+    };
     if count > sample.len() / share {
         return Some(common);
     }
@@ -150,7 +156,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
         let key = |value: L| (value ^ content.flip()).widen();
         let mut sample: Vec<u64> = spread(values, 128).map(key).collect();
         let (least, greatest) = integers::min_max(site.isa(), values, content.flip());
-        let common = match odd_key(&mut sample, key(least), key(greatest), content) {
+        let common = match odd_key::<L>(site, &mut sample, key(least), key(greatest)) {
             // At least one row must have another value.
             _ if least == greatest => !least,
             Some(key) => L::truncate(key) ^ content.flip(),

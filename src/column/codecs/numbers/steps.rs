@@ -12,6 +12,7 @@ use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::column::codecs::parts::analysis::{estimate_child, write_best};
 use crate::column::codecs::parts::flat::FlatList;
+use crate::column::codecs::parts::logarithm::BIT;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
@@ -24,6 +25,9 @@ use crate::{BLOCK_LEN, Isa, Result};
 const STEPS: usize = 0;
 
 const MAX_LAG: usize = 128;
+
+/// The rows that tell which shapes are worth sizing.
+const SAMPLED: usize = 48;
 
 pub struct Steps;
 
@@ -48,36 +52,61 @@ fn push_steps<L: Lane>(values: &[L], lag: usize, steps: &mut Vec<L>) {
     steps.extend(later.iter().zip(values).map(|(value, &earlier)| value.wrapping_sub(earlier)));
 }
 
-/// The shapes whose steps look small in a sample. Under `Goal::Speed` that is only the plain one.
+/// Adds about log₂ of each of `sizes` to its sum, in parts of a [`BIT`]. A float's bits are nearly that.
+fn add_logarithms(sizes: &[u64], sums: &mut [u64]) {
+    const MANTISSA: u32 = f64::MANTISSA_DIGITS - 1;
+    const WHOLE: f64 = (1u64 << MANTISSA) as f64;
+
+    for (&size, sum) in sizes.iter().zip(sums) {
+        // Bits beyond the mantissa count as its highest.
+        let folded = (size | size >> MANTISSA << (2 * MANTISSA - u64::BITS)) & u64::mask(MANTISSA);
+        let float = f64::from_bits(WHOLE.to_bits() | folded) - (WHOLE - 1.0);
+        *sum += (float.to_bits() - 1f64.to_bits()) >> (MANTISSA - BIT.ilog2());
+    }
+}
+
+/// Whether neighbours differ clearly less than rows that lie far apart.
+fn looks_smooth<L: Lane>(values: &[L]) -> bool {
+    let mut near = 0;
+    let mut far = 0;
+    for row in spread_rows(values.len(), SAMPLED) {
+        let bits = |ahead: usize| {
+            zigzag(values[(row + ahead) % values.len()].wrapping_sub(values[row])).width()
+        };
+        near += bits(1);
+        far += bits(values.len() / 3);
+    }
+    near + SAMPLED as u32 / 2 < far
+}
+
+/// The shapes whose steps look small in a sample. Under `Goal::Speed` only the plain one is tried.
 fn promising_shapes<L: Lane>(goal: Goal, values: &[L]) -> Vec<Shape> {
-    let max_lag = if goal == Goal::Size { MAX_LAG.min(values.len() / 8) } else { 1 };
-    let mut shapes = alloc::vec![Shape::PLAIN];
+    let max_lag = if goal == Goal::Size { MAX_LAG.min(values.len() / 16) } else { 1 };
+    let mut shapes = Vec::from_iter(looks_smooth(values).then_some(Shape::PLAIN));
     if max_lag < 2 {
         return shapes;
     }
-    let rows: Vec<usize> =
-        spread_rows(values.len() - max_lag, 128).map(|row| row + max_lag).collect();
-    let step = |row: usize, lag: usize| values[row].wrapping_sub(values[row - lag]);
-    let mut bits = [0; MAX_LAG + 1];
-    let mut second_order_bits = 0;
-    for &row in &rows {
-        for (lag, bits) in bits[..=max_lag].iter_mut().enumerate() {
-            *bits += zigzag(step(row, lag)).width();
+    // From the longest lag to the shortest, and then the second order.
+    let mut sizes = [0; MAX_LAG + 1];
+    let mut sums = [0; MAX_LAG + 1];
+    for first in spread_rows(values.len() - max_lag, SAMPLED) {
+        let value = values[first + max_lag];
+        let earlier = &values[first..first + max_lag];
+        for (size, &earlier) in sizes.iter_mut().zip(earlier) {
+            *size = zigzag(value.wrapping_sub(earlier));
         }
-        second_order_bits += zigzag(step(row, 1).wrapping_sub(step(row - 1, 1))).width();
+        let step = earlier[max_lag - 1].wrapping_sub(earlier[max_lag - 2]);
+        sizes[max_lag] = zigzag(value.wrapping_sub(earlier[max_lag - 1]).wrapping_sub(step));
+        add_logarithms(&sizes[..=max_lag], &mut sums);
     }
-    if second_order_bits < bits[1] {
+    let bits = |lag: usize| sums[max_lag - lag] / SAMPLED as u64;
+    if bits(0) < bits(1) {
         shapes.push(Shape { lag: 1, order: 2 });
     }
-    // A longer lag has more to store for each block.
-    let cost = |lag: usize| bits[lag] as usize + 16 * lag * rows.len() / BLOCK_LEN;
-    let mut best = 1;
-    for lag in 2..=max_lag {
-        if cost(lag) < cost(best) {
-            best = lag;
-        }
-    }
-    if cost(best) + rows.len() / 4 < cost(1) {
+    // A longer lag has more to store for each block, and among so many one is better by chance.
+    let cost = |lag: usize| bits(lag) + 16 * BIT * lag as u64 / BLOCK_LEN as u64;
+    let best = (2..=max_lag).min_by_key(|&lag| cost(lag)).unwrap_or(1);
+    if cost(best) + BIT / 2 + bits(1) / 8 < cost(1) {
         shapes.push(Shape { lag: best, order: 1 });
     }
     shapes
@@ -186,14 +215,13 @@ fn shape_cost<L: Number>(site: Site, values: &[L], shape: Shape, to_beat: Option
 
 impl<L: Number> NumberCodec<L> for Steps {
     fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
-        let mut best = (Shape::PLAIN, Cost::from(usize::MAX));
-        for shape in promising_shapes(site.goal(), values) {
-            let cost = shape_cost(site, values, shape, to_beat);
-            if cost.score() < best.1.score() {
-                best = (shape, cost);
-            }
+        let mut shapes = promising_shapes(site.goal(), values);
+        if shapes.is_empty() && to_beat.is_none() {
+            shapes.push(Shape::PLAIN);
         }
-        let (Shape { lag, order }, cost) = best;
+        let sized =
+            shapes.into_iter().map(|shape| (shape, shape_cost(site, values, shape, to_beat)));
+        let (Shape { lag, order }, cost) = sized.min_by_key(|(_, cost)| cost.score())?;
         Some(Plan::new(cost, move |values: &[L], body| {
             body.extend([order as u8, lag as u8]);
             let mut take_steps = |values: &[L]| {

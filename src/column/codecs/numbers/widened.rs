@@ -4,8 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::column::codecs::interface::{AfterBlock, Node, NumberCodec, Plan, Site};
-use crate::column::codecs::parts::analysis::choose;
-use crate::column::format::goal::Goal;
+use crate::column::codecs::parts::analysis::choose_below;
 use crate::column::format::report::CodecInfo;
 use crate::common::sample::spread;
 use crate::kernels::{Output, vectorized};
@@ -49,16 +48,14 @@ impl NumberCodec<u64> for Widened {
         values: &[u64],
         to_beat: Option<usize>,
     ) -> Option<Plan<'static, [u64]>> {
-        if to_beat.is_some() && !spread(values, 32).all(|double| narrow(double).is_some()) {
-            return None;
-        }
-        // Short decimals such as 0.5 are singles too, but ALP has stored those in fewer bits by now.
-        if site.goal() == Goal::Speed && to_beat.is_some_and(|to_beat| to_beat < values.len()) {
+        // Whole numbers and halves are singles too, but other codecs store those as well.
+        let sample = spread(values, 32).map(narrow).try_fold(0, |all, single| Some(all | single?));
+        if to_beat.is_some() && sample.is_none_or(|all| all % 16 == 0) {
             return None;
         }
         let singles: Vec<u32> =
             values.iter().map(|&double| narrow(double)).collect::<Option<_>>()?;
-        let choice = choose(site.child(SINGLES), &singles[..]);
+        let choice = choose_below(site.child(SINGLES), &singles[..], to_beat.unwrap_or(usize::MAX));
         Some(Plan::new(choice.cost(), move |_, body| choice.write_or_improve(&singles, body)))
     }
 

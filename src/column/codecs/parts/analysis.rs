@@ -74,7 +74,7 @@ pub fn choose_below<'a, I: Input<'a> + ?Sized>(
 ) -> Choice<'a, I> {
     let mut best = force(Codec::Uncompressed, place, input).expect("any input can stay as it is");
     let mut to_beat = best.plan.cost.size;
-    for row in place.table.rows.iter().filter(|row| row.codec != Codec::Uncompressed) {
+    for row in place.table.rows_for(place.goal).filter(|row| row.codec != Codec::Uncompressed) {
         let Some(site) = place.site(row) else { continue };
         let Some(handicap) = site.handicap() else { continue };
         let Some(room) = to_beat.min(limit).checked_sub(handicap.for_rows(input.rows())) else {

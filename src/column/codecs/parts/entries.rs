@@ -13,7 +13,8 @@ use crate::column::format::blocks::block_spans;
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
 use crate::kernels::dictionary::look_up;
-use crate::kernels::{Scratch, gather, integers};
+use crate::kernels::tokens::{MAX_TOKEN, Tokens};
+use crate::kernels::{Scratch, integers};
 use crate::{BLOCK_LEN, Error, Isa, Result};
 
 pub const NO_ENTRY: Error = Error::corrupt("a dictionary code has no entry");
@@ -39,6 +40,8 @@ pub struct EntryCache {
     held: Range<usize>,
     strings: Strings,
     lengths: Vec<u32>,
+    /// The same and one empty entry, if all are short.
+    short: Option<Tokens>,
     /// The bytes of all that it has held.
     loaded: u64,
 }
@@ -63,6 +66,7 @@ impl EntryCache {
         self.held = 0..0;
         self.strings.clear();
         self.lengths.clear();
+        self.short = None;
     }
 
     /// Appends `rows` of a coded node, with an empty string wherever `validity` has a null.
@@ -117,7 +121,7 @@ impl EntryCache {
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         if self.held == (0..entries.len) {
-            return self.gather(codes, valid, sink);
+            return self.gather(entries.isa(), codes, valid, sink);
         }
         let mut scratch = Scratch::<u32>::new();
         let used = match valid {
@@ -137,7 +141,7 @@ impl EntryCache {
                 for code in &mut *codes {
                     *code = (*code).clamp(first, last) - start;
                 }
-                return self.gather(codes, valid, sink);
+                return self.gather(entries.isa(), codes, valid, sink);
             }
             entries.pick_text(used, sink)?;
         }
@@ -176,13 +180,34 @@ impl EntryCache {
         try_alloc::reserve(&mut self.lengths, which.len())?;
         self.lengths.extend(self.strings.offsets.windows(2).map(|pair| (pair[1] - pair[0]) as u32));
         // With room behind the last, every entry can be copied as a whole vector.
-        self.strings.try_push(&[0; gather::SHORT])?;
+        let is_short = integers::min_max(entries.isa(), &self.lengths, 0).1 as usize <= MAX_TOKEN;
+        if is_short && self.strings.bytes.len() <= Tokens::MAX_BYTES {
+            let mut room = Vec::new();
+            try_alloc::reserve(&mut room, which.len() + 1)?;
+            let lengths = self.lengths.iter().map(|&len| len as u8).chain([0]);
+            self.short = Some(Tokens::of_rows(lengths, room));
+        }
+        self.strings.try_push(&[0; MAX_TOKEN])?;
         self.held = which;
         Ok(())
     }
 
     /// Appends held entries. The codes count from the first of those.
-    fn gather(&self, codes: &[u32], valid: Option<&[u8]>, sink: &mut Sink<'_>) -> Result<()> {
+    fn gather(
+        &self,
+        isa: Isa,
+        codes: &mut [u32],
+        valid: Option<&[u8]>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        if let Some(tokens) = &self.short {
+            check_codes(isa, codes, self.lengths.len())?;
+            let empty = self.lengths.len() as u32;
+            for (code, &valid) in codes.iter_mut().zip(valid.unwrap_or_default()) {
+                *code = if valid == 0 { empty } else { *code };
+            }
+            return sink.push_tokens(isa, tokens, &self.strings.bytes, codes, NO_ENTRY).map(drop);
+        }
         let mut scratch = Scratch::<u32>::new();
         let lengths = scratch.try_fill(|lengths| {
             let found = look_up(bytemuck::cast_slice(&self.lengths), codes, lengths);

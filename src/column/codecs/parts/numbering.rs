@@ -13,21 +13,19 @@ use crate::column::codecs::interface::Place;
 /// The old code for each new one.
 pub struct Numbering(pub Vec<u32>);
 
-/// How often each entry is used.
-pub fn count_uses(codes: &[u32], entry_count: usize) -> Vec<u32> {
-    let mut counts = vec![0; entry_count];
-    for &code in codes {
-        counts[code as usize] += 1;
-    }
-    counts
-}
-
 impl Numbering {
-    /// The entries in the order of their first rows.
-    pub fn by_first_row(codes: &[u32], entry_count: usize) -> Self {
-        let mut seen = vec![false; entry_count];
-        let is_new = |code: &u32| !core::mem::replace(&mut seen[*code as usize], true);
-        Self(codes.iter().copied().filter(is_new).collect())
+    /// The entries in the order of their first rows, and how often each is used.
+    pub fn by_first_row(codes: &[u32], entry_count: usize) -> (Self, Vec<u32>) {
+        let mut counts = vec![0; entry_count];
+        let mut old_codes = vec![0; entry_count + 1];
+        let mut seen = 0;
+        for &code in codes {
+            old_codes[seen] = code;
+            seen += usize::from(counts[code as usize] == 0);
+            counts[code as usize] += 1;
+        }
+        old_codes.pop();
+        (Self(old_codes), counts)
     }
 
     /// The entries by ascending `keys`, which differ.
@@ -55,9 +53,13 @@ impl Numbering {
         self.by_weight(counts, |count| count)
     }
 
-    /// Like [`by_frequency`](Self::by_frequency), but entries that are about as common keep their order.
+    /// Like [`by_frequency`](Self::by_frequency), but where there are many entries, those that are about
+    /// as common keep their order.
     pub fn by_rough_frequency(&self, counts: &[u32]) -> Self {
-        self.by_weight(counts, |count| count.max(1).ilog2())
+        self.by_weight(
+            counts,
+            if counts.len() > 256 { |count| count.max(1).ilog2() } else { |count| count },
+        )
     }
 
     pub fn entries<T: Copy>(&self, old_entries: &[T]) -> Vec<T> {

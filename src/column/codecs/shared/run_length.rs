@@ -8,7 +8,7 @@ use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{
     AfterBlock, CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
 };
-use crate::column::codecs::parts::analysis::choose;
+use crate::column::codecs::parts::analysis::{choose, choose_below};
 use crate::column::codecs::parts::entries::{EntryCache, Outlook};
 use crate::column::codecs::parts::extents::{Extents, Overlap};
 use crate::column::codecs::sink::{Budget, Sink};
@@ -19,6 +19,7 @@ use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::runs::{Runs, count_runs, find_runs};
 use crate::column::data::texts::Texts;
 use crate::column::format::blocks::same_block;
+use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
@@ -129,13 +130,24 @@ impl<L: Number> NumberCodec<L> for RunLength {
             // A run's value is no smaller than a row's is now, and its length takes a bit.
             let at_least =
                 (to_beat as u64 * count as u64 / values.len() as u64) as usize + count / 8;
-            if !worth_sizing(count, values.len()) || at_least >= to_beat + to_beat / 16 {
+            // Tiers already give few bits to the values that make the runs.
+            let is_few = site.goal() == Goal::Speed || 4 * count < 3 * values.len();
+            if !worth_sizing(count, values.len()) || !is_few || at_least >= to_beat + to_beat / 16 {
                 return None;
             }
         }
+        let rows = values.len();
         let Runs { values, lengths } = find_runs(values, count);
-        let choice = choose(site.child(VALUES), &values[..]);
-        Some(Plan::new(lengths_cost(site, &lengths) + choice.cost(), move |_, body| {
+        let mut for_lengths = lengths_cost(site, &lengths);
+        // Many short runs are slow to expand.
+        for_lengths.penalty += match site.goal() {
+            Goal::Speed => count.saturating_sub(rows * 2 / 3) / 2,
+            Goal::Size => count / 16,
+        };
+        let room =
+            to_beat.map_or(Some(usize::MAX), |to_beat| to_beat.checked_sub(for_lengths.score()))?;
+        let choice = choose_below(site.child(VALUES), &values[..], room);
+        Some(Plan::new(for_lengths + choice.cost(), move |_, body| {
             write_lengths(site, &lengths, body);
             choice.write_or_improve(&values, body);
         }))

@@ -3,3 +3,4 @@
 pub mod fsst;
 pub mod lz4;
 pub mod prefix;
+pub mod tokens;

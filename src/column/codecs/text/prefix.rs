@@ -15,7 +15,7 @@ use crate::column::format::blocks::pieces;
 use crate::column::format::report::CodecInfo;
 use crate::common::try_alloc;
 use crate::fsst::sample::fewest_codes;
-use crate::kernels::Scratch;
+use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Error, Result};
 
 const SHARED: usize = 0;
@@ -84,6 +84,51 @@ fn advance(current: &mut Vec<u8>, shared: u32, suffix: &[u8]) -> Result<()> {
     try_alloc::extend(current, suffix)
 }
 
+/// Appends the lengths of strings from a restart on, given the `offsets` of their suffixes.
+fn whole_lengths(shared: &[u32], offsets: &[i64], lengths: &mut Output<'_, u32>) -> Result<()> {
+    lengths.repeat(0, shared.len());
+    let mut before = 0;
+    let mut is_wrong = false;
+    for (row, ((len, &shared), pair)) in
+        lengths.filled().iter_mut().zip(shared).zip(offsets.windows(2)).enumerate()
+    {
+        let whole = u64::from(shared) + (pair[1] - pair[0]) as u64;
+        is_wrong |= (u64::from(shared) > before) | (whole > u32::MAX.into());
+        before = if (row + 1) % RESTART == 0 { 0 } else { whole };
+        *len = whole as u32;
+    }
+    if is_wrong { Err(SHARES_TOO_MUCH) } else { Ok(()) }
+}
+
+/// Appends `rows` by way of one string that each row changes. It holds `batch` suffixes at a time.
+fn decode_singly(
+    node: Node<'_>,
+    rows: Range<usize>,
+    batch: usize,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let (shared, suffixes) = read(node)?;
+    let mut scratch = Scratch::<u32>::new();
+    let mut rests = Strings::new();
+    let mut current = Vec::new();
+    for (index, part) in pieces(rows.start / RESTART * RESTART..rows.end, batch) {
+        let span = index * batch + part.start..index * batch + part.end;
+        rests.clear();
+        suffixes.decode_text(span.clone(), &mut Sink::new(&mut rests, sink.budget.aside()))?;
+        let lengths = shared.decode_span(span.clone(), &mut scratch)?;
+        for ((row, &mut shared), rest) in span.zip(lengths).zip(rests.iter()) {
+            if row % RESTART == 0 {
+                current.clear();
+            }
+            advance(&mut current, shared, rest)?;
+            if row >= rows.start {
+                sink.push(&current)?;
+            }
+        }
+    }
+    Ok(())
+}
+
 /// A bit for each row of `row`'s group whose suffix is part of `row`. Those are the rows that share
 /// less than all later ones up to it.
 #[inline]
@@ -132,26 +177,30 @@ impl TextCodec for Prefix {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+        /// The rows whose suffixes are decoded at once, as their codec may have a table to set up.
+        const BATCH: usize = 4 * BLOCK_LEN;
+
+        // Where the strings are huge, the suffixes of a batch together could be above the limit.
+        if !sink.budget.covers_segment() {
+            return decode_singly(node, rows, 1, sink);
+        }
+        let restart = rows.start.next_multiple_of(RESTART).min(rows.end);
+        if rows.start < restart {
+            decode_singly(node, rows.start..restart, RESTART, sink)?;
+        }
         let (shared, suffixes) = read(node)?;
-        let mut scratch = Scratch::<u32>::new();
         let mut rests = Strings::new();
-        let mut current = Vec::new();
-        // Where the strings are huge, the suffixes of a block together could be above the limit.
-        let batch = if sink.budget.covers_segment() { BLOCK_LEN } else { 1 };
-        for (index, part) in pieces(rows.start / RESTART * RESTART..rows.end, batch) {
-            let span = index * batch + part.start..index * batch + part.end;
+        let mut scratch = Scratch::<u32>::new();
+        for (index, part) in pieces(restart..rows.end, BATCH) {
+            let span = index * BATCH + part.start..index * BATCH + part.end;
             rests.clear();
             suffixes.decode_text(span.clone(), &mut Sink::new(&mut rests, sink.budget.aside()))?;
-            let lengths = shared.decode_span(span.clone(), &mut scratch)?;
-            for ((row, &mut shared), rest) in span.zip(lengths).zip(rests.iter()) {
-                if row % RESTART == 0 {
-                    current.clear();
-                }
-                advance(&mut current, shared, rest)?;
-                if row >= rows.start {
-                    sink.push(&current)?;
-                }
-            }
+            shared.each_span(span.clone(), &mut |first, shared| {
+                let offsets = &rests.offsets[first - span.start..][..=shared.len()];
+                let lengths =
+                    scratch.try_fill(|lengths| whole_lengths(shared, offsets, lengths))?;
+                sink.push_prefixed(shared, lengths, &rests.bytes[offsets[0] as usize..])
+            })?;
         }
         Ok(())
     }

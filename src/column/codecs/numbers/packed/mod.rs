@@ -17,7 +17,7 @@ use crate::column::codecs::interface::{
     AfterBlock, Node, Number, NumberCodec, Plan, Site, WRONG_TYPE,
 };
 use crate::column::codecs::number_set::NumberSet;
-use crate::column::codecs::parts::sampling::sampled_size;
+use crate::column::codecs::parts::sampling::sampled_cost;
 use crate::column::codecs::summary::{Extremes, integer_value};
 use crate::column::codecs::test::{Overlap, Test};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
@@ -153,10 +153,10 @@ impl<L: Number> NumberCodec<L> for Packed {
     fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
         let modes = self.0;
         let place = site.place;
-        let size = sampled_size(place, values.len(), to_beat, &mut |rows| {
-            plan::block_size(&values[rows], place, modes)
+        let cost = sampled_cost(place, values.len(), to_beat, &mut |rows| {
+            plan::block_cost(&values[rows], place, modes)
         })?;
-        Some(Plan::new(size, move |values: &[L], body| {
+        Some(Plan::new(cost, move |values: &[L], body| {
             StoredBlocks::write(values.len(), body, &mut |rows, body| {
                 plan::write_block(&values[rows], place, modes, body)
             });

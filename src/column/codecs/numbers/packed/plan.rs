@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::block::PackedBlock;
 use super::narrow::with_narrow;
 use super::window::{Window, best_window, fitting};
+use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::Place;
 use crate::column::codecs::parts::factor::Divisor;
 use crate::column::data::bitmap;
@@ -24,21 +25,21 @@ pub enum Modes {
 /// A block's entry in the directory, as a rule.
 const DIRECTORY_ENTRY: usize = 3;
 
-pub fn block_size<L: Lane>(values: &[L], place: Place, modes: Modes) -> usize {
-    DIRECTORY_ENTRY + process(values, place, modes, None)
+pub fn block_cost<L: Lane>(values: &[L], place: Place, modes: Modes) -> Cost {
+    process(values, place, modes, None) + DIRECTORY_ENTRY
 }
 
 pub fn write_block<L: Lane>(values: &[L], place: Place, modes: Modes, output: &mut Vec<u8>) {
     process(values, place, modes, Some(output));
 }
 
-/// Plans a block, writes it if there is an output, and returns its size.
+/// Plans a block, writes it if there is an output, and returns its cost.
 fn process<L: Lane>(
     values: &[L],
     place: Place,
     modes: Modes,
     output: Option<&mut Vec<u8>>,
-) -> usize {
+) -> Cost {
     let (min, max) = match modes {
         Modes::Plain => (L::ZERO, integers::min_max(place.isa, values, L::ZERO).1),
         _ => integers::min_max(place.isa, values, place.content.flip()),
@@ -69,7 +70,7 @@ fn narrow<N: Lane, L: Lane>(
     block: PackedBlock<'_>,
     modes: Modes,
     output: Option<&mut Vec<u8>>,
-) -> usize {
+) -> Cost {
     let min = L::truncate(block.min);
     let mut scratch = Scratch::<N>::new();
     let quotients = scratch.fill(|quotients| match divisor.factor {
@@ -90,7 +91,11 @@ fn narrow<N: Lane, L: Lane>(
         block.write_header::<L>(output);
         write_payload(isa, quotients, &block, output);
     }
-    block.header_len::<L>() + payload_size::<N>(&block)
+    // Many patches take as long to apply as tiers do to weave.
+    Cost {
+        size: block.header_len::<L>() + payload_size::<N>(&block),
+        penalty: block.patch_count / 2,
+    }
 }
 
 fn with_window(block: PackedBlock<'_>, window: Window) -> PackedBlock<'_> {

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use crate::Result;
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
-use crate::column::codecs::parts::sampling::sampled_size;
+use crate::column::codecs::parts::sampling::sampled_cost;
 use crate::column::format::directory::StoredBlocks;
 use crate::kernels::{Lane, Output, vectorized};
 
@@ -28,12 +28,12 @@ impl<S: Stream, L: Number> NumberCodec<L> for Sequential<S> {
             return None;
         }
         let mut bytes = Vec::new();
-        let size = sampled_size(site.place, values.len(), to_beat, &mut |rows| {
+        let cost = sampled_cost(site.place, values.len(), to_beat, &mut |rows| {
             bytes.clear();
             S::write(&values[rows], &mut bytes);
-            bytes.len() + 4
+            (bytes.len() + 4).into()
         })?;
-        Some(Plan::new(size, |values: &[L], body| {
+        Some(Plan::new(cost, |values: &[L], body| {
             StoredBlocks::write(values.len(), body, &mut |rows, body| {
                 S::write(&values[rows], body)
             });

@@ -4,6 +4,8 @@
 //! own width. The tiers are the tips of a Huffman tree, whose forks each have a bitmap with a bit for
 //! every value that reaches them. So nothing is read bit by bit: decoding is unpacking and weaving.
 
+mod costs;
+mod estimate;
 mod gaps;
 mod read;
 mod search;
@@ -14,8 +16,10 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use self::costs::Penalties;
+use self::estimate::estimate;
 use self::read::BlockReader;
-use self::search::{Penalties, best_tiers, block_cost};
+use self::search::best_tiers;
 use self::tree::{Branch, Tree};
 use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Site};
@@ -32,13 +36,8 @@ use crate::{BLOCK_LEN, Result};
 
 pub struct Tiers;
 
-/// The values that an estimate looks at, and those that the tiers are chosen by.
-fn sample_lens(goal: Goal) -> (usize, usize) {
-    match goal {
-        Goal::Speed => (256, 1024),
-        Goal::Size => (1024, 8192),
-    }
-}
+/// The values that an estimate looks at.
+const ESTIMATED: usize = 384;
 
 /// The least of `values`, and how far each lies above that.
 fn distances<L: Lane>(place: Place, values: &[L]) -> (L, Vec<u64>) {
@@ -58,26 +57,26 @@ fn divide(distances: &mut [u64]) -> u64 {
     divisor.factor
 }
 
-/// The cost of `len` rows, given the distances of a sample.
-fn estimate(goal: Goal, mut sample: Vec<u64>, len: usize) -> Cost {
+/// The cost of `len` rows, given the quotients of a sample.
+fn cost(goal: Goal, mut sample: Vec<u64>, len: usize) -> Cost {
     /// A block's entry in the directory.
     const DIRECTORY_ENTRY: usize = 3;
     /// A tier's width and start, and its fork.
     const STORED_TIER: usize = 4;
 
-    divide(&mut sample);
     sample.sort_unstable();
-    let penalties = Penalties::of(goal);
-    let tiers = best_tiers(&sample, penalties);
-    let (size, penalty) = block_cost(&tiers, penalties);
-    let bits = Cost { size: size as usize + 8 * DIRECTORY_ENTRY, penalty: penalty as usize };
-    bits.scaled(len, 8 * BLOCK_LEN) + STORED_TIER * (tiers.len() + 2)
+    let block = estimate(&sample, Penalties::of(goal));
+    let bits =
+        Cost { size: block.size as usize + 8 * DIRECTORY_ENTRY, penalty: block.penalty as usize };
+    bits.scaled(len, 8 * BLOCK_LEN) + STORED_TIER * (block.tiers + 2)
 }
 
 /// Appends all behind the minimum.
 fn write_distances(place: Place, mut distances: Vec<u64>, body: &mut Vec<u8>) {
     push_varint(divide(&mut distances), body);
-    let mut sample: Vec<u64> = spread(&distances, sample_lens(place.goal).1).collect();
+    let sampled =
+        if place.goal == Goal::Size { (distances.len() / 24).clamp(1024, 4096) } else { 1024 };
+    let mut sample: Vec<u64> = spread(&distances, sampled).collect();
     sample.sort_unstable();
     let penalties = Penalties::of(place.goal);
     write::write(place.isa, &distances, &best_tiers(&sample, penalties), penalties, body);
@@ -155,8 +154,19 @@ impl<'a> Body<'a> {
 impl<L: Number> NumberCodec<L> for Tiers {
     fn plan(&self, site: Site, values: &[L], _: Option<usize>) -> Option<Plan<'static, [L]>> {
         let place = site.place;
-        let sample: Vec<L> = spread(values, sample_lens(place.goal).0).collect();
-        let cost = estimate(place.goal, distances(place, &sample).1, values.len());
+        let (least, mut sample) = distances(place, &spread(values, ESTIMATED).collect::<Vec<_>>());
+        // One value that the sample has missed can spoil its factor.
+        let largest = sample.iter().copied().max().unwrap_or(0);
+        let mut divisor = Divisor::common(largest, sample.iter().copied());
+        if divisor.factor > 1 {
+            let key = |value: L| (value ^ place.content.flip()).widen();
+            divisor = Divisor::common(
+                divisor.factor,
+                values.iter().map(|&value| key(value).abs_diff(key(least))),
+            );
+            sample.iter_mut().for_each(|distance| *distance = divisor.divide(*distance));
+        }
+        let cost = cost(place.goal, sample, values.len());
         Some(Plan::new(cost, move |values: &[L], body| {
             let (min, distances) = distances(place, values);
             push_varint(zigzag(min), body);

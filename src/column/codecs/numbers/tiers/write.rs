@@ -1,14 +1,18 @@
 //! Deals values to their tiers, and writes the tree and the blocks.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
+use super::costs::{Huffman, Penalties};
 use super::gaps;
-use super::search::{Counted, Huffman, Penalties};
+use super::search::Counted;
 use super::tree::{Branch, MAX_TIERS, Tier, Tree};
 use crate::column::codecs::parts::logarithm::BIT;
-use crate::column::data::bitmap::BLOCK_BYTES;
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::directory::StoredBlocks;
-use crate::kernels::{Lane, Output, sequential, vectorized};
+use crate::kernels::byte_set::ByteSet;
+use crate::kernels::weave::unweave;
+use crate::kernels::{Lane, Output, Scratch, integers, sequential};
 use crate::{BLOCK_LEN, Isa};
 
 /// Appends the tree and the blocks for `quotients`, given the ascending tiers that suit a sample.
@@ -19,10 +23,10 @@ pub fn write(
     penalties: Penalties,
     body: &mut Vec<u8>,
 ) {
-    let (tiers, numbers) = deal(quotients, sampled);
+    let (tiers, numbers) = deal(isa, quotients, sampled);
     let mut writer = Writer { isa, penalties, tree: Tree::new(), tiers_of: Vec::new(), flags: 0 };
     let used: Vec<usize> = (0..tiers.len()).filter(|&number| tiers[number].1 > 0).collect();
-    let huffman = Huffman::new(&used.iter().map(|&number| tiers[number]).collect::<Vec<_>>());
+    let huffman = Huffman::new(used.iter().map(|&number| tiers[number].1).collect());
     let planter = Planter { huffman: &huffman, used: &used, tiers: &tiers };
     planter.plant(huffman.counts.len() - 1, &mut writer.tree, &mut writer.tiers_of);
     writer.tree.write(body);
@@ -47,32 +51,55 @@ pub fn write(
 
 /// The tiers with their true counts, and the number of each quotient's tier. One more tier takes all
 /// that the others cannot hold.
-fn deal(quotients: &[u64], sampled: &[Counted]) -> (Vec<Counted>, Vec<u8>) {
+fn deal(isa: Isa, quotients: &[u64], sampled: &[Counted]) -> (Vec<Counted>, Vec<u8>) {
+    /// Quotients below this find their tier in a table.
+    const TABULATED: u64 = 1 << 12;
+
+    let rest = sampled.len() as u8;
     let mut bounds = [(u64::MAX, 0); MAX_TIERS];
-    for (bounds, (tier, _)) in bounds.iter_mut().zip(sampled) {
-        *bounds = (tier.lowest, tier.highest());
+    let mut table = [rest; TABULATED as usize];
+    for (number, (tier, _)) in sampled.iter().enumerate() {
+        bounds[number] = (tier.lowest, tier.highest());
+        let [start, end] = [tier.lowest, tier.highest().saturating_add(1)]
+            .map(|bound| bound.min(TABULATED) as usize);
+        table[start..end].fill(number as u8);
     }
-    let rest = sampled.len();
-    let mut rest_lowest = u64::MAX;
-    let mut rest_highest = 0;
-    let mut counts = [0; MAX_TIERS];
-    let mut number_of = |&quotient: &u64| {
+    let search = |quotient: u64| {
         let mut number = 0;
         for step in [8, 4, 2, 1] {
             number += step * usize::from(bounds[number + step].0 <= quotient);
         }
-        if quotient < bounds[number].0 || quotient > bounds[number].1 {
-            rest_lowest = rest_lowest.min(quotient);
-            rest_highest = rest_highest.max(quotient);
-            number = rest;
-        }
-        counts[number] += 1;
-        number as u8
+        let (lowest, highest) = bounds[number];
+        select_unpredictable((lowest <= quotient) & (quotient <= highest), number as u8, rest)
     };
-    let numbers = quotients.iter().map(&mut number_of).collect();
-    let last =
-        Tier { lowest: rest_lowest, width: rest_highest.saturating_sub(rest_lowest).width() };
-    (sampled.iter().map(|tier| tier.0).chain([last]).zip(counts).collect(), numbers)
+    let large: usize =
+        sampled.iter().filter(|(tier, _)| tier.highest() >= TABULATED).map(|tier| tier.1).sum();
+    let numbers: Vec<u8> = if 16 * large < sampled.iter().map(|tier| tier.1).sum() {
+        let number_of = |&quotient: &u64| {
+            if quotient < TABULATED { table[quotient as usize] } else { search(quotient) }
+        };
+        quotients.iter().map(number_of).collect()
+    } else {
+        quotients.iter().map(|&quotient| search(quotient)).collect()
+    };
+
+    let mut tiers: Vec<Counted> = sampled.iter().map(|&(tier, _)| (tier, 0)).collect();
+    let mut others = Vec::new();
+    for (numbers, quotients) in numbers.chunks(BLOCK_LEN).zip(quotients.chunks(BLOCK_LEN)) {
+        let mut bits = [0; BLOCK_BYTES];
+        for (number, (_, count)) in (0..).zip(&mut tiers) {
+            integers::select(isa, numbers, number, 0, &mut bits);
+            *count += bitmap::count_ones(isa, &bits);
+        }
+        integers::select(isa, numbers, rest, 0, &mut bits);
+        bitmap::retain(&mut bits, |row| {
+            others.push(quotients[row]);
+            true
+        });
+    }
+    let (lowest, highest) = integers::min_max(isa, &others, 0);
+    tiers.push((Tier { lowest, width: highest.saturating_sub(lowest).width() }, others.len()));
+    (tiers, numbers)
 }
 
 /// Turns a Huffman tree over the `used` tiers into the stored one.
@@ -139,17 +166,21 @@ impl Writer {
             }
             Branch::Fork { number, ones } => {
                 let ones_index = usize::from(ones);
+                let mut tiers = ByteSet::default();
+                for number in
+                    bitmap::rows_with(&self.tiers_of[ones_index].to_le_bytes(), MAX_TIERS, true)
+                {
+                    tiers.insert(number as u8);
+                }
                 let mut bits = [0; BLOCK_BYTES];
-                let mut sides = [[0; BLOCK_LEN]; 2];
-                let tiers = self.tiers_of[ones_index];
-                let ones = vectorized(
-                    self.isa,
-                    #[inline(always)]
-                    || split(numbers, tiers, &mut bits, &mut sides),
-                );
-                self.bitmap(number, &bits, numbers.len(), ones, body);
-                self.branch(index + 1, &sides[0][..numbers.len() - ones], grouped, body);
-                self.branch(ones_index, &sides[1][..ones], grouped, body);
+                bitmap::fill(&mut bits, 0..numbers.len());
+                tiers.retain(self.isa, numbers, &mut bits);
+                let mut scratch = [Scratch::<u8, { BLOCK_LEN + 16 }>::new(), Scratch::new()];
+                let [mut zeros, mut ones] = scratch.each_mut().map(Scratch::output);
+                unweave(self.isa, &bits, numbers, &mut zeros, &mut ones);
+                self.bitmap(number, &bits, numbers.len(), ones.len(), body);
+                self.branch(index + 1, zeros.filled(), grouped, body);
+                self.branch(ones_index, ones.filled(), grouped, body);
             }
         }
     }
@@ -171,23 +202,4 @@ impl Writer {
         }
         body.extend_from_slice(plain);
     }
-}
-
-/// Sets a bit for each of `numbers` that is one of `tiers`. Those go to the second side, and the others
-/// to the first. Returns their count.
-#[inline(always)]
-fn split(numbers: &[u8], tiers: u16, bits: &mut [u8], sides: &mut [[u8; BLOCK_LEN]; 2]) -> usize {
-    let mut zeros = 0;
-    let mut ones = 0;
-    for (eight, byte) in numbers.chunks(8).zip(bits) {
-        for (position, &number) in eight.iter().enumerate() {
-            let bit = usize::from(tiers >> (number % 16) & 1);
-            sides[0][zeros % BLOCK_LEN] = number;
-            sides[1][ones % BLOCK_LEN] = number;
-            zeros += 1 - bit;
-            ones += bit;
-            *byte |= (bit as u8) << position;
-        }
-    }
-    ones
 }

@@ -9,9 +9,9 @@ use core::ops::Range;
 
 use super::{CODES, Dictionary, ENTRIES, code_set, read_count};
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
-use crate::column::codecs::parts::analysis::{Choice, choose, force};
+use crate::column::codecs::parts::analysis::{Choice, choose, choose_below, force};
 use crate::column::codecs::parts::entries::NO_ENTRY;
-use crate::column::codecs::parts::numbering::{Numbering, count_uses};
+use crate::column::codecs::parts::numbering::Numbering;
 use crate::column::codecs::summary::Extremes;
 use crate::column::codecs::test::Test;
 use crate::column::data::distinct::{Distinct, distinct_while};
@@ -100,13 +100,12 @@ fn is_promising(
 
 /// The orders that are worth sizing, given a key for each entry in the order of its value.
 fn numberings(goal: Goal, keys: &[u64], codes: &[u32]) -> Vec<Numbering> {
-    let counts = count_uses(codes, keys.len());
+    let (by_first_row, counts) = Numbering::by_first_row(codes, keys.len());
     if goal == Goal::Speed {
-        return vec![Numbering::by_first_row(codes, keys.len()).by_frequency(&counts)];
+        return vec![by_first_row.by_frequency(&counts)];
     }
     let sorted = Numbering::by_value(keys);
-    let by_first_row = Numbering::by_first_row(codes, keys.len());
-    vec![sorted.by_frequency(&counts), sorted.by_rough_frequency(&counts), sorted, by_first_row]
+    vec![sorted.by_rough_frequency(&counts), sorted]
 }
 
 fn order_key<L: Number>(value: L, content: Content) -> u64 {
@@ -148,7 +147,9 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         numbering.renumber(&mut codes);
         let entries = numbering.entries(&entries);
         let for_entries = plan_entries(site, &entries);
-        let for_codes = choose(site.child(CODES), &codes[..]);
+        let room =
+            to_beat.map_or(Some(usize::MAX), |to_beat| to_beat.checked_sub(for_entries.size()))?;
+        let for_codes = choose_below(site.child(CODES), &codes[..], room);
         Some(Plan::new(for_entries.cost() + for_codes.cost() + 2, move |_, body| {
             push_varint(entries.len() as u64, body);
             for_entries.write_or_improve(&entries, body);

@@ -6,11 +6,11 @@ use core::ops::Range;
 
 use super::{CODES, Dictionary, ENTRIES, code_set, read_count};
 use crate::Result;
-use crate::column::codecs::interface::{CodedText, Node, Plan, Site, TextCodec};
+use crate::column::codecs::interface::{CodedText, Node, Place, Plan, Site, TextCodec};
 use crate::column::codecs::number_set::SIEVED_MEMBERS;
 use crate::column::codecs::parts::analysis::{Choice, choose, or_without_nulls};
 use crate::column::codecs::parts::entries::{EntryCache, Outlook, check_codes};
-use crate::column::codecs::parts::numbering::{Numbering, count_uses};
+use crate::column::codecs::parts::numbering::Numbering;
 use crate::column::codecs::sink::{Budget, Sink};
 use crate::column::codecs::test::Test;
 use crate::column::codecs::text_test::TextTest;
@@ -25,7 +25,8 @@ use crate::common::varint::push_varint;
 use crate::kernels::{Output, Scratch};
 
 /// Under `Goal::Speed`, only so many entries are sorted. More take long, and make a part of the
-/// column slow to read, since their prefixes are then shared.
+/// column slow to read, since their prefixes are then shared. Nor are entries sorted that are a small
+/// part of the size.
 const QUICKLY_SORTED: usize = 4096;
 
 /// The entries in one order, and how they would be stored.
@@ -36,9 +37,9 @@ struct Arrangement<'a> {
 }
 
 impl<'a> Arrangement<'a> {
-    fn new(site: Site, numbering: Numbering, old_entries: &[Text<'a>]) -> Self {
+    fn new(place: Place, numbering: Numbering, old_entries: &[Text<'a>]) -> Self {
         let entries = Texts::of(&numbering.entries(old_entries));
-        Self { numbering, for_entries: choose(site.child(ENTRIES), &entries), entries }
+        Self { numbering, for_entries: choose(place, &entries), entries }
     }
 
     /// The cheapest for `codes`, which number `entries` by their first rows.
@@ -47,17 +48,14 @@ impl<'a> Arrangement<'a> {
         let mut numberings = Vec::new();
         if site.goal() == Goal::Size {
             let sorted = sorted(entries);
-            let counts = count_uses(codes, entries.len());
-            numberings.extend([
-                sorted.by_frequency(&counts),
-                sorted.by_rough_frequency(&counts),
-                sorted,
-                by_first_row,
-            ]);
-        } else if entries.len() <= QUICKLY_SORTED {
+            let counts = Numbering::by_first_row(codes, entries.len()).1;
+            numberings.extend([sorted.by_rough_frequency(&counts), sorted, by_first_row]);
+        } else if entries.len() <= QUICKLY_SORTED
+            && entries.iter().map(|entry| entry.0.len()).sum::<usize>() > codes.len() / 2
+        {
             numberings.extend([sorted(entries), by_first_row]);
         } else {
-            return Self::new(site, by_first_row, entries);
+            return Self::new(site.child(ENTRIES), by_first_row, entries);
         }
         let mut best: Option<(Self, usize)> = None;
         for numbering in numberings {
@@ -66,14 +64,19 @@ impl<'a> Arrangement<'a> {
             if for_codes >= to_beat {
                 continue;
             }
-            let tried = Self::new(site, numbering, entries);
+            let tried = Self::new(site.child(ENTRIES).with_goal(Goal::Speed), numbering, entries);
             let score = tried.for_entries.cost().score().saturating_add(for_codes);
             // Earlier orders win a near tie: a range of sorted entries is a range of codes.
             if score < to_beat - to_beat / 200 {
                 best = Some((tried, score));
             }
         }
-        best.expect("the first order has nothing to beat").0
+        let best = best.expect("the first order has nothing to beat").0;
+        match site.goal() {
+            Goal::Speed => best,
+            // The long search is for one order only.
+            Goal::Size => Self::new(site.child(ENTRIES), best.numbering, entries),
+        }
     }
 }
 

@@ -1,0 +1,190 @@
+//! A table of thousands of tokens, and one stream of their codes.
+//!
+//! Whether a row ends behind a token is a part of that token. So no lengths are stored, and a common
+//! ending costs nothing. To find a row, a directory counts the rows that end in each block of codes.
+
+mod index;
+mod parser;
+mod table;
+mod train;
+mod trie;
+mod write;
+
+use alloc::format;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use self::index::Index;
+use self::parser::Parser;
+use self::table::{Expander, MISCOUNTED, Table};
+use crate::column::codecs::cost::Cost;
+use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
+use crate::column::codecs::parts::analysis::{choose, write_best};
+use crate::column::codecs::sink::Sink;
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::data::texts::Texts;
+use crate::column::format::directory::Directory;
+use crate::column::format::goal::Goal;
+use crate::column::format::report::CodecInfo;
+use crate::common::checks::check_format;
+use crate::common::varint::push_varint;
+use crate::kernels::tokens::MAX_TOKEN;
+use crate::{BLOCK_LEN, Result};
+
+const CODES: usize = 0;
+
+/// Their bytes can be counted on a 32-bit target.
+const MAX_CODES: usize = 1 << 30;
+
+pub struct Tokens;
+
+/// Appends the count of the codes, and the directory of the rows that end in each block of them.
+fn write_row_ends(codes: &[u16], first_end: u16, body: &mut Vec<u8>) {
+    let mut ends = Vec::new();
+    let mut rows = 0;
+    for block in codes.chunks(BLOCK_LEN) {
+        rows += u64::from(block.iter().map(|&code| u16::from(code >= first_end)).sum::<u16>());
+        ends.push(rows);
+    }
+    push_varint(codes.len() as u64, body);
+    Directory::write(&ends, body);
+}
+
+struct Body<'a> {
+    table: Table<'a>,
+    rows: Directory<'a>,
+    codes: Node<'a>,
+}
+
+impl<'a> Body<'a> {
+    fn read(node: Node<'a>) -> Result<Self> {
+        let mut cursor = node.cursor();
+        let table = Table::read(&mut cursor)?;
+        let count = cursor.count(MAX_CODES, "there are too many codes")?;
+        let rows = Directory::read(&mut cursor, count.div_ceil(BLOCK_LEN))?;
+        check_format(rows.total() == node.len as u64, "tokens do not add up to the rows")?;
+        let codes = node.child(CODES, &mut cursor, count)?;
+        cursor.end()?;
+        Ok(Self { table, rows, codes })
+    }
+
+    /// The block in which `row` ends.
+    fn block_of(&self, row: usize) -> usize {
+        self.rows.last_starting_by(row as u64)
+    }
+
+    /// Where the codes behind `row` start, within those of the block that it ends in.
+    fn end_of(&self, row: usize, block: usize, codes: &[u16]) -> Result<usize> {
+        let mut bits = [0; BLOCK_BYTES];
+        self.table.mark_ends(self.codes.isa(), codes, &mut bits);
+        let mut left = (row as u64).checked_sub(self.rows.start(block)).ok_or(MISCOUNTED)?;
+        for (index, &word) in bits.as_chunks().0.iter().enumerate() {
+            let word = u64::from_le_bytes(word);
+            match left.checked_sub(word.count_ones().into()) {
+                Some(rest) => left = rest,
+                None => return Ok(64 * index + bitmap::nth_one(word, left as u32) + 1),
+            }
+        }
+        Err(MISCOUNTED)
+    }
+
+    fn decode(
+        &self,
+        expander: &Expander<'_>,
+        rows: Range<usize>,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let before = rows.start.checked_sub(1);
+        let first = before.map_or(0, |row| self.block_of(row));
+        let last = self.block_of(rows.end - 1);
+        let mut left = rows.len();
+        if first <= last {
+            self.codes.each_span(self.codes.rows_of(first..last + 1), &mut |start, codes| {
+                let block = start / BLOCK_LEN;
+                let from = match before {
+                    Some(row) if block == first => self.end_of(row, block, codes)?,
+                    _ => 0,
+                };
+                let to = if block == last {
+                    self.end_of(rows.end - 1, block, codes)?
+                } else {
+                    codes.len()
+                };
+                expander.expand(codes.get(from..to).ok_or(MISCOUNTED)?, &mut left, sink)
+            })?;
+        }
+        if left == 0 { Ok(()) } else { Err(MISCOUNTED) }
+    }
+}
+
+impl TextCodec for Tokens {
+    fn plan<'a>(
+        &self,
+        site: Site,
+        texts: &Texts<'a>,
+        to_beat: Option<usize>,
+    ) -> Option<Plan<'a, Texts<'a>>> {
+        /// Fewer bytes than these do not pay for a table that is larger than FSST's, or for its training.
+        const LEAST_BYTES: [usize; 2] = [256 << 10, 4 << 10];
+
+        let symbols = write::symbol_count(texts);
+        let at_least = match site.goal() {
+            Goal::Speed => texts.strings.len().max(symbols / MAX_TOKEN) * 9 / 8,
+            Goal::Size => symbols / MAX_TOKEN / 4,
+        };
+        let is_hopeless =
+            |to_beat| texts.total_bytes < LEAST_BYTES[site.goal() as usize] || at_least >= to_beat;
+        if symbols > MAX_CODES || to_beat.is_some_and(is_hopeless) {
+            return None;
+        }
+        if site.goal() == Goal::Speed {
+            let (tokens, size) = write::train_quickly(texts);
+            return Some(Plan::new(size, move |texts: &Texts<'a>, body| {
+                let mut codes = Parser::new(&tokens).greedily(&texts.strings);
+                let first_end = table::write(&tokens, &mut codes, Goal::Speed, body);
+                write_row_ends(&codes, first_end, body);
+                write_best(site.child(CODES), &codes[..], body);
+            }));
+        }
+        // The thorough way takes long, and seldom makes up for more than this.
+        if to_beat.is_some_and(|to_beat| write::train_quickly(texts).1 / 3 * 2 > to_beat) {
+            return None;
+        }
+        let (tokens, mut codes) = write::encode_thoroughly(texts);
+        let mut front = Vec::new();
+        let first_end = table::write(&tokens, &mut codes, Goal::Size, &mut front);
+        write_row_ends(&codes, first_end, &mut front);
+        let choice = choose(site.child(CODES), &codes[..]);
+        let cost: Cost = choice.cost() + front.len();
+        Some(Plan::new(cost, move |_, body| {
+            body.extend_from_slice(&front);
+            choice.write_or_improve(&codes, body);
+        }))
+    }
+
+    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+        let body = Body::read(node)?;
+        body.decode(&body.table.expander(node.isa(), &mut Vec::new())?, rows, sink)
+    }
+
+    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+        let body = Body::read(node)?;
+        let mut padded = Vec::new();
+        let expander = body.table.expander(node.isa(), &mut padded)?;
+        // A code makes a byte or a row, so an honest index is within twice the limit.
+        let fits = sink.budget.covers_segment()
+            && body.codes.len as u64 <= sink.budget.stated().saturating_add(node.len as u64);
+        if fits && rows.len() >= body.codes.blocks().len() {
+            return Index::new(body.table, body.codes, node.len)?.pick(&expander, rows, sink);
+        }
+        rows.iter()
+            .try_for_each(|&row| body.decode(&expander, row as usize..row as usize + 1, sink))
+    }
+
+    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+        let body = Body::read(node)?;
+        info.detail = format!("{} tokens", body.table.len);
+        info.children.push(body.codes.describe::<u16>()?);
+        Ok(())
+    }
+}

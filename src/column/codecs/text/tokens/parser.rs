@@ -1,0 +1,295 @@
+//! Cuts strings into the tokens of a finished table.
+//!
+//! It walks a trie that is stored as a double array: a node's edge for a symbol is the cell at the
+//! node's base plus that symbol. So a step is one load, with no search.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+use core::ops::Range;
+
+use super::trie::{END, Token};
+use crate::kernels::tokens::MAX_TOKEN;
+
+/// A cell has its edge's symbol in these bits. Then comes [`IS_TOKEN`], and then its node's base.
+const SYMBOL: u32 = 0x1ff;
+const IS_TOKEN: u32 = SYMBOL + 1;
+const BASE_SHIFT: u32 = IS_TOKEN.ilog2() + 1;
+
+/// No symbol has all bits set, so nothing matches a free cell.
+const FREE: u32 = SYMBOL;
+
+/// A symbol that no edge has. It ends each stream.
+const STOP: u16 = END as u16 + 1;
+
+/// Nodes without edges have base 0, which no other has.
+const ROOT: usize = 1;
+
+/// A step waits for the load before it, so this many streams are parsed side by side.
+const STREAMS: usize = 4;
+
+/// The most symbols in a stream.
+const STREAM_LEN: usize = 4096;
+
+/// Every byte and the bare end must be tokens.
+pub struct Parser {
+    /// Their count is a power of two.
+    cells: Vec<u32>,
+    /// The token that ends at each cell.
+    numbers: Vec<u16>,
+}
+
+struct Builder<'t, 'a> {
+    tokens: &'t [Token<'a>],
+    parser: Parser,
+    is_base: Vec<bool>,
+    /// Where the search for the next base starts, for a node with one edge and for one with more.
+    next: [usize; 2],
+    /// For each token, its symbol at the current depth above its number.
+    keys: Vec<u64>,
+}
+
+impl Builder<'_, '_> {
+    /// Adds the node that the tokens of `keys[group]` go on from after `depth` symbols. Returns its base.
+    fn add_node(&mut self, group: Range<usize>, depth: usize) -> usize {
+        let tokens = self.tokens;
+        let len_of = |key: u64| {
+            tokens[usize::from(key as u16)].bytes.len()
+                + usize::from(tokens[usize::from(key as u16)].ends)
+        };
+        for key in &mut self.keys[group.clone()] {
+            let symbol =
+                tokens[usize::from(*key as u16)].bytes.get(depth).map_or(END, |&byte| byte.into());
+            // A token that ends here comes first among those with its symbol.
+            *key =
+                u64::from(symbol) << 17 | u64::from(len_of(*key) > depth + 1) << 16 | *key & 0xffff;
+        }
+        self.keys[group.clone()].sort_unstable();
+        let base = self.place(group.clone());
+        let mut start = group.start;
+        while start < group.end {
+            let key = self.keys[start];
+            let end = start
+                + self.keys[start..group.end]
+                    .iter()
+                    .take_while(|&&other| other >> 17 == key >> 17)
+                    .count();
+            let cell = base + (key >> 17) as usize;
+            if key >> 16 & 1 == 0 {
+                self.parser.cells[cell] |= IS_TOKEN;
+                self.parser.numbers[cell] = key as u16;
+                start += 1;
+            }
+            if start < end {
+                let child = self.add_node(start..end, depth + 1);
+                self.parser.cells[cell] |= (child as u32) << BASE_SHIFT;
+            }
+            start = end;
+        }
+        base
+    }
+
+    /// Finds a base at which the cells for the symbols of `keys[group]` are free, and takes them.
+    fn place(&mut self, group: Range<usize>) -> usize {
+        /// After so many tries, later searches start further on. That wastes cells, but bounds the time.
+        const PATIENCE: usize = 8;
+
+        let symbols = self.keys[group].iter().map(|key| (key >> 17) as usize);
+        let next =
+            &mut self.next[usize::from(symbols.clone().next() != symbols.clone().next_back())];
+        let Parser { cells, numbers } = &mut self.parser;
+        let mut base = *next;
+        loop {
+            if base + SYMBOL as usize >= cells.len() {
+                let len = 2 * (base + SYMBOL as usize).next_power_of_two();
+                cells.resize(len, FREE);
+                numbers.resize(len, 0);
+                self.is_base.resize(len, false);
+            }
+            if !self.is_base[base] && symbols.clone().all(|symbol| cells[base + symbol] == FREE) {
+                break;
+            }
+            base += 1;
+        }
+        *next = (*next).max(base.saturating_sub(PATIENCE));
+        self.is_base[base] = true;
+        for symbol in symbols {
+            cells[base + symbol] = symbol as u32;
+        }
+        base
+    }
+}
+
+/// Where a stream stands.
+#[derive(Clone, Copy)]
+struct Walk {
+    position: usize,
+    base: usize,
+    /// The cell of the longest token so far, above the position behind it.
+    best: u64,
+    found: usize,
+}
+
+const BATCH: usize = STREAMS * STREAM_LEN;
+
+/// Each stream has its own part of these.
+struct Batch {
+    symbols: Vec<u16>,
+    /// The cell of each token.
+    found: Vec<u32>,
+    /// Where each stream's symbols end.
+    ends: [usize; STREAMS],
+}
+
+/// The first token of the cheapest way from some symbol on.
+#[derive(Clone, Copy, Default)]
+struct Step {
+    cost: u32,
+    number: u16,
+    len: u8,
+}
+
+impl Parser {
+    pub fn new(tokens: &[Token<'_>]) -> Self {
+        let parser = Self { cells: Vec::new(), numbers: Vec::new() };
+        let keys = (0..tokens.len() as u64).collect();
+        let mut builder = Builder { tokens, parser, is_base: Vec::new(), next: [ROOT; 2], keys };
+        builder.add_node(0..tokens.len(), 0);
+        builder.parser
+    }
+
+    /// The numbers of the tokens of `strings`, taking the longest each time.
+    pub fn greedily(&self, strings: &[&[u8]]) -> Vec<u16> {
+        let mut numbers = Vec::new();
+        let mut batch = Batch { symbols: vec![STOP; BATCH], found: vec![0; BATCH], ends: [0; _] };
+        let mut streams = Streams { strings, offset: 0 };
+        while !streams.strings.is_empty() {
+            for (stream, symbols) in batch.symbols.chunks_mut(STREAM_LEN).enumerate() {
+                batch.ends[stream] = stream * STREAM_LEN + streams.fill(symbols);
+            }
+            self.parse_batch(&mut batch, &mut numbers);
+        }
+        numbers
+    }
+
+    fn parse_batch(&self, batch: &mut Batch, numbers: &mut Vec<u16>) {
+        let symbols = &batch.symbols[..BATCH];
+        let found = &mut batch.found[..BATCH];
+        let mask = self.cells.len() - 1;
+        let cells = &self.cells[..=mask];
+        // It follows an edge, or else notes the longest token and starts again behind that.
+        let mut step = |walk: &mut Walk| {
+            let symbol = symbols[walk.position % BATCH];
+            let index = (walk.base + usize::from(symbol)) & mask;
+            let cell = cells[index];
+            let difference = cell ^ u32::from(symbol);
+            let goes_on = difference & SYMBOL == 0;
+            found[walk.found % BATCH] = (walk.best >> 16) as u32;
+            walk.found += usize::from(!goes_on);
+            let here = (index as u64) << 16 | (walk.position as u64 + 1);
+            walk.position = usize::from(select_unpredictable(goes_on, here, walk.best) as u16);
+            walk.best =
+                select_unpredictable(difference & (IS_TOKEN | SYMBOL) == IS_TOKEN, here, walk.best);
+            walk.base = select_unpredictable(goes_on, (cell >> BASE_SHIFT) as usize, ROOT);
+        };
+        let mut walks: [Walk; STREAMS] = core::array::from_fn(|stream| {
+            let start = stream * STREAM_LEN;
+            Walk { position: start, base: ROOT, best: start as u64, found: start }
+        });
+        loop {
+            // No stream can reach its end in fewer steps than it has symbols left.
+            let left = walks.iter().zip(batch.ends).map(|(walk, end)| end - walk.position).min();
+            let Some(steps @ 1..) = left else { break };
+            for _ in 0..steps {
+                walks.iter_mut().for_each(&mut step);
+            }
+        }
+        for (walk, end) in walks.iter_mut().zip(batch.ends) {
+            while walk.position < end || walk.base != ROOT {
+                step(walk);
+            }
+        }
+        for (stream, walk) in walks.iter().enumerate() {
+            let cells = &found[stream * STREAM_LEN..walk.found];
+            numbers.extend(cells.iter().map(|&cell| self.numbers[cell as usize]));
+        }
+    }
+
+    /// Like [`greedily`](Self::greedily), but takes the tokens with the least sum of `costs`.
+    pub fn cheaply(&self, strings: &[&[u8]], costs: &[u16]) -> Vec<u16> {
+        let mut numbers = Vec::new();
+        let mut symbols = vec![STOP; STREAM_LEN];
+        let mut steps = vec![Step::default(); STREAM_LEN];
+        let cell_costs: Vec<u32> = self
+            .cells
+            .iter()
+            .zip(&self.numbers)
+            .map(|(cell, &number)| {
+                if cell & IS_TOKEN == 0 { u32::MAX / 2 } else { costs[usize::from(number)].into() }
+            })
+            .collect();
+        let mut streams = Streams { strings, offset: 0 };
+        while !streams.strings.is_empty() {
+            let len = streams.fill(&mut symbols);
+            steps[len].cost = 0;
+            for start in (0..len).rev() {
+                let mut best = (u32::MAX, 0, 0);
+                let mut base = ROOT;
+                for (taken, (&symbol, next)) in
+                    (1..).zip(symbols[start..].iter().zip(&steps[start + 1..]))
+                {
+                    let index = base + usize::from(symbol);
+                    if self.cells[index] & SYMBOL != u32::from(symbol) {
+                        break;
+                    }
+                    let cost = cell_costs[index] + next.cost;
+                    best = select_unpredictable(cost <= best.0, (cost, index, taken), best);
+                    base = (self.cells[index] >> BASE_SHIFT) as usize;
+                }
+                steps[start] = Step { cost: best.0, number: self.numbers[best.1], len: best.2 };
+            }
+            let mut start = 0;
+            while start < len {
+                numbers.push(steps[start].number);
+                start += usize::from(steps[start].len);
+            }
+        }
+        numbers
+    }
+}
+
+/// Turns strings into streams of symbols. No token reaches from one stream into the next.
+struct Streams<'s, 'a> {
+    strings: &'s [&'a [u8]],
+    /// What has been taken of the first string.
+    offset: usize,
+}
+
+impl Streams<'_, '_> {
+    /// Writes the next stream and a [`STOP`] to `symbols`, and returns the stream's length.
+    fn fill(&mut self, symbols: &mut [u16]) -> usize {
+        let mut len = 0;
+        while let Some((string, later)) = self.strings.split_first() {
+            let rest = &string[self.offset..];
+            let room = symbols.len() - 1 - len;
+            // Only a long string is cut.
+            if rest.len() >= room && room < 4 * MAX_TOKEN {
+                break;
+            }
+            let taken = &rest[..rest.len().min(room)];
+            for (symbol, &byte) in symbols[len..].iter_mut().zip(taken) {
+                *symbol = byte.into();
+            }
+            len += taken.len();
+            self.offset += taken.len();
+            if taken.len() < room {
+                symbols[len] = END as u16;
+                len += 1;
+                self.strings = later;
+                self.offset = 0;
+            }
+        }
+        symbols[len] = STOP;
+        len
+    }
+}
