@@ -34,7 +34,7 @@ pub use format::report::{CodecInfo, SegmentInfo, StorageInfo};
 pub use reading::blocks::{Blocks, StringBlocks};
 pub use reading::column::{Column, DEFAULT_STRING_BYTE_LIMIT};
 pub use reading::scanner::{Batch, Scanner};
-pub use value::Value;
+pub use value::{Summable, Value};
 pub use writing::builder::Builder;
 pub use writing::encoder::{DEFAULT_SEGMENT_ROWS, Encoder};
 

@@ -3,10 +3,11 @@
 use alloc::vec::Vec;
 
 use super::codecs::interface::Number;
-use crate::kernels::Scratch;
-use crate::{BLOCK_LEN, DataType, Result};
+use super::format::codec::has_halves;
+use crate::kernels::{Lane, Scratch};
+use crate::{BLOCK_LEN, DataType, Integer, Result};
 
-/// `bool`, `f32`, `f64`, or one of the eight [`Integer`](crate::Integer) types. The trait is sealed.
+/// `bool`, `f32`, `f64`, `u128`, `i128`, or one of the eight [`Integer`](crate::Integer) types. The trait is sealed.
 ///
 /// ```
 /// use lanepack::column::{self, Value};
@@ -20,6 +21,21 @@ pub trait Value:
     Stored + Copy + Default + PartialOrd + core::fmt::Debug + Send + Sync + 'static
 {
 }
+
+/// A [`Value`] that [`Column::sum`](crate::column::Column::sum) takes: an integer of any size. The trait
+/// is sealed.
+///
+/// ```
+/// use lanepack::column::{self, Column, Summable};
+///
+/// fn total<T: Summable>(values: &[T]) -> lanepack::Result<i128> {
+///     Column::open(&column::encode(values))?.sum::<T>(0..values.len())
+/// }
+/// assert_eq!(total(&[1i128 << 100, -1]), Ok((1 << 100) - 1));
+/// ```
+pub trait Summable: Value {}
+
+impl<T: Value + Integer> Summable for T {}
 
 /// Fills a slice with the lanes from a position on.
 pub type Source<'a, L> = &'a mut dyn FnMut(usize, &mut [L]) -> Result<()>;
@@ -43,6 +59,22 @@ pub trait Stored: Sized {
     fn fill_from(values: &mut [Self], source: Source<'_, Self::Stored>) -> Result<()>;
     #[doc(hidden)]
     fn from_lanes(lanes: Vec<Self::Stored>) -> Vec<Self>;
+
+    /// Whether a value is two lanes. Readers then take it through the methods below alone.
+    #[doc(hidden)]
+    const IS_WIDE: bool = has_halves(Self::STORED_TYPE);
+    #[doc(hidden)]
+    fn as_wide(_values: &[Self]) -> &[u128] {
+        &[]
+    }
+    #[doc(hidden)]
+    fn as_wide_mut(_values: &mut [Self]) -> &mut [u128] {
+        &mut []
+    }
+    #[doc(hidden)]
+    fn from_wide(bits: u128) -> Self {
+        Self::from_lane(Lane::truncate(bits as u64))
+    }
 }
 
 macro_rules! numbers {
@@ -80,6 +112,51 @@ numbers! {
     u8: u8, U8; u16: u16, U16; u32: u32, U32; u64: u64, U64;
     i8: u8, I8; i16: u16, I16; i32: u32, I32; i64: u64, I64;
     f32: u32, F32; f64: u64, F64;
+}
+
+macro_rules! wide_numbers {
+    ($($type:ty: $half:ty, $tag:ident;)*) => {$(
+        impl Value for $type {}
+        impl Summable for $type {}
+
+        /// Its lanes are the halves of each value, the low one first.
+        impl Stored for $type {
+            type Stored = u64;
+            const STORED_TYPE: DataType = DataType::$tag;
+
+            fn as_lanes(values: &[Self]) -> &[u64] {
+                bytemuck::cast_slice(values)
+            }
+
+            fn from_lane(lane: u64) -> Self {
+                (lane as $half).into()
+            }
+
+            fn fill_from(values: &mut [Self], source: Source<'_, u64>) -> Result<()> {
+                source(0, bytemuck::cast_slice_mut(values))
+            }
+
+            fn from_lanes(lanes: Vec<u64>) -> Vec<Self> {
+                bytemuck::pod_collect_to_vec(&lanes)
+            }
+
+            fn from_wide(bits: u128) -> Self {
+                bits as Self
+            }
+
+            fn as_wide(values: &[Self]) -> &[u128] {
+                bytemuck::cast_slice(values)
+            }
+
+            fn as_wide_mut(values: &mut [Self]) -> &mut [u128] {
+                bytemuck::cast_slice_mut(values)
+            }
+        }
+    )*};
+}
+
+wide_numbers! {
+    u128: u64, U128; i128: i64, I128;
 }
 
 impl Value for bool {}

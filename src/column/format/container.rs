@@ -7,6 +7,7 @@ use core::ops::Range;
 
 use twox_hash::XxHash3_64;
 
+use super::codec::has_halves;
 use super::node::{StoredNode, insert};
 use crate::common::checks::{check_format, within_limit};
 use crate::common::cursor::Cursor;
@@ -86,6 +87,8 @@ pub struct Container<'a> {
 const VALIDITY: u8 = 1;
 /// The flag for having nulls, whose validity is the mask within the values.
 const MASKED: u8 = 2;
+/// The flag for having a node of high halves.
+const HIGH: u8 = 4;
 
 /// Where a segment's validity is: one `u8` for each row, which is 0 for a null.
 #[derive(Clone, Copy)]
@@ -102,15 +105,22 @@ pub struct StoredSegment<'a> {
     /// The size of all its strings.
     pub string_bytes: u64,
     pub values: StoredNode<'a>,
+    /// The high halves of 128-bit values, unless all are 0.
+    pub high: Option<StoredNode<'a>>,
 }
 
 /// What comes before a segment's values.
-pub fn segment_front(validity: Validity<&[u8]>, string_bytes: Option<u64>) -> Vec<u8> {
+pub fn segment_front(
+    validity: Validity<&[u8]>,
+    string_bytes: Option<u64>,
+    has_high: bool,
+) -> Vec<u8> {
     let mut front = match validity {
         Validity::NoNulls => vec![0],
         Validity::Own(node) => [&[VALIDITY], node].concat(),
         Validity::Mask => vec![MASKED],
     };
+    front[0] |= u8::from(has_high) * HIGH;
     if let Some(string_bytes) = string_bytes {
         push_varint(string_bytes, &mut front);
     }
@@ -123,6 +133,7 @@ impl<'a> Container<'a> {
         cursor.magic(MAGIC, "a lanepack column")?;
         let version = cursor.version(VERSION)?;
         let data_type = cursor.data_type()?;
+        check_format(version > 1 || !has_halves(data_type), "unknown element type")?;
         let flags = cursor.read::<u8>()?;
         check_format(flags <= 1, "a column has unknown flags")?;
         let rows = within_limit(cursor.varint()?, isize::MAX as usize)?;
@@ -174,8 +185,10 @@ impl<'a> Container<'a> {
     #[inline]
     pub fn segment(&self, index: usize) -> Result<StoredSegment<'a>> {
         let mut cursor = Cursor::new(&self.segments[self.span(index)?]);
-        let Header { version, has_nulls, .. } = self.header;
-        let validity = match cursor.read()? {
+        let Header { version, data_type, has_nulls, .. } = self.header;
+        let flags: u8 = cursor.read()?;
+        let has_high = flags & HIGH != 0 && has_halves(data_type);
+        let validity = match flags - u8::from(has_high) * HIGH {
             0 => Validity::NoNulls,
             VALIDITY if has_nulls => Validity::Own(StoredNode::read(&mut cursor)?),
             MASKED if has_nulls && version > 1 => Validity::Mask,
@@ -184,7 +197,8 @@ impl<'a> Container<'a> {
         let string_bytes =
             if self.header.data_type == DataType::Bytes { cursor.varint()? } else { 0 };
         let values = StoredNode::read(&mut cursor)?;
-        cursor.end().map(|()| StoredSegment { validity, string_bytes, values })
+        let high = has_high.then(|| StoredNode::read(&mut cursor)).transpose()?;
+        cursor.end().map(|()| StoredSegment { validity, string_bytes, values, high })
     }
 }
 

@@ -6,5 +6,6 @@ pub mod codec;
 pub mod container;
 pub mod directory;
 pub mod goal;
+pub mod halves;
 pub mod node;
 pub mod report;

@@ -40,10 +40,12 @@ pub struct SegmentInfo {
     pub rows: Range<usize>,
     /// Where it lies in the column's bytes.
     pub bytes: Range<usize>,
-    /// How its values are stored.
+    /// How its values are stored, or the low halves of 128-bit ones.
     pub values: CodecInfo,
     /// How its validity is stored, if it has nulls.
     pub validity: Option<CodecInfo>,
+    /// How the high halves of its 128-bit values are stored, unless all fit 64 bits.
+    pub high: Option<CodecInfo>,
 }
 
 /// One codec in the tree of a [`SegmentInfo`].
@@ -90,6 +92,7 @@ impl fmt::Display for StorageInfo {
         f.write_str("segment      rows      bytes  codec")?;
         for (index, segment) in self.segments.iter().enumerate() {
             core::iter::once(&segment.values)
+                .chain(&segment.high)
                 .chain(&segment.validity)
                 .try_for_each(|tree| tree.write_rows(f, index, 0))?;
         }

@@ -13,11 +13,11 @@ use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::strings::Strings;
 use crate::column::format::blocks::block_spans;
 use crate::column::format::codec::Content;
-use crate::column::value::Value;
+use crate::column::value::{Summable, Value};
 use crate::common::checks::expect_type;
 use crate::common::try_alloc;
 use crate::kernels::Scratch;
-use crate::{DataType, Integer, Result};
+use crate::{DataType, Result};
 
 /// Rows of one segment that are not null.
 enum Valid<'a, L> {
@@ -64,6 +64,9 @@ impl Column<'_> {
     /// The column is of another type, the rows do not exist, or a segment is damaged.
     pub fn min_max<T: Value>(&self, rows: Range<usize>) -> Result<Option<(T, T)>> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
+        if T::IS_WIDE {
+            return Ok(self.min_max_wide(rows)?.map(|both| both.map(T::from_wide).into()));
+        }
         let mut extremes = Extremes::new(Content::of(T::STORED_TYPE));
         self.each_valid(rows, &mut |valid| match valid {
             Valid::Stored(node, rows) => node.min_max(rows, &mut extremes),
@@ -75,13 +78,17 @@ impl Column<'_> {
         Ok(extremes.get().map(|(least, greatest)| (T::from_lane(least), T::from_lane(greatest))))
     }
 
-    /// The exact sum of the integers among `rows`. No column has enough rows to overflow an `i128`. A
-    /// run is multiplied, not decoded. [`null_count`](Self::null_count) has an example.
+    /// The exact sum of the integers among `rows`. Only a column of 128-bit integers can overflow it.
+    /// A run is multiplied, not decoded. [`null_count`](Self::null_count) has an example.
     ///
     /// # Errors
-    /// As for [`min_max`](Self::min_max).
-    pub fn sum<T: Value + Integer>(&self, rows: Range<usize>) -> Result<i128> {
+    /// As for [`min_max`](Self::min_max), and [`Error::InvalidArgument`](crate::Error::InvalidArgument) for a
+    /// sum that does not fit.
+    pub fn sum<T: Summable>(&self, rows: Range<usize>) -> Result<i128> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
+        if T::IS_WIDE {
+            return self.sum_wide(rows);
+        }
         let mut sum = 0;
         self.each_valid::<T::Stored>(rows, &mut |valid| {
             sum += match valid {

@@ -10,7 +10,8 @@ use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::format::blocks::pieces;
 use crate::column::format::codec::Content;
 use crate::column::format::container::{Container, Validity, in_segment};
-use crate::column::format::report::{SegmentInfo, StorageInfo};
+use crate::column::format::node::StoredNode;
+use crate::column::format::report::{CodecInfo, SegmentInfo, StorageInfo};
 use crate::common::checks::{check_argument, expect_index, within_limit};
 use crate::common::try_alloc;
 use crate::{DEFAULT_VALUE_LIMIT, DataType, Error, Isa, Result};
@@ -27,11 +28,17 @@ pub(super) struct Segment<'a> {
     /// The size of all its strings.
     pub string_bytes: u64,
     pub values: Node<'a>,
+    /// The high halves of 128-bit values, unless all are 0.
+    pub high: Option<StoredNode<'a>>,
 }
 
 const NO_MASK: Error = Error::corrupt("a segment's values lack the mask of its nulls");
 
-impl Segment<'_> {
+impl<'a> Segment<'a> {
+    pub fn high(self) -> Result<Option<Node<'a>>> {
+        self.high.map(|stored| self.values.site.place.open(stored, self.values.len)).transpose()
+    }
+
     #[inline]
     pub fn is_valid(self, row: usize) -> Result<bool> {
         self.validity.map_or(Ok(true), |node| Ok(node.get::<u8>(row)? != 0))
@@ -169,12 +176,15 @@ impl<'a> Column<'a> {
         for (index, rows) in self.segments().enumerate() {
             segments.push(self.with_segment(index, |segment| {
                 let validity = segment.validity.map(Node::describe::<u8>).transpose()?;
+                let high = segment.high()?.map(Node::describe::<u64>).transpose()?;
+                let high = high.map(|info| CodecInfo { role: "high halves", ..info });
                 let bytes = self.container.place(index)?;
                 Ok(SegmentInfo {
                     rows,
                     bytes,
                     values: segment.values.describe_as(self.data_type())?,
                     validity,
+                    high,
                 })
             })?);
         }
@@ -263,7 +273,7 @@ impl<'a> Column<'a> {
             Validity::Own(node) => Some(validity_place(version, self.isa).open(node, len)?),
             Validity::Mask => Some(values.mask_as(self.data_type())?.ok_or(NO_MASK)?),
         };
-        Ok(Segment { validity, string_bytes: stored.string_bytes, values })
+        Ok(Segment { validity, string_bytes: stored.string_bytes, values, high: stored.high })
     }
 
     #[inline]

@@ -5,6 +5,7 @@ use core::ops::{Bound, Range};
 
 use super::bitmaps::{BatchBits, SetBits, cleared, set_valid};
 use super::column::Column;
+use super::wide::WideTest;
 use crate::column::codecs::interface::Node;
 use crate::column::codecs::test::Test;
 use crate::column::codecs::text_test::TextTest;
@@ -24,6 +25,8 @@ enum Sense {
     Passing,
     Failing,
 }
+
+const NO_PREFIX: Error = Error::InvalidArgument { reason: "only strings have a prefix" };
 
 impl<'a> Column<'a> {
     /// A bitmap, LSB first, of the rows that pass. Values are compared where they lie, and blocks
@@ -82,6 +85,9 @@ impl<'a> Column<'a> {
         bits: &mut [u8],
     ) -> Result<usize> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
+        if T::IS_WIDE {
+            return self.filter_wide_into(rows, filter.as_condition(), bits);
+        }
         let content = Content::of(T::STORED_TYPE);
         let within = |low: Bound<&T>, high: Bound<&T>| {
             Test::within(low.map(T::to_lane), high.map(T::to_lane), content)
@@ -95,9 +101,7 @@ impl<'a> Column<'a> {
                 (Test::one_of(T::as_lanes(values), content)?, Sense::Passing)
             }
             Condition::IsNull => return self.nulls_into(rows, bits),
-            Condition::StartsWith(_) => {
-                return Err(Error::InvalidArgument { reason: "only strings have a prefix" });
-            }
+            Condition::StartsWith(_) => return Err(NO_PREFIX),
         };
         self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
             segment.values.filter(blocks, &test, bits)
@@ -189,6 +193,36 @@ impl<'a> Column<'a> {
             Condition::IsNull => return self.nulls_into(rows, bits),
         };
         self.passing_strings_into(rows, &test, sense, bits)
+    }
+
+    fn filter_wide_into<T: Value>(
+        &self,
+        rows: Range<usize>,
+        condition: Condition<'_, T>,
+        bits: &mut [u8],
+    ) -> Result<usize> {
+        let bits_of = |value: &T| T::as_wide(core::slice::from_ref(value))[0];
+        let equal = |value| {
+            WideTest::Within(Bound::Included(bits_of(value)), Bound::Included(bits_of(value)))
+        };
+        let mut members;
+        let (test, sense) = match condition {
+            Condition::Equal(value) => (equal(value), Sense::Passing),
+            Condition::NotEqual(value) => (equal(value), Sense::Failing),
+            Condition::Within(low, high) => {
+                (WideTest::Within(low.map(bits_of), high.map(bits_of)), Sense::Passing)
+            }
+            Condition::OneOf(values) => {
+                members = try_alloc::copy(T::as_wide(values))?;
+                members.sort_unstable();
+                (WideTest::OneOf(&members), Sense::Passing)
+            }
+            Condition::IsNull => return self.nulls_into(rows, bits),
+            Condition::StartsWith(_) => return Err(NO_PREFIX),
+        };
+        self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
+            segment.filter_wide(blocks, &test, bits)
+        })
     }
 
     fn passing_strings_into(

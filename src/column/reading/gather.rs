@@ -33,8 +33,14 @@ impl Column<'_> {
     /// As for [`get`](Self::get), and if memory runs out.
     pub fn gather<T: Value>(&self, rows: &[usize]) -> Result<Vec<T>> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
-        let mut lanes = try_alloc::zeroed(rows.len())?;
         let mut positions = try_alloc::zeroed(rows.len().min(HEAP_ROWS))?;
+        if T::IS_WIDE {
+            let mut values = try_alloc::zeroed(rows.len())?;
+            return self
+                .gather_wide(rows, &mut positions, T::as_wide_mut(&mut values))
+                .map(|()| values);
+        }
+        let mut lanes = try_alloc::zeroed(rows.len())?;
         self.gather_lanes(rows, &mut positions, &mut lanes)?;
         Ok(T::from_lanes(lanes))
     }
@@ -49,13 +55,16 @@ impl Column<'_> {
     pub fn gather_into<T: Value>(&self, rows: &[usize], values: &mut [T]) -> Result<usize> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
         expect_room(rows.len(), values.len())?;
-        T::fill_from(&mut values[..rows.len()], &mut |first, lanes| {
-            let rows = &rows[first..][..lanes.len()];
-            let mut scratch = Scratch::<u32, STACK_ROWS>::new();
-            let positions =
-                scratch.fill(|positions| positions.repeat(0, rows.len().min(STACK_ROWS)));
-            self.gather_lanes(rows, positions, lanes)
-        })?;
+        let values = &mut values[..rows.len()];
+        let mut scratch = Scratch::<u32, STACK_ROWS>::new();
+        let positions = scratch.fill(|positions| positions.repeat(0, rows.len().min(STACK_ROWS)));
+        if T::IS_WIDE {
+            self.gather_wide(rows, positions, T::as_wide_mut(values))?;
+        } else {
+            T::fill_from(values, &mut |first, lanes| {
+                self.gather_lanes(&rows[first..][..lanes.len()], positions, lanes)
+            })?;
+        }
         Ok(rows.len())
     }
 
@@ -103,6 +112,23 @@ impl Column<'_> {
             }
         }
         Ok(bits)
+    }
+
+    /// [`gather_lanes`](Self::gather_lanes) for 128-bit values.
+    fn gather_wide(
+        &self,
+        rows: &[usize],
+        positions: &mut [u32],
+        values: &mut [u128],
+    ) -> Result<()> {
+        let batch = positions.len().max(1);
+        for (rows, values) in rows.chunks(batch).zip(values.chunks_mut(batch)) {
+            let order = Order::new(rows, self.len(), &mut positions[..rows.len()])?;
+            for (_, positions) in order.pieces(BLOCK_LEN) {
+                self.gather_wide_block(rows, positions, positions.len() >= DENSE, values)?;
+            }
+        }
+        Ok(())
     }
 
     /// Takes as many rows at a time as `positions` has slots.

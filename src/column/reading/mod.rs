@@ -14,3 +14,4 @@ mod strings;
 #[cfg(test)]
 mod tests;
 mod validity;
+mod wide;

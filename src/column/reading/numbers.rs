@@ -20,6 +20,10 @@ impl Column<'_> {
     pub fn decode<T: Value>(&self) -> Result<Vec<T>> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
         let len = within_limit(self.len() as u64, self.limit)?;
+        if T::IS_WIDE {
+            let mut values = try_alloc::zeroed(len)?;
+            return self.decode_into(&mut values).map(|_| values);
+        }
         try_alloc::collect(len, |output| self.decode_lanes(0..len, true, output)).map(T::from_lanes)
     }
 
@@ -51,7 +55,13 @@ impl Column<'_> {
     pub fn get<T: Value>(&self, row: usize) -> Result<Option<T>> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
         self.with_row(row, |segment, row| {
-            segment.is_valid(row)?.then(|| segment.values.get(row).map(T::from_lane)).transpose()
+            if !segment.is_valid(row)? {
+                return Ok(None);
+            }
+            if T::IS_WIDE {
+                return Ok(Some(T::from_wide(segment.get_wide(row)?)));
+            }
+            Ok(Some(T::from_lane(segment.values.get(row)?)))
         })
     }
 
@@ -64,6 +74,11 @@ impl Column<'_> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
         let len = self.check_rows(&rows)?;
         expect_room(len, values.len())?;
+        if T::IS_WIDE {
+            return self
+                .decode_wide(rows.start, verify, T::as_wide_mut(&mut values[..len]))
+                .map(|()| len);
+        }
         T::fill_from(&mut values[..len], &mut |done, lanes| {
             let first = rows.start + done;
             self.decode_lanes(first..first + lanes.len(), verify, &mut Output::new(lanes))

@@ -49,7 +49,7 @@ pub struct Scanner<'a> {
     strings: StringReader,
     /// The rows of a block of numbers that a batch ended within, and their lanes.
     held_rows: Range<usize>,
-    held_lanes: Vec<u64>,
+    held: Vec<u128>,
     /// The segment whose dictionary the caller was given last.
     entries_of: Option<usize>,
 }
@@ -82,7 +82,7 @@ impl<'a> Column<'a> {
             batch_len,
             validity: Vec::new(),
             held_rows: 0..0,
-            held_lanes: Vec::new(),
+            held: Vec::new(),
             entries_of: None,
         })
     }
@@ -150,6 +150,10 @@ impl Scanner<'_> {
         let index = self.column.segment_of(rows.start);
         let is_new = self.entries_of.take() != Some(index);
         let has_dictionary = self.column.with_row(rows.start, |segment, first| {
+            // A dictionary of low halves is not one of the values.
+            if T::IS_WIDE {
+                return Ok(false);
+            }
             let codec = segment.values.site.number_codec::<T::Stored>()?;
             let Some((stored, node)) = codec.dictionary(segment.values)? else { return Ok(false) };
             let count = stored.len;
@@ -261,7 +265,27 @@ impl Scanner<'_> {
 
     fn read_values<T: Value>(&mut self, rows: Range<usize>, values: &mut Vec<T>) -> Result<()> {
         try_alloc::resize(values, rows.len())?;
+        if T::IS_WIDE {
+            return self.read_wide(rows.start, T::as_wide_mut(values));
+        }
         T::fill_from(values, &mut |done, lanes| self.read_lanes(rows.start + done, lanes))
+    }
+
+    fn read_wide(&mut self, mut row: usize, mut values: &mut [u128]) -> Result<()> {
+        try_alloc::resize(&mut self.held, BLOCK_LEN)?;
+        while !values.is_empty() {
+            if !self.held_rows.contains(&row) {
+                let rows = block_rows(row / BLOCK_LEN, self.column.len());
+                self.held_rows = 0..0;
+                self.column.decode_wide(rows.start, false, &mut self.held[..rows.len()])?;
+                self.held_rows = rows;
+            }
+            let count = values.len().min(self.held_rows.end - row);
+            values[..count].copy_from_slice(&self.held[row % BLOCK_LEN..][..count]);
+            row += count;
+            values = &mut values[count..];
+        }
+        Ok(())
     }
 
     /// Whole blocks go straight to `lanes`. One that is cut is decoded once, and kept for the next batch.
@@ -284,8 +308,8 @@ impl Scanner<'_> {
 
     /// The lanes from `row` to the end of its block.
     fn held_block<L: Number>(&mut self, row: usize) -> Result<&[L]> {
-        try_alloc::resize(&mut self.held_lanes, BLOCK_LEN * L::BYTES / size_of::<u64>())?;
-        let lanes: &mut [L] = bytemuck::cast_slice_mut(&mut self.held_lanes);
+        try_alloc::resize(&mut self.held, BLOCK_LEN * L::BYTES / size_of::<u128>())?;
+        let lanes: &mut [L] = bytemuck::cast_slice_mut(&mut self.held);
         if !self.held_rows.contains(&row) {
             let rows = block_rows(row / BLOCK_LEN, self.column.len());
             self.held_rows = 0..0;

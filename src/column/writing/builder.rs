@@ -9,7 +9,7 @@ use super::string_buffers::StringBuffers;
 use crate::column::codecs::interface::Number;
 use crate::column::data::bitmap::Bitmap;
 use crate::column::format::blocks::block_spans;
-use crate::column::format::codec::lane_bytes;
+use crate::column::format::codec::{lane_bytes, lanes_per_row};
 use crate::column::value::Value;
 use crate::common::checks::{expect_len, expect_type, within_limit};
 use crate::common::try_alloc;
@@ -171,20 +171,26 @@ impl Builder {
 
     fn append_lanes<L: Number>(&mut self, lanes: &[L], validity: Option<Bitmap<'_>>) -> Result<()> {
         let segment_rows = self.writer.header().segment_rows;
+        let per_row = lanes_per_row(self.writer.header().data_type);
+        let len = lanes.len() / per_row;
         let mut done = 0;
-        while done < lanes.len() {
+        while done < len {
             let waiting = self.valid.len();
-            let rows = done..lanes.len().min(done + segment_rows - waiting);
+            let rows = done..len.min(done + segment_rows - waiting);
             done = rows.end;
             let validity = validity.map(|validity| validity.slice(rows.clone()));
+            let lanes = &lanes[per_row * rows.start..per_row * rows.end];
             if rows.len() == segment_rows {
-                self.writer.numbers(&lanes[rows], &valid_bytes(validity))?;
+                self.writer.numbers(lanes, &valid_bytes(validity))?;
                 continue;
             }
             let total = waiting + rows.len();
-            try_alloc::resize(&mut self.numbers, (total * L::BYTES).div_ceil(size_of::<u64>()))?;
-            bytemuck::cast_slice_mut(&mut self.numbers)[waiting..total]
-                .copy_from_slice(&lanes[rows]);
+            try_alloc::resize(
+                &mut self.numbers,
+                (per_row * total * L::BYTES).div_ceil(size_of::<u64>()),
+            )?;
+            bytemuck::cast_slice_mut(&mut self.numbers)[per_row * waiting..per_row * total]
+                .copy_from_slice(lanes);
             try_alloc::reserve(&mut self.valid, total - waiting)?;
             match validity {
                 Some(validity) => self.valid.extend(validity.iter().map(u8::from)),
@@ -199,7 +205,8 @@ impl Builder {
 
     fn flush_numbers<L: Number>(&mut self) -> Result<()> {
         let lanes: &[L] = bytemuck::cast_slice(&self.numbers);
-        self.writer.numbers(&lanes[..self.valid.len()], &self.valid)?;
+        let per_row = lanes_per_row(self.writer.header().data_type);
+        self.writer.numbers(&lanes[..per_row * self.valid.len()], &self.valid)?;
         self.valid.clear();
         Ok(())
     }

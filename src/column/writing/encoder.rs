@@ -8,7 +8,7 @@ use super::segments::{SegmentWriter, Settings, valid_bytes};
 use super::string_buffers::StringBuffers;
 use crate::column::codecs::interface::Number;
 use crate::column::data::bitmap::Bitmap;
-use crate::column::format::codec::Codec;
+use crate::column::format::codec::{Codec, lanes_per_row};
 use crate::column::format::container::MAX_SEGMENT_ROWS;
 use crate::column::format::goal::Goal;
 use crate::column::value::Value;
@@ -176,10 +176,11 @@ impl Encoder {
         validity: Option<Bitmap<'_>>,
         data_type: DataType,
     ) -> Result<Vec<u8>> {
-        let mut writer = SegmentWriter::new(self.0, data_type, values.len());
-        for rows in self.segments(values.len()) {
+        let per_row = lanes_per_row(data_type);
+        let mut writer = SegmentWriter::new(self.0, data_type, values.len() / per_row);
+        for rows in self.segments(values.len() / per_row) {
             writer.numbers(
-                &values[rows.clone()],
+                &values[per_row * rows.start..per_row * rows.end],
                 &valid_bytes(validity.map(|validity| validity.slice(rows))),
             )?;
         }

@@ -10,9 +10,10 @@ use crate::column::codecs::parts::analysis::{
 use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::data::bitmap::Bitmap;
 use crate::column::data::texts::Texts;
-use crate::column::format::codec::{Codec, Content};
+use crate::column::format::codec::{Codec, Content, has_halves};
 use crate::column::format::container::{self, Header, VERSION, Validity};
 use crate::column::format::goal::Goal;
+use crate::column::format::halves;
 use crate::column::format::node::{StoredNode, insert};
 use crate::common::checks::within_limit;
 use crate::common::cursor::Cursor;
@@ -65,6 +66,29 @@ impl SegmentWriter {
 
     pub fn numbers<L: Number>(&mut self, values: &[L], valid: &[u8]) -> Result<()> {
         let start = self.begin();
+        if has_halves(self.header.data_type) {
+            return self.halves(start, bytemuck::cast_slice(values), valid);
+        }
+        self.write_numbers(values, valid)?;
+        self.end(start, values.len(), valid, None, false)
+    }
+
+    /// Writes a segment of 128-bit values, given the bytes of each.
+    fn halves(&mut self, start: usize, values: &[[u8; 16]], valid: &[u8]) -> Result<()> {
+        let content = Content::of(self.header.data_type);
+        let values = values.iter().map(|&bytes| u128::from_le_bytes(bytes));
+        let lows: Vec<u64> = values.clone().map(|value| value as u64).collect();
+        let highs: Vec<u64> = values.map(|value| halves::high_half(value, content)).collect();
+        let has_high =
+            highs.iter().enumerate().any(|(row, &high)| high != 0 && valid.get(row) != Some(&0));
+        self.write_numbers(&lows, valid)?;
+        if has_high {
+            self.write_numbers(&highs, valid)?;
+        }
+        self.end(start, lows.len(), valid, None, has_high)
+    }
+
+    fn write_numbers<L: Number>(&mut self, values: &[L], valid: &[u8]) -> Result<()> {
         if valid.contains(&0) {
             let values = &self.fill_nulls(values, valid)[..];
             let mut choice = self.choose(values)?;
@@ -75,7 +99,7 @@ impl SegmentWriter {
         } else {
             self.write(self.choose(values)?, values);
         }
-        self.end(start, values.len(), valid, None)
+        Ok(())
     }
 
     /// Nulls are empty in `strings`.
@@ -90,7 +114,7 @@ impl SegmentWriter {
             texts = texts.with_nulls(valid, nulls_filled);
         }
         self.write(self.choose(&texts)?, &texts);
-        self.end(start, texts.strings.len(), valid, Some(string_bytes))
+        self.end(start, texts.strings.len(), valid, Some(string_bytes), false)
     }
 
     pub fn finish(self) -> Vec<u8> {
@@ -115,6 +139,7 @@ impl SegmentWriter {
         rows: usize,
         valid: &[u8],
         string_bytes: Option<u64>,
+        has_high: bool,
     ) -> Result<()> {
         let has_nulls = valid.contains(&0);
         let mut node = Vec::new();
@@ -127,7 +152,11 @@ impl SegmentWriter {
             write_best(place, valid, &mut node);
             Validity::Own(&node[..])
         };
-        insert(&container::segment_front(validity, string_bytes), start, &mut self.segments);
+        insert(
+            &container::segment_front(validity, string_bytes, has_high),
+            start,
+            &mut self.segments,
+        );
         self.ends.push(self.segments.len());
         self.header.rows += rows;
         self.header.has_nulls |= has_nulls;
