@@ -206,6 +206,9 @@ impl<L: Number> NumberCodec<L> for RunLength {
                 if let Some(len) = lengths.first_mut() {
                     output.repeat(values[0], end - row);
                     *len -= (end - row) as u32;
+                    let is_used_up = *len == 0;
+                    values = &values[usize::from(is_used_up)..];
+                    lengths = &mut lengths[usize::from(is_used_up)..];
                     row = end;
                     result = after(block, output);
                 }
