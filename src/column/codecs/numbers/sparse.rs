@@ -112,6 +112,14 @@ impl<'a> Body<'a> {
     }
 }
 
+/// The mask of one block.
+struct BlockMask<'a> {
+    block: usize,
+    bits: &'a [u8],
+    /// Which of the other values it has.
+    others: Range<usize>,
+}
+
 /// Hands out the mask of one block after another.
 struct Masks<'a> {
     body: &'a Body<'a>,
@@ -125,9 +133,9 @@ impl<'a> Masks<'a> {
         Self { body, left: blocks, held: 0..0, bits: [0; _] }
     }
 
-    /// The next block, its bits and the other values that it has, unless those go beyond `available`.
+    /// That of the next block, unless its other values go beyond `available`.
     #[inline(never)]
-    fn next(&mut self, available: usize) -> Result<Option<(usize, &[u8], Range<usize>)>> {
+    fn next(&mut self, available: usize) -> Result<Option<BlockMask<'_>>> {
         let Some(block) = self.left.clone().next() else { return Ok(None) };
         let others = self.body.ends.range(block, self.body.others.len)?;
         if others.end > available {
@@ -144,7 +152,7 @@ impl<'a> Masks<'a> {
         let bits = &self.bits[(block - self.held.start) * BLOCK_BYTES..]
             [..mask.block(block).len().div_ceil(8)];
         check_format(bitmap::count_ones(mask.isa(), bits) == others.len(), MISCOUNTED)?;
-        Ok(Some((block, bits, others)))
+        Ok(Some(BlockMask { block, bits, others }))
     }
 }
 
@@ -210,7 +218,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
             let len = waiting.len();
             waiting.extend(&[L::ZERO; SLACK]);
             let mut used = 0;
-            while let Some((block, bits, others)) = masks.next(start + others.len())? {
+            while let Some(BlockMask { block, bits, others }) = masks.next(start + others.len())? {
                 let len = node.block(block).len();
                 output.within(len, |output| {
                     weave(node.isa(), bits, len, commons, &waiting.filled()[used..], output)
@@ -235,7 +243,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
         let within = row % BLOCK_LEN;
         let mut masks = Masks::new(&body, row / BLOCK_LEN..row / BLOCK_LEN + 1);
         match masks.next(usize::MAX)? {
-            Some((_, bits, others)) if bitmap::get(bits, within) => {
+            Some(BlockMask { bits, others, .. }) if bitmap::get(bits, within) => {
                 let in_byte =
                     (bits[within / 8] & u8::mask(within as u32 % 8)).count_ones() as usize;
                 body.others.get(
