@@ -46,8 +46,8 @@ impl Shape {
 #[inline(never)]
 fn push_steps<L: Lane>(values: &[L], lag: usize, steps: &mut Vec<L>) {
     let later = values.get(lag..).unwrap_or_default();
-    for row in 0..lag.min(values.len()) {
-        steps.push(later.get(row).map_or(L::ZERO, |value| value.wrapping_sub(values[row])));
+    for (row, &earlier) in values.iter().enumerate().take(lag) {
+        steps.push(later.get(row).map_or(L::ZERO, |value| value.wrapping_sub(earlier)));
     }
     steps.extend(later.iter().zip(values).map(|(value, &earlier)| value.wrapping_sub(earlier)));
 }
@@ -112,7 +112,8 @@ fn promising_shapes<L: Lane>(goal: Goal, values: &[L]) -> Vec<Shape> {
     shapes
 }
 
-/// The values before each block's first: those of the first block, and how far the others are from them.
+/// The values before each block's first: those of the first block, and how far each of the others is from
+/// that of its own series.
 #[derive(Clone, Copy)]
 struct Starts<'a, L> {
     lag: usize,
@@ -126,7 +127,8 @@ impl<'a, L: Lane> Starts<'a, L> {
         let first: Vec<L> = (0..lag).map(|row| before(row).unwrap_or_default()).collect();
         let mut changes = Vec::new();
         for start in (0..values.len()).step_by(BLOCK_LEN) {
-            for (row, &first) in (start..).zip(&first) {
+            for row in start..start + lag {
+                let first = first[row % lag];
                 changes.push(before(row).unwrap_or(first).wrapping_sub(first));
             }
         }
@@ -148,7 +150,10 @@ impl<'a, L: Lane> Starts<'a, L> {
         let lag = self.lag;
         let mut scratch = Scratch::<L, { 2 * MAX_LAG }>::new();
         let both = scratch.fill(|both| {
-            self.first.decode(isa, 0..lag, both);
+            // The series that the block begins with.
+            let series = block * BLOCK_LEN % lag;
+            self.first.decode(isa, series..lag, both);
+            self.first.decode(isa, 0..series, both);
             self.changes.decode(isa, block * lag..(block + 1) * lag, both);
         });
         let (previous, changes) = both.split_at_mut(lag);
