@@ -59,6 +59,8 @@ impl<'a> Input<'a> for Texts<'a> {
 pub struct Choice<'a, I: ?Sized> {
     site: Site,
     plan: Plan<'a, I>,
+    /// Whether the node also holds its segment's validity, which the plan's cost leaves out.
+    holds_validity: bool,
 }
 
 /// The best codec for `input` at `place`.
@@ -85,7 +87,7 @@ pub fn choose_below<'a, I: Input<'a> + ?Sized>(
         let size = plan.cost.size;
         let score = plan.cost.score();
         if score < to_beat {
-            best = Choice { site, plan };
+            best = Choice { site, plan, holds_validity: false };
             to_beat = score;
         }
         if row.codec == Codec::Constant && size < SHORT_CONSTANT {
@@ -112,7 +114,7 @@ pub fn or_without_nulls<L: Number>(
             site.handicap().filter(|handicap| handicap.for_rows(values.len()) < saving)?;
         let mut plan = site.number_codec().ok()?.plan_valid(site, values, valid, to_beat)?;
         plan.cost = handicap.applied(plan.cost, values.len());
-        Some(Choice { site, plan })
+        Some(Choice { site, plan, holds_validity: true })
     });
     rival.filter(|rival| rival.plan.cost.score() < to_beat).unwrap_or(best)
 }
@@ -146,7 +148,7 @@ pub fn force<'a, I: Input<'a> + ?Sized>(
     input: &I,
 ) -> Option<Choice<'a, I>> {
     let site = place.site(place.table.by_tag[usize::from(codec.tag())])?;
-    Some(Choice { site, plan: input.plan(site, None)? })
+    Some(Choice { site, plan: input.plan(site, None)?, holds_validity: false })
 }
 
 /// Appends a node in the best codec.
@@ -173,8 +175,11 @@ impl<'a, I: Input<'a> + ?Sized> Choice<'a, I> {
     }
 
     /// Like [`write`](Self::write), but where the estimate proves wrong it tries another codec. The
-    /// node is never larger than an uncompressed one.
+    /// node is never larger than an uncompressed one, unless it holds the validity too.
     pub fn write_or_improve(self, input: &I, output: &mut Vec<u8>) {
+        if self.holds_validity {
+            return self.write(input, output);
+        }
         let start = output.len();
         let place = self.site.place;
         let codec = self.site.row.codec;
