@@ -49,7 +49,8 @@ impl<'a> Arrangement<'a> {
         if site.goal() == Goal::Size {
             let sorted = sorted(entries);
             let counts = Numbering::by_first_row(codes, entries.len()).1;
-            numberings.extend([sorted.by_rough_frequency(&counts), sorted, by_first_row]);
+            let common_first = sorted.by_rough_frequency(&counts);
+            numberings.extend([sorted, common_first, by_first_row]);
         } else if entries.len() <= QUICKLY_SORTED
             && entries.iter().map(|entry| entry.0.len()).sum::<usize>() > codes.len() / 2
         {
