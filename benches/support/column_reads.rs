@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use bytemuck::{NoUninit, bytes_of, cast_slice};
-use lanepack::column::{Column, OneOf, Predicate, Strings, Value};
-use lanepack::{DataType, Integer, Result};
+use lanepack::column::{Column, OneOf, Predicate, Strings, Summable, Value};
+use lanepack::{DataType, Error, Result};
 
 /// The bytes of all that one call returned.
 pub type Outcome = Result<Vec<u8>>;
@@ -29,6 +29,8 @@ pub fn read_in_every_way(column: Column<'_>, row: usize) -> Vec<Outcome> {
         DataType::I32 => reader.integers::<i32>(),
         DataType::U64 => reader.integers::<u64>(),
         DataType::I64 => reader.integers::<i64>(),
+        DataType::U128 => reader.integers::<u128>(),
+        DataType::I128 => reader.integers::<i128>(),
         DataType::F32 => reader.numbers::<f32>(),
         DataType::F64 => reader.numbers::<f64>(),
         DataType::Bool => reader.numbers::<bool>(),
@@ -69,9 +71,13 @@ fn drain(mut next: impl FnMut() -> Result<Option<Vec<u8>>>) -> Outcome {
 impl Reader<'_> {
     const BATCH: usize = 700;
 
-    fn integers<T: Value + Integer>(&self) -> Vec<Outcome> {
+    fn integers<T: Summable + NoUninit>(&self) -> Vec<Outcome> {
         let mut outcomes = self.numbers::<T>();
-        outcomes.push(self.column.sum::<T>(self.range.clone()).map(|sum| sum.to_le_bytes().into()));
+        outcomes.push(match self.column.sum::<T>(self.range.clone()) {
+            // An overflow is a result of the values, and no damage.
+            Err(Error::InvalidArgument { .. }) => Ok(Vec::new()),
+            sum => sum.map(|sum| sum.to_le_bytes().into()),
+        });
         outcomes
     }
 

@@ -30,8 +30,18 @@ pub fn lines(bytes: &[u8]) -> Vec<&[u8]> {
 
 /// A column of one segment, with a matching checksum whatever the segment holds.
 pub fn forge(type_tag: u8, has_nulls: bool, rows: usize, segment: &[u8]) -> Vec<u8> {
+    forge_version(2, type_tag, has_nulls, rows, segment)
+}
+
+pub fn forge_version(
+    version: u8,
+    type_tag: u8,
+    has_nulls: bool,
+    rows: usize,
+    segment: &[u8],
+) -> Vec<u8> {
     let header =
-        [&b"LPC\x01"[..], &[type_tag, has_nulls.into()], &varint(rows as u64), &varint(1024)]
+        [&b"LPC"[..], &[version, type_tag, has_nulls.into()], &varint(rows as u64), &varint(1024)]
             .concat();
     let checksum =
         twox_hash::XxHash3_64::oneshot_with_seed(twox_hash::XxHash3_64::oneshot(&header), segment);

@@ -5,6 +5,7 @@ use std::{env, fs};
 
 use lanepack::Error;
 use proptest::test_runner::{Config, RngSeed};
+use sha2::{Digest, Sha256};
 
 use crate::data::{self, Random};
 
@@ -81,4 +82,23 @@ pub fn golden(name: &str, fresh: &[u8]) -> Vec<u8> {
         fs::write(&path, fresh).unwrap();
     }
     fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+}
+
+/// Checks each line of a folder's `decoded.sha256`, which starts with a hash and ends with a file's name,
+/// against what `decode` makes of that name. Returns the number of lines.
+pub fn check_hashes(folder: &str, decode: impl Fn(&str) -> Vec<u8>) -> usize {
+    let listing = String::from_utf8(vector(folder, "decoded.sha256")).unwrap();
+    for line in listing.lines() {
+        let name = line.split_whitespace().last().unwrap();
+        let digest: String =
+            Sha256::digest(decode(name)).iter().map(|byte| format!("{byte:02x}")).collect();
+        assert!(line.starts_with(&digest), "{name}");
+    }
+    listing.lines().count()
+}
+
+/// A file of the data folder, for tests that are ignored without one.
+pub fn vector(folder: &str, name: &str) -> Vec<u8> {
+    let folder = data::data_folder(folder).expect("LANEPACK_DATA must name the data folder");
+    fs::read(folder.join(name)).unwrap()
 }

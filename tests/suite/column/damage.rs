@@ -1,10 +1,10 @@
 use lanepack::column::{self, Codec, Column, DEFAULT_STRING_BYTE_LIMIT, Encoder, Predicate};
 use lanepack::{DEFAULT_VALUE_LIMIT, DataType, Error, Isa};
 
-use super::{bitmap, codecs_for, encoder, numbers, strings};
+use super::{bitmap, codecs_for, encoder, numbers, small, strings};
 use crate::allocator::allocated;
 use crate::column_reads::read_in_every_way;
-use crate::columns::{forge, node, varint};
+use crate::columns::{forge, forge_version, node, varint};
 use crate::data::Random;
 use crate::support::damaged;
 
@@ -100,6 +100,100 @@ fn damage_to_numbers_names_the_segment() {
 }
 
 #[test]
+fn damage_to_nested_codecs_names_the_segment() {
+    // Every file holds some part of version 2, and their trees are the deepest that are written.
+    let mut random = Random(4);
+    let mut files = 0;
+    for codec in Codec::all() {
+        let folder = format!("{}/tests/golden/column_{codec}", env!("CARGO_MANIFEST_DIR"));
+        let mut paths: Vec<_> =
+            std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+        paths.sort();
+        for path in paths {
+            if path.file_name().unwrap().to_str().unwrap().split('.').count() == 3 {
+                damage_behind_the_checksum(&std::fs::read(path).unwrap(), &mut random);
+                files += 1;
+            }
+        }
+    }
+    assert!(files >= 15);
+    let runs = numbers::shape(5, 4000, &mut random);
+    damage_behind_the_checksum(
+        &small().with_codec(Codec::RunLength).encode(&runs).unwrap(),
+        &mut random,
+    );
+}
+
+#[test]
+fn each_new_rule_is_named() {
+    let refusal =
+        |values: &[u8]| cause(column::decode::<u8>(&forge_numbers(DataType::U8, 8, values)));
+    let tiers = |tree: &[u8], block: &[u8]| {
+        node(Codec::Tiers, &[&[0, 1], tree, &[1, block.len() as u8], block])
+    };
+    let two = [255, 0, 3, 0, 9];
+    let decode = |values: &[u8]| column::decode::<u8>(&forge_numbers(DataType::U8, 8, values));
+    assert_eq!(decode(&tiers(&two, &[0, 0b100])), Ok(vec![3, 3, 9, 3, 3, 3, 3, 3]));
+    assert_eq!(decode(&tiers(&two, &[1, 2, 2, 1])), Ok(vec![3, 3, 9, 3, 3, 3, 3, 3]));
+    let byte = |value: u8| node(Codec::Constant, &[&[value]]);
+    let sparse =
+        |count: u8, mask: u8| node(Codec::Sparse, &[&[7, 1, count], &byte(mask), &byte(5)]);
+    assert_eq!(decode(&sparse(8, 1)), Ok(vec![5; 8]));
+    let repeats =
+        |start: u32| node(Codec::Repeats, &[&[8, 2, 0, 1, 1, 8], &constant(8), &constant(start)]);
+    assert_eq!(decode(&repeats(0)), Ok(vec![1; 8]));
+    for (values, rule) in [
+        (tiers(&[255; 40], &[]), "there are too many tiers"),
+        (tiers(&[9, 0], &[0; 9]), "a tier is wider than its type"),
+        (tiers(&two, &[0, 0, 0]), "a block of tiers has the wrong size"),
+        (tiers(&two, &[1, 2, 0, 0b100]), "a bitmap lists a bit beyond its end"),
+        (tiers(&two, &[1, 10]), "a bitmap lists more than half of its bits"),
+        (node(Codec::Steps, &[&[3, 1]]), "steps have an unknown order or lag"),
+        (node(Codec::Steps, &[&[1, 0]]), "steps have an unknown order or lag"),
+        (sparse(7, 1), "a mask disagrees with its count of rows"),
+        (sparse(9, 1), "a mask has no rows, or too many"),
+        (repeats(1), "a slice lies outside its pool"),
+        (repeats(u32::MAX), "a slice lies outside its pool"),
+    ] {
+        assert_eq!(refusal(&values), format!("corrupt input: {rule}"));
+    }
+
+    let large = node(Codec::Dictionary, &[&varint(4097), &constant(1), &constant(0)]);
+    assert!(
+        cause(column::decode::<u32>(&forge_numbers(DataType::U32, 5000, &large)))
+            .ends_with("compressed entries")
+    );
+    let unmasked = |version| {
+        forge_version(version, DataType::U8 as u8, true, 8, &[&[2][..], &byte(1)].concat())
+    };
+    assert!(
+        cause(Column::open(&unmasked(2)).unwrap().is_valid(0))
+            .ends_with("lack the mask of its nulls")
+    );
+    assert!(cause(Column::open(&unmasked(1)).unwrap().is_valid(0)).ends_with("unknown flags"));
+
+    let tokens = |first_end: u8, len: u8, count: u8, code: u16| {
+        let codes = node(Codec::Constant, &[&code.to_le_bytes()]);
+        let values = node(
+            Codec::Tokens,
+            &[&[first_end, 1, len, 1], &vec![b'x'; len.into()], &[count, 1, 3], &codes],
+        );
+        column::decode_strings(&forge_strings(3, 6, &values))
+    };
+    assert!(tokens(0, 2, 3, 0).unwrap().iter().eq([b"xx"; 3]));
+    for (result, rule) in [
+        (tokens(0, 2, 3, 1), "a code has no token"),
+        (tokens(0, 2, 2, 0), "tokens end other rows than their directory says"),
+        (tokens(1, 2, 3, 0), "tokens end other rows than their directory says"),
+        (tokens(1, 0, 3, 0), "an empty token does not end its row"),
+        (tokens(0, 65, 3, 0), "a token is too long"),
+        (tokens(0, 3, 3, 0), "a segment has more bytes of strings than it claims"),
+    ] {
+        assert_eq!(cause(result), format!("corrupt input: {rule}"));
+    }
+}
+
+#[test]
 fn damage_to_strings_names_the_segment() {
     let mut random = Random(3);
     for shape in [2, 3, 4] {
@@ -115,8 +209,11 @@ fn damage_to_strings_names_the_segment() {
 
 #[test]
 fn a_code_without_an_entry_is_named() {
-    let numbers =
-        forge_numbers(DataType::U8, 9, &node(Codec::Dictionary, &[&[2, 10, 20], &constant(2)]));
+    let numbers = forge_numbers(
+        DataType::U8,
+        9,
+        &node(Codec::Dictionary, &[&[2], &node(Codec::Uncompressed, &[&[10, 20]]), &constant(2)]),
+    );
     let strings = forge_strings(
         9,
         9,
@@ -157,7 +254,7 @@ fn runs(rows: u8, lengths: &[u8], values: &[u8]) -> Vec<u8> {
 }
 
 fn number_dictionary(codes: &[u8]) -> Vec<u8> {
-    node(Codec::Dictionary, &[&[1, 0, 0, 0, 0], codes])
+    node(Codec::Dictionary, &[&[1], &constant(0), codes])
 }
 
 const NESTED: &str = "corrupt input: a codec is nested in one that cannot hold it";
@@ -186,7 +283,7 @@ fn numbers_nest_only_as_they_are_written() {
 
     // Validity may have runs, but their values may be only what validity itself may be.
     let byte = node(Codec::Constant, &[&[1]]);
-    let dictionary = node(Codec::Dictionary, &[&[1, 1], &zero]);
+    let dictionary = node(Codec::Dictionary, &[&[1], &byte, &zero]);
     let validity = |node: &[u8]| {
         let bytes = forge(DataType::U32 as u8, true, 2, &[&[1], node, &zero].concat());
         Column::open(&bytes).unwrap().validity(0..2)
@@ -267,8 +364,11 @@ fn reading_numbers_into_a_buffer_allocates_nothing() {
     let values = numbers::decimals(5000, &mut Random(3));
     let mut decoded = values.clone();
     let mut bits = [0; 625];
-    for codec in codecs_for(DataType::F64) {
-        let bytes = encoder(Some(codec)).encode(&values).unwrap();
+    for encoder in codecs_for(DataType::F64)
+        .into_iter()
+        .flat_map(|codec| [encoder(Some(codec)), small().with_codec(codec)])
+    {
+        let bytes = encoder.encode(&values).unwrap();
         let total = allocated(|| {
             let column = Column::open(&bytes).unwrap();
             column.decode_into(&mut decoded).unwrap();

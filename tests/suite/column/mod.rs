@@ -3,34 +3,41 @@
 mod builder;
 mod damage;
 mod faults;
+mod golden;
 mod limits;
 mod number_checks;
 mod numbers;
 mod scanner;
+mod shapes;
 mod sizes;
 mod string_checks;
 mod strings;
+mod wide;
 
 use std::ops::Range;
 
-use lanepack::column::{Batch, Codec, Column, Encoder, Predicate};
+use lanepack::column::{self, Batch, Codec, CodecInfo, Column, Encoder, Goal, Predicate, Value};
 use lanepack::{DataType, Error, Isa};
 
 use self::number_checks::check_numbers;
 use self::string_checks::check_strings;
 use crate::data::Random;
 
-/// The codecs that hold any values of a type. `Constant` is not among them.
+/// The codecs that hold any values of a type. `Constant` and `Widened` are not among them.
 pub fn codecs_for(data_type: DataType) -> Vec<Codec> {
     use Codec::*;
     let shared = [Uncompressed, RunLength, Dictionary];
-    let numbers = [Packed, BitPacking, FrameOfReference, Delta, DeltaVarint];
+    let numbers =
+        [Packed, BitPacking, FrameOfReference, Delta, DeltaVarint, Tiers, Steps, Repeats, Sparse];
     match data_type {
-        DataType::Bytes => [&shared[..], &[Fsst, Prefix, Lz4]].concat(),
+        DataType::Bytes => [&shared[..], &[Fsst, Prefix, Lz4, Tokens]].concat(),
         DataType::F32 | DataType::F64 => {
-            [&shared[..], &numbers, &[Alp, AlpRd, Chimp128, Patas]].concat()
+            [&shared[..], &numbers, &[Multiples, Alp, AlpRd, Chimp128, Patas]].concat()
         }
-        _ => [&shared[..], &numbers].concat(),
+        DataType::Bool | DataType::U8 | DataType::I8 | DataType::U16 | DataType::I16 => {
+            [&shared[..], &numbers].concat()
+        }
+        _ => [&shared[..], &numbers, &[Multiples]].concat(),
     }
 }
 
@@ -41,6 +48,25 @@ fn choices() -> impl Iterator<Item = Option<Codec>> {
 
 fn encoder(codec: Option<Codec>) -> Encoder {
     codec.map_or(Encoder::new(), |codec| Encoder::new().with_codec(codec))
+}
+
+fn data_type<T: Value>() -> DataType {
+    Column::open(&column::encode::<T>(&[])).unwrap().data_type()
+}
+
+fn small() -> Encoder {
+    Encoder::new().with_goal(Goal::Size)
+}
+
+/// The codecs in the tree of a column's first segment.
+fn codecs_in(bytes: &[u8]) -> Vec<Codec> {
+    fn add(node: &CodecInfo, codecs: &mut Vec<Codec>) {
+        codecs.push(node.codec);
+        node.children.iter().for_each(|child| add(child, codecs));
+    }
+    let mut codecs = Vec::new();
+    add(&Column::open(bytes).unwrap().storage_info().unwrap().segments[0].values, &mut codecs);
+    codecs
 }
 
 fn bitmap(rows: impl IntoIterator<Item = bool>) -> Vec<u8> {
@@ -172,9 +198,10 @@ fn encode_on_every_isa(
         .ok()
 }
 
-/// Checks automatic choice and every codec, and returns the codecs that applied. Exactly those for
-/// the column's type must, and `Constant` may.
+/// Checks automatic choice for both goals and every codec, and returns the codecs that applied. Exactly those for
+/// the column's type must, and `Constant` and `Widened` may.
 fn check_each_codec(check: impl Fn(Encoder) -> Option<Vec<u8>>) -> Vec<Codec> {
+    check(small()).unwrap();
     let bytes = check(Encoder::new()).unwrap();
     let column = Column::open(&bytes).unwrap();
     // Without rows there is nothing for a codec to refuse.
@@ -182,7 +209,7 @@ fn check_each_codec(check: impl Fn(Encoder) -> Option<Vec<u8>>) -> Vec<Codec> {
         if column.is_empty() { Codec::all().collect() } else { codecs_for(column.data_type()) };
     let applied: Vec<_> =
         Codec::all().filter(|&codec| check(encoder(Some(codec))).is_some()).collect();
-    for codec in Codec::all().filter(|&codec| codec != Codec::Constant) {
+    for codec in Codec::all().filter(|codec| !matches!(codec, Codec::Constant | Codec::Widened)) {
         assert_eq!(applied.contains(&codec), expected.contains(&codec), "{codec}");
     }
     applied

@@ -4,16 +4,13 @@ use lanepack::{DataType, Error, Integer, Isa};
 use proptest::prelude::*;
 
 use super::{
-    bitmap, check_each_codec, check_numbers, choices, codecs_for, encoder, passes, predicates,
+    bitmap, check_each_codec, check_numbers, choices, codecs_for, data_type, encoder, passes,
+    predicates,
 };
 use crate::data::{Random, truncate};
-use crate::support::{bits, golden, seeded};
+use crate::support::{bits, seeded};
 
 pub const SHAPES: usize = 9;
-
-fn data_type<T: Value>() -> DataType {
-    Column::open(&column::encode::<T>(&[])).unwrap().data_type()
-}
 
 /// Integers of one of the shapes that a codec or a block mode is for.
 pub fn shape(shape: usize, len: usize, random: &mut Random) -> Vec<u64> {
@@ -273,51 +270,6 @@ fn bad_calls_are_named() {
         Err(Error::CodecNotApplicable { codec: "alp" })
     );
     assert_eq!("zip".parse::<Codec>(), Err(Error::UnknownCodec { name: "zip".into() }));
-}
-
-#[test]
-fn golden_columns_open() {
-    fn check<T: Value + NoUninit>(name: &str, values: &[T], valid: &[bool]) {
-        for codec in codecs_for(data_type::<T>()).into_iter().chain([Codec::Constant]) {
-            let values =
-                if codec == Codec::Constant { &vec![values[0]; values.len()] } else { values };
-            let fresh = encoder(Some(codec))
-                .encode_nullable(values, &bitmap(valid.iter().copied()))
-                .unwrap();
-            let stored = golden(&format!("column_{codec}/v1.{name}"), &fresh);
-            let column = Column::open(&stored).unwrap();
-            assert_eq!(column.validity(0..valid.len()).unwrap(), bitmap(valid.iter().copied()));
-            let decoded = column.decode::<T>().unwrap();
-            assert!(
-                (0..values.len()).all(|row| !valid[row]
-                    || bytemuck::bytes_of(&decoded[row]) == bytemuck::bytes_of(&values[row])),
-                "{codec}"
-            );
-        }
-    }
-    let rows = || 0..1100i32;
-    let step = |row: i32| if row == 700 { -90_000 } else { row / 3 + row % 7 };
-    check(
-        "i16",
-        &rows().map(|row| (10 * step(row)) as i16).collect::<Vec<_>>(),
-        &rows().map(|row| row % 50 != 9).collect::<Vec<_>>(),
-    );
-    check(
-        "f32",
-        &rows()
-            .map(|row| if row == 5 { -0.0 } else { step(row) as f32 / 10.0 })
-            .collect::<Vec<_>>(),
-        &[true; 1100],
-    );
-    check(
-        "f64",
-        &rows()
-            .take(90)
-            .map(|row| if row == 5 { f64::NAN } else { f64::from(step(row)) / 100.0 })
-            .collect::<Vec<_>>(),
-        &[true; 90],
-    );
-    check("bool", &rows().take(70).map(|row| row % 5 == 0).collect::<Vec<_>>(), &[true; 70]);
 }
 
 #[test]

@@ -1,9 +1,9 @@
-use bytemuck::Pod;
+use bytemuck::{Pod, cast_slice};
 use lanepack::column::{self, Codec, Column, Encoder, Value};
 
-use super::{bitmap, check_numbers, check_strings, encoder, numbers, some, strings};
+use super::{bitmap, check_numbers, check_strings, encoder, numbers, small, some, strings};
 use crate::data::{self, Random};
-use crate::support::corpus;
+use crate::support::{corpus, vector};
 
 const ROWS: usize = column::DEFAULT_SEGMENT_ROWS;
 
@@ -86,7 +86,7 @@ fn each_kind_of_data_gets_its_codec() {
         )),
         Codec::AlpRd
     );
-    for (shape, codec) in [(0, Codec::Fsst), (1, Codec::Dictionary), (3, Codec::Prefix)] {
+    for (shape, codec) in [(0, Codec::Tokens), (1, Codec::Dictionary), (3, Codec::Prefix)] {
         assert_eq!(
             chosen(&column::encode_strings(strings::shape(shape, 9000, &mut random)).unwrap()),
             codec
@@ -168,42 +168,106 @@ fn no_choice_rests_on_one_place_in_a_segment() {
 
 #[test]
 #[ignore = "needs LANEPACK_DATA"]
-fn real_columns_beat_their_peers() {
-    fn numbers<T: Value + Pod>(values: &[T]) -> (usize, usize) {
-        analysed_and_best(check_numbers(Encoder::new(), values, None).unwrap(), |encoder| {
-            encoder.encode(values)
-        })
+fn more_columns_are_as_small_as_pcodec_and_vortex() {
+    fn numbers<T: Value + Pod>(values: &[T], encoder: Encoder) -> usize {
+        let bytes = encoder.encode(values).unwrap();
+        assert!(
+            cast_slice::<T, u8>(&column::decode::<T>(&bytes).unwrap())
+                == cast_slice::<T, u8>(values)
+        );
+        bytes.len()
     }
-    fn strings(lines: &[&[u8]]) -> (usize, usize) {
-        analysed_and_best(check_strings(Encoder::new(), &some(lines)).unwrap(), |encoder| {
-            encoder.encode_strings(lines)
-        })
+    fn strings(lines: &[&[u8]], encoder: Encoder) -> usize {
+        let bytes = encoder.encode_strings(lines).unwrap();
+        assert!(column::decode_strings(&bytes).unwrap().iter().eq(lines.iter().copied()));
+        bytes.len()
     }
     let peers =
-        std::fs::read_to_string(data::data_folder("corpus/peer-sizes.tsv").expect("LANEPACK_DATA"))
+        std::fs::read_to_string(data::data_folder("corpus/more-sizes.tsv").expect("LANEPACK_DATA"))
             .unwrap();
-    let mut total = 0;
-    let mut best_total = 0;
-    let mut misses = Vec::new();
-    for (name, bytes) in corpus("corpus/columns") {
+    // Ours and theirs: numbers against pcodec, strings against Vortex, and all against version 1.
+    let mut totals = [[0; 2]; 3];
+    for (name, bytes) in corpus("corpus/more-columns") {
         let row: Vec<&str> =
             peers.lines().find(|line| line.starts_with(&name)).unwrap().split('\t').collect();
-        let peer =
-            [row[3], row[5]].map(|size| size.parse::<usize>().unwrap()).into_iter().min().unwrap();
-        let (size, best) = with_column!(name, &bytes, numbers, strings);
-        println!(
-            "{name}: {size} bytes, {:.3} of the best codec, {:.3} of the best peer",
-            size as f64 / best as f64,
-            size as f64 / peer as f64
-        );
-        if size * 100 > peer * 105 || size * 100 > best * 110 {
-            misses.push(name);
+        let kind = usize::from(name.ends_with(".txt"));
+        for (total, encoder, field) in [(kind, small(), 6 + kind), (2, Encoder::new(), 9)] {
+            totals[total][0] += with_column!(name, &bytes, numbers, strings, encoder);
+            totals[total][1] += row[field].parse::<usize>().unwrap();
         }
-        total += size;
-        best_total += best;
     }
-    assert!(
-        misses.is_empty() && total <= 7_100_000.min(best_total * 103 / 100),
-        "{total} bytes in all; too large: {misses:?}"
-    );
+    for ([ours, theirs], percent) in totals.into_iter().zip([97, 92, 93]) {
+        assert!(100 * ours <= percent * theirs, "{ours} bytes against {theirs}");
+    }
+}
+
+#[test]
+#[ignore = "needs LANEPACK_DATA"]
+fn real_columns_beat_their_peers() {
+    /// The size under each goal, and the least that any one codec gives.
+    fn numbers<T: Value + Pod>(values: &[T]) -> [usize; 3] {
+        let checked = |encoder| check_numbers(encoder, values, None).unwrap();
+        let (for_size, best) =
+            analysed_and_best(checked(small()), |encoder| encoder.encode(values));
+        [checked(Encoder::new()).len(), for_size, best]
+    }
+    fn strings(lines: &[&[u8]]) -> [usize; 3] {
+        let checked = |encoder| check_strings(encoder, &some(lines)).unwrap();
+        let (for_size, best) =
+            analysed_and_best(checked(small()), |encoder| encoder.encode_strings(lines));
+        [checked(Encoder::new()).len(), for_size, best]
+    }
+    let mut total = 0;
+    for (name, bytes) in corpus("corpus/columns") {
+        let [parquet, vortex] =
+            ["parquet_snappy", "vortex"].map(|peer| peer_size("peer-sizes.tsv", &name, peer));
+        let [for_speed, for_size, best] = with_column!(name, &bytes, numbers, strings);
+        assert!(for_speed * 100 <= parquet.min(vortex) * 105, "{name}: {for_speed} bytes");
+        assert!(for_size * 100 <= best * 105, "{name}: {for_size} bytes against {best}");
+        total += for_speed;
+    }
+    assert!(total <= 5_600_000, "{total} bytes");
+}
+
+#[test]
+#[ignore = "needs LANEPACK_DATA"]
+fn more_real_columns_are_as_small_as_the_smallest_formats() {
+    fn numbers<T: Value>(values: &[T]) -> [usize; 2] {
+        [Encoder::new(), small()].map(|encoder| encoder.encode(values).unwrap().len())
+    }
+    fn strings(lines: &[&[u8]]) -> [usize; 2] {
+        [Encoder::new(), small()].map(|encoder| encoder.encode_strings(lines).unwrap().len())
+    }
+    // Each has the percentage that we may take of a peer's total, our total, and the peer's.
+    let mut against_version_1 = [93, 0, 0];
+    let mut against_pco = [104, 0, 0];
+    let mut against_vortex = [92, 0, 0];
+    for (name, bytes) in corpus("corpus/more-columns") {
+        let [for_speed, for_size] = with_column!(name, &bytes, numbers, strings);
+        let add = |totals: &mut [usize; 3], ours, peer| {
+            totals[1] += ours;
+            totals[2] += peer_size("more-sizes.tsv", &name, peer);
+        };
+        add(&mut against_version_1, for_speed, "lanepack_3a3d923");
+        if name.ends_with(".txt") {
+            add(&mut against_vortex, for_size, "vortex_compact");
+        } else {
+            add(&mut against_pco, for_size, "pco");
+        }
+    }
+    for [percent, ours, theirs] in [against_version_1, against_pco, against_vortex] {
+        assert!(100 * ours <= percent * theirs, "{ours} bytes against {theirs}");
+    }
+}
+
+/// What a table of the data folder gives as a column's size in another format.
+fn peer_size(table: &str, column: &str, peer: &str) -> usize {
+    let table = String::from_utf8(vector("corpus", table)).unwrap();
+    let cells =
+        |first: &str| table.lines().find(|line| line.starts_with(first)).unwrap().split('\t');
+    cells(column)
+        .nth(cells("column").position(|name| name == peer).unwrap())
+        .unwrap()
+        .parse()
+        .unwrap()
 }

@@ -1,12 +1,12 @@
+use lanepack::Error;
 use lanepack::column::{self, Codec, Column, Encoder};
-use lanepack::{DataType, Error};
 use proptest::prelude::*;
 
 use super::numbers::nulls;
-use super::{bitmap, check_each_codec, check_strings, codecs_for, encoder};
+use super::{bitmap, check_each_codec, check_strings, encoder};
 use crate::columns::lines;
 use crate::data::{self, Random};
-use crate::support::{golden, seeded};
+use crate::support::seeded;
 
 pub const SHAPES: usize = 7;
 
@@ -83,29 +83,5 @@ fn arrow_buffers_give_the_same_bytes() {
 fn a_dictionary_compresses_its_own_strings() {
     let bytes = column::encode_strings(shape(6, 9000, &mut Random(3))).unwrap();
     let tree = Column::open(&bytes).unwrap().storage_info().unwrap().segments.remove(0).values;
-    assert_eq!((tree.codec, tree.children[0].codec), (Codec::Dictionary, Codec::Fsst));
-}
-
-#[test]
-fn golden_columns_open() {
-    let strings: Vec<Vec<u8>> =
-        (0..1100).map(|row| format!("row-{}\u{e9}", row / 4 % 200).into_bytes()).collect();
-    let valid: Vec<bool> = (0..1100).map(|row| row % 50 != 9).collect();
-    for codec in codecs_for(DataType::Bytes).into_iter().chain([Codec::Constant]) {
-        let strings =
-            if codec == Codec::Constant { &vec![strings[0].clone(); 1100] } else { &strings };
-        let expected = with_nulls(strings, &valid);
-        let fresh = encoder(Some(codec)).encode_nullable_strings(expected.iter().copied()).unwrap();
-        let stored = golden(&format!("column_{codec}/v1.bytes"), &fresh);
-        let column = Column::open(&stored).unwrap();
-        assert_eq!(column.validity(0..1100).unwrap(), bitmap(valid.iter().copied()));
-        assert!(
-            column
-                .decode_strings()
-                .unwrap()
-                .iter()
-                .eq(expected.iter().map(|string| string.unwrap_or_default())),
-            "{codec}"
-        );
-    }
+    assert_eq!((tree.codec, tree.children[0].codec), (Codec::Dictionary, Codec::Prefix));
 }
