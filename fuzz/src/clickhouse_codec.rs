@@ -6,17 +6,23 @@ use lanepack::clickhouse::{ColumnType, Decoder, Encoder};
 use crate::clickhouse_frames::{block, frame};
 use crate::on_every_isa;
 
-const TYPES: [ColumnType; 6] = [
+const TYPES: [ColumnType; 10] = [
     ColumnType::UInt8,
     ColumnType::Int8,
     ColumnType::Int16,
     ColumnType::UInt32,
     ColumnType::Int32,
     ColumnType::Int64,
+    ColumnType::UInt128,
+    ColumnType::Int256,
+    ColumnType::Float32,
+    ColumnType::Float64,
 ];
 
 fn decode(frames: &[u8]) -> lanepack::Result<Vec<u8>> {
-    on_every_isa(|isa| Decoder::new().with_isa(isa).with_frame_limit(1 << 16).decompress(frames))
+    on_every_isa(|isa| {
+        Decoder::new().unwrap().with_isa(isa).with_frame_limit(1 << 16).decompress(frames)
+    })
 }
 
 /// `methods` and `chains` are what the first input byte chooses from.
@@ -34,8 +40,10 @@ pub fn fuzz(methods: &[u8], chains: &[&str], input: &[u8]) {
                 chains[choice % chains.len()].parse().unwrap(),
                 TYPES[usize::from(header[2]) % TYPES.len()],
             )
-            .unwrap()
         };
+        if let Err(error) = new() {
+            return assert!(matches!(error, lanepack::Error::CodecNotApplicable { .. }));
+        }
         assert_eq!(
             decode(&on_every_isa(|isa| new().with_isa(isa).compress(body)).unwrap()).as_deref(),
             Ok(body)

@@ -19,15 +19,25 @@ pub const DELTA: u8 = 0x92;
 pub const T64: u8 = 0x93;
 pub const DOUBLE_DELTA: u8 = 0x94;
 pub const GORILLA: u8 = 0x95;
+pub const FPC: u8 = 0x98;
+pub const GCD: u8 = 0x9a;
+pub const ALP: u8 = 0x9c;
 
 /// The error for a method that is not implemented, by its name if it has a known one.
 #[cold]
 pub fn unknown(method: u8) -> Error {
-    let known = ["AES_128_GCM_SIV", "AES_256_GCM_SIV", "FPC", "DEFLATE_QPL", "GCD"]
-        .get(usize::from(method.wrapping_sub(0x96)));
-    Error::UnknownCodec {
-        name: known.map_or_else(|| format!("{method:#04x}"), |&name| name.into()),
-    }
+    let name = match method {
+        0x96 => "AES_128_GCM_SIV",
+        0x97 => "AES_256_GCM_SIV",
+        0x99 => "DEFLATE_QPL",
+        0x9b => "ZSTD_QPL",
+        0x9d => "SZ3",
+        0x9e => "Quantized",
+        0x9f => "ZXC",
+        0xa0 => "PCO",
+        _ => return Error::UnknownCodec { name: format!("{method:#04x}") },
+    };
+    Error::UnknownCodec { name: name.into() }
 }
 
 /// CityHash128 of version 1.0.2, with its halves swapped.

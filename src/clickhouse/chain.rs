@@ -5,6 +5,8 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::str::FromStr;
 
+use super::fpc;
+use super::syntax::{outer_comma, split_call};
 use super::variant::Variant;
 use crate::common::checks::check_argument;
 use crate::{Error, Result};
@@ -19,7 +21,7 @@ pub enum Stage {
     Lz4,
     /// `LZ4HC(level)`.
     Lz4Hc {
-        /// From 1 to 12. The default, and what 0 means, is 9.
+        /// From 1 to 12, and a higher one counts as 12. The default, and what 0 means, is 9.
         level: Option<u8>,
     },
     /// `ZSTD(level, window_log)`, which needs the `zstd` feature.
@@ -49,6 +51,22 @@ pub enum Stage {
         /// How the kept bits are laid out.
         variant: Variant,
     },
+    /// `GCD`. Its width is the column type's, or else 1.
+    Gcd,
+    /// `FPC(level, width)`, for floats.
+    Fpc {
+        /// From 1 to 28: the bits of a position in its tables. The default is 12.
+        level: Option<u8>,
+        /// 4 or 8 bytes. It is needed only without a column type, which overrides it.
+        width: Option<u8>,
+    },
+    /// `ZSTD(-speed, window_log)`: a level below zero.
+    ZstdFast {
+        /// The level without its sign, from 1 to 2³¹. Higher is faster, and larger.
+        speed: u32,
+        /// As for `Zstd`.
+        window_log: Option<u8>,
+    },
 }
 
 /// Codecs in the order that they are applied. The default is `LZ4`.
@@ -62,7 +80,7 @@ pub enum Stage {
 /// let chain: Chain = "codec( t64('BIT'),zstd (3) )".parse()?;
 /// assert_eq!(chain.to_string(), "T64('bit'), ZSTD(3)");
 /// assert_eq!(Chain::new([Stage::Delta { width: Some(4) }, Stage::Lz4])?.to_string(), "Delta(4), LZ4");
-/// assert_eq!("FPC".parse::<Chain>().unwrap_err().to_string(), "unknown or unsupported codec `FPC`");
+/// assert_eq!("ZXC".parse::<Chain>().unwrap_err().to_string(), "unknown or unsupported codec `ZXC`");
 /// # Ok::<(), lanepack::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -95,14 +113,18 @@ impl Default for Chain {
 impl Stage {
     fn check(self) -> Result<()> {
         match self {
-            Self::Lz4Hc { level } => {
-                check_argument(level <= Some(12), "LZ4HC's level is at most 12")
-            }
             Self::Zstd { level, window_log } => {
-                check_argument(level <= Some(22), "ZSTD's level is at most 22").and(check_argument(
-                    matches!(window_log, None | Some(0 | 10..=31)),
-                    "ZSTD's window is from 10 to 31 bits",
-                ))
+                check_argument(level <= Some(22), "ZSTD's level is at most 22")?;
+                check_window(window_log)
+            }
+            Self::ZstdFast { speed, window_log } => {
+                check_argument((1..=1 << 31).contains(&speed), "ZSTD's speed is from 1 to 2³¹")?;
+                check_window(window_log)
+            }
+            Self::Fpc { level, width } => {
+                let is_known = level.is_none_or(|level| fpc::LEVELS.contains(&level));
+                check_argument(is_known, "FPC's level is from 1 to 28")?;
+                check_argument(matches!(width, None | Some(4 | 8)), "FPC's width is 4 or 8")
             }
             Self::Delta { width } | Self::DoubleDelta { width } | Self::Gorilla { width } => {
                 check_argument(
@@ -110,26 +132,32 @@ impl Stage {
                     "a codec's width is 1, 2, 4 or 8",
                 )
             }
-            Self::None | Self::Lz4 | Self::T64 { .. } => Ok(()),
+            Self::None | Self::Lz4 | Self::Lz4Hc { .. } | Self::T64 { .. } | Self::Gcd => Ok(()),
         }
     }
 
     fn parse(text: &str) -> Result<Self> {
-        let (name, inside) = call(text)?;
+        let (name, inside) = split_call(text)?;
         let arguments: Vec<&str> = inside
             .filter(|inside| !inside.trim().is_empty())
             .map_or(Vec::new(), |inside| inside.split(',').map(str::trim).collect());
         let number = |index: usize| {
-            let number = arguments.get(index).map(|text| text.parse()).transpose();
-            number.map_err(|_| Error::InvalidArgument {
-                reason: "a codec's argument is not a number in its range",
-            })
+            arguments.get(index).map(|text| text.parse().map_err(|_| NOT_A_NUMBER)).transpose()
         };
+        let level = || arguments.first().map(|text| parse_level(text)).transpose();
+        let saturated = |level: i32| level.clamp(0, u8::MAX.into()) as u8;
         let (stage, most_arguments) = match name.to_ascii_lowercase().as_str() {
             "none" => (Self::None, 0),
             "lz4" | "default" => (Self::Lz4, 0),
-            "lz4hc" => (Self::Lz4Hc { level: number(0)? }, 1),
-            "zstd" => (Self::Zstd { level: number(0)?, window_log: number(1)? }, 2),
+            "lz4hc" => (Self::Lz4Hc { level: level()?.map(saturated) }, 1),
+            "zstd" => match level()? {
+                Some(level @ ..0) => {
+                    (Self::ZstdFast { speed: level.unsigned_abs(), window_log: number(1)? }, 2)
+                }
+                level => (Self::Zstd { level: level.map(saturated), window_log: number(1)? }, 2),
+            },
+            "gcd" => (Self::Gcd, 0),
+            "fpc" => (Self::Fpc { level: number(0)?, width: number(1)? }, 2),
             "delta" => (Self::Delta { width: number(0)? }, 1),
             "doubledelta" => (Self::DoubleDelta { width: number(0)? }, 1),
             "gorilla" => (Self::Gorilla { width: number(0)? }, 1),
@@ -150,14 +178,20 @@ impl Stage {
     }
 }
 
-/// Splits `name(inside)`, or a name alone.
-fn call(text: &str) -> Result<(&str, Option<&str>)> {
-    let Some((name, rest)) = text.split_once('(') else { return Ok((text.trim(), None)) };
-    let inside = rest
-        .trim_end()
-        .strip_suffix(')')
-        .ok_or(Error::InvalidArgument { reason: "a codec's parentheses do not match" })?;
-    Ok((name.trim(), Some(inside)))
+const NOT_A_NUMBER: Error =
+    Error::InvalidArgument { reason: "a codec's argument is not a number in its range" };
+
+/// ClickHouse keeps a level's low 32 bits, and prints a negative one as a `u64`.
+fn parse_level(text: &str) -> Result<i32> {
+    let bits = text.parse::<u64>().or_else(|_| text.parse().map(i64::cast_unsigned));
+    bits.map(|bits| bits as i32).map_err(|_| NOT_A_NUMBER)
+}
+
+fn check_window(window_log: Option<u8>) -> Result<()> {
+    check_argument(
+        matches!(window_log, None | Some(0 | 10..=31)),
+        "ZSTD's window is from 10 to 31 bits",
+    )
 }
 
 impl FromStr for Chain {
@@ -166,13 +200,9 @@ impl FromStr for Chain {
     fn from_str(text: &str) -> Result<Self> {
         let wrapped =
             text.split('(').next().is_some_and(|name| name.trim().eq_ignore_ascii_case("codec"));
-        let list = if wrapped { call(text)?.1.unwrap_or_default() } else { text };
-        let mut depth = 0isize;
-        let outer_comma = |character| {
-            depth += isize::from(character == '(') - isize::from(character == ')');
-            character == ',' && depth == 0
-        };
-        Self::new(list.split(outer_comma).take(256).map(Stage::parse).collect::<Result<Vec<_>>>()?)
+        let list = if wrapped { split_call(text)?.1.unwrap_or_default() } else { text };
+        let stages = list.split(outer_comma()).take(256).map(Stage::parse);
+        Self::new(stages.collect::<Result<Vec<_>>>()?)
     }
 }
 
@@ -186,6 +216,15 @@ impl fmt::Display for Stage {
                 return write!(f, "ZSTD({}, {log})", level.unwrap_or(1));
             }
             Self::Zstd { level, window_log: None } => ("ZSTD", level),
+            Self::ZstdFast { speed, window_log: Some(log) } => {
+                return write!(f, "ZSTD(-{speed}, {log})");
+            }
+            Self::ZstdFast { speed, window_log: None } => return write!(f, "ZSTD(-{speed})"),
+            Self::Gcd => ("GCD", None),
+            Self::Fpc { level, width: Some(width) } => {
+                return write!(f, "FPC({}, {width})", level.unwrap_or(fpc::DEFAULT_LEVEL));
+            }
+            Self::Fpc { level, width: None } => ("FPC", level),
             Self::Delta { width } => ("Delta", width),
             Self::DoubleDelta { width } => ("DoubleDelta", width),
             Self::Gorilla { width } => ("Gorilla", width),

@@ -5,8 +5,11 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::block::{self, CHECKSUM, HEADER, Header};
-use super::limits::{DEFAULT_BYTE_LIMIT, DEFAULT_FRAME_LIMIT, MAX_LEN, OVER_BUDGET, budget_for};
-use super::{delta, double_delta, gorilla, t64};
+use super::fpc::Fpc;
+use super::limits::{
+    DEFAULT_BYTE_LIMIT, DEFAULT_FRAME_LIMIT, MAX_LEN, OVER_BUDGET, budget_for, max_len_after,
+};
+use super::{alp, delta, double_delta, gcd, gorilla, t64};
 use crate::common::checks::{check_format, expect_len, expect_room, within_limit};
 use crate::common::cursor::Cursor;
 use crate::common::{bounded, try_alloc};
@@ -35,6 +38,7 @@ pub struct Decoder {
 struct Codecs {
     isa: Isa,
     zstd: Option<Box<dyn Decompress>>,
+    fpc: Fpc,
 }
 
 impl Decoder {
@@ -44,7 +48,7 @@ impl Decoder {
         Self {
             limit: DEFAULT_BYTE_LIMIT,
             frame_limit: DEFAULT_FRAME_LIMIT,
-            codecs: Codecs { isa: Isa::detect(), zstd: None },
+            codecs: Codecs { isa: Isa::detect(), zstd: None, fpc: Fpc::default() },
             scratch: Default::default(),
         }
     }
@@ -189,11 +193,12 @@ impl Decoder {
                 expect_len(output.room(), header.decoded_len)?;
                 return self.codecs.read(method, body, output);
             }
-            // A stage may grow its input, so the frame limit has some slack here.
-            let slack = self.frame_limit / 4 + 1024;
-            let len =
-                within_limit(header.decoded_len as u64, self.frame_limit.saturating_add(slack))?;
+            let len = header.decoded_len;
             budget = budget.checked_sub(len).ok_or(Error::corrupt(OVER_BUDGET))?;
+            check_format(
+                len <= max_len_after(index, output.room()),
+                "a chain's block is larger than any codec makes it",
+            )?;
             target.clear();
             try_alloc::append(target, len, |target| self.codecs.read(method, body, target))?;
             self.scratch.swap(0, 1);
@@ -220,6 +225,9 @@ impl Codecs {
             block::DOUBLE_DELTA => (double_delta::TRANSFORM.read)(self.isa, body, output),
             block::GORILLA => (gorilla::TRANSFORM.read)(self.isa, body, output),
             block::T64 => (t64::TRANSFORM.read)(self.isa, body, output),
+            block::GCD => gcd::read(self.isa, body, output),
+            block::FPC => self.fpc.read(body, output),
+            block::ALP => alp::read(self.isa, body, output),
             _ => Err(block::unknown(method)),
         }
     }

@@ -17,6 +17,7 @@ pub(super) static TRANSFORM: Transform = Transform {
     method: block::DELTA,
     name: "a ClickHouse Delta block",
     max_body_len: |count, width| (count * width).saturating_add(PREFIX),
+    most_values_per_byte: 1,
     write: |settings, input, body| {
         with_width!(settings.base.width, write(settings.isa, input, body))
     },
@@ -25,13 +26,13 @@ pub(super) static TRANSFORM: Transform = Transform {
 };
 
 fn write<L: Lane>(isa: Isa, input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
-    let values = write_prefix::<L>(input, body)?;
+    let values = write_prefix(L::BYTES, input, body)?;
     expect_more_room(body, values.len())
         .map(|()| integers::differences_of_bytes::<L>(isa, values, body))
 }
 
 fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    let (steps, count) = read_prefix::<L>(body, output.room(), output)?;
+    let (steps, count) = read_prefix(L::BYTES, body, output)?;
     expect_len(count * L::BYTES, steps.rest().len())
         .map(|()| integers::running_sum_of_bytes::<L>(isa, steps.rest(), output))
 }

@@ -23,6 +23,7 @@ pub(super) static TRANSFORM: Transform = Transform {
         let codes = count.div_ceil(8).saturating_mul(longest_code(8 * width));
         codes.saturating_add(COUNTED_PREFIX + 2 * width)
     },
+    most_values_per_byte: 8,
     write: |settings, input, body| with_width!(settings.base.width, write(input, body)),
     read: |isa, body, output| with_width!(stored_width(body)?, read(isa, body, output)),
     stored_width,
@@ -84,7 +85,7 @@ const CODE_SIZES: [u64; 2] = {
 
 fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
     let mut values =
-        write_prefix::<L>(input, body)?.chunks_exact(L::BYTES).map(|bytes| L::read(bytes, 0));
+        write_prefix(L::BYTES, input, body)?.chunks_exact(L::BYTES).map(|bytes| L::read(bytes, 0));
     bounded::put(body, &(values.len() as u32).to_le_bytes())?;
     let mut previous = L::ZERO;
     let mut step = L::ZERO;
@@ -110,7 +111,7 @@ fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
 }
 
 fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    let (mut cursor, count) = read_prefix::<L>(body, output.room(), output)?;
+    let (mut cursor, count) = read_prefix(L::BYTES, body, output)?;
     read_count(&mut cursor, count)?;
     let mut value = L::ZERO;
     let mut step = L::ZERO;

@@ -5,11 +5,12 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::block::{self, CHECKSUM, HEADER};
-use super::column_type::Base;
+use super::column_type::{Base, Family};
+use super::fpc::{self, Fpc};
 use super::limits::{DEFAULT_FRAME_LEN, MAX_LEN, OVER_BUDGET, budget_for};
 use super::transform::{Settings, Transform};
 use super::variant::Variant;
-use super::{Chain, ColumnType, Stage, delta, double_delta, gorilla, t64};
+use super::{Chain, ColumnType, Stage, delta, double_delta, gcd, gorilla, t64};
 use crate::common::checks::{check_argument, within_limit};
 use crate::common::{bounded, try_alloc};
 use crate::external::{self, Compress};
@@ -22,17 +23,18 @@ enum Step {
     Lz4(Box<Compressor>),
     Zstd(Box<dyn Compress>),
     Transform(&'static Transform, Base, Variant),
+    Gcd(Base),
+    Fpc { fpc: Box<Fpc>, width: u8, level: u8 },
 }
 
 impl Step {
     fn new(stage: Stage, column: Option<ColumnType>) -> Result<Self> {
         let base = column.unwrap_or(ColumnType::UInt8).base();
-        let sized = |transform, width: Option<u8>| {
-            Self::Transform(
-                transform,
-                Base { width: width.unwrap_or(base.width), ..base },
-                Variant::Byte,
-            )
+        let sized = |transform, codec, width: Option<u8>| match width.unwrap_or(base.width) {
+            width @ (1 | 2 | 4 | 8) => {
+                Ok(Self::Transform(transform, Base { width, ..base }, Variant::Byte))
+            }
+            _ => Err(Error::CodecNotApplicable { codec }),
         };
         Ok(match stage {
             Stage::None => Self::None,
@@ -43,9 +45,30 @@ impl Step {
             Stage::Zstd { level, window_log } => {
                 Self::Zstd(external::zstd::compressor(level.unwrap_or(1).into(), window_log, &[])?)
             }
-            Stage::Delta { width } => sized(&delta::TRANSFORM, width),
-            Stage::DoubleDelta { width } => sized(&double_delta::TRANSFORM, width),
-            Stage::Gorilla { width } => sized(&gorilla::TRANSFORM, width),
+            Stage::ZstdFast { speed, window_log } => {
+                let level = 0i32.saturating_sub_unsigned(speed);
+                Self::Zstd(external::zstd::compressor(level, window_log, &[])?)
+            }
+            Stage::Delta { width } => sized(&delta::TRANSFORM, "Delta", width)?,
+            Stage::DoubleDelta { width: None } if base.family == Family::Text => {
+                return Err(Error::CodecNotApplicable { codec: "DoubleDelta" });
+            }
+            Stage::DoubleDelta { width } => sized(&double_delta::TRANSFORM, "DoubleDelta", width)?,
+            Stage::Gorilla { width } => sized(&gorilla::TRANSFORM, "Gorilla", width)?,
+            Stage::Gcd if matches!(base.family, Family::Float | Family::Text) => {
+                return Err(Error::CodecNotApplicable { codec: "GCD" });
+            }
+            Stage::Gcd => Self::Gcd(base),
+            Stage::Fpc { level, width } => {
+                let width = match column {
+                    Some(ColumnType::Float32 | ColumnType::Float64) => base.width,
+                    Some(_) => return Err(Error::CodecNotApplicable { codec: "FPC" }),
+                    None => width.ok_or(Error::InvalidArgument {
+                        reason: "FPC needs a column type or a width",
+                    })?,
+                };
+                Self::Fpc { fpc: Box::default(), width, level: level.unwrap_or(fpc::DEFAULT_LEVEL) }
+            }
             Stage::T64 { .. } if column.is_none() => {
                 return Err(Error::InvalidArgument { reason: "T64 needs a column type" });
             }
@@ -62,6 +85,8 @@ impl Step {
             Self::Lz4(_) => block::LZ4,
             Self::Zstd(_) => block::ZSTD,
             Self::Transform(transform, ..) => transform.method,
+            Self::Gcd(_) => block::GCD,
+            Self::Fpc { .. } => block::FPC,
         }
     }
 
@@ -84,6 +109,16 @@ impl Step {
                     (transform.write)(Settings { isa, base, variant }, input, body)
                 })
             }
+            Self::Gcd(base) => {
+                try_alloc::append(output, gcd::body_len(input.len(), *base), |body| {
+                    gcd::write(*base, input, body)
+                })
+            }
+            Self::Fpc { fpc, width, level } => {
+                try_alloc::append(output, fpc::max_body_len(input.len(), *width), |body| {
+                    fpc.write(*width, *level, input, body)
+                })
+            }
         }?;
         block::seal(method, input.len(), &mut output[start..])
     }
@@ -104,8 +139,8 @@ impl Encoder {
     /// An encoder for bytes of no particular type. Codecs without a width take 1.
     ///
     /// # Errors
-    /// The chain has `T64`, which needs [`for_column`](Self::for_column), or has `ZSTD` while the
-    /// `zstd` feature is off.
+    /// The chain has `T64`, or `FPC` without a width, which need [`for_column`](Self::for_column). Or it
+    /// has `ZSTD` while the `zstd` feature is off.
     pub fn new(chain: Chain) -> Result<Self> {
         Self::build(chain, None)
     }
@@ -113,7 +148,8 @@ impl Encoder {
     /// An encoder for the little-endian values of a column. Codecs without a width take the type's.
     ///
     /// # Errors
-    /// The chain has `T64` and the type is a float, or has `ZSTD` while the `zstd` feature is off.
+    /// A codec does not take the type, such as `T64` a float or `FPC` an integer. Or the chain has
+    /// `ZSTD` while the `zstd` feature is off.
     pub fn for_column(chain: Chain, column_type: ColumnType) -> Result<Self> {
         Self::build(chain, Some(column_type))
     }

@@ -23,6 +23,7 @@ pub(super) static TRANSFORM: Transform = Transform {
         let codes = count.div_ceil(8).saturating_mul(longest_code(8 * width));
         codes.saturating_add(COUNTED_PREFIX + width)
     },
+    most_values_per_byte: 8,
     write: |settings, input, body| with_width!(settings.base.width, write(input, body)),
     read: |isa, body, output| with_width!(stored_width(body)?, read(isa, body, output)),
     stored_width,
@@ -47,7 +48,7 @@ struct Window {
 
 fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
     let mut values =
-        write_prefix::<L>(input, body)?.chunks_exact(L::BYTES).map(|bytes| L::read(bytes, 0));
+        write_prefix(L::BYTES, input, body)?.chunks_exact(L::BYTES).map(|bytes| L::read(bytes, 0));
     bounded::put(body, &(values.len() as u32).to_le_bytes())?;
     let Some(mut previous) = values.next() else { return Ok(()) };
     bounded::put(body, bytemuck::bytes_of(&previous))?;
@@ -80,7 +81,7 @@ fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
 }
 
 fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    let (mut cursor, count) = read_prefix::<L>(body, output.room(), output)?;
+    let (mut cursor, count) = read_prefix(L::BYTES, body, output)?;
     read_count(&mut cursor, count)?;
     let Some(left) = count.checked_sub(1) else { return cursor.end() };
     let first: L = cursor.read()?;

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::common::bounded;
 use crate::common::checks::expect_len;
 use crate::common::cursor::Cursor;
-use crate::kernels::{Lane, Output};
+use crate::kernels::Output;
 
 /// The bytes of the width and of the count of leftover bytes.
 pub const PREFIX: usize = 2;
@@ -12,25 +12,31 @@ pub const PREFIX: usize = 2;
 /// The same, and the count of values that a bit stream starts with.
 pub const COUNTED_PREFIX: usize = PREFIX + 4;
 
-/// Appends how Delta, DoubleDelta and Gorilla begin: the width, and the leftover bytes, which are the
-/// input's first. Returns the whole values.
-pub fn write_prefix<'a, L: Lane>(input: &'a [u8], output: &mut Output<'_, u8>) -> Result<&'a [u8]> {
-    let (leftover, values) = input.split_at(input.len() % L::BYTES);
-    bounded::put(output, &[L::BYTES as u8, leftover.len() as u8])?;
+/// Appends how Delta, DoubleDelta, Gorilla and GCD begin: the width, and the leftover bytes, which are
+/// the input's first. Returns the whole values.
+#[inline]
+pub fn write_prefix<'a>(
+    width: usize,
+    input: &'a [u8],
+    output: &mut Output<'_, u8>,
+) -> Result<&'a [u8]> {
+    let (leftover, values) = input.split_at(input.len() % width);
+    bounded::put(output, &[width as u8, leftover.len() as u8])?;
     bounded::put(output, leftover).map(|()| values)
 }
 
-/// Reads that beginning from a body that decodes to `len` bytes. Returns the rest, and the count of
-/// values.
-pub fn read_prefix<'a, L: Lane>(
+/// Reads that beginning from a body that fills `output`. Returns the rest, and the count of values.
+#[inline]
+pub fn read_prefix<'a>(
+    width: usize,
     body: &'a [u8],
-    len: usize,
     output: &mut Output<'_, u8>,
 ) -> Result<(Cursor<'a>, usize)> {
+    let len = output.room();
     let mut cursor = Cursor::new(body);
     cursor.take(PREFIX)?;
-    output.extend(cursor.take(len % L::BYTES)?);
-    Ok((cursor, len / L::BYTES))
+    output.extend(cursor.take(len % width)?);
+    Ok((cursor, len / width))
 }
 
 /// Reads the count that a bit stream starts with, which must be `count`.

@@ -21,5 +21,11 @@ pub fn budget_for(len: usize) -> usize {
     len.saturating_mul(8).saturating_add(64 << 10)
 }
 
+/// The most bytes that a block can have, which so many `stages` have made of `len` bytes. None comes
+/// near tripling its input.
+pub fn max_len_after(stages: usize, len: usize) -> usize {
+    (0..stages).fold(len, |len, _| len.saturating_mul(3).saturating_add(16 << 10))
+}
+
 pub const OVER_BUDGET: &str =
     "a chain's stages together are above the limit of eight times their frame plus 64 KiB";

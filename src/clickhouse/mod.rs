@@ -4,6 +4,9 @@
 //! it, so decoding needs no settings. [`delta`], [`double_delta`], [`gorilla`] and [`t64`] also work
 //! on typed slices. With the `std` feature, `Reader` and `Writer` work on streams.
 //!
+//! Current servers use `ZSTD` for marks, and by default on the wire. Reading those needs the `zstd`
+//! feature.
+//!
 //! ```
 //! use lanepack::clickhouse::{self, ColumnType, Encoder};
 //!
@@ -20,6 +23,7 @@ pub mod double_delta;
 pub mod gorilla;
 pub mod t64;
 
+mod alp;
 mod batch;
 mod block;
 mod chain;
@@ -27,10 +31,13 @@ mod column_type;
 mod decoder;
 mod element;
 mod encoder;
+mod fpc;
+mod gcd;
 mod lanes;
 mod limits;
 #[cfg(feature = "std")]
 mod reader;
+mod syntax;
 mod transform;
 mod typed_api;
 mod variant;
@@ -76,8 +83,8 @@ pub fn decompress(frames: &[u8]) -> Result<Vec<u8>> {
     Decoder::new().decompress(frames)
 }
 
-/// Like [`decompress`], into the front of `dst`. Returns the length, and touches nothing past it. A
-/// chain of codecs allocates scratch, which a [`Decoder`] keeps from call to call.
+/// Like [`decompress`], into the front of `dst`. Returns the length, and touches nothing past it. Chains
+/// and `FPC` allocate scratch, which a [`Decoder`] keeps from call to call.
 ///
 /// ```
 /// use lanepack::clickhouse;

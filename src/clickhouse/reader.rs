@@ -2,13 +2,14 @@
 
 use alloc::vec::Vec;
 use core::fmt;
-use std::io::{self, BufRead, Read};
+use core::ops::Range;
+use std::io::{self, BufRead, Read, Seek};
 
 use super::Decoder;
 use super::block::{CHECKSUM, HEADER};
-use crate::Error;
 use crate::common::try_alloc;
 use crate::io::inbox::Inbox;
+use crate::{Error, Result};
 
 /// Decodes the frames of a stream, one in memory at a time.
 ///
@@ -35,6 +36,10 @@ pub struct Reader<R> {
     decoder: Decoder,
     decoded: Vec<u8>,
     taken: usize,
+    /// The bytes of the next frame that lie before a mark.
+    to_skip: usize,
+    /// Where the frame in `decoded` lies in the stream. It is known only after a seek.
+    stored_at: Option<Range<u64>>,
 }
 
 impl<R: Read> Reader<R> {
@@ -45,7 +50,14 @@ impl<R: Read> Reader<R> {
 
     /// Reads with the ISA and the frame limit of `decoder`.
     pub fn with_decoder(inner: R, decoder: Decoder) -> Self {
-        Self { inbox: Inbox::new(inner, 0), decoder, decoded: Vec::new(), taken: 0 }
+        Self {
+            inbox: Inbox::new(inner, 0),
+            decoder,
+            decoded: Vec::new(),
+            taken: 0,
+            to_skip: 0,
+            stored_at: None,
+        }
     }
 
     /// The stream.
@@ -54,7 +66,11 @@ impl<R: Read> Reader<R> {
     }
 
     /// The stream, which stands at the end of the last frame that was decoded.
+    ///
+    /// **Do not seek through this.** The rest of that frame would still be read first. Use
+    /// [`seek_to_mark`](Self::seek_to_mark).
     pub fn get_mut(&mut self) -> &mut R {
+        self.stored_at = None;
         &mut self.inbox.inner
     }
 
@@ -62,28 +78,81 @@ impl<R: Read> Reader<R> {
     pub fn into_inner(self) -> R {
         self.inbox.inner
     }
+
+    /// Decodes the next frame, and returns false if the stream has ended.
+    fn next_frame(&mut self) -> io::Result<bool> {
+        let start = self.inbox.fill(CHECKSUM + HEADER)?;
+        if start.is_empty() && self.to_skip == 0 {
+            return Ok(false);
+        }
+        let header = self.decoder.header(start)?;
+        expect_skip(self.to_skip, header.decoded_len)?;
+        let len = CHECKSUM + header.size;
+        let frame = self.inbox.fill(len)?.get(..len).ok_or(Error::Truncated)?;
+        self.decoded.clear();
+        self.taken = 0;
+        try_alloc::append(&mut self.decoded, header.decoded_len, |output| {
+            self.decoder.append(frame, output)
+        })?;
+        self.inbox.consume(len);
+        self.taken = core::mem::take(&mut self.to_skip);
+        if let Some(stored_at) = &mut self.stored_at {
+            *stored_at = stored_at.end..stored_at.end.saturating_add(len as u64);
+        }
+        Ok(true)
+    }
+}
+
+/// A mark may lie at the very end of its frame, as the last one of a file does.
+fn expect_skip(skip: usize, frame_len: usize) -> Result<()> {
+    if skip > frame_len {
+        return Err(Error::IndexOutOfRange { index: skip as u64, len: frame_len as u64 });
+    }
+    Ok(())
+}
+
+impl<R: Read + Seek> Reader<R> {
+    /// Moves to a mark: the frame that starts at `frame_offset` in the stream, and `skip` decoded bytes
+    /// into it. Marks within the frame that is being read cost no I/O.
+    ///
+    /// ```
+    /// use std::io::{Cursor, Read};
+    ///
+    /// use lanepack::clickhouse::{self, Reader};
+    ///
+    /// let first = clickhouse::compress(b"one two ")?;
+    /// let file = [first.clone(), clickhouse::compress(b"three four")?].concat();
+    /// let mut reader = Reader::new(Cursor::new(file));
+    /// reader.seek_to_mark(first.len() as u64, 6)?;
+    /// let mut text = String::new();
+    /// reader.read_to_string(&mut text)?;
+    /// assert_eq!(text, "four");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The stream cannot seek, and the reader then stays where it was. Or no sound frame starts there,
+    /// or it has fewer than `skip` bytes: reads then give the same error until the next seek.
+    pub fn seek_to_mark(&mut self, frame_offset: u64, skip: u64) -> io::Result<()> {
+        let skip = usize::try_from(skip).unwrap_or(usize::MAX);
+        let is_held = !self.decoded.is_empty()
+            && self.stored_at.as_ref().is_some_and(|stored_at| stored_at.start == frame_offset);
+        if is_held && skip <= self.decoded.len() {
+            self.taken = skip;
+            return Ok(());
+        }
+        self.inbox.seek(frame_offset)?;
+        self.decoded.clear();
+        self.taken = 0;
+        self.to_skip = skip;
+        self.stored_at = Some(frame_offset..frame_offset);
+        self.next_frame().map(drop)
+    }
 }
 
 impl<R: Read> BufRead for Reader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.taken == self.decoded.len() {
-            let start = self.inbox.fill(CHECKSUM + HEADER)?;
-            if start.is_empty() {
-                return Ok(&[]);
-            }
-            let header = self.decoder.header(start)?;
-            let frame = self
-                .inbox
-                .fill(CHECKSUM + header.size)?
-                .get(..CHECKSUM + header.size)
-                .ok_or(Error::Truncated)?;
-            self.decoded.clear();
-            self.taken = 0;
-            try_alloc::append(&mut self.decoded, header.decoded_len, |output| {
-                self.decoder.append(frame, output)
-            })?;
-            self.inbox.consume(CHECKSUM + header.size);
-        }
+        while self.taken == self.decoded.len() && self.next_frame()? {}
         Ok(&self.decoded[self.taken..])
     }
 
@@ -94,9 +163,7 @@ impl<R: Read> BufRead for Reader<R> {
 
 impl<R: Read> Read for Reader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = if buffer.is_empty() { 0 } else { self.fill_buf()?.read(buffer)? };
-        self.consume(len);
-        Ok(len)
+        crate::io::read_buffered(self, buffer)
     }
 }
 

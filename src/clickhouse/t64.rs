@@ -38,6 +38,7 @@ pub(super) static TRANSFORM: Transform = Transform {
     max_body_len: |count, width| {
         count.div_ceil(GROUP).saturating_mul(GROUP * width).saturating_add(HEADER)
     },
+    most_values_per_byte: usize::MAX,
     write: |settings, input, body| with_width!(settings.base.width, write(settings, input, body)),
     read: |isa, body, output| with_width!(base(body)?.width, read(isa, body, output)),
     stored_width: |body| Ok(base(body)?.width),
@@ -76,7 +77,7 @@ fn write<L: Lane>(
     let (leftover, values) = input.split_at(input.len() % L::BYTES);
     bounded::put(body, &[base.id | if variant == Variant::Bit { BIT_VARIANT } else { 0 }])?;
     bounded::put(body, leftover)?;
-    let flip = if base.signed { L::SIGN } else { L::ZERO };
+    let flip = if base.is_signed() { L::SIGN } else { L::ZERO };
     let mut aligned = Scratch::<L>::new();
     if values.is_empty() {
         return Ok(());
@@ -92,16 +93,16 @@ fn write<L: Lane>(
     }
     bounded::put(
         body,
-        [min, max].map(|bound| extend(bound, base.signed).to_le_bytes()).as_flattened(),
+        [min, max].map(|bound| extend(bound, base.is_signed()).to_le_bytes()).as_flattened(),
     )?;
-    let (layout, _) = plan(min, max, base.signed, variant);
+    let (layout, _) = plan(min, max, base.is_signed(), variant);
     expect_more_room(body, (values.len() / L::BYTES).div_ceil(GROUP) * layout.group_len())?;
     bit_planes::split::<L>(isa, values, layout, body);
     Ok(())
 }
 
 fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    let signed = base(body)?.signed;
+    let signed = base(body)?.is_signed();
     let count = output.room() / L::BYTES;
     let mut cursor = Cursor::new(body);
     let variant =

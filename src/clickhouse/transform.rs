@@ -27,6 +27,7 @@ pub(super) struct Transform {
     pub name: &'static str,
     /// The most bytes in the body for so many values of a width, besides the leftover bytes.
     pub max_body_len: fn(count: usize, width: usize) -> usize,
+    pub most_values_per_byte: usize,
     pub write: fn(Settings, input: &[u8], body: &mut Output<'_, u8>) -> Result<()>,
     /// Fills all of the output's room.
     pub read: fn(Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()>,
@@ -76,6 +77,11 @@ impl Transform {
 
     pub fn decode<T: Pod>(&self, isa: Isa, bytes: &[u8], limit: usize) -> Result<Vec<T>> {
         let (count, body) = self.open(bytes, size_of::<T>(), limit)?;
+        // A false count must cost no memory.
+        check_format(
+            count <= body.len().saturating_mul(self.most_values_per_byte),
+            "the block is too short for its count",
+        )?;
         try_alloc::collect(count, |values| values.as_bytes(|bytes| (self.read)(isa, body, bytes)))
     }
 

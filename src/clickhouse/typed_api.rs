@@ -16,7 +16,7 @@ macro_rules! typed_api {
         #[derive(Clone, Copy, Debug)]
         pub struct Codec {
             isa: $crate::Isa,
-            limit: Option<usize>,
+            limit: usize,
             variant: super::variant::Variant,
         }
 
@@ -30,7 +30,7 @@ macro_rules! typed_api {
             /// The settings that the free functions use.
             #[must_use]
             pub fn new() -> Self {
-                Self { isa: $crate::Isa::detect(), limit: None, variant: Default::default() }
+                Self { isa: $crate::Isa::detect(), limit: $crate::DEFAULT_VALUE_LIMIT, variant: Default::default() }
             }
 
             /// Runs on `isa`.
@@ -39,11 +39,11 @@ macro_rules! typed_api {
                 Self { isa, ..self }
             }
 
-            /// Refuses to allocate for more than `values`, in place of as many as fill
-            /// [`DEFAULT_FRAME_LIMIT`](super::DEFAULT_FRAME_LIMIT).
+            /// Refuses to allocate for more than `values`, in place of
+            /// [`DEFAULT_VALUE_LIMIT`](crate::DEFAULT_VALUE_LIMIT).
             #[must_use]
             pub fn with_limit(self, values: usize) -> Self {
-                Self { limit: Some(values), ..self }
+                Self { limit: values, ..self }
             }
 
             /// [`encode`] with these settings.
@@ -67,7 +67,7 @@ macro_rules! typed_api {
             /// # Errors
             /// As for [`decode`].
             pub fn decode<T: $($bound)+>(&self, bytes: &[u8]) -> $crate::Result<alloc::vec::Vec<T>> {
-                TRANSFORM.decode(self.isa, bytes, self.limit::<T>())
+                TRANSFORM.decode(self.isa, bytes, self.limit)
             }
 
             /// [`decode_into`] with these settings.
@@ -83,11 +83,7 @@ macro_rules! typed_api {
             /// # Errors
             /// As for [`decoded_len`].
             pub fn decoded_len<T: $($bound)+>(&self, bytes: &[u8]) -> $crate::Result<usize> {
-                TRANSFORM.open(bytes, size_of::<T>(), self.limit::<T>()).map(|opened| opened.0)
-            }
-
-            fn limit<T>(&self) -> usize {
-                self.limit.unwrap_or(super::limits::DEFAULT_FRAME_LIMIT / size_of::<T>())
+                TRANSFORM.open(bytes, size_of::<T>(), self.limit).map(|opened| opened.0)
             }
 
             fn settings<T: super::element::Element>(&self) -> super::transform::Settings {
@@ -140,7 +136,7 @@ macro_rules! typed_api {
         ///
         /// # Errors
         /// The block is of another codec or element size, is cut short, runs on or is damaged, or
-        /// claims more than [`DEFAULT_FRAME_LIMIT`](super::DEFAULT_FRAME_LIMIT).
+        /// claims more than [`DEFAULT_VALUE_LIMIT`](crate::DEFAULT_VALUE_LIMIT) values.
         pub fn decode<T: $($bound)+>(bytes: &[u8]) -> $crate::Result<alloc::vec::Vec<T>> {
             Codec::new().decode(bytes)
         }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 use core::fmt;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
 use crate::common::try_alloc;
 
@@ -53,6 +53,15 @@ impl<R: Read> Inbox<R> {
 
     pub fn consume(&mut self, len: usize) {
         self.start += len;
+    }
+}
+
+impl<R: Seek> Inbox<R> {
+    /// Moves the stream, and drops what has been read from its old position.
+    pub fn seek(&mut self, position: u64) -> io::Result<()> {
+        self.inner.seek(SeekFrom::Start(position))?;
+        self.start = self.end;
+        Ok(())
     }
 }
 

@@ -15,7 +15,7 @@ fn clickhouse_blocks_stay_inside_their_buffers() {
         for side in SIDES {
             let len = 1 + random.below(2100);
             let integers = random.values::<i64>(len, width);
-            for chain in ["Delta", "T64", "T64('bit')", "DoubleDelta", "Gorilla"] {
+            for chain in ["Delta", "T64", "T64('bit')", "DoubleDelta", "Gorilla", "GCD"] {
                 let mut encoder = clickhouse::Encoder::for_column(
                     chain.parse().unwrap(),
                     clickhouse::ColumnType::Int64,

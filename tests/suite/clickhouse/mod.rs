@@ -1,13 +1,19 @@
 //! ClickHouse's codecs.
 
+mod alp;
+mod fpc;
+mod gcd;
+mod marks;
+mod spelling;
+
 use std::fs;
 use std::io::{Read, Write};
 use std::path::Path;
 
 use bytemuck::cast_slice;
 use lanepack::clickhouse::{
-    self, Chain, ColumnType, DEFAULT_FRAME_LIMIT, Decoder, Element, Encoder, Reader, Writer, delta,
-    double_delta, gorilla, t64,
+    self, DEFAULT_FRAME_LIMIT, Decoder, Element, Encoder, Reader, Writer, delta, double_delta,
+    gorilla, t64,
 };
 use lanepack::{Error, Integer, Isa};
 use proptest::prelude::*;
@@ -18,7 +24,8 @@ use crate::data::{self, Random, truncate};
 use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
 use crate::support::{bits, damaged, seeded};
 
-const STAGES: [&str; 10] = [
+const STAGES: [&str; 11] = [
+    "GCD",
     "NONE",
     "LZ4",
     "LZ4HC(4)",
@@ -72,10 +79,17 @@ fn check_file(path: &Path, codecs: &str, column_type: &str, values: &[u8]) {
         return assert_eq!(decode(&frames), Err(Error::FeatureDisabled { feature: "zstd" }));
     }
     assert!(decode(&frames).unwrap() == values, "{}", path.display());
+    if codecs.contains("alp") {
+        // It can only be read.
+        return;
+    }
     let exact = !codecs.contains("lz4") && !codecs.contains("zstd");
     if exact || !codecs.ends_with(['1', '2', '3', '9']) {
-        let ours =
-            encode(&codecs.replace('+', ",").replace("t64bit", "t64('bit')"), column_type, values);
+        let spelled =
+            [("+", ","), ("t64bit", "t64('bit')"), ("fpc5", "fpc(5)"), ("fpc24", "fpc(24)")];
+        let chain =
+            spelled.iter().fold(codecs.to_owned(), |text, (from, to)| text.replace(from, to));
+        let ours = encode(&chain, column_type, values);
         assert!(
             if exact { ours == frames } else { decode(&ours).unwrap() == values },
             "{}",
@@ -89,26 +103,32 @@ fn golden_files_from_clickhouse_decode_and_encode() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/clickhouse");
     let mut count = 0;
     for path in fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()) {
-        if let [column_type, codecs, "bin"] =
+        if let [stem, codecs, "bin"] =
             path.file_name().unwrap().to_str().unwrap().split('.').collect::<Vec<_>>()[..]
         {
             check_file(
                 &path,
                 codecs,
-                column_type,
-                &fs::read(folder.join(format!("{column_type}.values.raw"))).unwrap(),
+                stem.split('-').next().unwrap(),
+                &fs::read(folder.join(format!("{stem}.values.raw"))).unwrap(),
             );
             count += 1;
         }
     }
-    assert_eq!(count, 36);
+    assert_eq!(count, 56);
 }
 
 #[test]
 #[ignore = "needs LANEPACK_DATA"]
 fn every_vector_decodes_and_encodes() {
+    assert_eq!(check_vectors("vectors/clickhouse"), 416);
+    assert_eq!(check_vectors("vectors/clickhouse-more"), 144);
+}
+
+/// Returns the number of files.
+fn check_vectors(name: &str) -> usize {
     let mut count = 0;
-    for folder in fs::read_dir(data::data_folder("vectors/clickhouse").expect("LANEPACK_DATA"))
+    for folder in fs::read_dir(data::data_folder(name).expect("LANEPACK_DATA"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
     {
@@ -127,7 +147,7 @@ fn every_vector_decodes_and_encodes() {
             count += 1;
         }
     }
-    assert_eq!(count, 416);
+    count
 }
 
 #[test]
@@ -288,48 +308,21 @@ fn a_typed_block_is_a_frame_without_its_checksum() {
     );
 }
 
-#[test]
-fn chains_parse_and_print_in_clickhouses_spelling() {
-    for (text, printed) in [
-        ("Delta(4), LZ4", "Delta(4), LZ4"),
-        ("  codec (\tdelta ( 4 ) ,lz4 ) ", "Delta(4), LZ4"),
-        ("CODEC(T64('bit'), ZSTD(3))", "T64('bit'), ZSTD(3)"),
-        ("t64( 'BYTE' ),none,Default", "T64, NONE, LZ4"),
-        (
-            "doubledelta(),GORILLA(8),lz4hc,zstd(1,24)",
-            "DoubleDelta, Gorilla(8), LZ4HC, ZSTD(1, 24)",
-        ),
-    ] {
-        let chain: Chain = text.parse().unwrap();
-        assert_eq!((chain.to_string().as_str(), printed.parse()), (printed, Ok(chain.clone())));
+/// Checks that a block is refused, with an error that says `message`.
+#[track_caller]
+fn assert_refused(block: &[u8], message: &str) {
+    let error = decode(&frame(block)).unwrap_err().to_string();
+    assert!(error.contains(message), "{error}");
+}
+
+/// Changes some bytes of a frame behind its checksum. Every ISA must then have the same outcome.
+fn damage(frames: &[u8], random: &mut Random) {
+    for _ in 0..40 {
+        let bad = frame(&damaged(&frames[16..], random));
+        if clickhouse::decompressed_len(&bad).is_ok_and(|len| len < 1 << 16) {
+            drop(decode(&bad));
+        }
     }
-    let too_many = "LZ4,".repeat(255) + "LZ4";
-    for text in [
-        "",
-        "CODEC",
-        "CODEC()",
-        "LZ4,",
-        "Delta(3)",
-        "Delta(4",
-        "LZ4(1)",
-        "LZ4HC(13)",
-        "ZSTD(-1)",
-        "ZSTD(1, 5)",
-        "T64(bit)",
-        "CODEC(LZ4))x",
-        &too_many,
-    ] {
-        assert!(matches!(text.parse::<Chain>(), Err(Error::InvalidArgument { .. })), "{text}");
-    }
-    assert_eq!(
-        "CODEC(Delta, FPC(12, 4))".parse::<Chain>(),
-        Err(Error::UnknownCodec { name: "FPC".into() })
-    );
-    assert!(Encoder::new("T64".parse().unwrap()).is_err());
-    assert_eq!(
-        Encoder::for_column("T64".parse().unwrap(), ColumnType::Float32).unwrap_err(),
-        Error::CodecNotApplicable { codec: "T64" }
-    );
 }
 
 #[test]
@@ -380,7 +373,12 @@ fn bad_blocks_get_a_quick_clear_error() {
     };
     let constant = |len| block(0x93, len, &[&[1][..], &[0; 16]].concat());
     for (block, message) in [
-        (block(0x98, 8, b""), "codec `FPC`"),
+        (block(0x96, 8, b""), "codec `AES_128_GCM_SIV`"),
+        (block(0x9b, 8, b""), "codec `ZSTD_QPL`"),
+        (block(0x9d, 8, b""), "codec `SZ3`"),
+        (block(0x9e, 8, b""), "codec `Quantized`"),
+        (block(0x9f, 8, b""), "codec `ZXC`"),
+        (block(0xa0, 8, b""), "codec `PCO`"),
         (chain(&[0x77], &block(0x77, 1, b"")), "codec `0x77`"),
         (block(0x02, 0, b""), "a frame is empty"),
         (block(0x02, 2, b"a"), "expected a length of 2, found 1"),
@@ -400,7 +398,7 @@ fn bad_blocks_get_a_quick_clear_error() {
         (chain(&[0x02, 0x93], &constant(1 << 30)), "above the limit"),
         (
             block(0x91, DEFAULT_FRAME_LIMIT, &[&[2, 0x02, 0x93][..], &constant(1 << 30)].concat()),
-            "above the limit",
+            "larger than any codec makes it",
         ),
         (constant(u32::MAX as usize), "above the limit of 134217728"),
     ] {
@@ -414,8 +412,10 @@ fn bad_blocks_get_a_quick_clear_error() {
         );
         assert!(claimed > 1000 || decode(&frame).is_err());
     }
-    let huge = constant(1 << 30);
+    let huge = constant((1 << 30) + 1);
     assert_eq!(allocated(|| assert!(t64::decode::<u8>(&huge).is_err())), 0);
+    let short = block(0x95, 1 << 30, b"\x01\0\0\0\0\x40a\0");
+    assert_eq!(allocated(|| assert!(gorilla::decode::<u8>(&short).is_err())), 0);
     let unsealed = [&[0; 16][..], &constant(DEFAULT_FRAME_LIMIT)].concat();
     assert_eq!(
         allocated(|| assert_eq!(clickhouse::decompress(&unsealed), Err(Error::ChecksumMismatch))),
@@ -442,17 +442,21 @@ fn bad_blocks_get_a_quick_clear_error() {
 #[test]
 fn a_chain_reuses_its_scratch() {
     let text = data::logs(50_000);
-    let mut encoder = encoder("Delta, T64, Gorilla, LZ4HC", "Int32");
-    let mut decoder = Decoder::new();
-    let mut frames = Vec::new();
-    let mut dst = text.clone();
-    let mut round = || {
-        frames.clear();
-        encoder
-            .compress_append(&text, &mut frames)
-            .and_then(|_| decoder.decompress_into(&frames, &mut dst))
-            .unwrap();
-    };
-    (0..2).for_each(|_| round());
-    assert_eq!(allocated(round), 0);
+    for (chain, column_type) in
+        [("Delta, T64, Gorilla, GCD, LZ4HC", "Int32"), ("FPC(20)", "Float32")]
+    {
+        let mut encoder = encoder(chain, column_type);
+        let mut decoder = Decoder::new();
+        let mut frames = Vec::new();
+        let mut dst = text.clone();
+        let mut round = || {
+            frames.clear();
+            encoder
+                .compress_append(&text, &mut frames)
+                .and_then(|_| decoder.decompress_into(&frames, &mut dst))
+                .unwrap();
+        };
+        (0..2).for_each(|_| round());
+        assert_eq!(allocated(round), 0);
+    }
 }
