@@ -175,6 +175,11 @@ pub enum Error {
         /// What is wrong, for people to read.
         reason: &'static str,
     },
+    /// A chunk is whole, but has the checksum of another SSTable version than it is read as.
+    WrongChecksumKind {
+        /// The checksum that matches: `"Adler-32"` or `"CRC-32"`.
+        stored: &'static str,
+    },
 }
 
 impl Error {
@@ -244,6 +249,11 @@ impl fmt::Display for Error {
             }
             Self::OutsideCodec { codec, message } => write!(f, "{codec}: {message}"),
             Self::Corrupt { reason } => write!(f, "corrupt input: {reason}"),
+            Self::WrongChecksumKind { stored } => write!(
+                f,
+                "the checksum matches as {stored}: SSTable versions jb, ka, la and lb have Adler-32 \
+                 and later ones CRC-32, so give the file's version to `Info::with_version`"
+            ),
         }
     }
 }

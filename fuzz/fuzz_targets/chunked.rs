@@ -27,6 +27,14 @@ fn read(info: &Info, mut data: Vec<u8>) -> Option<Vec<u8>> {
     Some(whole)
 }
 
+/// Turns the offset map of a Zstandard file into Cassandra 6's, with an empty dictionary.
+fn with_attached_dictionary(info: &[u8]) -> Vec<u8> {
+    let after_name = &info[2 + "ZstdCompressor".len()..];
+    // Of the kind and the id, which are nine zeros.
+    let checksum = 0xbbe5_68a3_u32.to_be_bytes();
+    [&b"\0\x18ZstdDictionaryCompressor"[..], after_name, &[0; 13], &checksum].concat()
+}
+
 // A real file is made from the input, and then one of its two parts is changed at the input's will.
 lanepack_fuzz::target!(lanepack_fuzz::seeds::texts_with_settings(), |input: &[u8]| {
     let &[settings, split, ref rest @ ..] = input else { return };
@@ -41,6 +49,9 @@ lanepack_fuzz::target!(lanepack_fuzz::seeds::texts_with_settings(), |input: &[u8
     let text = &text[..text.len().min(1500)];
     let (data, info) = encoder.compress(text).unwrap();
     let mut parts = [data, info.to_bytes()];
+    if settings & 0x17 == 0x17 {
+        parts[1] = with_attached_dictionary(&parts[1]);
+    }
     let part = &mut parts[usize::from(settings & 8 != 0)];
     for &[low, high, byte] in changes.as_chunks().0 {
         let at = usize::from(u16::from_le_bytes([low, high])) % (part.len() + 1);
@@ -49,5 +60,10 @@ lanepack_fuzz::target!(lanepack_fuzz::seeds::texts_with_settings(), |input: &[u8
     let [data, info] = parts;
     let decoded = Info::from_bytes(&info).ok().and_then(|info| read(&info, data));
     assert!(changes.len() >= 3 || decoded.as_deref() == Some(text));
-    drop(Info::from_bytes(input));
+    // Neither the other checksum nor any bytes at all may do harm.
+    for info in [&info[..], input] {
+        if let Ok(info) = Info::from_bytes(info).and_then(|info| info.with_version("la")) {
+            drop(Decoder::new(info).and_then(|mut decoder| decoder.decompress(input, 1 << 16)));
+        }
+    }
 });

@@ -4,7 +4,8 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::info::{CHECKSUM, in_chunk};
+use super::checksum::CHECKSUM;
+use super::info::in_chunk;
 use super::{Algorithm, Info};
 use crate::common::checks::{expect_index, expect_room, within_limit};
 use crate::common::try_alloc;
@@ -31,8 +32,8 @@ impl Decoder {
     /// A decoder for the file that `info` describes.
     ///
     /// # Errors
-    /// [`Error::FeatureDisabled`], if its algorithm needs a Cargo feature that is off. Also if
-    /// Zstandard refuses its dictionary.
+    /// [`Error::FeatureDisabled`], if its algorithm needs a Cargo feature that is off. Also if its
+    /// dictionary is damaged.
     pub fn new(info: Info) -> Result<Self> {
         let dictionary = info.dictionary()?;
         let outside = match info.algorithm {
@@ -134,9 +135,7 @@ impl Decoder {
 
     fn fill(&mut self, stored: &[u8], dst: &mut [u8]) -> Result<()> {
         let (body, &checksum) = stored.split_last_chunk::<CHECKSUM>().ok_or(Error::Truncated)?;
-        if crc32fast::hash(body) != u32::from_be_bytes(checksum) {
-            return Err(Error::ChecksumMismatch);
-        }
+        self.info.checksum.verify(body, checksum)?;
         if self.info.is_raw(body.len()) || (body.is_empty() && dst.is_empty()) {
             dst.copy_from_slice(body.get(..dst.len()).ok_or(Error::Truncated)?);
             return Ok(());

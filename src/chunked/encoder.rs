@@ -5,6 +5,7 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::checksum::Checksum;
 use super::info::{DICTIONARY_KEY, MAX_CHUNK_LEN};
 use super::{Algorithm, Info};
 use crate::common::checks::{check_argument, within_limit};
@@ -137,6 +138,8 @@ impl Encoder {
             max_compressed_len,
             len: 0,
             offsets: Vec::new(),
+            attached: None,
+            checksum: Checksum::Crc32,
         };
         Ok(Chunks { info, compressor, data_len: 0 })
     }
@@ -178,7 +181,7 @@ impl Chunks {
                 0,
             );
         }
-        output.extend(crc32fast::hash(&output[start..]).to_be_bytes());
+        output.extend(self.info.checksum.of(&output[start..]));
         self.info.offsets.push(self.data_len);
         self.info.len += chunk.len() as u64;
         self.data_len += (output.len() - start) as u64;

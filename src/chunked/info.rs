@@ -6,6 +6,8 @@ use core::fmt;
 use core::ops::Range;
 
 use super::Algorithm;
+use super::attached::{self, AttachedDictionary};
+use super::checksum::{CHECKSUM, Checksum};
 use crate::common::checks::{check_format, within_limit};
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;
@@ -16,9 +18,6 @@ pub const MAX_CHUNK_LEN: usize = crate::limits::CHUNK;
 
 /// What the keys of the options that hold a dictionary start with. A part's number follows.
 pub(super) const DICTIONARY_KEY: &str = ".dictionary.";
-
-/// The bytes of a chunk's CRC-32.
-pub(super) const CHECKSUM: usize = 4;
 
 /// The contents of `CompressionInfo.db`: how a data file is compressed, and where its chunks start.
 ///
@@ -41,6 +40,9 @@ pub struct Info {
     pub(super) len: u64,
     /// Rising, by at least a checksum each, and enough for `len`.
     pub(super) offsets: Vec<u64>,
+    pub(super) attached: Option<AttachedDictionary>,
+    /// It is not stored.
+    pub(super) checksum: Checksum,
 }
 
 fn sized<'a>(cursor: &mut Cursor<'a>) -> Result<&'a [u8]> {
@@ -73,7 +75,8 @@ fn has_max_compressed_len(cursor: Cursor<'_>, chunk_len: usize) -> Result<bool> 
 }
 
 impl Info {
-    /// Parses the file. It tells ScyllaDB's layout from that of Cassandra 4 and later by the length.
+    /// Parses the file. It tells ScyllaDB's layout from that of Cassandra 4 and later by the length. For
+    /// the old versions `jb`, `ka`, `la` and `lb`, go on with [`with_version`](Self::with_version).
     ///
     /// # Errors
     /// The bytes are cut short or run on, name an unknown compressor, or have a chunk length, chunk
@@ -81,9 +84,14 @@ impl Info {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let mut cursor = Cursor::new(bytes);
         let name = text(&mut cursor)?;
-        let known = Algorithm::ALL.into_iter().find(|algorithm| {
-            [Some(algorithm.name()), algorithm.dictionary_name()].contains(&name.rsplit('.').next())
-        });
+        let class = name.rsplit('.').next();
+        let may_attach = class == Some(attached::COMPRESSOR);
+        let known = Algorithm::ALL
+            .into_iter()
+            .find(|algorithm| {
+                [Some(algorithm.name()), algorithm.dictionary_name()].contains(&class)
+            })
+            .or(may_attach.then_some(Algorithm::Zstd));
         let Some(algorithm) = known else { return Err(Error::UnknownCodec { name }) };
         let mut options = Vec::new();
         for _ in 0..u32::from_be(cursor.read()?) {
@@ -93,12 +101,14 @@ impl Info {
         }
         let chunk_len = within_limit(u32::from_be(cursor.read()?).into(), MAX_CHUNK_LEN)?;
         check_format(chunk_len.is_power_of_two(), "the chunk length is not a power of two")?;
-        let has_max = has_max_compressed_len(cursor, chunk_len)?;
+        let has_max = may_attach || has_max_compressed_len(cursor, chunk_len)?;
         let max_compressed_len = has_max.then(|| cursor.read().map(u32::from_be)).transpose()?;
         let agrees = agree(cursor, chunk_len)?;
         let len = u64::from_be(cursor.read()?);
         let count = u32::from_be(cursor.read()?);
         let stored_offsets = cursor.take((count as usize).saturating_mul(8))?.as_chunks().0;
+        let has_attached = may_attach && !cursor.rest().is_empty();
+        let attached = has_attached.then(|| AttachedDictionary::read(&mut cursor)).transpose()?;
         cursor.end()?;
         check_format(agrees, "the chunk count disagrees with the length")?;
         let offsets = try_alloc::collect(stored_offsets.len(), |offsets| {
@@ -108,7 +118,39 @@ impl Info {
         let rising =
             offsets.windows(2).all(|pair| pair[1].saturating_sub(pair[0]) >= CHECKSUM as u64);
         check_format(rising, "chunk offsets run backwards")?;
-        Ok(Self { algorithm, name, options, chunk_len, max_compressed_len, len, offsets })
+        Ok(Self {
+            algorithm,
+            name,
+            options,
+            chunk_len,
+            max_compressed_len,
+            len,
+            offsets,
+            attached,
+            checksum: Checksum::Crc32,
+        })
+    }
+
+    /// Says which version the SSTable is of: the two letters in its files' names, such as `la` in
+    /// `la-1-big-Data.db`. Nothing within the files tells, and `jb`, `ka`, `la` and `lb` have Adler-32
+    /// where later versions have CRC-32. [`to_bytes`](Self::to_bytes) does not store it.
+    ///
+    /// ```
+    /// use lanepack::chunked::{Decoder, Encoder, Info};
+    ///
+    /// let (data, info) = Encoder::new().compress(b"abc")?;
+    /// let mut decoder = Decoder::new(Info::from_bytes(&info.to_bytes())?.with_version("me")?)?;
+    /// assert_eq!(decoder.decompress(&data, 3)?, b"abc");
+    ///
+    /// let error = Decoder::new(info.with_version("la")?)?.decompress(&data, 3).unwrap_err();
+    /// assert!(error.to_string().contains("matches as CRC-32"));
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// `version` is not two lower-case letters, or is older than `jb`.
+    pub fn with_version(self, version: &str) -> Result<Self> {
+        Ok(Self { checksum: Checksum::of_version(version)?, ..self })
     }
 
     /// The bytes of the file.
@@ -128,6 +170,9 @@ impl Info {
         bytes.extend(self.len.to_be_bytes());
         bytes.extend((self.offsets.len() as u32).to_be_bytes());
         bytes.extend(self.offsets.iter().flat_map(|offset| offset.to_be_bytes()));
+        if let Some(attached) = &self.attached {
+            attached.write(&mut bytes);
+        }
         bytes
     }
 
@@ -182,8 +227,11 @@ impl Info {
         Ok(start..end)
     }
 
-    /// The dictionary that the options hold, which may be empty.
+    /// The dictionary that is attached or that the options hold, which may be empty.
     pub(super) fn dictionary(&self) -> Result<Vec<u8>> {
+        if let Some(attached) = &self.attached {
+            return try_alloc::copy(attached.checked_bytes()?);
+        }
         let mut parts = Vec::new();
         for (position, (key, part)) in self.options().enumerate() {
             if key.starts_with(DICTIONARY_KEY) {

@@ -1,6 +1,6 @@
 //! Seekable compressed files, in the format of ScyllaDB's and Cassandra's SSTables.
 //!
-//! The data file (`Data.db`) is a run of chunks, each compressed alone and followed by a CRC-32. The
+//! The data file (`Data.db`) is a run of chunks, each compressed alone and followed by a checksum. The
 //! [`Info`] (`CompressionInfo.db`) says where each starts, so reading a range decodes only the chunks
 //! that it touches. With the `std` feature, `Reader` and `Writer` work on files.
 //!
@@ -19,6 +19,8 @@
 //! ```
 
 mod algorithm;
+mod attached;
+mod checksum;
 mod decoder;
 mod encoder;
 mod info;

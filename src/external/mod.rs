@@ -28,6 +28,20 @@ fn failed<E: core::fmt::Display>(codec: &'static str) -> impl Fn(E) -> Error {
     move |error| Error::OutsideCodec { codec, message: alloc::format!("{error}") }
 }
 
+/// The CRC-32C of some parts, one after another. Only dictionaries for Zstandard need it.
+#[cfg(feature = "zstd")]
+pub fn crc32c(parts: &[&[u8]]) -> Result<u32> {
+    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISCSI);
+    let mut digest = CRC.digest();
+    parts.iter().for_each(|part| digest.update(part));
+    Ok(digest.finalize())
+}
+
+#[cfg(not(feature = "zstd"))]
+pub fn crc32c(_parts: &[&[u8]]) -> Result<u32> {
+    Err(Error::FeatureDisabled { feature: "zstd" })
+}
+
 /// Stands in for a module whose feature is off.
 macro_rules! disabled {
     ($module:ident, $feature:literal, ($($compress:ty),*), ($($decompress:ty),*)) => {

@@ -30,7 +30,7 @@ fn mixed(len: usize) -> Vec<u8> {
 }
 
 /// `CompressionInfo.db`, built field by field.
-fn info_bytes(
+pub fn info_bytes(
     name: &str,
     chunk_len: u32,
     max_compressed_len: Option<u32>,
