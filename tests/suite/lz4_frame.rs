@@ -6,13 +6,12 @@ use std::process::Command;
 use lanepack::lz4::frame::{self, BlockSize, Decoder, Encoder, Reader, Writer};
 use lanepack::lz4::{self, Compressor};
 use lanepack::{Error, Isa};
-use sha2::{Digest, Sha256};
 
 use crate::allocator::allocated;
 use crate::data::{self, Random};
 use crate::liblz4_frame::{self, Preferences};
 use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
-use crate::support::{corpus, damaged};
+use crate::support::{check_hashes, corpus, damaged, vector};
 
 const BLOCK: usize = 64 << 10;
 
@@ -26,13 +25,13 @@ fn skippable(nibble: u8, payload: &[u8]) -> Vec<u8> {
         .concat()
 }
 
-fn legacy(text: &[u8]) -> Vec<u8> {
+pub fn legacy(text: &[u8]) -> Vec<u8> {
     let block = lz4::compress(text).unwrap();
     [&[0x02, 0x21, 0x4c, 0x18][..], &(block.len() as u32).to_le_bytes(), &block].concat()
 }
 
 /// Decodes in every way, and returns the outcome that they must all have.
-fn decode(bytes: &[u8], decoder: &Decoder) -> lanepack::Result<Vec<u8>> {
+pub fn decode(bytes: &[u8], decoder: &Decoder) -> lanepack::Result<Vec<u8>> {
     let outcome = decoder.clone().with_isa(Isa::SCALAR).decompress(bytes, usize::MAX);
     assert!(read_all(Reader::with_decoder(bytes, decoder.clone())) == outcome);
     for spare in [0, 4 << 20].into_iter().take(if bytes.len() > 5000 { 2 } else { 1 }) {
@@ -422,24 +421,17 @@ fn a_false_block_size_costs_no_memory() {
 #[test]
 #[ignore = "needs LANEPACK_DATA"]
 fn files_of_other_implementations_decode() {
-    let files = corpus("vectors/lz4");
-    let file = |name: &str| &files.iter().find(|file| file.0 == name).unwrap().1;
-    let listing = String::from_utf8(file("decoded.sha256").clone()).unwrap();
-    assert_eq!(listing.lines().count(), files.len() - 1);
-    for line in listing.lines() {
-        let [hash, len, name] = line.split_whitespace().collect::<Vec<_>>()[..] else {
-            panic!("{line}")
-        };
-        let decoded = if name.ends_with("block_lz4") {
-            lz4::decompress(file(name), 1 << 20)
+    const FOLDER: &str = "vectors/lz4";
+
+    let files = check_hashes(FOLDER, |name| {
+        let bytes = vector(FOLDER, name);
+        if name.ends_with("block_lz4") {
+            lz4::decompress(&bytes, 1 << 20).unwrap()
         } else {
-            decode(file(name), &Decoder::new())
+            decode(&bytes, &Decoder::new()).unwrap()
         }
-        .unwrap();
-        let digest: String =
-            Sha256::digest(&decoded).iter().map(|byte| format!("{byte:02x}")).collect();
-        assert_eq!((digest.as_str(), decoded.len()), (hash, len.parse().unwrap()), "{name}");
-    }
+    });
+    assert_eq!(files, corpus(FOLDER).len() - 1);
 }
 
 #[test]

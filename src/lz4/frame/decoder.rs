@@ -6,16 +6,17 @@ use core::hash::Hasher;
 
 use twox_hash::XxHash32;
 
-use super::descriptor::{Descriptor, LEGACY_MAGIC, MAGIC, SKIPPABLE_MAGICS, STORED, checksum};
+use super::descriptor::{Descriptor, STORED, checksum};
+use super::legacy::{self, LEGACY_BLOCK, Word};
+use super::magic::{LEGACY_MAGIC, MAGIC, SKIPPABLE_MAGICS, not_a_frame};
 use super::window::Window;
 use crate::common::checks::{check_argument, check_format, within_limit};
+use crate::common::cursor::first_word;
 use crate::common::{bounded, try_alloc};
 use crate::kernels::lz4::{WhenFull, reachable};
 use crate::kernels::{Lane, Output};
-use crate::lz4::{Decompressor, MAX_EXPANSION, Progress, max_compressed_len};
+use crate::lz4::{Decompressor, MAX_EXPANSION, Progress};
 use crate::{Error, Isa, Result};
-
-const LEGACY_BLOCK: usize = 8 << 20;
 
 /// What comes next in the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,10 +39,21 @@ enum State {
     Skipped {
         left: usize,
     },
-    /// A legacy block's size, or the next magic number.
+    /// A legacy block's size, or what follows the frame.
     LegacySize,
     LegacyBlock {
         size: usize,
+    },
+    /// The last word was this block's size, or the frame's decoded size. The next byte tells which.
+    LegacyBlockOrEnd {
+        size: usize,
+    },
+    /// After a legacy frame: zeros, or the next magic number.
+    Padding,
+    /// The rest of a magic number whose `start` shared a word with the padding.
+    MagicAfterPadding {
+        start: u32,
+        missing: usize,
     },
 }
 
@@ -214,15 +226,20 @@ impl Decoder {
     pub fn finish(&self) -> Result<()> {
         self.check()?;
         check_argument(self.window.pending().is_empty(), "decoded bytes have not been taken")?;
-        if matches!(self.state, State::Magic | State::LegacySize) && self.staged.is_empty() {
-            Ok(())
-        } else {
-            Err(Error::Truncated)
-        }
+        let only_zeros = self.staged.iter().all(|&byte| byte == 0);
+        let is_whole = match self.state {
+            State::Magic | State::LegacyBlockOrEnd { .. } => self.staged.is_empty(),
+            State::Padding => only_zeros,
+            // Where a block may follow, a few zeros could be the start of its size.
+            State::LegacySize if legacy::has_had_last_block(self.decoded) => only_zeros,
+            State::LegacySize => self.staged.is_empty(),
+            _ => false,
+        };
+        if is_whole { Ok(()) } else { Err(Error::Truncated) }
     }
 
-    /// The decoded size that the latest frame's header states, if it has been read and states one.
-    /// It is a claim: do not allocate by it without a limit.
+    /// The decoded size that the latest frame's header states, if it has been read and states one
+    /// other than 0, which stands for an unknown size. It is a claim: do not allocate by it without a limit.
     #[must_use]
     pub fn content_size(&self) -> Option<u64> {
         self.frame.content_size
@@ -290,7 +307,8 @@ impl Decoder {
     /// The bytes that complete the next item. It is never 0.
     pub(super) fn wanted(&self) -> usize {
         let whole = match self.state {
-            State::Flags | State::Skipped { .. } => 1,
+            State::Flags | State::Skipped { .. } | State::LegacyBlockOrEnd { .. } => 1,
+            State::MagicAfterPadding { missing, .. } => missing,
             State::Descriptor { flags } => Descriptor::rest_len(flags),
             State::Block { size, .. } => size + 4 * usize::from(self.frame.block_checksums),
             State::LegacyBlock { size } => size,
@@ -310,10 +328,15 @@ impl Decoder {
         self.frame.linked && self.frame.block_size == super::BlockSize::Kib64
     }
 
-    /// Whether a frame with an end mark has just ended.
+    /// Whether a frame has just shown that it ends: by its end mark, or by what follows a legacy one.
     #[cfg(feature = "std")]
     pub(super) fn has_ended_frame(&self) -> bool {
-        self.state == State::Magic && self.in_marked_frame
+        match self.state {
+            State::Magic => self.in_marked_frame,
+            State::Padding => true,
+            State::LegacyBlockOrEnd { .. } => legacy::has_had_last_block(self.decoded),
+            _ => false,
+        }
     }
 
     /// Reads the next item, or as much of it as `input` has. `output` starts with the unsaved bytes.
@@ -326,6 +349,11 @@ impl Decoder {
                 State::Skipped { left: left - consumed }
             };
             return Ok(Progress { consumed, written: 0 });
+        }
+        if let State::LegacyBlockOrEnd { size } = self.state {
+            let is_block = legacy::can_start_block(input[0], size);
+            self.state = if is_block { State::LegacyBlock { size } } else { State::Padding };
+            return Ok(Progress::default());
         }
         let wanted = self.wanted();
         let mut written = 0;
@@ -353,22 +381,17 @@ impl Decoder {
         let word = || u32::read(item, 0);
         let mut written = 0;
         self.state = match self.state {
-            State::LegacySize if word() as usize <= max_compressed_len(LEGACY_BLOCK) => {
-                check_format(word() > 0, "a legacy block is empty")?;
-                State::LegacyBlock { size: word() as usize }
-            }
-            State::FirstMagic | State::Magic | State::LegacySize => match word() {
-                MAGIC => State::Flags,
-                LEGACY_MAGIC => {
-                    self.begin_frame(Descriptor::default(), false)?;
-                    State::LegacySize
-                }
-                magic if SKIPPABLE_MAGICS.contains(&magic) => {
-                    self.in_marked_frame = false;
-                    State::SkippableSize
-                }
-                _ => return Err(Error::WrongFormat { expected: "an LZ4 frame" }),
+            State::FirstMagic | State::Magic => self.read_magic(word())?,
+            State::LegacySize => match legacy::classify(word(), self.decoded) {
+                Word::BlockSize => State::LegacyBlock { size: word() as usize },
+                Word::BlockSizeOrTotal => State::LegacyBlockOrEnd { size: word() as usize },
+                Word::Total => State::Padding,
+                Word::Other => self.read_padding(word())?,
             },
+            State::Padding => self.read_padding(word())?,
+            State::MagicAfterPadding { start, missing } => {
+                self.read_magic(start | (first_word(item) as u32) << (8 * (4 - missing)))?
+            }
             State::Flags => State::Descriptor { flags: item[0] },
             State::Descriptor { flags } => {
                 self.begin_frame(Descriptor::read(flags, item)?, true)?;
@@ -394,12 +417,35 @@ impl Decoder {
             }
             State::SkippableSize if word() > 0 => State::Skipped { left: word() as usize },
             State::ContentChecksum | State::SkippableSize | State::Skipped { .. } => State::Magic,
-            State::LegacyBlock { .. } => {
+            State::LegacyBlock { .. } | State::LegacyBlockOrEnd { .. } => {
                 written = self.read_block(item, false, LEGACY_BLOCK, false, output)?;
                 State::LegacySize
             }
         };
         Ok(written)
+    }
+
+    fn read_magic(&mut self, word: u32) -> Result<State> {
+        match word {
+            MAGIC => Ok(State::Flags),
+            LEGACY_MAGIC => {
+                self.begin_frame(Descriptor::default(), false)?;
+                Ok(State::LegacySize)
+            }
+            _ if SKIPPABLE_MAGICS.contains(&word) => {
+                self.in_marked_frame = false;
+                Ok(State::SkippableSize)
+            }
+            _ => Err(not_a_frame(word)),
+        }
+    }
+
+    fn read_padding(&mut self, word: u32) -> Result<State> {
+        match word.trailing_zeros() as usize / 8 {
+            0 => self.read_magic(word),
+            4 => Ok(State::Padding),
+            zeros => Ok(State::MagicAfterPadding { start: word >> (8 * zeros), missing: zeros }),
+        }
     }
 
     fn begin_frame(&mut self, frame: Descriptor, marked: bool) -> Result<()> {

@@ -1,18 +1,13 @@
 //! A frame's header.
 
-use core::ops::RangeInclusive;
-
 use twox_hash::XxHash32;
 
+use super::magic::MAGIC;
 use crate::common::bounded;
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::kernels::Output;
 use crate::{Error, Result};
-
-pub const MAGIC: u32 = 0x184D_2204;
-pub const LEGACY_MAGIC: u32 = 0x184C_2102;
-pub const SKIPPABLE_MAGICS: RangeInclusive<u32> = 0x184D_2A50..=0x184D_2A5F;
 
 /// In a block's size word: the block is not compressed.
 pub const STORED: u32 = 1 << 31;
@@ -69,6 +64,26 @@ pub fn checksum(bytes: &[u8]) -> u32 {
     XxHash32::oneshot(0, bytes)
 }
 
+/// Checks the last byte of `rest`, which covers the flags and the bytes before it.
+fn verify_header(flags: u8, rest: &[u8]) -> Result<()> {
+    const FLAGS_AT: usize = size_of_val(&MAGIC);
+
+    let mut header = [flags; Descriptor::MAX_HEADER];
+    header[..FLAGS_AT].copy_from_slice(&MAGIC.to_le_bytes());
+    header[FLAGS_AT + 1..][..rest.len()].copy_from_slice(rest);
+    let end = FLAGS_AT + rest.len();
+    let matches_from = |start: usize| header[end] == (checksum(&header[start..end]) >> 8) as u8;
+    if matches_from(FLAGS_AT) {
+        Ok(())
+    } else if matches_from(0) {
+        Err(Error::WrongFormat {
+            expected: "an LZ4 frame, but one of Kafka's message format 0, whose header checksum also covers the magic number",
+        })
+    } else {
+        Err(Error::ChecksumMismatch)
+    }
+}
+
 impl Descriptor {
     /// The magic number, two bytes of flags, a content size, a dictionary id and a checksum.
     pub const MAX_HEADER: usize = 4 + 2 + 8 + 4 + 1;
@@ -84,13 +99,11 @@ impl Descriptor {
         }
         let mut cursor = Cursor::new(rest);
         let sizes: u8 = cursor.read()?;
-        let content_size = (flags & CONTENT_SIZE != 0).then(|| cursor.read()).transpose()?;
+        let stated_size = (flags & CONTENT_SIZE != 0).then(|| cursor.read()).transpose()?;
+        // As in liblz4, a size of 0 stands for an unknown one.
+        let content_size = stated_size.filter(|&size| size > 0);
         let dictionary_id = (flags & DICTIONARY_ID != 0).then(|| cursor.read()).transpose()?;
-        let mut covered = [flags; 15];
-        covered[1..=rest.len()].copy_from_slice(rest);
-        if cursor.read::<u8>()? != (checksum(&covered[..rest.len()]) >> 8) as u8 {
-            return Err(Error::ChecksumMismatch);
-        }
+        verify_header(flags, rest)?;
         check_format(
             flags & RESERVED == 0 && sizes & 0x8f == 0,
             "a frame header has reserved bits set",

@@ -14,6 +14,8 @@
 mod decoder;
 mod descriptor;
 mod encoder;
+mod legacy;
+mod magic;
 #[cfg(feature = "std")]
 mod reader;
 mod window;
@@ -25,8 +27,8 @@ use alloc::vec::Vec;
 pub use super::Progress;
 pub use decoder::Decoder;
 pub use descriptor::BlockSize;
-pub(super) use descriptor::MAGIC;
 pub use encoder::Encoder;
+pub(super) use magic::MAGIC;
 #[cfg(feature = "std")]
 pub use reader::Reader;
 #[cfg(feature = "std")]

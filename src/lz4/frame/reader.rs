@@ -1,6 +1,6 @@
 //! Frames from a stream.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, Read, Seek};
 
 use super::Decoder;
 use crate::io::inbox::Inbox;
@@ -53,6 +53,8 @@ impl<R: Read> Reader<R> {
     /// Ends after the first frame, and reads no byte past it, for a frame that lies among other data.
     /// Skippable frames before it are skipped. Call it before reading, as earlier reads may have gone
     /// past the frame. To read frame by frame, make a reader of `&mut stream` for each.
+    ///
+    /// A legacy frame ends only at its decoded size, as in a Linux kernel image, or at four zero bytes.
     #[must_use]
     pub fn single_frame(mut self) -> Self {
         self.inbox.read_ahead = 0;
@@ -70,6 +72,9 @@ impl<R: Read> Reader<R> {
     }
 
     /// The stream. Reading from it takes bytes away from this reader.
+    ///
+    /// **Do not seek through this.** What the reader holds would still be read first. Use
+    /// [`seek_to_frame`](Self::seek_to_frame).
     pub fn get_mut(&mut self) -> &mut R {
         &mut self.inbox.inner
     }
@@ -127,6 +132,32 @@ impl<R: Read> Reader<R> {
             self.decoder.decode_more(&available[..len], reads_on, output, &mut progress);
             self.inbox.consume(progress.consumed);
         }
+    }
+}
+
+impl<R: Read + Seek> Reader<R> {
+    /// Goes on with the frame that starts at `offset` in the stream. It forgets what it has read, and any
+    /// error.
+    ///
+    /// ```
+    /// use std::io::{Cursor, Read};
+    ///
+    /// use lanepack::lz4::frame::{self, Reader};
+    ///
+    /// let first = frame::compress(b"one, ")?;
+    /// let mut reader = Reader::new(Cursor::new([first.clone(), frame::compress(b"two")?].concat()));
+    /// reader.read_exact(&mut [0; 1])?;
+    /// reader.seek_to_frame(first.len() as u64)?;
+    /// assert_eq!(std::io::read_to_string(reader)?, "two");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The stream cannot seek, and the reader then stays where it was.
+    pub fn seek_to_frame(&mut self, offset: u64) -> io::Result<()> {
+        self.inbox.seek(offset)?;
+        self.decoder.reset();
+        Ok(())
     }
 }
 
