@@ -3,7 +3,7 @@
 //! The functions here work on bare blocks, which do not store their decoded size. Buffers need no
 //! padding. [`Compressor`] adds levels and dictionaries, and [`Decompressor`] dictionaries and a
 //! choice of ISA. Blocks travel in a [`frame`], behind a size ([`size_prefixed`]), in [`hadoop`]'s
-//! envelope, or in the pages of Parquet's older codec ([`parquet_legacy`]).
+//! envelope, in the stream of lz4-[`java`], or in the pages of Parquet's older codec ([`parquet_legacy`]).
 //!
 //! ```
 //! use lanepack::lz4;
@@ -18,6 +18,7 @@
 
 pub mod frame;
 pub mod hadoop;
+pub mod java;
 pub mod parquet_legacy;
 pub mod size_prefixed;
 

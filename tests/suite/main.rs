@@ -34,6 +34,8 @@ mod bitpack;
 #[cfg(has_bitpack)]
 mod block_reads;
 #[cfg(has_chunked)]
+mod cassandra;
+#[cfg(has_chunked)]
 mod chunked;
 #[cfg(has_clickhouse)]
 mod clickhouse;
@@ -54,6 +56,10 @@ mod lz4_compressor;
 mod lz4_envelopes;
 #[cfg(has_lz4)]
 mod lz4_frame;
+#[cfg(has_lz4)]
+mod lz4_frame_variants;
+#[cfg(has_lz4)]
+mod lz4_java;
 #[cfg(has_all_modules)]
 mod out_of_memory;
 #[cfg(has_parquet)]

@@ -64,6 +64,9 @@ fn lz4_decoders() {
     for page in [&groups, &block] {
         survives(|| lz4::parquet_legacy::decompress(page, usize::MAX));
     }
+    let stream = lz4::java::compress(&text).unwrap();
+    survives(|| lz4::java::decompress(&stream, usize::MAX));
+    survives(|| checksum(Ok(lz4::java::Reader::new(&stream[..]))));
     for linked in [false, true] {
         let frame = lz4::frame::Encoder::new().with_linked_blocks(linked).compress(&text).unwrap();
         survives(|| lz4::frame::decompress(&frame, usize::MAX));
@@ -84,11 +87,14 @@ fn integer_decoders() {
 #[test]
 fn clickhouse_decoders() {
     let values = Random(2).ascending::<u32>(3000, 5);
-    let mut chains = vec!["LZ4", "NONE", "Delta, LZ4", "T64, DoubleDelta, Gorilla"];
+    let mut chains =
+        vec!["LZ4", "NONE", "Delta, LZ4", "T64, DoubleDelta, Gorilla", "GCD", "FPC", "FPC(28)"];
     chains.extend(cfg!(feature = "zstd").then_some("Delta, ZSTD"));
     for chain in chains {
+        let column_type =
+            if chain.starts_with("FPC") { ColumnType::Float32 } else { ColumnType::UInt32 };
         let mut encoder =
-            clickhouse::Encoder::for_column(chain.parse().unwrap(), ColumnType::UInt32).unwrap();
+            clickhouse::Encoder::for_column(chain.parse().unwrap(), column_type).unwrap();
         let frames = encoder.compress(bytemuck::cast_slice(&values)).unwrap();
         survives(|| clickhouse::decompress(&frames));
         survives(|| checksum(Ok(clickhouse::Reader::new(&frames[..]))));
