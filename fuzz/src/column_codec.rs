@@ -8,7 +8,7 @@ use lanepack::{DataType, Error};
 
 use crate::column_reads::read_in_every_way;
 use crate::column_values::round_trip;
-use crate::columns::forge;
+use crate::columns::forge_version;
 use crate::on_every_isa;
 
 /// Beyond a default segment, and beyond what 16 bits count.
@@ -27,12 +27,13 @@ fn varint(bytes: &mut &[u8]) -> Option<usize> {
 
 /// The input with a right header, directory and root size, and with `codec` at the root.
 fn repaired(input: &[u8], codec: Codec) -> Option<Vec<u8>> {
-    let (&[.., tag, flags], mut rest) = input.split_first_chunk::<6>()?;
-    let tag = tag % 12;
+    let (&[.., version, tag, flags], mut rest) = input.split_first_chunk::<6>()?;
+    let version = if version == 1 && codec as u8 <= Codec::Lz4 as u8 { 1 } else { 2 };
+    let tag = tag % 14;
     let rows = 1 + varint(&mut rest)?.wrapping_sub(1) % MAX_ROWS;
     let segment = rest.get(17..)?;
     rest = segment;
-    if *rest.split_off_first()? == 1 {
+    if *rest.split_off_first()? & 3 == 1 {
         let len = varint(&mut rest)?;
         rest.split_off(..len)?;
     }
@@ -40,12 +41,16 @@ fn repaired(input: &[u8], codec: Codec) -> Option<Vec<u8>> {
         varint(&mut rest)?;
     }
     let before_root = &segment[..segment.len() - rest.len()];
-    varint(&mut rest)?;
-    Some(forge(
+    let root_len = varint(&mut rest)?;
+    // Only a 128-bit type has a node behind the root.
+    let (root, high) =
+        rest.split_at(if segment[0] & 4 == 0 { rest.len() } else { root_len.min(rest.len()) });
+    Some(forge_version(
+        version,
         tag,
         flags & 1 == 1,
         rows,
-        &[before_root, &crate::columns::node(codec, &[rest.get(1..)?])].concat(),
+        &[before_root, &crate::columns::node(codec, &[root.get(1..)?]), high].concat(),
     ))
 }
 

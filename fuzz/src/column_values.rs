@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice};
 use lanepack::Error;
-use lanepack::column::{Codec, Column, Encoder, Predicate, Strings, Value};
+use lanepack::column::{Codec, Column, Encoder, Goal, Predicate, Strings, Value};
 
 use crate::columns::values;
 
@@ -21,6 +21,7 @@ struct Settings {
 pub fn round_trip(codec: Option<Codec>, input: &[u8]) {
     let &[tag, start, ref input @ ..] = input else { return };
     let encoder = Encoder::new().with_segment_rows(if tag & 8 == 0 { 1 << 17 } else { 2048 });
+    let encoder = encoder.with_goal(if tag & 16 == 0 { Goal::Speed } else { Goal::Size });
     let settings = Settings {
         codec,
         encoder: codec.map_or(encoder, |codec| encoder.with_codec(codec)),
@@ -32,8 +33,13 @@ pub fn round_trip(codec: Option<Codec>, input: &[u8]) {
         1 => settings.numbers::<i16>(input, false),
         2 => settings.numbers::<f32>(input, true),
         3 => settings.numbers::<i64>(input, false),
+        4 if codec == Some(Codec::Widened) => {
+            let doubles: Vec<f64> = values::<f32>(input).into_iter().map(f64::from).collect();
+            settings.numbers::<f64>(cast_slice(&doubles), true)
+        }
         4 => settings.numbers::<f64>(input, true),
         5 => settings.numbers::<u32>(input, false),
+        6 if tag & 32 != 0 => settings.numbers::<i128>(input, false),
         _ => settings.strings(input),
     }
 }
@@ -72,7 +78,8 @@ impl Settings {
             &[Constant]
         };
         let floats = if is_float { &[][..] } else { &[Alp, AlpRd, Chimp128, Patas] };
-        let may_refuse = [constant, floats, &[Fsst, Prefix, Lz4]];
+        let narrow = if size_of::<T>() < 4 { &[Multiples][..] } else { &[] };
+        let may_refuse = [constant, floats, narrow, &[Widened, Fsst, Prefix, Lz4, Tokens]];
         let Some(bytes) = self.encoded(self.encoder.encode(&values), &may_refuse) else { return };
         let column = Column::open(&bytes).unwrap();
         assert!(same(&column.decode().unwrap(), &values));
@@ -111,7 +118,12 @@ impl Settings {
         let numbers =
             [Packed, BitPacking, FrameOfReference, Delta, DeltaVarint, Alp, AlpRd, Chimp128, Patas];
         let encoded = self.encoder.encode_nullable_strings(strings.iter().copied());
-        let Some(bytes) = self.encoded(encoded, &[constant, &numbers]) else { return };
+        let Some(bytes) = self.encoded(
+            encoded,
+            &[constant, &numbers, &[Tiers, Steps, Multiples, Repeats, Widened, Sparse]],
+        ) else {
+            return;
+        };
         let column = Column::open(&bytes).unwrap();
         let expected = |row: usize| strings[row].unwrap_or_default();
         assert!(column.decode_strings().unwrap().iter().eq((0..strings.len()).map(expected)));

@@ -61,7 +61,13 @@ pub fn columns(prefix: &str) -> Vec<Vec<u8>> {
     let words = data::prose(1500).into_iter().map(|byte| if byte == b' ' { b',' } else { byte });
     let mut seeds = golden(prefix);
     for values in [prices.collect(), words.collect(), data::runs(1200, 8)] {
-        seeds.extend((0..7).chain(200..207).map(|tag| [&[tag, 100], &values[..]].concat()));
+        seeds.extend(
+            (0..7)
+                .chain(200..207)
+                .chain(208..215)
+                .chain([38])
+                .map(|tag| [&[tag, 100], &values[..]].concat()),
+        );
     }
     seeds
 }
@@ -88,6 +94,12 @@ pub fn lz4_envelopes() -> Vec<Vec<u8>> {
     seeds
 }
 
+#[cfg(feature = "lz4")]
+pub fn lz4_java_streams() -> Vec<Vec<u8>> {
+    let mut encoder = lanepack::lz4::java::Encoder::new().with_block_len(2000);
+    texts().iter().map(|text| encoder.compress(text).unwrap().repeat(2)).collect()
+}
+
 /// Frames of several blocks, before the byte that chooses the target's settings.
 #[cfg(feature = "lz4")]
 pub fn lz4_frames() -> Vec<Vec<u8>> {
@@ -112,6 +124,8 @@ pub fn lz4_frames() -> Vec<Vec<u8>> {
         let size = (block.len() as u32).to_le_bytes();
         let skippable = b"\x50\x2a\x4d\x18\x01\0\0\0x";
         seeds.push([&skippable[..], b"\x02\x21\x4c\x18", &size, &block, &[1]].concat());
+        let total = (text.len() as u32).to_le_bytes();
+        seeds.push([&b"\x02\x21\x4c\x18"[..], &size, &block, &total, &[0; 5], &[1]].concat());
     }
     seeds
 }
