@@ -102,6 +102,7 @@ pub use types::{DataType, Integer};
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/chunked.md")]
 #[doc = include_str!("../docs/clickhouse.md")]
+#[doc = include_str!("../docs/column-format.md")]
 #[doc = include_str!("../docs/columns.md")]
 #[doc = include_str!("../docs/layouts.md")]
 #[doc = include_str!("../docs/lz4.md")]
