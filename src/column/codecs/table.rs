@@ -211,13 +211,13 @@ static ROWS: [Row; 23] = [
     Row {
         codec: Codec::RunLength,
         name: "run_length",
-        numbers: numbers!(RunLength, speed: by(50, 0), size: by(15, 0), children: [LENGTHS, same("values", RUN_VALUES)]),
+        numbers: numbers!(RunLength, speed: by(50, 12), size: by(15, 0), children: [LENGTHS, same("values", RUN_VALUES)]),
         text: text!(RunLength, speed: by(15, 0), size: by(5, 0), children: [LENGTHS, same("values", ENTRIES)]),
     },
     Row {
         codec: Codec::Dictionary,
         name: "dictionary",
-        numbers: numbers!(Dictionary, speed: by(25, 0), size: by(10, 16), children: [
+        numbers: numbers!(Dictionary, speed: by(25, 40), size: by(10, 16), children: [
             unsigned("codes", CODES),
             same("entries", SERIES.with(Codec::Alp).with(Codec::AlpRd)),
         ]),
