@@ -7,10 +7,10 @@ mod data;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use bytemuck::cast_slice_mut;
+use bytemuck::{cast_slice, cast_slice_mut};
 use data::Random;
 use lanepack::bitpack::sequential;
-use lanepack::clickhouse::{self, t64};
+use lanepack::clickhouse::{self, ColumnType, t64};
 use lanepack::column::{Codec, Column, Encoder, OneOf, Predicate, Strings};
 use lanepack::parquet::{self, hybrid};
 use lanepack::{
@@ -167,6 +167,23 @@ fn slices<T: Integer + clickhouse::Element>(table: &mut Table) {
     });
 }
 
+fn clickhouse_frames(table: &mut Table) {
+    let cents = Random(9).values::<i64>(LEN, 12);
+    let multiples: Vec<i64> = cents.iter().map(|cents| 100 * cents).collect();
+    let prices: Vec<f64> = cents.iter().map(|&cents| cents as f64 / 100.0).collect();
+    let mut out = vec![0; 8 * LEN];
+    for (chain, column_type, values) in [
+        ("gcd", ColumnType::Int64, cast_slice(&multiples)),
+        ("fpc", ColumnType::Float64, cast_slice(&prices)),
+    ] {
+        let encoder = clickhouse::Encoder::for_column(chain.parse().unwrap(), column_type);
+        let frames = encoder.unwrap().compress(values).unwrap();
+        table.row(&format!("clickhouse {chain} frame decode"), 8 * LEN, |isa| {
+            clickhouse::Decoder::new().with_isa(isa).decompress_into(&frames, &mut out)
+        });
+    }
+}
+
 fn parquet_delta<T: parquet::delta::Element>(table: &mut Table) {
     let name = std::any::type_name::<T>();
     let values = Random(5).ascending::<T>(LEN, 11);
@@ -236,6 +253,13 @@ fn columns(table: &mut Table) {
         });
     }
 
+    let mut random = Random(8);
+    let mut skewed: Vec<u32> = (0..LEN).map(|_| random.skewed(1 << 16) as u32).collect();
+    let bytes = Encoder::new().with_codec(Codec::Tiers).encode(&skewed).unwrap();
+    table.row("column tiers decode u32", 4 * LEN, |isa| {
+        Column::open(&bytes)?.with_isa(isa).decode_range_into(0..LEN, &mut skewed)
+    });
+
     let bytes = Encoder::new().with_codec(Codec::Packed).encode(&cents).unwrap();
     let column = Column::open(&bytes).unwrap();
     table.row("column filter by range i64", 8 * LEN, |isa| {
@@ -253,13 +277,15 @@ fn columns(table: &mut Table) {
     });
 
     let text = data::prose(1 << 20);
-    let bytes = Encoder::new().with_codec(Codec::Fsst).encode_strings(text.chunks(40)).unwrap();
-    let column = Column::open(&bytes).unwrap();
     let mut strings = Strings::new();
-    table.row("column fsst decode", text.len(), |isa| {
-        strings.clear();
-        column.with_isa(isa).decode_string_range_append(0..column.len(), &mut strings)
-    });
+    for codec in [Codec::Fsst, Codec::Tokens] {
+        let bytes = Encoder::new().with_codec(codec).encode_strings(text.chunks(40)).unwrap();
+        let column = Column::open(&bytes).unwrap();
+        table.row(&format!("column {codec} decode"), text.len(), |isa| {
+            strings.clear();
+            column.with_isa(isa).decode_string_range_append(0..column.len(), &mut strings)
+        });
+    }
 }
 
 fn main() {
@@ -280,6 +306,7 @@ fn main() {
         blocks::<u64>,
         slices::<u32>,
         slices::<u64>,
+        clickhouse_frames,
         parquet_delta::<i32>,
         parquet_delta::<i64>,
         parquet_hybrid,

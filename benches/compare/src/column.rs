@@ -6,10 +6,10 @@ use lanepack::column::{self, Codec, Column, Encoder, Predicate, Strings, Value};
 use crate::data::{self, Random};
 use crate::job::{Job, Run};
 use crate::race::{Buffer, race, speedup};
-use crate::report::{Ratio, Ratios, Report, table};
+use crate::report::{Ratio, Ratios, Report};
 use crate::{Peers, columns};
 
-fn job<'a>(name: &'a str, data: &'a [u8]) -> Job<'a> {
+pub fn job<'a>(name: &'a str, data: &'a [u8]) -> Job<'a> {
     Job { data, kind: name.rsplit('.').next().unwrap_or(name), widths: &[0], ..Job::default() }
 }
 
@@ -122,29 +122,27 @@ pub fn decode(peers: &Peers, report: &mut Report) {
 }
 
 pub fn encode(peers: &Peers, report: &mut Report) {
-    fn numbers<T: Value + Pod>(values: &[T], theirs: Run<'_>) -> (Ratio, usize) {
+    fn numbers<T: Value + Pod>(values: &[T], theirs: Run<'_>) -> Ratio {
         against(Box::new(|_| column::encode(values).len()), theirs, size_of_val(values))
     }
-    fn strings(lines: &[&[u8]], theirs: Run<'_>) -> (Ratio, usize) {
+    fn strings(lines: &[&[u8]], theirs: Run<'_>) -> Ratio {
         against(
             Box::new(|_| column::encode_strings(lines).unwrap().len()),
             theirs,
             lines.concat().len(),
         )
     }
-    fn against<'a>(ours: Run<'a>, theirs: Run<'a>, plain_bytes: usize) -> (Ratio, usize) {
+    fn against<'a>(ours: Run<'a>, theirs: Run<'a>, plain_bytes: usize) -> Ratio {
         let laps = race([ours, theirs], &mut [], 150, |_, _| true);
-        (speedup(laps[0], &laps[1..], plain_bytes), laps[0].bytes)
+        speedup(laps[0], &laps[1..], plain_bytes)
     }
     report.section("Column encoding");
     let mut ratios = Ratios::default();
-    let mut total = 0;
     for (name, data) in data::columns() {
         let data = Buffer::holding(&data);
         let theirs = (peers.native)("column parquet encode", job(&name, data.bytes()));
-        let (ratio, size) = with_column!(name, data.bytes(), numbers, strings, theirs);
+        let ratio = with_column!(name, data.bytes(), numbers, strings, theirs);
         ratios.push(name, ratio);
-        total += size;
     }
     report.row("Columns, encode with analysis", "parquet writing Zstandard, native", &ratios);
     report.draw(
@@ -152,8 +150,6 @@ pub fn encode(peers: &Peers, report: &mut Report) {
         "the parquet crate with Zstandard",
         &ratios,
     );
-    table("Size of the columns", &["Format", "MB"]);
-    println!("| lanepack | {:.2} |", total as f64 / 1e6);
 }
 
 /// Compares in the way that the compiler vectorises best, with this CPU's instructions.

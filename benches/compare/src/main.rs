@@ -18,6 +18,7 @@ mod chart;
 mod clickhouse;
 mod column;
 mod column_parts;
+mod column_size;
 mod kinds;
 mod lz4;
 mod lz4_tools;
@@ -63,6 +64,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("parquet", parquet::decode),
     ("column-decode", column::decode),
     ("column-encode", column::encode),
+    ("column-size", column_size::size_goal),
     ("column-filter", column::filter),
     ("column-parts", column_parts::parts),
     ("column-scale", scale::scale),

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicIsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use lanepack::column::{self, Column, Value};
+use lanepack::column::{self, Column, Encoder, Goal, Value};
 use tpchgen::generators::{LineItem, LineItemGenerator};
 
 use crate::Peers;
@@ -112,14 +112,22 @@ pub fn scale(_: &Peers, _: &mut Report) {
 }
 
 pub fn tpch(_: &Peers, report: &mut Report) {
-    fn numbers<T: Value>(items: &[LineItem<'_>], field: fn(&LineItem<'_>) -> T) -> usize {
+    fn numbers<T: Value>(
+        encoder: Encoder,
+        items: &[LineItem<'_>],
+        field: fn(&LineItem<'_>) -> T,
+    ) -> usize {
         let values: Vec<T> = items.iter().map(field).collect();
-        let bytes = column::encode(&values);
+        let bytes = encoder.encode(&values).unwrap();
         assert!(column::decode::<T>(&bytes).unwrap() == values);
         bytes.len()
     }
-    fn strings<'a>(items: &[LineItem<'a>], field: fn(&LineItem<'a>) -> &'a str) -> usize {
-        let bytes = column::encode_strings(items.iter().map(field)).unwrap();
+    fn strings<'a>(
+        encoder: Encoder,
+        items: &[LineItem<'a>],
+        field: fn(&LineItem<'a>) -> &'a str,
+    ) -> usize {
+        let bytes = encoder.encode_strings(items.iter().map(field)).unwrap();
         assert!(
             column::decode_strings(&bytes)
                 .unwrap()
@@ -129,27 +137,35 @@ pub fn tpch(_: &Peers, report: &mut Report) {
         bytes.len()
     }
     let items: Vec<_> = LineItemGenerator::new(1.0, 1, 1).iter().collect();
-    let sizes = [
-        ("orderkey", numbers(&items, |item| item.l_orderkey)),
-        ("partkey", numbers(&items, |item| item.l_partkey)),
-        ("suppkey", numbers(&items, |item| item.l_suppkey)),
-        ("linenumber", numbers(&items, |item| item.l_linenumber)),
-        ("quantity", numbers(&items, |item| 100 * item.l_quantity)),
-        ("extendedprice", numbers(&items, |item| item.l_extendedprice.0)),
-        ("discount", numbers(&items, |item| item.l_discount.0)),
-        ("tax", numbers(&items, |item| item.l_tax.0)),
-        ("returnflag", strings(&items, |item| item.l_returnflag)),
-        ("linestatus", strings(&items, |item| item.l_linestatus)),
-        ("shipdate", numbers(&items, |item| item.l_shipdate.to_unix_epoch())),
-        ("commitdate", numbers(&items, |item| item.l_commitdate.to_unix_epoch())),
-        ("receiptdate", numbers(&items, |item| item.l_receiptdate.to_unix_epoch())),
-        ("shipinstruct", strings(&items, |item| item.l_shipinstruct)),
-        ("shipmode", strings(&items, |item| item.l_shipmode)),
-        ("comment", strings(&items, |item| item.l_comment)),
-    ];
-    table("Size of TPC-H's lineitem at scale 1", &["Format", "MB"]);
-    println!("| lanepack | {:.1} |", sizes.iter().map(|size| size.1).sum::<usize>() as f64 / 1e6);
-    if report.verbose {
-        println!("{sizes:?}");
+    let sizes = |encoder| {
+        [
+            ("orderkey", numbers(encoder, &items, |item| item.l_orderkey)),
+            ("partkey", numbers(encoder, &items, |item| item.l_partkey)),
+            ("suppkey", numbers(encoder, &items, |item| item.l_suppkey)),
+            ("linenumber", numbers(encoder, &items, |item| item.l_linenumber)),
+            ("quantity", numbers(encoder, &items, |item| 100 * item.l_quantity)),
+            ("extendedprice", numbers(encoder, &items, |item| item.l_extendedprice.0)),
+            ("discount", numbers(encoder, &items, |item| item.l_discount.0)),
+            ("tax", numbers(encoder, &items, |item| item.l_tax.0)),
+            ("returnflag", strings(encoder, &items, |item| item.l_returnflag)),
+            ("linestatus", strings(encoder, &items, |item| item.l_linestatus)),
+            ("shipdate", numbers(encoder, &items, |item| item.l_shipdate.to_unix_epoch())),
+            ("commitdate", numbers(encoder, &items, |item| item.l_commitdate.to_unix_epoch())),
+            ("receiptdate", numbers(encoder, &items, |item| item.l_receiptdate.to_unix_epoch())),
+            ("shipinstruct", strings(encoder, &items, |item| item.l_shipinstruct)),
+            ("shipmode", strings(encoder, &items, |item| item.l_shipmode)),
+            ("comment", strings(encoder, &items, |item| item.l_comment)),
+        ]
+    };
+    table("Size of TPC-H's lineitem at scale 1", &["Goal", "MB"]);
+    for goal in [Goal::Speed, Goal::Size] {
+        let sizes = sizes(Encoder::new().with_goal(goal));
+        println!(
+            "| `{goal:?}` | {:.1} |",
+            sizes.iter().map(|size| size.1).sum::<usize>() as f64 / 1e6
+        );
+        if report.verbose {
+            println!("{sizes:?}");
+        }
     }
 }

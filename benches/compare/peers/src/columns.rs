@@ -35,12 +35,12 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
                 + compressor.symbol_lengths().iter().map(|&len| usize::from(len)).sum::<usize>();
             Box::new(move |_| size)
         }
-        ("column pco", "i16") => pco::<i16>(job),
-        ("column pco", "i32") => pco::<i32>(job),
-        ("column pco", "u32") => pco::<u32>(job),
-        ("column pco", "i64") => pco::<i64>(job),
-        ("column pco", "f32") => pco::<f32>(job),
-        ("column pco", "f64") => pco::<f64>(job),
+        ("column pco" | "column pco encode", "i16") => pco::<i16>(name, job),
+        ("column pco" | "column pco encode", "i32") => pco::<i32>(name, job),
+        ("column pco" | "column pco encode", "u32") => pco::<u32>(name, job),
+        ("column pco" | "column pco encode", "i64") => pco::<i64>(name, job),
+        ("column pco" | "column pco encode", "f32") => pco::<f32>(name, job),
+        ("column pco" | "column pco encode", "f64") => pco::<f64>(name, job),
         // Parquet has no 16-bit type.
         (_, "i16") => parquet::<Int32Type>(
             name,
@@ -82,8 +82,12 @@ fn parquet<'a, T: DataType>(name: &str, values: Vec<T::T>) -> Run<'a> {
             write_parquet::<T>(&values, Compression::ZSTD(ZstdLevel::default())).unwrap().len()
         });
     }
+    let compression = match name {
+        "column parquet decode zstd" => Compression::ZSTD(ZstdLevel::default()),
+        _ => Compression::SNAPPY,
+    };
     let file = SerializedFileReader::new(bytes::Bytes::from(
-        write_parquet::<T>(&values, Compression::SNAPPY).unwrap(),
+        write_parquet::<T>(&values, compression).unwrap(),
     ))
     .unwrap();
     let mut decoded = Vec::new();
@@ -99,10 +103,15 @@ fn parquet<'a, T: DataType>(name: &str, values: Vec<T::T>) -> Run<'a> {
     })
 }
 
-fn pco<T: pco::data_types::Number + Pod>(job: Job<'_>) -> Run<'_> {
-    let bytes =
+fn pco<'a, T: pco::data_types::Number + Pod>(name: &str, job: Job<'a>) -> Run<'a> {
+    let encode = move || {
         pco::standalone::simple_compress::<T>(cast_slice(job.data), &pco::ChunkConfig::default())
-            .unwrap();
+            .unwrap()
+    };
+    if name == "column pco encode" {
+        return Box::new(move |_| encode().len());
+    }
+    let bytes = encode();
     job.repeated(move |out| {
         _ = pco::standalone::simple_decompress_into::<T>(&bytes, cast_slice_mut(out)).unwrap()
     })
