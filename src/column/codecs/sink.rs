@@ -37,6 +37,15 @@ impl Budget {
         Self::new(self.stated, self.limit, 0)
     }
 
+    /// Like [`aside`](Self::aside), for a try at reading many parts at once. Where the segment is above the
+    /// limit, it runs out early, and the caller then reads them one by one.
+    pub fn aside_for_batch(self) -> Self {
+        const MOST_BYTES: usize = 16 << 20;
+
+        let limit = if self.covers_segment() { self.limit } else { self.limit.min(MOST_BYTES) };
+        Self::new(self.stated, limit, 0)
+    }
+
     /// Whether the limit would allow decoding all of the segment.
     pub fn covers_segment(self) -> bool {
         self.stated <= self.limit as u64

@@ -67,6 +67,16 @@ fn unsorted_rows_cost_what_sorted_ones_do() {
 }
 
 #[test]
+fn suffixes_are_read_together_in_a_segment_above_the_limit() {
+    let bytes = strings(Codec::Prefix);
+    let column = Column::open(&bytes).unwrap().with_byte_limit(100_000);
+    let range = || column.decode_string_range_append(5..2000, &mut Strings::new()).unwrap();
+    assert_eq!(work_of("suffixes", range).calls, 2);
+    let rows: Vec<usize> = (0..1000).step_by(3).collect();
+    assert_eq!(work_of("suffixes", || column.gather_strings(&rows).unwrap()).calls, 1);
+}
+
+#[test]
 fn the_validity_of_many_rows_is_not_sought_row_by_row() {
     // Runs of nulls, in which finding one row takes a search.
     let validity: Vec<u8> =

@@ -52,11 +52,14 @@ fn what_the_encoder_writes_can_be_read_row_by_row() {
 #[test]
 fn one_row_needs_no_more_than_its_own_bytes_of_the_limit() {
     let strings: Vec<_> = (0..3000).map(|row| format!("{:0100}", row * row % 2003)).collect();
-    // These two decode a row's neighbours with it.
-    let shares_bytes = [Codec::Lz4, Codec::Prefix];
     for codec in codecs_for(DataType::Bytes) {
         let bytes = encoder(Some(codec)).encode_strings(&strings).unwrap();
-        let limit = if shares_bytes.contains(&codec) { 102_400 } else { 1600 };
+        // LZ4 decodes a row's neighbours with it, and a prefix may take only one suffix at a time.
+        let limit = match codec {
+            Codec::Lz4 => 102_400,
+            Codec::Prefix => 100,
+            _ => 1600,
+        };
         let column = Column::open(&bytes).unwrap().with_byte_limit(limit);
         assert_eq!(column.get_string(2047), Ok(Some(strings[2047].clone().into())), "{codec}");
     }

@@ -100,30 +100,27 @@ fn whole_lengths(shared: &[u32], offsets: &[i64], lengths: &mut Output<'_, u32>)
     if is_wrong { Err(SHARES_TOO_MUCH) } else { Ok(()) }
 }
 
-/// Appends `rows` by way of one string that each row changes. It holds `batch` suffixes at a time.
-fn decode_singly(
-    node: Node<'_>,
-    rows: Range<usize>,
-    batch: usize,
-    sink: &mut Sink<'_>,
-) -> Result<()> {
+/// Appends `rows`, which lie within one group, by way of one string that each row changes.
+fn decode_within_group(node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
     let (shared, suffixes) = read(node)?;
+    let span = rows.start / RESTART * RESTART..rows.end;
     let mut scratch = Scratch::<u32>::new();
+    let lengths = shared.decode_span(span.clone(), &mut scratch)?;
     let mut rests = Strings::new();
+    let budget = sink.budget.aside_for_batch();
+    let has_all = match suffixes.decode_text(span.clone(), &mut Sink::new(&mut rests, budget)) {
+        Err(Error::LimitExceeded { .. }) => false,
+        result => result.map(|()| true)?,
+    };
     let mut current = Vec::new();
-    for (index, part) in pieces(rows.start / RESTART * RESTART..rows.end, batch) {
-        let span = index * batch + part.start..index * batch + part.end;
-        rests.clear();
-        suffixes.decode_text(span.clone(), &mut Sink::new(&mut rests, sink.budget.aside()))?;
-        let lengths = shared.decode_span(span.clone(), &mut scratch)?;
-        for ((row, &mut shared), rest) in span.zip(lengths).zip(rests.iter()) {
-            if row % RESTART == 0 {
-                current.clear();
-            }
-            advance(&mut current, shared, rest)?;
-            if row >= rows.start {
-                sink.push(&current)?;
-            }
+    for (row, &mut shared) in span.zip(lengths) {
+        if !has_all {
+            rests.clear();
+            suffixes.decode_text(row..row + 1, &mut Sink::new(&mut rests, sink.budget.aside()))?;
+        }
+        advance(&mut current, shared, rests.at(if has_all { row % RESTART } else { 0 }))?;
+        if row >= rows.start {
+            sink.push(&current)?;
         }
     }
     Ok(())
@@ -180,13 +177,9 @@ impl TextCodec for Prefix {
         /// The rows whose suffixes are decoded at once, as their codec may have a table to set up.
         const BATCH: usize = 4 * BLOCK_LEN;
 
-        // Where the strings are huge, the suffixes of a batch together could be above the limit.
-        if !sink.budget.covers_segment() {
-            return decode_singly(node, rows, 1, sink);
-        }
         let restart = rows.start.next_multiple_of(RESTART).min(rows.end);
         if rows.start < restart {
-            decode_singly(node, rows.start..restart, RESTART, sink)?;
+            decode_within_group(node, rows.start..restart, sink)?;
         }
         let (shared, suffixes) = read(node)?;
         let mut rests = Strings::new();
@@ -207,10 +200,7 @@ impl TextCodec for Prefix {
 
     /// Picks just the suffixes that the rows are made of, each once.
     fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
-        if !sink.budget.covers_segment() {
-            return node.pick_singly(rows, sink);
-        }
-        if rows.len() * PICK_COST >= node.len {
+        if sink.budget.covers_segment() && rows.len() * PICK_COST >= node.len {
             return node.pick_by_decoding(rows, sink);
         }
         let (shared, suffixes) = read(node)?;
@@ -235,7 +225,11 @@ impl TextCodec for Prefix {
             }
         }
         let mut rests = Strings::new();
-        suffixes.pick_text(&needed, &mut Sink::new(&mut rests, sink.budget.aside()))?;
+        match suffixes.pick_text(&needed, &mut Sink::new(&mut rests, sink.budget.aside_for_batch()))
+        {
+            Err(Error::LimitExceeded { .. }) => return node.pick_singly(rows, sink),
+            result => result?,
+        }
         let mut current = Vec::new();
         for (&bits, &row) in parts.iter().zip(rows) {
             current.clear();
