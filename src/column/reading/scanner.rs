@@ -21,9 +21,9 @@ use crate::{BLOCK_LEN, DataType, Isa, Result};
 
 /// Reads rows in batches, into the caller's buffers. [`Column::scan`] makes one.
 ///
-/// Each `next_` call replaces what its buffers held, and returns `None` once the rows are used up.
-/// After an error other than a wrong type, the next call goes on after that batch. The scanner itself
-/// holds a batch's validity, one block and one segment's dictionary.
+/// Each `next_` call replaces what its buffers held, apart from a dictionary's entries that are still
+/// in use. It returns `None` once the rows are used up. After an error other than a wrong type, the next call
+/// goes on after that batch. The scanner itself holds a batch's validity, one block and one segment's dictionary.
 ///
 /// ```
 /// use lanepack::column::{Column, Encoder};
@@ -254,8 +254,11 @@ impl Scanner<'_> {
     fn batch(&mut self, rows: Range<usize>, new_entries: bool) -> Result<Option<Batch<'_>>> {
         let mut validity = None;
         if self.column.has_nulls() {
+            // The caller does not learn of new entries from a batch that fails.
+            let entries_of = self.entries_of.take();
             try_alloc::resize(&mut self.validity, rows.len().div_ceil(8))?;
             self.column.validity_into(rows.clone(), &mut self.validity)?;
+            self.entries_of = entries_of;
             if bitmap::count_ones(self.column.isa, &self.validity) < rows.len() {
                 validity = Some(&self.validity[..]);
             }

@@ -4,7 +4,7 @@ use lanepack::column::{self, Codec, Column, Encoder, Strings};
 use lanepack::{DataType, Error};
 
 use super::{bitmap, codecs_for, encoder, numbers, strings};
-use crate::allocator::peak;
+use crate::allocator::{peak, with_grants};
 use crate::data::Random;
 use crate::support::damaged;
 
@@ -104,4 +104,19 @@ fn bad_scans_are_named() {
     let mut scanner = column.scan(0..3, usize::MAX).unwrap();
     assert!(matches!(scanner.next_values::<u32>(&mut Vec::new()), Err(Error::WrongType { .. })));
     assert_eq!(scanner.next_values::<i32>(&mut Vec::new()).unwrap().unwrap().rows, 0..3);
+}
+
+#[test]
+fn entries_are_still_new_after_a_batch_that_failed() {
+    let bytes = Encoder::new()
+        .with_codec(Codec::Dictionary)
+        .encode_nullable(&[5, 6].repeat(20_000), &[0b1110_1111; 5000])
+        .unwrap();
+    let mut scanner = Column::open(&bytes).unwrap().scan(0..40_000, 20_000).unwrap();
+    let mut codes = Vec::with_capacity(20_000);
+    let mut entries = Vec::<i32>::with_capacity(4);
+    // Only the validity needs memory.
+    let (failed, _) = with_grants(0, || scanner.next_codes(&mut codes, &mut entries).map(drop));
+    assert_eq!(failed, Err(Error::OutOfMemory));
+    assert!(scanner.next_codes(&mut codes, &mut entries).unwrap().unwrap().new_entries);
 }
