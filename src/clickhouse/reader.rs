@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
-use std::io::{self, BufRead, Read, Seek};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::Decoder;
 use super::block::{CHECKSUM, HEADER};
@@ -113,7 +113,7 @@ fn expect_skip(skip: usize, frame_len: usize) -> Result<()> {
 
 impl<R: Read + Seek> Reader<R> {
     /// Moves to a mark: the frame that starts at `frame_offset` in the stream, and `skip` decoded bytes
-    /// into it. Marks within the frame that is being read cost no I/O.
+    /// into it. After the first seek, a mark within the frame that is being read costs no I/O.
     ///
     /// ```
     /// use std::io::{Cursor, Read};
@@ -146,7 +146,12 @@ impl<R: Read + Seek> Reader<R> {
         self.taken = 0;
         self.to_skip = skip;
         self.stored_at = Some(frame_offset..frame_offset);
-        self.next_frame().map(drop)
+        if !self.next_frame()? && self.inbox.inner.seek(SeekFrom::End(0))? < frame_offset {
+            // A byte to skip makes later reads fail too.
+            self.to_skip = 1;
+            return Err(Error::Truncated.into());
+        }
+        Ok(())
     }
 }
 

@@ -50,6 +50,7 @@ fn a_false_mark_is_an_error_until_the_next_seek() {
     for (offset, skip, expected) in [
         (offsets[1], 1001, Error::IndexOutOfRange { index: 1001, len: 1000 }),
         (offsets[5], 1, Error::Truncated),
+        (offsets[5] + 9, 0, Error::Truncated),
         (offsets[5] - 3, 0, Error::Truncated),
     ] {
         let error = reader.seek_to_mark(offset, skip).unwrap_err();
