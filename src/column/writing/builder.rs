@@ -109,11 +109,22 @@ impl Builder {
         Ok(())
     }
 
+    /// Adds byte strings.
+    ///
+    /// # Errors
+    /// As for [`append_nullable_strings`](Self::append_nullable_strings).
+    pub fn append_strings(
+        &mut self,
+        strings: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    ) -> Result<()> {
+        self.append_nullable_strings(strings.into_iter().map(Some))
+    }
+
     /// Adds byte strings, with `None` for a null.
     ///
     /// # Errors
     /// As for [`append`](Self::append), and if a string is longer than `u32::MAX` bytes.
-    pub fn append_strings(
+    pub fn append_nullable_strings(
         &mut self,
         strings: impl IntoIterator<Item = Option<impl AsRef<[u8]>>>,
     ) -> Result<()> {
@@ -137,7 +148,7 @@ impl Builder {
     ) -> Result<()> {
         let buffers = StringBuffers::new(offsets, bytes, validity)?;
         self.check(DataType::Bytes, buffers.len(), validity)?;
-        self.append_strings(buffers.rows(0..buffers.len()))
+        self.append_nullable_strings(buffers.rows(0..buffers.len()))
     }
 
     /// Writes the last segment, and returns the column.

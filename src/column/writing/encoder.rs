@@ -134,7 +134,7 @@ impl Encoder {
         let strings = strings.into_iter();
         let mut builder =
             Builder::new(SegmentWriter::new(self.0, DataType::Bytes, strings.size_hint().0));
-        builder.append_strings(strings)?;
+        builder.append_nullable_strings(strings)?;
         builder.finish()
     }
 

@@ -55,15 +55,16 @@ impl<'a> Decoder<'a> {
         Self { isa, ..self }
     }
 
-    /// Passes over `count` values without unpacking them.
+    /// Passes over `count` values without unpacking them, and returns that count.
     ///
     /// # Errors
     /// As for [`decode_into`](super::decode_into).
-    pub fn skip(&mut self, mut count: usize) -> Result<()> {
-        while count > 0 && !self.runs.is_endless() {
-            count -= self.runs.next(count)?.1;
+    pub fn skip(&mut self, count: usize) -> Result<usize> {
+        let mut left = count;
+        while left > 0 && !self.runs.is_endless() {
+            left -= self.runs.next(left)?.1;
         }
-        Ok(())
+        Ok(count)
     }
 
     /// Fills all of `values`, and returns their count.

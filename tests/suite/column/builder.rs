@@ -46,7 +46,7 @@ proptest! {
             builders[0].append(&integers[rows.clone()], None)?;
             builders[1].append(&shorts[rows.clone()], nulls)?;
             builders[2].append_bits(bits(&packed_flags), nulls)?;
-            builders[3].append_strings(nullable_texts[rows.clone()].iter().copied())?;
+            builders[3].append_nullable_strings(nullable_texts[rows.clone()].iter().copied())?;
             builders[4].append_string_buffers(&offsets[rows.start..=rows.end], &bytes, nulls)?;
             prop_assert!(builders.iter().all(|builder| builder.len() == rows.end));
         }
@@ -74,7 +74,7 @@ fn a_builder_holds_one_segment_and_the_result() {
             let mut strings = encoder.builder(DataType::Bytes);
             for _ in 0..batches {
                 numbers.append(&batch, None).unwrap();
-                strings.append_strings((0..1000).map(|row| Some(&text[row / 500..]))).unwrap();
+                strings.append_strings((0..1000).map(|row| &text[row / 500..])).unwrap();
             }
             assert!(
                 numbers.finish().unwrap().len() + strings.finish().unwrap().len() < 400 * batches
@@ -91,7 +91,7 @@ fn a_bad_batch_adds_nothing() {
     builder.append(&[1, 2], None).unwrap();
     let wrong_type = |requested| Err(Error::WrongType { stored: DataType::I32, requested });
     assert_eq!(builder.append(&[3u32], None), wrong_type(DataType::U32));
-    assert_eq!(builder.append_strings([Some("a")]), wrong_type(DataType::Bytes));
+    assert_eq!(builder.append_strings(["a"]), wrong_type(DataType::Bytes));
     assert!(builder.append(&[3, 4], Some(Bitmap::new(&[1], 0, 3).unwrap())).is_err());
     assert_eq!(column::decode(&builder.finish().unwrap()), Ok(vec![1, 2]));
 

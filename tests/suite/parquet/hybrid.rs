@@ -51,7 +51,7 @@ fn batches_and_skips_give_the_values<T: Integer>() {
                 let expected = rest.split_off(..rest.len().min(random.skewed(1500))).unwrap();
                 let mut batch = vec![truncate::<T>(0xee); expected.len()];
                 if random.below(3) == 0 {
-                    decoder.skip(batch.len()).unwrap();
+                    assert_eq!(decoder.skip(batch.len()), Ok(batch.len()));
                 } else {
                     assert_eq!(decoder.decode_into(&mut batch), Ok(expected.len()));
                     assert_eq!(batch, expected, "width {width}");
@@ -208,7 +208,7 @@ fn false_claims_are_refused_before_they_cost_anything() {
         0
     );
     let too_many = Err(Error::LimitExceeded { claimed: limit + 1, limit });
-    assert_eq!(Decoder::new(&run(2 * limit + 2), 0).unwrap().skip(1), too_many);
+    assert_eq!(Decoder::new(&run(2 * limit + 2), 0).unwrap().skip(1).map(drop), too_many);
     assert_eq!(hybrid::decode::<u8>(&[], 0, MAX_VALUES + 1).map(drop), too_many);
     let huge = run(2 * limit);
     assert_eq!(
