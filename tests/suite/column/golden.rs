@@ -128,6 +128,14 @@ fn every_part_of_version_2_opens() {
         (row % 5 * 100_000_000 + row / 5 * 3 + random.below(2)) as u32
     });
     check(Codec::Steps, "curve.i64", all, "order 2", |row| (row * row) as i64);
+    check(Codec::Steps, "three.i64", all, "order 1, lag 3", |row| {
+        ((row as i64 % 3) << 40) + 7 * row as i64
+    });
+    check(Codec::Tiers, "zeros.bool", all, "widths 0 0", |row| (row % 50 == 0) == (row < 2048));
+    check(Codec::Packed, "wide.u64", all, "width 50", |row| Random(row as u64).bits(50));
+    check(Codec::Alp, "divided.f64", all, "by division", |row| {
+        Random(row as u64).bits(40) as f64 / 1000.0
+    });
     check(Codec::Multiples, "late.i64", all, "unit 1000", |row| {
         1000 * row as i64 - 77 + i64::from(few[row])
     });
