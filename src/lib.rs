@@ -23,7 +23,7 @@
 //! | Name | Where the result goes |
 //! |---|---|
 //! | `compress`, `decode` and the like | A new `Vec` |
-//! | `*_into` | The front of the caller's buffer. It returns the count that it wrote |
+//! | `*_into` | The front of the caller's buffer. It returns the count that it wrote, unless that is fixed or its documentation names another |
 //! | `*_append` | The end of the caller's `Vec` |
 //!
 //! ```

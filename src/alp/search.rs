@@ -14,7 +14,7 @@ use crate::kernels::{Lane, Scratch};
 const SAMPLE: usize = 512;
 
 impl Exponents {
-    /// The exponents that make a sample of `floats` smallest. Any floats can be encoded with them.
+    /// The exponents that make a sample of `floats` smallest. Any floats of that type can be encoded with them.
     #[must_use]
     pub fn train<F: Float>(floats: &[F]) -> Self {
         if floats.is_empty() {

@@ -1,7 +1,7 @@
 //! Column compression with automatic choice of codec, and reading without decoding the rest.
 //!
 //! A column of numbers, booleans or byte strings is cut into segments, and each gets the codec that
-//! makes it smallest. The functions here encode and decode whole columns. [`Encoder`] adds nulls, a
+//! suits it. The functions here encode and decode whole columns. [`Encoder`] adds nulls, a
 //! [`Goal`] and a forced [`Codec`], and a [`Builder`] takes rows in batches. [`Column`] reads ranges, single rows,
 //! filters and aggregates in place, and a [`Scanner`] reads batches.
 //!

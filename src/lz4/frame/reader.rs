@@ -55,6 +55,8 @@ impl<R: Read> Reader<R> {
     /// past the frame. To read frame by frame, make a reader of `&mut stream` for each.
     ///
     /// A legacy frame ends only at its decoded size, as in a Linux kernel image, or at four zero bytes.
+    /// It may have only one short block, its last, as the format requires. A size of exactly 8 MiB looks
+    /// like that of a block, so only zeros or another frame may follow it.
     #[must_use]
     pub fn single_frame(mut self) -> Self {
         self.inbox.read_ahead = 0;
