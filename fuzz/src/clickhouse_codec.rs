@@ -20,9 +20,7 @@ const TYPES: [ColumnType; 10] = [
 ];
 
 fn decode(frames: &[u8]) -> lanepack::Result<Vec<u8>> {
-    on_every_isa(|isa| {
-        Decoder::new().unwrap().with_isa(isa).with_frame_limit(1 << 16).decompress(frames)
-    })
+    on_every_isa(|isa| Decoder::new().with_isa(isa).with_frame_limit(1 << 16).decompress(frames))
 }
 
 /// `methods` and `chains` are what the first input byte chooses from.
@@ -45,7 +43,8 @@ pub fn fuzz(methods: &[u8], chains: &[&str], input: &[u8]) {
             return assert!(matches!(error, lanepack::Error::CodecNotApplicable { .. }));
         }
         assert_eq!(
-            decode(&on_every_isa(|isa| new().with_isa(isa).compress(body)).unwrap()).as_deref(),
+            decode(&on_every_isa(|isa| new().unwrap().with_isa(isa).compress(body)).unwrap())
+                .as_deref(),
             Ok(body)
         );
     }
