@@ -40,6 +40,7 @@ unpack_debian_rust() {
 }
 
 # Makes `cargo ... --target "$triple"` build for aarch64 or i686, and run under qemu.
+# An x86-64 kernel that takes 32-bit programs runs those itself, which is many times faster.
 use_target() {
     local architecture qemu gnu=$1-linux-gnu
     case $1 in
@@ -60,9 +61,13 @@ use_target() {
         clippy=(cargo clippy)
     fi
 
-    local prefix
+    local prefix runner="$qemu -L /usr/$gnu" loader=/usr/$gnu/lib/ld-linux.so.2
+    is_emulated=true
+    if [ "$1" = i686 ] && "$loader" --version >/dev/null 2>&1; then
+        runner="$loader --library-path /usr/$gnu/lib" is_emulated=false
+    fi
     prefix=CARGO_TARGET_$(tr 'a-z-' 'A-Z_' <<<"$triple")
-    export "${prefix}_LINKER=$gnu-gcc" "${prefix}_RUNNER=$qemu -L /usr/$gnu" "CC_${triple//-/_}=$gnu-gcc"
+    export "${prefix}_LINKER=$gnu-gcc" "${prefix}_RUNNER=$runner" "CC_${triple//-/_}=$gnu-gcc"
     # Another compiler would otherwise evict the host's build scripts and macros.
     export CARGO_TARGET_DIR=$PWD/target/cross
 }
