@@ -5,7 +5,7 @@ use core::ops::{Bound, Range};
 
 use super::bitmaps::{BatchBits, SetBits, cleared, set_valid};
 use super::column::Column;
-use super::wide::WideTest;
+use super::halves::WideTest;
 use crate::column::codecs::interface::Node;
 use crate::column::codecs::test::Test;
 use crate::column::codecs::text_test::TextTest;

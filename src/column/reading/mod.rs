@@ -8,10 +8,10 @@ mod aggregate;
 mod bitmaps;
 mod filter;
 mod gather;
+mod halves;
 mod numbers;
 mod order;
 mod strings;
 #[cfg(test)]
 mod tests;
 mod validity;
-mod wide;
