@@ -9,6 +9,7 @@ pub const SLACK: usize = 32;
 /// Appends `len` values: for each of the first `len` bits, lowest first, the next of `zeros` if it is
 /// clear, and the next of `ones` if it is set. It may overwrite room past them.
 #[inline(never)]
+#[allow(unused_mut, reason = "only the vector code advances the inputs")]
 pub fn weave<L: Lane>(
     isa: Isa,
     bits: &[u8],
