@@ -341,12 +341,13 @@ impl Vector for Vector512 {
     }
 }
 
+/// It is not marked `pure`, or the compiler could put it off, and hold every row until then.
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn opaque(mut vector: __m512i) -> __m512i {
     // SAFETY: the template holds no instruction.
     unsafe {
-        core::arch::asm!("/* {0} */", inout(zmm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+        core::arch::asm!("/* {0} */", inout(zmm_reg) vector, options(nomem, nostack, preserves_flags))
     };
     vector
 }
