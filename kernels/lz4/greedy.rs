@@ -294,7 +294,9 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
             if !rarely(position < offset + 8) {
                 let here = self.window.source.as_ptr().add(position - 8);
                 let differing = load::<u64>(here) ^ load::<u64>(here.sub(offset));
-                let len = limit.min((differing | 1).leading_zeros() as usize / 8);
+                // Counting leading zeros is microcode on Zen 3 and before, in a default build.
+                let len =
+                    limit.min((differing.swap_bytes() | 1 << 63).trailing_zeros() as usize / 8);
                 if !rarely(len == 7) {
                     return len;
                 }
