@@ -121,6 +121,27 @@ impl<'a, 'b> Emitter<'a, 'b> {
         Ok(())
     }
 
+    /// Writes a match at the anchor, so with no literals.
+    ///
+    /// # Safety
+    /// As for [`sequence`](Self::sequence).
+    #[inline(always)]
+    pub unsafe fn bare_match(&mut self, offset: usize, len: usize) -> Result<(), Full> {
+        let extra = len - MIN_MATCH;
+        // SAFETY: the short path writes a token, the offset and a length byte, which were checked to fit.
+        unsafe {
+            if rarely(extra >= EXTENDED + 255) || rarely(self.room() < 4) {
+                return self.sequence(self.anchor, offset, len);
+            }
+            self.to.write(extra.min(EXTENDED) as u8);
+            self.to.add(1).cast::<u16>().write_unaligned(offset as u16);
+            self.to.add(3).write(extra.wrapping_sub(EXTENDED) as u8);
+            self.to = self.to.add(3 + usize::from(extra >= EXTENDED));
+        }
+        self.anchor += len;
+        Ok(())
+    }
+
     /// Like [`sequence`](Self::sequence), for callers that can spare the check.
     #[inline(always)]
     pub fn checked_sequence(&mut self, found: Match) -> Result<(), Full> {

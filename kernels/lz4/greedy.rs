@@ -163,28 +163,63 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
                     };
                     (position, probe) = found;
                 }
-                let start = position;
-                let offset = position.wrapping_sub(probe.earlier);
-                if WRAPS && !DICTIONARY && rarely(offset == 0) {
-                    probe.differing = now(1);
-                    continue;
-                }
-                position += self.match_len(start, probe.earlier);
-                if rarely(position > last) {
-                    let start =
-                        start - self.window.extend_back(start, offset, start - emitter.anchor());
-                    emitter.sequence(start, offset, position - start)?;
+                if !self.take::<true>(&mut position, &mut probe, last, &mut emitter)? {
                     return emitter.finish();
                 }
-                // The next probe's loads start first, and the sequence is written in their shadow.
-                let hash = now(self.hash(position));
-                self.table.0[self.hash(position - 2)] = (position - 2) as u16;
-                probe = self.probe(position, hash);
-                probe.differing = now(probe.differing);
-                let start = start - self.extend_back(start, offset, start - emitter.anchor());
-                emitter.sequence(start, offset, position - start)?;
+                // The branch that finds a match right behind another also tells that it has no literals.
+                while probe.differing == 0 {
+                    if !self.take::<false>(&mut position, &mut probe, last, &mut emitter)? {
+                        return emitter.finish();
+                    }
+                }
             }
         }
+    }
+
+    /// Writes the match that `probe` has found, moves `position` behind it, and probes there. Returns false
+    /// if that is past `last`.
+    ///
+    /// # Safety
+    /// `probe` was made at `position`, which is from the emitter's anchor to `last`. Without `LITERALS`
+    /// it is the anchor. Behind `last` lie `AT_ONCE + LAST_LITERALS` bytes.
+    #[inline(always)]
+    unsafe fn take<const LITERALS: bool>(
+        &mut self,
+        position: &mut usize,
+        probe: &mut Probe,
+        last: usize,
+        emitter: &mut Emitter<'_, '_>,
+    ) -> Result<bool, Full> {
+        let start = *position;
+        let offset = start.wrapping_sub(probe.earlier);
+        if WRAPS && !DICTIONARY && rarely(offset == 0) {
+            probe.differing = now(1);
+            return Ok(true);
+        }
+        // SAFETY: the probe has accepted the offset, and the match's end is checked against `last` before
+        // it is hashed or probed. The match grows backwards no further than the anchor.
+        unsafe {
+            let end = start + self.match_len(start, probe.earlier);
+            *position = end;
+            if rarely(end > last) {
+                let start =
+                    start - self.window.extend_back(start, offset, start - emitter.anchor());
+                emitter.sequence(start, offset, end - start)?;
+                return Ok(false);
+            }
+            // The next probe's loads start first, and the sequence is written in their shadow.
+            let hash = now(self.hash(end));
+            self.table.0[self.hash(end - 2)] = (end - 2) as u16;
+            *probe = self.probe(end, hash);
+            probe.differing = now(probe.differing);
+            if LITERALS {
+                let start = start - self.extend_back(start, offset, start - emitter.anchor());
+                emitter.sequence(start, offset, end - start)?;
+            } else {
+                emitter.bare_match(offset, end - start)?;
+            }
+        }
+        Ok(true)
     }
 
     /// The first match from `position` on, and where it is.
