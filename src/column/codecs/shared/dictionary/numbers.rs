@@ -5,16 +5,19 @@
 
 use alloc::vec::Vec;
 use alloc::{format, vec};
+use core::cell::LazyCell;
 use core::ops::Range;
 
 use super::{CODES, Dictionary, ENTRIES, code_set, read_count};
+use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::column::codecs::parts::analysis::{Choice, choose, choose_below, force};
 use crate::column::codecs::parts::entries::NO_ENTRY;
 use crate::column::codecs::parts::numbering::Numbering;
+use crate::column::codecs::parts::sampling::sampled_blocks;
 use crate::column::codecs::summary::Extremes;
 use crate::column::codecs::test::Test;
-use crate::column::data::distinct::{Distinct, distinct_while};
+use crate::column::data::distinct::{Distinct, distinct, distinct_while};
 use crate::column::format::codec::{Codec, Content};
 use crate::column::format::goal::Goal;
 use crate::column::format::node::StoredNode;
@@ -108,6 +111,23 @@ fn numberings(goal: Goal, keys: &[u64], codes: &[u32]) -> Vec<Numbering> {
     vec![sorted.by_rough_frequency(&counts), sorted]
 }
 
+/// Whether the sampled blocks alone show that the codes would reach `to_beat`. They have fewer entries
+/// than all the rows, and are numbered to suit themselves, so this errs on the hopeful side.
+fn is_hopeless<L: Number>(site: Site, values: &[L], to_beat: usize) -> bool {
+    let mut sample = Vec::new();
+    for rows in sampled_blocks(site.place, values.len()) {
+        sample.extend_from_slice(&values[rows]);
+    }
+    if sample.len() > values.len() / 4 {
+        return false;
+    }
+    let Distinct { entries, mut codes } = distinct(&sample);
+    let (by_first_row, counts) = Numbering::by_first_row(&codes, entries.len());
+    by_first_row.by_frequency(&counts).renumber(&mut codes);
+    let limit = Cost::from(to_beat).scaled(sample.len(), values.len()).size;
+    choose_below(site.child(CODES), &codes[..], limit).cost().score() >= limit
+}
+
 fn order_key<L: Number>(value: L, content: Content) -> u64 {
     match content {
         Content::Float if value >= L::SIGN => !value,
@@ -129,9 +149,15 @@ fn plan_entries<L: Number>(site: Site, entries: &[L]) -> Choice<'static, [L]> {
 
 impl<L: Number> NumberCodec<L> for Dictionary {
     fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+        // Most columns that do not suit are given up before that costs anything.
+        let is_lost = LazyCell::new(|| {
+            site.goal() == Goal::Speed
+                && to_beat.is_some_and(|to_beat| is_hopeless(site, values, to_beat))
+        });
         let Distinct { entries, mut codes } = distinct_while(values, &|seen, entries| {
             to_beat.is_none_or(|to_beat| {
                 is_promising(site.goal(), L::BYTES, values.len(), seen, entries, to_beat)
+                    && (seen < values.len() / 10 || !*is_lost)
             })
         })?;
         let keys: Vec<u64> =
