@@ -30,14 +30,27 @@ pub fn find_text_runs<'a>(strings: &[&'a [u8]]) -> Runs<Text<'a>> {
 
 /// The `count` runs of `values`.
 pub fn find_runs<T: Copy + PartialEq>(values: &[T], count: usize) -> Runs<T> {
+    /// Long runs are passed in steps of this many rows.
+    const STRETCH: usize = 32;
+
     let mut heads = vec![values[0]; count];
     let mut ends = vec![1; count];
     let mut run = 0;
-    // Every row writes the current run, so that no branch depends on the data.
-    for (pair, end) in values.windows(2).zip(2..) {
-        run += usize::from(pair[0] != pair[1]);
-        heads[run] = pair[1];
-        ends[run] = end;
+    let are_long = count < values.len() / (4 * STRETCH);
+    let later = values[1..].chunks(STRETCH).zip((1..).step_by(STRETCH));
+    for (stretch, first) in later {
+        let mut before = heads[run];
+        if are_long && stretch.iter().fold(true, |same, &value| same & (value == before)) {
+            ends[run] = first + stretch.len() as u32;
+            continue;
+        }
+        // Every row writes the current run, so that no branch depends on the data.
+        for (&value, end) in stretch.iter().zip(first + 1..) {
+            run += usize::from(value != before);
+            heads[run] = value;
+            ends[run] = end;
+            before = value;
+        }
     }
     let mut lengths = ends;
     for run in (1..count).rev() {
