@@ -129,7 +129,8 @@ impl TextCodec for Tokens {
 
         let symbols = write::symbol_count(texts);
         let at_least = match site.goal() {
-            Goal::Speed => texts.strings.len().max(symbols / MAX_TOKEN) * 9 / 8,
+            // Codes have twelve bits, but for so few tokens that a dictionary does as well.
+            Goal::Speed => texts.strings.len().max(symbols / MAX_TOKEN) * 12 / 8,
             Goal::Size => symbols / MAX_TOKEN / 4,
         };
         let is_hopeless =

@@ -125,9 +125,8 @@ impl Builder<'_, '_> {
 struct Walk {
     position: usize,
     base: usize,
-    /// The cell of the longest token so far, above the position behind it.
-    best: u64,
-    found: usize,
+    /// The position behind the longest token so far.
+    best: usize,
 }
 
 const BATCH: usize = STREAMS * STREAM_LEN;
@@ -135,8 +134,8 @@ const BATCH: usize = STREAMS * STREAM_LEN;
 /// Each stream has its own part of these.
 struct Batch {
     symbols: Vec<u16>,
-    /// The cell of each token.
-    found: Vec<u32>,
+    /// The cell that each symbol has led to.
+    visited: Vec<u32>,
     /// Where each stream's symbols end.
     ends: [usize; STREAMS],
 }
@@ -161,7 +160,7 @@ impl Parser {
     /// The numbers of the tokens of `strings`, taking the longest each time.
     pub fn greedily(&self, strings: &[&[u8]]) -> Vec<u16> {
         let mut numbers = Vec::new();
-        let mut batch = Batch { symbols: vec![STOP; BATCH], found: vec![0; BATCH], ends: [0; _] };
+        let mut batch = Batch { symbols: vec![STOP; BATCH], visited: vec![0; BATCH], ends: [0; _] };
         let mut streams = Streams { strings, offset: 0 };
         while !streams.strings.is_empty() {
             for (stream, symbols) in batch.symbols.chunks_mut(STREAM_LEN).enumerate() {
@@ -174,27 +173,25 @@ impl Parser {
 
     fn parse_batch(&self, batch: &mut Batch, numbers: &mut Vec<u16>) {
         let symbols = &batch.symbols[..BATCH];
-        let found = &mut batch.found[..BATCH];
+        let visited = &mut batch.visited[..BATCH];
         let mask = self.cells.len() - 1;
         let cells = &self.cells[..=mask];
-        // It follows an edge, or else notes the longest token and starts again behind that.
+        // It follows an edge, or else starts again behind the longest token.
         let mut step = |walk: &mut Walk| {
-            let symbol = symbols[walk.position % BATCH];
+            let position = walk.position % BATCH;
+            let symbol = symbols[position];
             let index = (walk.base + usize::from(symbol)) & mask;
-            let cell = cells[index];
-            let difference = cell ^ u32::from(symbol);
+            visited[position] = index as u32;
+            let difference = cells[index] ^ u32::from(symbol);
             let goes_on = difference & SYMBOL == 0;
-            found[walk.found % BATCH] = (walk.best >> 16) as u32;
-            walk.found += usize::from(!goes_on);
-            let here = (index as u64) << 16 | (walk.position as u64 + 1);
-            walk.position = usize::from(select_unpredictable(goes_on, here, walk.best) as u16);
-            walk.best =
-                select_unpredictable(difference & (IS_TOKEN | SYMBOL) == IS_TOKEN, here, walk.best);
-            walk.base = select_unpredictable(goes_on, (cell >> BASE_SHIFT) as usize, ROOT);
+            walk.position = select_unpredictable(goes_on, position + 1, walk.best);
+            let ends_token = difference & (IS_TOKEN | SYMBOL) == IS_TOKEN;
+            walk.best = select_unpredictable(ends_token, position + 1, walk.best);
+            walk.base = select_unpredictable(goes_on, (difference >> BASE_SHIFT) as usize, ROOT);
         };
         let mut walks: [Walk; STREAMS] = core::array::from_fn(|stream| {
             let start = stream * STREAM_LEN;
-            Walk { position: start, base: ROOT, best: start as u64, found: start }
+            Walk { position: start, base: ROOT, best: start }
         });
         loop {
             // No stream can reach its end in fewer steps than it has symbols left.
@@ -209,9 +206,20 @@ impl Parser {
                 step(walk);
             }
         }
-        for (stream, walk) in walks.iter().enumerate() {
-            let cells = &found[stream * STREAM_LEN..walk.found];
-            numbers.extend(cells.iter().map(|&cell| self.numbers[cell as usize]));
+        for (start, end) in (0..).step_by(STREAM_LEN).zip(batch.ends) {
+            // A token's last cell is the one before a step from the root, or before the end.
+            let mut count = start;
+            for position in start + 1..end {
+                visited[count % BATCH] = visited[(position - 1) % BATCH];
+                let is_first =
+                    visited[position % BATCH] == ROOT as u32 + u32::from(symbols[position % BATCH]);
+                count += usize::from(is_first);
+            }
+            if start < end {
+                visited[count] = visited[end - 1];
+                numbers
+                    .extend(visited[start..=count].iter().map(|&cell| self.numbers[cell as usize]));
+            }
         }
     }
 
