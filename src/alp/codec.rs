@@ -9,7 +9,7 @@ use super::float::Float;
 use super::formula::{integer_limit, max_exponent};
 use crate::common::checks::{check_argument, expect_index, expect_len, expect_room, within_limit};
 use crate::common::{bounded, try_alloc};
-use crate::kernels::{Lane, Output, decimal, integers};
+use crate::kernels::{Lane, Output, decimal, vectorized};
 use crate::{BLOCK_LEN, Isa, Result};
 
 /// Writes an integer for each of `floats` to the front of `integers`, and the positions of the
@@ -286,9 +286,12 @@ fn check_exponents<L: Lane>(exponents: Exponents) -> Result<()> {
 
 /// Whether the kernel converts all of `block`. Other encoders also write integers beyond our limit.
 fn is_within_limit<L: Lane>(isa: Isa, block: &[L]) -> bool {
-    L::BITS == 32 || {
-        let (least, greatest) = integers::min_max(isa, block, L::SIGN);
-        least.sign_extend() >= -integer_limit::<L>()
-            && greatest.sign_extend() < integer_limit::<L>()
-    }
+    // The limit is a power of two, so one addition moves any integer beyond it into the high bits.
+    let limit = integer_limit::<L>() as u64;
+    L::BITS == 32
+        || vectorized(
+            isa,
+            #[inline(always)]
+            || block.iter().fold(0, |all, integer| all | integer.widen().wrapping_add(limit)),
+        ) < 2 * limit
 }
