@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use lanepack::column::{self, Codec, Column, Encoder, Predicate, Strings, Value};
+use lanepack::{BLOCK_LEN, alp, bitpack, frame_of_reference};
 
 use crate::data::{self, Random};
 use crate::job::{Job, Run};
@@ -24,8 +25,44 @@ fn not_numbers<'a>(_: &[&[u8]], _: Job<'a>) -> Option<Run<'a>> {
     None
 }
 
-/// These peers have no checksum, so the codecs are timed through the calls that skip ours.
-fn alp_ratio(peers: &Peers, data: &[u8]) -> Ratio {
+/// Decodes what the peer stores: for each block, ALP's integers above their minimum.
+fn alp_in_frames(job: Job<'_>) -> Run<'_> {
+    let floats: &[f64] = cast_slice(job.data);
+    let exponents = alp::Exponents::train(floats);
+    let mut packed = Vec::new();
+    let mut blocks = Vec::new();
+    for floats in floats.chunks(BLOCK_LEN) {
+        let mut integers = Vec::new();
+        let mut positions = Vec::new();
+        alp::encode_append(floats, exponents, &mut integers, &mut positions).unwrap();
+        let exceptions: Vec<f64> = positions.iter().map(|&at| floats[at as usize]).collect();
+        let (width, reference) = frame_of_reference::width_and_reference(&integers);
+        let start = packed.len();
+        packed.resize(start + bitpack::packed_len(width), 0);
+        frame_of_reference::pack(
+            integers.first_chunk().unwrap(),
+            width,
+            reference,
+            &mut packed[start..],
+        )
+        .unwrap();
+        blocks.push((start..packed.len(), width, reference, positions, exceptions));
+    }
+    let mut scratch = Buffer::holding(&[0; 8 * BLOCK_LEN]);
+    job.repeated(move |out| {
+        let integers = cast_slice_mut::<u8, i64>(scratch.bytes_mut()).first_chunk_mut().unwrap();
+        for (block, floats) in blocks.iter().zip(cast_slice_mut(out).chunks_mut(BLOCK_LEN)) {
+            let (bytes, width, reference, positions, exceptions) = block;
+            frame_of_reference::unpack(&packed[bytes.clone()], *width, *reference, integers)
+                .unwrap();
+            alp::decode_into::<f64>(integers, exponents, positions, exceptions, floats).unwrap();
+        }
+    })
+}
+
+/// The speedups of a column and of [`alp_in_frames`]. These peers have no checksum, so the codecs are
+/// timed through the calls that skip ours.
+fn alp_ratios(peers: &Peers, data: &[u8]) -> [Ratio; 2] {
     let job = job("f64", &data[..data.len() / 8192 * 8192]);
     let bytes = Encoder::new().with_codec(Codec::Alp).encode::<f64>(cast_slice(job.data)).unwrap();
     let column = Column::open(&bytes).unwrap();
@@ -33,12 +70,12 @@ fn alp_ratio(peers: &Peers, data: &[u8]) -> Ratio {
         _ = column.decode_range_into::<f64>(0..column.len(), cast_slice_mut(out)).unwrap()
     });
     let laps = race(
-        [ours, (peers.native)("column alp", job)],
+        [ours, alp_in_frames(job), (peers.native)("column alp", job)],
         Buffer::new(job.data.len(), 16).bytes_mut(),
         100,
         |_, out| out == job.data,
     );
-    speedup(laps[0], &laps[1..], job.data.len())
+    [0, 1].map(|index| speedup(laps[index], &laps[2..], job.data.len()))
 }
 
 /// The speedups with and without the peer's offsets, and the size of our codes and symbols over theirs.
@@ -82,7 +119,7 @@ fn fsst_ratios(peers: &Peers, job: Job<'_>) -> [Ratio; 3] {
 
 pub fn decode(peers: &Peers, report: &mut Report) {
     report.section("Column decoding");
-    let [mut parquet, mut pco, mut alp, mut fsst, mut fsst_bytes, mut fsst_size] =
+    let [mut parquet, mut pco, mut alp, mut framed, mut fsst, mut fsst_bytes, mut fsst_size] =
         std::array::from_fn(|_| Ratios::default());
     for (name, data) in data::columns() {
         let data = Buffer::holding(&data);
@@ -102,7 +139,9 @@ pub fn decode(peers: &Peers, report: &mut Report) {
         parquet.push(&name, speedup(laps[0], &laps[1..2], job.data.len()));
         pco.push(&name, speedup(laps[0], &laps[2..], job.data.len()));
         if job.kind == "f64" {
-            alp.push(&name, alp_ratio(peers, job.data));
+            let [in_column, in_frames] = alp_ratios(peers, job.data);
+            alp.push(&name, in_column);
+            framed.push(&name, in_frames);
         }
     }
     report.row(
@@ -111,13 +150,14 @@ pub fn decode(peers: &Peers, report: &mut Report) {
         &parquet,
     );
     report.row("The same", "pco, native", &pco);
-    report.row("ALP decode", "alp with fastlanes, native", &alp);
+    report.row("ALP decode, in a column", "alp with fastlanes, native", &alp);
+    report.row("ALP decode, from the peer's layout", "the same", &framed);
     report.row("FSST decode, bytes and offsets", "fsst-rs, native", &fsst);
     report.row("The same", "fsst-rs giving bytes only", &fsst_bytes);
     report.plain_section("FSST: size (lower is better)");
     report.row("Symbols and codes", "fsst-rs", &fsst_size);
     report.draw("Decode a column of numbers", "the parquet crate with Snappy", &parquet);
-    report.draw("Decode decimal floats (ALP)", "the alp crate", &alp);
+    report.draw("Decode a column of decimal floats (ALP)", "the alp crate", &alp);
     report.draw("Decode short strings (FSST)", "fsst-rs", &fsst);
 }
 
