@@ -154,7 +154,7 @@ unsafe fn each_column<L: Lane>(
             values = values.byte_add(bytes);
             // Addresses without an index are shorter, and on Intel's cores their stores are cheaper.
             // The few rows of a narrow lane are better unrolled.
-            if L::BITS > 16 {
+            if L::BITS > 8 {
                 packed = opaque_pointer(packed);
                 values = opaque_pointer(values);
             }
