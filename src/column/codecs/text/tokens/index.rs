@@ -24,6 +24,7 @@ pub struct Index {
 
 impl Index {
     const HINTED: usize = 8;
+    const HINTS_PER_WORD: usize = 64 / Self::HINTED;
 
     pub fn new(table: Table<'_>, node: Node<'_>, len: usize) -> Result<Self> {
         let count = node.len;
@@ -36,8 +37,7 @@ impl Index {
         let mut ends: Vec<u64> = try_alloc::zeroed(count.div_ceil(64))?;
         table.mark_ends(node.isa(), &codes[..count], bytemuck::cast_slice_mut(&mut ends));
         let mut before: Vec<u32> = try_alloc::zeroed(ends.len() + 1)?;
-        let per_word = 64 / Self::HINTED;
-        let mut hints: Vec<u32> = try_alloc::zeroed(len / Self::HINTED + 1 + per_word)?;
+        let mut hints: Vec<u32> = try_alloc::zeroed(len / Self::HINTED + 1 + Self::HINTS_PER_WORD)?;
         let rows = vectorized(
             node.isa(),
             #[inline(always)]
@@ -45,10 +45,8 @@ impl Index {
                 let mut rows = 0usize;
                 for (index, word) in ends.iter().enumerate() {
                     // Later words overwrite the hints that are not this one's.
-                    hints
-                        .get_mut(rows.div_ceil(Self::HINTED)..)?
-                        .get_mut(..per_word)?
-                        .fill(index as u32);
+                    *hints.get_mut(rows.div_ceil(Self::HINTED)..)?.first_chunk_mut()? =
+                        [index as u32; Self::HINTS_PER_WORD];
                     rows += word.count_ones() as usize;
                     before[index + 1] = rows as u32;
                 }
@@ -68,16 +66,19 @@ impl Index {
         word
     }
 
+    /// Where the codes behind `row` start.
+    #[inline(always)]
+    fn end_of(&self, row: usize) -> usize {
+        let word = self.word_of(row, self.hints[row / Self::HINTED] as usize);
+        64 * word + bitmap::nth_one(self.ends[word], row as u32 - self.before[word]) + 1
+    }
+
     /// Where the codes of `row` lie.
     #[inline(always)]
     fn find(&self, row: usize) -> Range<usize> {
-        let end_of = |row: usize| {
-            let word = self.word_of(row, self.hints[row / Self::HINTED] as usize);
-            64 * word + bitmap::nth_one(self.ends[word], row as u32 - self.before[word]) + 1
-        };
-        let start = row.checked_sub(1).map_or(0, end_of);
+        let start = if row == 0 { 0 } else { self.end_of(row - 1) };
         match self.ends[start / 64] >> (start % 64) {
-            0 => start..end_of(row),
+            0 => start..self.end_of(row),
             later => start..start + later.trailing_zeros() as usize + 1,
         }
     }
@@ -95,10 +96,14 @@ impl Index {
                     expander.isa,
                     #[inline(always)]
                     || {
-                        found.extend_map(rows, |row| {
-                            let codes = self.find(row as usize);
-                            [codes.start as u32, codes.len() as u32]
-                        })
+                        found.extend_map(
+                            rows,
+                            #[inline(always)]
+                            |row| {
+                                let codes = self.find(row as usize);
+                                [codes.start as u32, codes.len() as u32]
+                            },
+                        )
                     },
                 )
             });
