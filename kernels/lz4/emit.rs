@@ -76,6 +76,16 @@ impl<'a, 'b> Emitter<'a, 'b> {
         self.end.addr() - self.to.addr()
     }
 
+    /// Asserts the format's rules for a match, in a debug build.
+    #[inline(always)]
+    fn debug_check(&self, position: usize, offset: usize, len: usize) {
+        debug_assert!(len >= MIN_MATCH && (1..=super::MAX_OFFSET).contains(&offset));
+        debug_assert!(
+            position + LAST_MATCH <= self.source.len()
+                && position + len + LAST_LITERALS <= self.source.len()
+        );
+    }
+
     /// Writes the literals up to `position`, and a match there.
     ///
     /// # Safety
@@ -87,11 +97,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
         offset: usize,
         len: usize,
     ) -> Result<(), Full> {
-        debug_assert!(len >= MIN_MATCH && (1..=super::MAX_OFFSET).contains(&offset));
-        debug_assert!(
-            position + LAST_MATCH <= self.source.len()
-                && position + len + LAST_LITERALS <= self.source.len()
-        );
+        self.debug_check(position, offset, len);
         let literals = position - self.anchor;
         let extra = len - MIN_MATCH;
         // SAFETY: the short path reads 16 bytes and writes a token, 16 bytes of literals, and within
@@ -124,11 +130,13 @@ impl<'a, 'b> Emitter<'a, 'b> {
     /// Writes a match at the anchor, so with no literals.
     ///
     /// # Safety
-    /// As for [`sequence`](Self::sequence).
+    /// As for [`sequence`](Self::sequence), at the anchor.
     #[inline(always)]
     pub unsafe fn bare_match(&mut self, offset: usize, len: usize) -> Result<(), Full> {
+        self.debug_check(self.anchor, offset, len);
         let extra = len - MIN_MATCH;
         // SAFETY: the short path writes a token, the offset and a length byte, which were checked to fit.
+        // The other path has the same contract.
         unsafe {
             if rarely(extra >= EXTENDED + 255) || rarely(self.room() < 4) {
                 return self.sequence(self.anchor, offset, len);

@@ -177,11 +177,12 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
     }
 
     /// Writes the match that `probe` has found, moves `position` behind it, and probes there. Returns false
-    /// if that is past `last`.
+    /// if that is past `last`. A table that wraps can name the position itself: then nothing is written,
+    /// and `probe` is marked as a miss, so that the search goes on.
     ///
     /// # Safety
-    /// `probe` was made at `position`, which is from the emitter's anchor to `last`. Without `LITERALS`
-    /// it is the anchor. Behind `last` lie `AT_ONCE + LAST_LITERALS` bytes.
+    /// `probe` was made at `position`, and its `differing` is 0. `position` is from the emitter's anchor to
+    /// `last`, and without `LITERALS` it is the anchor. Behind `last` lie `AT_ONCE + LAST_LITERALS` bytes.
     #[inline(always)]
     unsafe fn take<const LITERALS: bool>(
         &mut self,
