@@ -30,6 +30,7 @@ macro_rules! lane_kernels {
 macro_rules! block_kernels {
     ($vector:ty, $features:literal, unpack: $unpacked:ty, pack: $packed:ty) => {
         use $crate::kernels::generic::bitpack::{self, Packer, Rows, Unpacker};
+        use $crate::kernels::layout::{BLOCK_ROW, row_start};
 
         impl Rows for $vector {
             type Unpacked = $unpacked;
@@ -37,16 +38,16 @@ macro_rules! block_kernels {
 
             #[inline]
             #[target_feature(enable = $features)]
-            unsafe fn unpack_row<L: Lane>(words: &mut Unpacker<$unpacked>, width: u32, row: u32, to: *mut L) {
+            unsafe fn unpack_row<L: Lane>(unpacker: &Unpacker<$unpacked, BLOCK_ROW>, words: *const u8, width: u32, row: u32, column: *mut L) {
                 // SAFETY: the contract is the same.
-                unsafe { words.unpack_row(width, row, to) }
+                unsafe { unpacker.unpack_row(words, width, row, column.add(row_start(row))) }
             }
 
             #[inline]
             #[target_feature(enable = $features)]
-            unsafe fn pack_row<L: Lane>(words: &mut Packer<$packed>, width: u32, row: u32, from: *const L) {
+            unsafe fn pack_row<L: Lane>(packer: &Packer<$packed, BLOCK_ROW>, words: *mut u8, width: u32, row: u32, column: *const L) {
                 // SAFETY: the contract is the same.
-                unsafe { words.pack_row(width, row, from) }
+                unsafe { packer.pack_row(words, width, row, column.add(row_start(row))) }
             }
         }
 

@@ -6,7 +6,8 @@
 use super::Lane;
 use super::table::Features;
 
-/// Loads, stores and lane-wise operations.
+/// Loads, stores and lane-wise operations. In memory, a vector is its `BYTES` bytes in order, and any
+/// bytes make one.
 pub trait Arithmetic: Copy {
     /// 16, 32 or 64.
     const BYTES: usize;

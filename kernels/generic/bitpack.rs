@@ -2,15 +2,21 @@
 //!
 //! Lanes are independent, so a block is handled as columns one vector wide, each from top to
 //! bottom. Blocks are unrolled for a constant width; tails run the same steps in a loop.
+//!
+//! The compiler copies a row's step some 50,000 times, so its form decides the build time. Any `&mut`
+//! or vector that passes through an inlined call leaves notes on aliasing in each copy. That is why the
+//! state is in `Cell`s, and why the steps read and write memory themselves.
+
+use core::cell::Cell;
 
 use crate::kernels::Lane;
 use crate::kernels::hint::opaque_pointer;
-use crate::kernels::layout::{BLOCK_ROW, SHORT_ROW, row_start};
+use crate::kernels::layout::{BLOCK_ROW, SHORT_ROW};
 use crate::kernels::vector::{Arithmetic, Vector};
 
 /// An ISA's row steps for blocks, compiled with its features.
 ///
-/// They only forward to [`Unpacker`] and [`Packer`]. But this way the intrinsics are inlined once,
+/// They only find the row from the top of its `column`, and forward to [`Unpacker`] and [`Packer`]. But this way the intrinsics are inlined once,
 /// and not again in each row of each width, which would triple the build time.
 pub trait Rows {
     /// The part of a row that one step unpacks.
@@ -19,145 +25,155 @@ pub trait Rows {
     type Packed: Arithmetic;
 
     unsafe fn unpack_row<L: Lane>(
-        words: &mut Unpacker<Self::Unpacked>,
+        unpacker: &Unpacker<Self::Unpacked, BLOCK_ROW>,
+        words: *const u8,
         width: u32,
         row: u32,
-        to: *mut L,
+        column: *mut L,
     );
     unsafe fn pack_row<L: Lane>(
-        words: &mut Packer<Self::Packed>,
+        packer: &Packer<Self::Packed, BLOCK_ROW>,
+        words: *mut u8,
         width: u32,
         row: u32,
-        from: *const L,
+        column: *const L,
     );
 }
 
-/// Reads one column of packed words, row after row.
-pub struct Unpacker<V> {
-    words: *const u8,
-    stride: usize,
+/// Reads a column of packed words, row after row. The words lie `STRIDE` bytes apart.
+pub struct Unpacker<V, const STRIDE: usize> {
     /// The word that holds the next row's first bit, unless that row starts a word.
-    word: V,
+    word: Cell<V>,
     mask: V,
     reference: V,
 }
 
-impl<V: Arithmetic> Unpacker<V> {
+impl<V: Arithmetic, const STRIDE: usize> Unpacker<V, STRIDE> {
     /// # Safety
     /// The CPU supports `V`.
     #[inline(always)]
-    unsafe fn new<L: Lane>(words: *const u8, stride: usize, width: u32, reference: L) -> Self {
+    unsafe fn new<L: Lane>(width: u32, reference: L) -> Self {
+        const { assert!(size_of::<V>() == V::BYTES) };
         // SAFETY: passed on to the caller.
         let [word, mask, reference] =
             unsafe { [V::splat(L::ZERO), V::splat(L::mask(width)), V::splat(reference)] };
-        Self { words, stride, word, mask, reference }
+        Self { word: Cell::new(word), mask, reference }
     }
 
     /// # Safety
-    /// The words that hold rows `0..=row` are readable, and a vector is writable at `to`.
+    /// From `words` on, those that hold rows `0..=row` are readable, and a vector is writable at `to`.
     #[inline(always)]
-    pub unsafe fn unpack_row<L: Lane>(&mut self, width: u32, row: u32, to: *mut L) {
+    pub unsafe fn unpack_row<L: Lane>(&self, words: *const u8, width: u32, row: u32, to: *mut L) {
         let index = (row * width / L::BITS) as usize;
         let shift = row * width % L::BITS;
-        // SAFETY: a word is loaded only if it holds bits of this row.
+        // SAFETY: a vector is just its bytes, and a word is loaded only if it holds bits of this row.
         unsafe {
             if shift == 0 && width != 0 {
-                self.word = V::load(self.words.add(index * self.stride));
+                self.word.set(words.add(index * STRIDE).cast::<V>().read_unaligned());
             }
-            let mut value = self.word.shr::<L>(shift);
+            let mut value = self.word.get().shr::<L>(shift);
             if shift + width > L::BITS {
-                self.word = V::load(self.words.add((index + 1) * self.stride));
-                value = value.or(self.word.shl::<L>(L::BITS - shift));
+                let next = words.add((index + 1) * STRIDE).cast::<V>().read_unaligned();
+                value = value.or(next.shl::<L>(rest_of_word::<L>(shift)));
+                self.word.set(next);
             }
             if shift + width != L::BITS {
                 value = value.and(self.mask);
             }
-            value.add::<L>(self.reference).store(to);
+            to.cast::<V>().write_unaligned(value.add::<L>(self.reference));
         }
     }
 }
 
-/// Writes one column of packed words, row after row. Nothing is masked: a value that is too wide
+/// Writes a column of packed words, row after row. Nothing is masked: a value that is too wide
 /// spoils its neighbours, and shows in `seen`.
-pub struct Packer<V> {
-    words: *mut u8,
-    stride: usize,
-    word: V,
+pub struct Packer<V, const STRIDE: usize> {
+    word: Cell<V>,
     reference: V,
     /// The OR of the even rows and of the odd ones. A single chain would limit the speed.
-    seen: [V; 2],
+    seen: [Cell<V>; 2],
 }
 
-impl<V: Arithmetic> Packer<V> {
+impl<V: Arithmetic, const STRIDE: usize> Packer<V, STRIDE> {
     /// # Safety
     /// The CPU supports `V`.
     #[inline(always)]
-    unsafe fn new<L: Lane>(words: *mut u8, stride: usize, reference: L) -> Self {
+    unsafe fn new<L: Lane>(reference: L) -> Self {
+        const { assert!(size_of::<V>() == V::BYTES) };
         // SAFETY: passed on to the caller.
         let [zero, reference] = unsafe { [V::splat(L::ZERO), V::splat(reference)] };
-        Self { words, stride, word: zero, reference, seen: [zero; 2] }
+        Self { word: Cell::new(zero), reference, seen: [Cell::new(zero), Cell::new(zero)] }
     }
 
     /// # Safety
-    /// The words that hold rows `0..=row` are writable, and a vector is readable at `from`.
+    /// From `words` on, those that hold rows `0..=row` are writable, and a vector is readable at `from`.
     #[inline(always)]
-    pub unsafe fn pack_row<L: Lane>(&mut self, width: u32, row: u32, from: *const L) {
+    pub unsafe fn pack_row<L: Lane>(&self, words: *mut u8, width: u32, row: u32, from: *const L) {
         let index = (row * width / L::BITS) as usize;
         let shift = row * width % L::BITS;
-        // SAFETY: a word is stored only when this row completes it.
-        unsafe {
-            let value = V::load(from).sub::<L>(self.reference);
-            let mut seen = self.seen[0].or(value);
-            // Left alone, the compiler keeps all rows for one tree of ORs, and spills them. AVX-512
-            // does two ORs in one instruction, so there it may still pair them.
-            if V::BYTES < 64 || row % 4 >= 2 {
-                seen = seen.opaque();
-            }
-            self.seen = [self.seen[1], seen];
-            self.word = match shift {
-                0 => value,
-                // x86 has no byte shift, but a value that fits has no bits to cross into the next lane.
-                _ if L::BITS == 8 && shift + width <= 8 => self.word.or(value.shl::<u16>(shift)),
-                _ => self.word.or(value.shl::<L>(shift)),
-            };
-            // At narrow widths, NEON's code would keep all of a word's rows for one tree of ORs.
-            if cfg!(neon_simd) {
-                self.word = self.word.opaque();
-            }
-            if shift + width >= L::BITS {
-                self.word.store(self.words.add(index * self.stride));
-            }
-            if shift + width > L::BITS {
-                self.word = value.shr::<L>(L::BITS - shift);
-            }
+        // SAFETY: a vector is just its bytes, and the caller provides them.
+        let value = unsafe { from.cast::<V>().read_unaligned() }.sub::<L>(self.reference);
+        let mut seen = self.seen[0].get().or(value);
+        // Left alone, the compiler keeps all rows for one tree of ORs, and spills them. AVX-512
+        // does two ORs in one instruction, so there it may still pair them.
+        if V::BYTES < 64 || row % 4 >= 2 {
+            seen = seen.opaque();
         }
+        self.seen[0].set(self.seen[1].replace(seen));
+
+        let mut word = match shift {
+            0 => value,
+            // x86 has no byte shift, but a value that fits has no bits to cross into the next lane.
+            _ if L::BITS == 8 && shift + width <= 8 => self.word.get().or(value.shl::<u16>(shift)),
+            _ => self.word.get().or(value.shl::<L>(shift)),
+        };
+        // At narrow widths, NEON's code would keep all of a word's rows for one tree of ORs.
+        if cfg!(neon_simd) {
+            word = word.opaque();
+        }
+        if shift + width >= L::BITS {
+            // SAFETY: this row completes the word.
+            unsafe { words.add(index * STRIDE).cast::<V>().write_unaligned(word) };
+        }
+        if shift + width > L::BITS {
+            word = value.shr::<L>(rest_of_word::<L>(shift));
+        }
+        self.word.set(word);
     }
 }
 
-/// Calls `visit` with both pointers moved to each column of `bytes` in a block's row.
-///
-/// # Safety
-/// Moving `values` by a row keeps it within its block.
+/// The bits of a word from `shift` on, which is not 0. The remainder shows the compiler that they
+/// are fewer than a lane's.
 #[inline(always)]
-unsafe fn each_column<L: Lane>(
-    bytes: usize,
+fn rest_of_word<L: Lane>(shift: u32) -> u32 {
+    (L::BITS - shift) % L::BITS
+}
+
+/// Moves a pointer into a block's row on to the next column of `bytes`.
+#[inline(always)]
+fn next_column<L: Lane, T>(pointer: *const T, bytes: usize) -> *const T {
+    let next = pointer.wrapping_byte_add(bytes);
+    // Addresses without an index are shorter, and on Intel's cores their stores are cheaper.
+    // The few rows of a narrow lane are better unrolled.
+    if L::BITS > 8 { opaque_pointer(next) } else { next }
+}
+
+#[inline(always)]
+pub unsafe fn unpack<R: Rows, L: Lane>(
     mut packed: *const u8,
-    mut values: *const L,
-    mut visit: impl FnMut(*const u8, *const L),
+    width: u32,
+    reference: L,
+    mut values: *mut L,
 ) {
-    // SAFETY: passed on to the caller.
+    // SAFETY: a column lies within a row, `L::BITS` rows take exactly `width` words, and `row_start`
+    // maps them onto the block.
     unsafe {
+        let unpacker = Unpacker::new(width, reference);
         let end = values.byte_add(BLOCK_ROW);
         loop {
-            visit(packed, values);
-            packed = packed.wrapping_add(bytes);
-            values = values.byte_add(bytes);
-            // Addresses without an index are shorter, and on Intel's cores their stores are cheaper.
-            // The few rows of a narrow lane are better unrolled.
-            if L::BITS > 8 {
-                packed = opaque_pointer(packed);
-                values = opaque_pointer(values);
-            }
+            each_row!(L::BITS, |row| R::unpack_row(&unpacker, packed, width, row, values));
+            packed = next_column::<L, _>(packed, R::Unpacked::BYTES);
+            values = next_column::<L, _>(values, R::Unpacked::BYTES).cast_mut();
             if values == end {
                 return;
             }
@@ -166,60 +182,25 @@ unsafe fn each_column<L: Lane>(
 }
 
 #[inline(always)]
-pub unsafe fn unpack<R: Rows, L: Lane>(
-    packed: *const u8,
-    width: u32,
-    reference: L,
-    values: *mut L,
-) {
-    // SAFETY: a column lies within a row, `L::BITS` rows take exactly `width` words, and `row_start`
-    // maps them onto the block.
-    unsafe {
-        let mut words = Unpacker::new(packed, BLOCK_ROW, width, reference);
-        each_column(
-            R::Unpacked::BYTES,
-            packed,
-            values,
-            #[inline(always)]
-            |packed, values| {
-                words.words = packed;
-                each_row!(L::BITS, |row| R::unpack_row(
-                    &mut words,
-                    width,
-                    row,
-                    values.add(row_start(row)).cast_mut()
-                ));
-            },
-        );
-    }
-}
-
-#[inline(always)]
 pub unsafe fn pack<R: Rows, L: Lane>(
-    values: *const L,
+    mut values: *const L,
     width: u32,
     reference: L,
-    packed: *mut u8,
+    mut packed: *mut u8,
 ) -> bool {
     // SAFETY: as in `unpack`.
     unsafe {
-        let mut words = Packer::new(packed, BLOCK_ROW, reference);
-        each_column(
-            R::Packed::BYTES,
-            packed,
-            values,
-            #[inline(always)]
-            |packed, values| {
-                words.words = packed.cast_mut();
-                each_row!(L::BITS, |row| R::pack_row(
-                    &mut words,
-                    width,
-                    row,
-                    values.add(row_start(row))
-                ));
-            },
-        );
-        words.seen[0].or(words.seen[1]).and(Arithmetic::splat(!L::mask(width))).is_zero()
+        let packer = Packer::new(reference);
+        let end = values.byte_add(BLOCK_ROW);
+        loop {
+            each_row!(L::BITS, |row| R::pack_row(&packer, packed, width, row, values));
+            packed = next_column::<L, _>(packed, R::Packed::BYTES).cast_mut();
+            values = next_column::<L, _>(values, R::Packed::BYTES);
+            if values == end {
+                let seen = packer.seen[0].get().or(packer.seen[1].get());
+                return seen.and(Arithmetic::splat(!L::mask(width))).is_zero();
+            }
+        }
     }
 }
 
@@ -235,10 +216,15 @@ pub unsafe fn unpack_tail<V: Vector, L: Lane>(
     for column in (0..SHORT_ROW).step_by(V::BYTES) {
         // SAFETY: the column lies within a row, and the caller provides `rows` rows and their words.
         unsafe {
-            let mut words =
-                Unpacker::<V>::new(packed.wrapping_add(column), SHORT_ROW, width, reference);
+            let unpacker = Unpacker::<V, SHORT_ROW>::new(width, reference);
+            let words = packed.wrapping_add(column);
             for row in 0..rows {
-                words.unpack_row(width, row, values.byte_add(row as usize * SHORT_ROW + column));
+                unpacker.unpack_row(
+                    words,
+                    width,
+                    row,
+                    values.byte_add(row as usize * SHORT_ROW + column),
+                );
             }
         }
     }
@@ -256,12 +242,18 @@ pub unsafe fn pack_tail<V: Vector, L: Lane>(
     for column in (0..SHORT_ROW).step_by(V::BYTES) {
         // SAFETY: as in `unpack_tail`. The last store is of a word that the rows fill in part.
         unsafe {
-            let mut words = Packer::<V>::new(packed.wrapping_add(column), SHORT_ROW, reference);
+            let packer = Packer::<V, SHORT_ROW>::new(reference);
+            let words = packed.wrapping_add(column);
             for row in 0..rows {
-                words.pack_row(width, row, values.byte_add(row as usize * SHORT_ROW + column));
+                packer.pack_row(
+                    words,
+                    width,
+                    row,
+                    values.byte_add(row as usize * SHORT_ROW + column),
+                );
             }
             if !(rows * width).is_multiple_of(L::BITS) {
-                words.word.store(words.words.add((rows * width / L::BITS) as usize * SHORT_ROW));
+                packer.word.get().store(words.add((rows * width / L::BITS) as usize * SHORT_ROW));
             }
         }
     }

@@ -4,6 +4,7 @@ use crate::kernels::Lane;
 use crate::kernels::vector::Arithmetic;
 
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Pair<V>(pub V, pub V);
 
 impl<V: Arithmetic> Arithmetic for Pair<V> {

@@ -10,6 +10,7 @@ use super::{bit_planes, block_filter, byte_set, decimal, delta, scan, sequential
 use crate::kernels::bit_planes::{GROUP, Layout, Restore};
 use crate::kernels::byte_set::ByteSet;
 use crate::kernels::decimal::{Scale, to_floats_singly};
+use crate::kernels::layout::{BLOCK_ROW, row_start};
 #[cfg(neon_simd)]
 use crate::kernels::neon::Vector128;
 #[cfg(x86_simd)]
@@ -143,15 +144,27 @@ impl Rows for Wide {
     type Packed = Self;
 
     #[inline(never)]
-    unsafe fn unpack_row<L: Lane>(words: &mut Unpacker<Self>, width: u32, row: u32, to: *mut L) {
+    unsafe fn unpack_row<L: Lane>(
+        unpacker: &Unpacker<Self, BLOCK_ROW>,
+        words: *const u8,
+        width: u32,
+        row: u32,
+        column: *mut L,
+    ) {
         // SAFETY: the contract is the same.
-        unsafe { words.unpack_row(width, row, to) }
+        unsafe { unpacker.unpack_row(words, width, row, column.add(row_start(row))) }
     }
 
     #[inline(never)]
-    unsafe fn pack_row<L: Lane>(words: &mut Packer<Self>, width: u32, row: u32, from: *const L) {
+    unsafe fn pack_row<L: Lane>(
+        packer: &Packer<Self, BLOCK_ROW>,
+        words: *mut u8,
+        width: u32,
+        row: u32,
+        column: *const L,
+    ) {
         // SAFETY: the contract is the same.
-        unsafe { words.pack_row(width, row, from) }
+        unsafe { packer.pack_row(words, width, row, column.add(row_start(row))) }
     }
 }
 
