@@ -3,15 +3,15 @@
 //! Lanes are independent, so a block is handled as columns one vector wide, each from top to
 //! bottom. Blocks are unrolled for a constant width; tails run the same steps in a loop.
 //!
-//! The compiler copies a row's step some 50,000 times, so its form decides the build time. Any `&mut`
+//! The compiler copies a row's step some 40,000 times, so its form decides the build time. Any `&mut`
 //! or vector that passes through an inlined call leaves notes on aliasing in each copy. That is why the
 //! state is in `Cell`s, and why the steps read and write memory themselves.
 
 use core::cell::Cell;
 
 use crate::kernels::Lane;
-use crate::kernels::hint::opaque_pointer;
-use crate::kernels::layout::{BLOCK_ROW, SHORT_ROW};
+use crate::kernels::hint::{opaque, opaque_pointer};
+use crate::kernels::layout::{BLOCK_ROW, SHORT_ROW, row_start};
 use crate::kernels::vector::{Arithmetic, Vector};
 
 /// An ISA's row steps for blocks, compiled with its features.
@@ -158,49 +158,77 @@ fn next_column<L: Lane, T>(pointer: *const T, bytes: usize) -> *const T {
     if L::BITS > 8 { opaque_pointer(next) } else { next }
 }
 
+/// The rows in a *part* of a block. At an even width, half or a quarter of the rows end with a whole
+/// word, so the next part takes the same steps. A loop over parts saves a third of the code for
+/// 64-bit lanes. Narrower lanes have too few rows to pay for it.
 #[inline(always)]
-pub unsafe fn unpack<R: Rows, L: Lane>(
-    mut packed: *const u8,
-    width: u32,
-    reference: L,
-    mut values: *mut L,
-) {
-    // SAFETY: a column lies within a row, `L::BITS` rows take exactly `width` words, and `row_start`
-    // maps them onto the block.
-    unsafe {
-        let unpacker = Unpacker::new(width, reference);
-        let end = values.byte_add(BLOCK_ROW);
-        loop {
-            each_row!(L::BITS, |row| R::unpack_row(&unpacker, packed, width, row, values));
-            packed = next_column::<L, _>(packed, R::Unpacked::BYTES);
-            values = next_column::<L, _>(values, R::Unpacked::BYTES).cast_mut();
-            if values == end {
-                return;
+fn part_rows<L: Lane>(width: u32) -> u32 {
+    if L::BITS == 64 { 64 >> width.trailing_zeros().min(2) } else { L::BITS }
+}
+
+/// Evaluates `$step` for each row of each column of each part of a block. `$words` and `$column` point
+/// to the top of that column in `$packed` and `$values`, and `$row` counts from there.
+///
+/// It is a macro because a closure would bring notes on aliasing.
+macro_rules! each_step {
+    ($vector:ty, $packed:ident, $width:ident, $values:ident, |$words:ident, $row:ident, $column:ident| $step:expr) => {
+        let rows = part_rows::<L>($width);
+        let mut first_row = 0;
+        while first_row != L::BITS {
+            let mut $words = $packed.add((first_row * $width / L::BITS) as usize * BLOCK_ROW);
+            let mut $column = $values.add(row_start(first_row));
+            let end = $column.byte_add(BLOCK_ROW);
+            loop {
+                each_row!(L::BITS, |$row| if $row < rows {
+                    $step
+                });
+                $words = next_column::<L, _>($words, <$vector>::BYTES) as _;
+                $column = next_column::<L, _>($column, <$vector>::BYTES) as _;
+                if $column == end {
+                    break;
+                }
+            }
+            first_row += rows;
+            // Keeps the compiler from unrolling the parts again.
+            if rows != L::BITS {
+                first_row = opaque(first_row as usize) as u32;
             }
         }
+    };
+}
+
+#[inline(always)]
+pub unsafe fn unpack<R: Rows, L: Lane>(
+    packed: *const u8,
+    width: u32,
+    reference: L,
+    values: *mut L,
+) {
+    // SAFETY: a column lies within a row, and `L::BITS` rows take exactly `width` words. `row_start` maps
+    // them onto the block, and for a row in a part it is the sum of the part's start and the row's.
+    unsafe {
+        let unpacker = Unpacker::new(width, reference);
+        each_step!(R::Unpacked, packed, width, values, |words, row, column| {
+            R::unpack_row(&unpacker, words, width, row, column)
+        });
     }
 }
 
 #[inline(always)]
 pub unsafe fn pack<R: Rows, L: Lane>(
-    mut values: *const L,
+    values: *const L,
     width: u32,
     reference: L,
-    mut packed: *mut u8,
+    packed: *mut u8,
 ) -> bool {
     // SAFETY: as in `unpack`.
     unsafe {
         let packer = Packer::new(reference);
-        let end = values.byte_add(BLOCK_ROW);
-        loop {
-            each_row!(L::BITS, |row| R::pack_row(&packer, packed, width, row, values));
-            packed = next_column::<L, _>(packed, R::Packed::BYTES).cast_mut();
-            values = next_column::<L, _>(values, R::Packed::BYTES);
-            if values == end {
-                let seen = packer.seen[0].get().or(packer.seen[1].get());
-                return seen.and(Arithmetic::splat(!L::mask(width))).is_zero();
-            }
-        }
+        each_step!(R::Packed, packed, width, values, |words, row, column| {
+            R::pack_row(&packer, words, width, row, column)
+        });
+        let seen = packer.seen[0].get().or(packer.seen[1].get());
+        seen.and(Arithmetic::splat(!L::mask(width))).is_zero()
     }
 }
 
