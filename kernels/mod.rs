@@ -66,4 +66,4 @@ pub use isa::Isa;
 pub use lane::Lane;
 pub use layout::BLOCK_LEN;
 pub use output::{Output, Scratch, boxed, try_shrink};
-pub use table::vectorized;
+pub use table::{vectorized, with_fast_shifts};

@@ -138,3 +138,19 @@ pub fn vectorized<R>(isa: Isa, work: impl FnOnce() -> R) -> R {
     // SAFETY: `isa` is supported.
     unsafe { with_vector!(isa, |V| work(), work()) }
 }
+
+/// Like [`vectorized`], for work that reads a stream of bits and has no use for vectors. It gains from the
+/// shifts and counts that come with AVX2, and all other ISAs share one copy.
+#[inline(always)]
+pub fn with_fast_shifts<R>(isa: Isa, work: impl FnOnce() -> R) -> R {
+    // SAFETY: `isa` is supported, and AVX-512 includes AVX2.
+    unsafe {
+        match isa.kind() {
+            #[cfg(x86_simd)]
+            super::isa::Kind::Avx2 | super::isa::Kind::Avx512 => {
+                super::avx2::Vector256::enter(work)
+            }
+            _ => super::scalar::Scalar::enter(work),
+        }
+    }
+}

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::column::codecs::parts::sampling::sampled_cost;
 use crate::column::format::directory::StoredBlocks;
-use crate::kernels::{Lane, Output, vectorized};
+use crate::kernels::{Lane, Output, with_fast_shifts};
 
 pub trait Stream: Sync {
     /// No value takes fewer bits.
@@ -57,7 +57,7 @@ impl<S: Stream, L: Number> NumberCodec<L> for Sequential<S> {
             output.repeat(L::ZERO, len);
             let bytes = stored.get(block)?;
             let values = output.last(len);
-            vectorized(
+            with_fast_shifts(
                 node.isa(),
                 #[inline(always)]
                 || S::read(bytes, values),
