@@ -9,6 +9,7 @@ use super::float::Float;
 use super::formula::{Formula, max_exponent};
 use crate::Isa;
 use crate::common::sample::spread;
+use crate::common::sort::sort_indices;
 use crate::kernels::{Lane, Scratch};
 
 const SAMPLE: usize = 512;
@@ -65,8 +66,10 @@ impl Candidate {
     }
 }
 
-fn cheapest_first(candidates: &mut [Candidate]) {
-    candidates.sort_by_key(|candidate| candidate.cost);
+fn cheapest_first(candidates: &[Candidate]) -> Vec<Candidate> {
+    let mut order: Vec<u32> = (0..candidates.len() as u32).collect();
+    sort_indices(&mut order, &|a, b| candidates[a].cost.cmp(&candidates[b].cost));
+    order.into_iter().map(|index| candidates[index as usize]).collect()
 }
 
 /// The few best candidates for `floats`, which are not empty. The cheapest is first.
@@ -76,15 +79,14 @@ pub fn finalists<L: Lane>(isa: Isa, floats: &[L]) -> Vec<Candidate> {
 
     let sample: Vec<L> = spread(floats, SAMPLE).collect();
     let few: Vec<L> = spread(&sample, 64).collect();
-    let mut candidates: Vec<_> =
+    let candidates: Vec<_> =
         (0..=max_exponent::<L>()).map(|digits| Candidate::new(isa, digits, &few)).collect();
-    cheapest_first(&mut candidates);
+    let mut candidates = cheapest_first(&candidates);
     candidates.truncate(FINALISTS);
     for candidate in &mut candidates {
         *candidate = Candidate::new(isa, candidate.digits(), &sample);
     }
-    cheapest_first(&mut candidates);
-    candidates
+    cheapest_first(&candidates)
 }
 
 /// A formula that divides, if one is cheaper than all the `finalists` for the same floats.

@@ -10,6 +10,7 @@ use super::attached::{self, AttachedDictionary};
 use super::checksum::{CHECKSUM, Checksum};
 use crate::common::checks::{check_format, within_limit};
 use crate::common::cursor::Cursor;
+use crate::common::sort::sort_indices;
 use crate::common::try_alloc;
 use crate::{Error, Result};
 
@@ -233,15 +234,15 @@ impl Info {
             return try_alloc::copy(attached.checked_bytes()?);
         }
         let mut parts = Vec::new();
-        for (position, (key, part)) in self.options().enumerate() {
-            if key.starts_with(DICTIONARY_KEY) {
-                try_alloc::push(&mut parts, (key, position, part))?;
-            }
+        let mut order = Vec::new();
+        for (key, part) in self.options().filter(|(key, _)| key.starts_with(DICTIONARY_KEY)) {
+            try_alloc::push(&mut order, parts.len() as u32)?;
+            try_alloc::push(&mut parts, (key, part))?;
         }
-        parts.sort_unstable();
+        sort_indices(&mut order, &|a, b| parts[a].0.cmp(parts[b].0));
         let mut dictionary = Vec::new();
-        for (_, _, part) in parts {
-            try_alloc::extend(&mut dictionary, part)?;
+        for index in order {
+            try_alloc::extend(&mut dictionary, parts[index as usize].1)?;
         }
         Ok(dictionary)
     }

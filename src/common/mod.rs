@@ -6,5 +6,6 @@ pub mod bounded;
 pub mod checks;
 pub mod cursor;
 pub mod sample;
+pub mod sort;
 pub mod try_alloc;
 pub mod varint;

@@ -52,10 +52,7 @@ pub fn train(sample: &[&[u8]]) -> Matcher {
         for string in sample.chunks(8).flat_map(|eight| eight.iter().take(eighths)) {
             count(&matcher, string, join, &mut counts);
         }
-        let mut symbols = choose(candidates(&matcher, &mut counts, 1 + eighths as u32 / 2));
-        // Decoders tell lengths from the order of the codes.
-        symbols.sort_unstable();
-        matcher.set(symbols);
+        matcher.set(choose(candidates(&matcher, &mut counts, 1 + eighths as u32 / 2)));
     }
     matcher
 }
@@ -77,8 +74,22 @@ fn count(matcher: &Matcher, string: &[u8], join: bool, counts: &mut Counts) {
     });
 }
 
-/// Each candidate with its gain. It clears the counts.
-fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<(u32, Symbol)> {
+/// A gain, a symbol's length and its bytes, from the highest bits down. A number sorts faster than a
+/// tuple, and all sorts here share their code.
+type Candidate = u128;
+
+const GAIN_BITS: u32 = 32;
+
+fn candidate(gain: u32, symbol: Symbol) -> Candidate {
+    u128::from(gain) << (128 - GAIN_BITS) | u128::from(symbol.len) << 64 | u128::from(symbol.bytes)
+}
+
+fn symbol_of(candidate: Candidate) -> Symbol {
+    Symbol { len: (candidate >> 64) as u8, bytes: candidate as u64 }
+}
+
+/// The symbols that occurred or could be joined. It clears the counts.
+fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<Candidate> {
     let symbol = |unit: usize| {
         if unit < 256 { Symbol { len: 1, bytes: unit as u64 } } else { matcher.symbols[unit - 256] }
     };
@@ -88,7 +99,7 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<(u3
     {
         // A byte without a code costs an escape, so bytes are worth more than their length.
         let worth = if unit < 256 { 8 } else { symbol(unit).len.into() };
-        candidates.push((count * worth, symbol(unit)));
+        candidates.push(candidate(count * worth, symbol(unit)));
     }
     for &pair in &counts.seen[..core::mem::take(&mut counts.seen_len)] {
         let count = match core::mem::take(&mut counts.pairs[pair as usize]) {
@@ -102,7 +113,7 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<(u3
         let second = symbol(pair as usize % UNITS);
         if usize::from(first.len) < MAX_SYMBOL {
             let len = (first.len + second.len).min(MAX_SYMBOL as u8);
-            candidates.push((
+            candidates.push(candidate(
                 count * u32::from(len),
                 Symbol { len, bytes: first.bytes | second.bytes << (8 * first.len) },
             ));
@@ -111,33 +122,38 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Vec<(u3
     candidates
 }
 
-fn choose(mut candidates: Vec<(u32, Symbol)>) -> Vec<Symbol> {
+/// The best symbols, shortest first: decoders tell lengths from the order of the codes.
+fn choose(mut candidates: Vec<Candidate>) -> Vec<Symbol> {
     // Sorting all of them would take a third of the time to train, and the rest have no chance.
-    if candidates.len() > FINALISTS {
-        candidates.select_nth_unstable_by(FINALISTS, |a, b| b.cmp(a));
-        candidates.truncate(FINALISTS);
+    if let Some(losers) = candidates.len().checked_sub(FINALISTS) {
+        candidates.select_nth_unstable(losers);
+        candidates.drain(..losers);
     }
-    // The same symbol can come from several pairs.
-    candidates.sort_unstable_by_key(|candidate| (candidate.1.bytes, candidate.1.len));
+    // The same symbol can come from several pairs. With the gain in the lowest bits, those sort together.
+    candidates.iter_mut().for_each(|candidate| *candidate = candidate.rotate_left(GAIN_BITS));
+    candidates.sort_unstable();
     candidates.dedup_by(|next, kept| {
-        let same = next.1 == kept.1;
+        let same = *next >> GAIN_BITS == *kept >> GAIN_BITS;
         if same {
-            kept.0 += next.0;
+            *kept += u128::from(*next as u32);
         }
         same
     });
-    candidates.sort_unstable_by(|a, b| b.cmp(a));
+    candidates.iter_mut().for_each(|candidate| *candidate = candidate.rotate_right(GAIN_BITS));
+    candidates.sort_unstable();
+
     let mut taken = [false; SLOTS];
     let mut chosen = Vec::new();
-    for (_, symbol) in candidates {
+    for symbol in candidates.into_iter().rev().map(symbol_of) {
         // The matcher holds one symbol of three bytes or more for each slot.
         if symbol.len >= 3 && core::mem::replace(&mut taken[slot(symbol.bytes)], true) {
             continue;
         }
-        chosen.push(symbol);
+        chosen.push(candidate(0, symbol));
         if chosen.len() == ESCAPE.into() {
             break;
         }
     }
-    chosen
+    chosen.sort_unstable();
+    chosen.into_iter().map(symbol_of).collect()
 }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 
 use super::key::Key;
+use crate::common::sort::sort_indices;
 
 /// Collisions that a row may cost on average. Beyond it the input looks crafted against the hash,
 /// and sorting takes over.
@@ -124,12 +125,12 @@ fn by_sorting<T: Key>(values: &[T]) -> Distinct<T> {
 
 /// For each of `len` rows, the first that is equal to it.
 fn first_equal_rows(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<u32> {
-    let mut sorted: Vec<usize> = (0..len).collect();
-    sorted.sort_unstable_by(|&a, &b| compare(a, b).then(a.cmp(&b)));
+    let mut sorted: Vec<u32> = (0..len as u32).collect();
+    sort_indices(&mut sorted, compare);
     let mut firsts = vec![0; len];
-    for equal in sorted.chunk_by(|&a, &b| compare(a, b).is_eq()) {
+    for equal in sorted.chunk_by(|&a, &b| compare(a as usize, b as usize).is_eq()) {
         for &row in equal {
-            firsts[row] = equal[0] as u32;
+            firsts[row as usize] = equal[0];
         }
     }
     firsts

@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use crate::common::checks::expect_index;
+use crate::common::sort::sort_indices;
 use crate::kernels::Scratch;
 use crate::{BLOCK_LEN, Result};
 
@@ -74,8 +75,7 @@ fn sort_by_block(rows: &[usize], blocks: Range<usize>, positions: &mut [u32]) {
     if shift > 0 {
         let mut start = 0;
         for &mut end in next {
-            positions[start..end as usize]
-                .sort_unstable_by_key(|&position| rows[position as usize] / BLOCK_LEN);
+            sort_indices(&mut positions[start..end as usize], &|a, b| rows[a].cmp(&rows[b]));
             start = end as usize;
         }
     }

@@ -20,6 +20,7 @@ use crate::column::data::texts::Texts;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::common::cursor::first_word;
+use crate::common::sort::sort_indices;
 use crate::common::try_alloc;
 use crate::common::varint::push_varint;
 use crate::kernels::{Output, Scratch};
@@ -82,16 +83,20 @@ impl<'a> Arrangement<'a> {
 }
 
 fn sorted(entries: &[Text<'_>]) -> Numbering {
-    // Most comparisons end within the first eight bytes.
-    let mut keyed: Vec<_> = entries
-        .iter()
-        .zip(0..)
-        .map(|(entry, code)| (first_word(entry.0).swap_bytes(), code))
-        .collect();
-    keyed.sort_unstable_by(|a, b| {
-        a.0.cmp(&b.0).then_with(|| entries[a.1 as usize].cmp(&entries[b.1 as usize]))
-    });
-    Numbering(keyed.into_iter().map(|(_, code)| code).collect())
+    // Most comparisons end within the first eight bytes, so those are sorted as a number above the code.
+    let head = |entry: &Text<'_>| u128::from(first_word(entry.0).swap_bytes());
+    let mut keys: Vec<u128> =
+        entries.iter().zip(0..).map(|(entry, code)| head(entry) << 64 | code).collect();
+    keys.sort_unstable();
+    let mut codes: Vec<u32> = keys.iter().map(|&key| key as u32).collect();
+    let mut start = 0;
+    for alike in keys.chunk_by(|a, b| a >> 64 == b >> 64) {
+        if alike.len() > 1 {
+            sort_indices(&mut codes[start..][..alike.len()], &|a, b| entries[a].cmp(&entries[b]));
+        }
+        start += alike.len();
+    }
+    Numbering(codes)
 }
 
 /// The entries and the codes.
