@@ -18,6 +18,9 @@ use crate::kernels::vector::{Arithmetic, Vector};
 ///
 /// They only find the row from the top of its `column`, and forward to [`Unpacker`] and [`Packer`]. But this way the intrinsics are inlined once,
 /// and not again in each row of each width, which would triple the build time.
+///
+/// Each has the contract of the step that it forwards to, for the vector at `row_start(row)` lanes
+/// past `column`.
 pub trait Rows {
     /// The part of a row that one step unpacks.
     type Unpacked: Arithmetic;
