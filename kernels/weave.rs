@@ -7,7 +7,8 @@ use super::{Isa, Lane, Output};
 pub const SLACK: usize = 32;
 
 /// Appends `len` values: for each of the first `len` bits, lowest first, the next of `zeros` if it is
-/// clear, and the next of `ones` if it is set. It may overwrite room past them.
+/// clear, and the next of `ones` if it is set. The ones begin at `first_one`, and are woven faster if other
+/// values lie before them. It may overwrite room past the values.
 #[inline(never)]
 #[allow(unused_mut, reason = "only the vector code advances the inputs")]
 pub fn weave<L: Lane>(
@@ -15,18 +16,27 @@ pub fn weave<L: Lane>(
     bits: &[u8],
     len: usize,
     mut zeros: &[L],
-    mut ones: &[L],
+    ones: &[L],
+    mut first_one: usize,
     values: &mut Output<'_, L>,
 ) {
     // SAFETY: `isa` is supported.
     let done = unsafe {
         with_widest_vector!(
             isa,
-            |V| kernels::generic::weave::weave::<V, L>(bits, len, &mut zeros, &mut ones, values),
+            |V| kernels::generic::weave::weave::<V, L>(
+                bits,
+                len,
+                &mut zeros,
+                ones,
+                &mut first_one,
+                values
+            ),
             0
         )
     };
     if done < len {
+        let ones = ones.get(first_one..).unwrap_or_default();
         super::scalar::weave::weave(&bits[done / 8..], len - done, zeros, ones, values);
     }
 }

@@ -22,6 +22,21 @@ pub trait Weave {
     /// The CPU supports this vector, and `mask` has no more bits than a step has values. A step's
     /// values are readable at `zeros` and at `ones`, and writable at `to`.
     unsafe fn step<L: Lane>(mask: usize, zeros: *const L, ones: *const L, to: *mut L);
+
+    /// Like [`step`](Self::step), where that can be faster by reading before `ones`.
+    ///
+    /// # Safety
+    /// As for `step`, and a step's values are readable before `ones` too.
+    #[inline(always)]
+    unsafe fn step_reaching_back<L: Lane>(
+        mask: usize,
+        zeros: *const L,
+        ones: *const L,
+        to: *mut L,
+    ) {
+        // SAFETY: the contract is stricter.
+        unsafe { Self::step(mask, zeros, ones, to) }
+    }
 }
 
 /// For each mask, the shuffle that moves the first lanes of `bytes` to those whose bit is set, and
@@ -82,7 +97,8 @@ pub unsafe fn step_by_shuffles<V: Vector, L: Lane>(
 }
 
 /// Appends up to `len` values, and returns how many. It stops at a group that could leave a buffer.
-/// Unless it has done them all, their number is a multiple of 8, and the inputs begin with the next.
+/// Unless it has done them all, their number is a multiple of 8, and `zeros` and `first_one` have moved
+/// to the next values.
 ///
 /// # Safety
 /// The CPU supports `V`.
@@ -91,7 +107,8 @@ pub unsafe fn weave<V: Weave, L: Lane>(
     bits: &[u8],
     len: usize,
     zeros: &mut &[L],
-    ones: &mut &[L],
+    ones: &[L],
+    first_one: &mut usize,
     values: &mut Output<'_, L>,
 ) -> usize {
     let lanes = V::lanes::<L>();
@@ -104,33 +121,37 @@ pub unsafe fn weave<V: Weave, L: Lane>(
     let groups = len.div_ceil(GROUP).min(values.room() / GROUP).min(words.len());
     let before = values.len();
     let mut done = 0;
-    let mut next_one = 0;
+    let mut next_zero = 0;
+    let mut next_one = *first_one;
     // SAFETY: a group starts only where both inputs have `GROUP` values left, and the output has room
     // for as many. Its steps so far have taken as many values as they have written, so each reads and
-    // writes within those.
+    // writes within those. It reaches back only if a step's values lie before the group's first one.
     unsafe {
         let to = values.start().add(before);
         for &word in &words[..groups] {
-            if done - next_one > last_zero || next_one > last_one {
+            if next_zero > last_zero || next_one > last_one {
                 break;
             }
             let word = u32::from_le_bytes(word) as usize;
+            let can_reach_back = next_one >= lanes;
             for first in (0..GROUP).step_by(lanes) {
                 let mask = word >> first & ((1 << lanes) - 1);
-                V::step(
-                    mask,
-                    zeros.as_ptr().add(done - next_one),
-                    ones.as_ptr().add(next_one),
-                    to.add(done),
-                );
+                let zeros = zeros.as_ptr().add(next_zero);
+                let ones = ones.as_ptr().add(next_one);
+                if can_reach_back {
+                    V::step_reaching_back(mask, zeros, ones, to.add(done));
+                } else {
+                    V::step(mask, zeros, ones, to.add(done));
+                }
                 next_one += mask.count_ones() as usize;
                 done += lanes;
+                next_zero = done + *first_one - next_one;
             }
         }
         values.set_len(before + done.min(len));
     }
-    *zeros = &zeros[done - next_one..];
-    *ones = &ones[next_one..];
+    *zeros = &zeros[next_zero..];
+    *first_one = next_one;
     done.min(len)
 }
 

@@ -221,7 +221,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
             while let Some(BlockMask { block, bits, others }) = masks.next(start + others.len())? {
                 let len = node.block(block).len();
                 output.within(len, |output| {
-                    weave(node.isa(), bits, len, commons, &waiting.filled()[used..], output)
+                    weave(node.isa(), bits, len, commons, waiting.filled(), used, output)
                 });
                 used += others.len();
                 after(block, output)?;

@@ -88,8 +88,8 @@ impl<'a> BlockReader<'a> {
             }
         }
         below.extend(&[N::ZERO; SLACK]);
-        let inputs = &below.filled()[start..];
-        weave(self.isa, bits, len, inputs, &inputs[len - ones..], to);
+        let inputs = below.filled();
+        weave(self.isa, bits, len, &inputs[start..], inputs, start + len - ones, to);
         below.truncate(start);
         Ok(())
     }
