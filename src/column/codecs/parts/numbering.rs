@@ -13,19 +13,34 @@ use crate::column::codecs::interface::Place;
 /// The old code for each new one.
 pub struct Numbering(pub Vec<u32>);
 
+/// How often each entry is used.
+pub fn count_uses(codes: &[u32], entry_count: usize) -> Vec<u32> {
+    // Neighbours count apart, so that equal ones do not wait for each other.
+    let mut counts = vec![[0; 4]; entry_count];
+    let (fours, rest) = codes.as_chunks::<4>();
+    for four in fours {
+        for (lane, &code) in four.iter().enumerate() {
+            counts[code as usize][lane] += 1;
+        }
+    }
+    for &code in rest {
+        counts[code as usize][0] += 1;
+    }
+    counts.iter().map(|four| four.iter().sum()).collect()
+}
+
 impl Numbering {
     /// The entries in the order of their first rows, and how often each is used.
     pub fn by_first_row(codes: &[u32], entry_count: usize) -> (Self, Vec<u32>) {
-        let mut counts = vec![0; entry_count];
-        let mut old_codes = vec![0; entry_count + 1];
+        let mut is_seen = vec![false; entry_count];
+        let mut old_codes = vec![0; entry_count];
         let mut seen = 0;
         for &code in codes {
-            old_codes[seen] = code;
-            seen += usize::from(counts[code as usize] == 0);
-            counts[code as usize] += 1;
+            let Some(slot) = old_codes.get_mut(seen) else { break };
+            *slot = code;
+            seen += usize::from(!core::mem::replace(&mut is_seen[code as usize], true));
         }
-        old_codes.pop();
-        (Self(old_codes), counts)
+        (Self(old_codes), count_uses(codes, entry_count))
     }
 
     /// The entries by ascending `keys`, which differ.

@@ -34,12 +34,7 @@ pub fn write(
     let mut grouped = alloc::vec![[0; BLOCK_LEN]; tiers.len()];
     StoredBlocks::write(quotients.len(), body, &mut |rows, body| {
         let numbers = &numbers[rows.clone()];
-        let mut counts = [0; MAX_TIERS];
-        for (&quotient, &number) in quotients[rows].iter().zip(numbers) {
-            let number = usize::from(number);
-            grouped[number][counts[number] % BLOCK_LEN] = quotient;
-            counts[number] += 1;
-        }
+        group(&quotients[rows], numbers, &mut grouped);
         let start = body.len();
         let flag_bytes = writer.tree.flag_bytes();
         body.resize(start + flag_bytes, 0);
@@ -47,6 +42,23 @@ pub fn write(
         writer.branch(0, numbers, &mut grouped, body);
         body[start..][..flag_bytes].copy_from_slice(&writer.flags.to_le_bytes()[..flag_bytes]);
     });
+}
+
+/// Puts each quotient of a block into the group of its tier's number.
+fn group(quotients: &[u64], numbers: &[u8], grouped: &mut [[u64; BLOCK_LEN]]) {
+    // Places are counted first. In one loop, each load of a count could have to wait until the place of
+    // the last quotient is known.
+    let mut next: [u16; MAX_TIERS] = core::array::from_fn(|number| (number * BLOCK_LEN) as u16);
+    let mut places = [0; BLOCK_LEN];
+    for (place, &number) in places.iter_mut().zip(numbers) {
+        let next = &mut next[usize::from(number) % MAX_TIERS];
+        *place = *next;
+        *next += 1;
+    }
+    let slots = grouped.as_flattened_mut();
+    for (&quotient, &place) in quotients.iter().zip(&places) {
+        slots[usize::from(place)] = quotient;
+    }
 }
 
 /// The tiers with their true counts, and the number of each quotient's tier. One more tier takes all

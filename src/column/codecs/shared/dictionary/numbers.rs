@@ -13,7 +13,7 @@ use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::column::codecs::parts::analysis::{Choice, choose, choose_below, force};
 use crate::column::codecs::parts::entries::NO_ENTRY;
-use crate::column::codecs::parts::numbering::Numbering;
+use crate::column::codecs::parts::numbering::{Numbering, count_uses};
 use crate::column::codecs::parts::sampling::sampled_blocks;
 use crate::column::codecs::summary::Extremes;
 use crate::column::codecs::test::Test;
@@ -103,12 +103,12 @@ fn is_promising(
 
 /// The orders that are worth sizing, given a key for each entry in the order of its value.
 fn numberings(goal: Goal, keys: &[u64], codes: &[u32]) -> Vec<Numbering> {
-    let (by_first_row, counts) = Numbering::by_first_row(codes, keys.len());
     if goal == Goal::Speed {
+        let (by_first_row, counts) = Numbering::by_first_row(codes, keys.len());
         return vec![by_first_row.by_frequency(&counts)];
     }
     let sorted = Numbering::by_value(keys);
-    vec![sorted.by_rough_frequency(&counts), sorted]
+    vec![sorted.by_rough_frequency(&count_uses(codes, keys.len())), sorted]
 }
 
 /// Whether the sampled blocks alone show that the codes would reach `to_beat`. They have fewer entries
