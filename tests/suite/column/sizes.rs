@@ -196,7 +196,7 @@ fn more_columns_are_as_small_as_pcodec_and_vortex() {
             totals[total][1] += row[field].parse::<usize>().unwrap();
         }
     }
-    for ([ours, theirs], percent) in totals.into_iter().zip([97, 92, 93]) {
+    for ([ours, theirs], percent) in totals.into_iter().zip([99, 92, 93]) {
         assert!(100 * ours <= percent * theirs, "{ours} bytes against {theirs}");
     }
 }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use crate::BLOCK_LEN;
 use crate::column::codecs::parts::logarithm::{BIT, log2};
 use crate::column::format::goal::Goal;
+use crate::kernels::Lane;
 
 /// The bits that a tier and its fork take in each block beyond their values: padding and a flag.
 pub const TIER_BITS: u64 = 9;
@@ -19,11 +20,15 @@ pub struct Penalties {
 }
 
 impl Penalties {
-    pub fn of(goal: Goal) -> Self {
-        match goal {
-            Goal::Speed => Self { tier: 200, gap: 4 * BIT },
-            Goal::Size => Self { tier: 32, gap: BIT * 3 / 4 },
+    /// Those for values of which `sorted` is a sample, which is not empty.
+    pub fn of(goal: Goal, sorted: &[u64]) -> Self {
+        if goal == Goal::Speed {
+            return Self { tier: 200, gap: 4 * BIT };
         }
+        // Narrow values make small blocks, of which the same bits are a larger share.
+        let eighth = sorted.len() / 8;
+        let width = u64::from((sorted[sorted.len() - 1 - eighth] - sorted[eighth]).width());
+        Self { tier: (12 + 40 * width).min(224), gap: (3 + width).min(8) * BIT / 4 }
     }
 
     /// What one more tier costs a sample of `sampled` values, in parts of a [`BIT`]. Counting the `width`

@@ -39,6 +39,16 @@ pub struct Tiers;
 /// The values that an estimate looks at.
 const ESTIMATED: usize = 384;
 
+/// Where one value takes nearly all rows, the size hangs on the few others, so the sample is larger.
+fn sample_to_estimate<L: Lane>(goal: Goal, values: &[L]) -> Vec<L> {
+    let sample: Vec<L> = spread(values, ESTIMATED).collect();
+    let changes = sample.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    if goal == Goal::Size && changes < ESTIMATED / 6 {
+        return spread(values, 8 * ESTIMATED).collect();
+    }
+    sample
+}
+
 /// The least of `values`, and how far each lies above that.
 fn distances<L: Lane>(place: Place, values: &[L]) -> (L, Vec<u64>) {
     let min = integers::min_max(place.isa, values, place.content.flip()).0;
@@ -65,7 +75,7 @@ fn cost(goal: Goal, mut sample: Vec<u64>, len: usize) -> Cost {
     const STORED_TIER: usize = 4;
 
     sample.sort_unstable();
-    let block = estimate(&sample, Penalties::of(goal));
+    let block = estimate(&sample, Penalties::of(goal, &sample));
     let bits =
         Cost { size: block.size as usize + 8 * DIRECTORY_ENTRY, penalty: block.penalty as usize };
     bits.scaled(len, 8 * BLOCK_LEN) + STORED_TIER * (block.tiers + 2)
@@ -75,10 +85,10 @@ fn cost(goal: Goal, mut sample: Vec<u64>, len: usize) -> Cost {
 fn write_distances(place: Place, mut distances: Vec<u64>, body: &mut Vec<u8>) {
     push_varint(divide(&mut distances), body);
     let sampled =
-        if place.goal == Goal::Size { (distances.len() / 24).clamp(1024, 4096) } else { 1024 };
+        if place.goal == Goal::Size { (distances.len() / 32).clamp(512, 4096) } else { 1024 };
     let mut sample: Vec<u64> = spread(&distances, sampled).collect();
     sample.sort_unstable();
-    let penalties = Penalties::of(place.goal);
+    let penalties = Penalties::of(place.goal, &sample);
     write::write(place.isa, &distances, &best_tiers(&sample, penalties), penalties, body);
 }
 
@@ -154,7 +164,7 @@ impl<'a> Body<'a> {
 impl<L: Number> NumberCodec<L> for Tiers {
     fn plan(&self, site: Site, values: &[L], _: Option<usize>) -> Option<Plan<'static, [L]>> {
         let place = site.place;
-        let (least, mut sample) = distances(place, &spread(values, ESTIMATED).collect::<Vec<_>>());
+        let (least, mut sample) = distances(place, &sample_to_estimate(place.goal, values));
         // One value that the sample has missed can spoil its factor.
         let largest = sample.iter().copied().max().unwrap_or(0);
         let mut divisor = Divisor::common(largest, sample.iter().copied());
