@@ -1,4 +1,4 @@
-use bytemuck::{Pod, cast_slice};
+use bytemuck::Pod;
 use lanepack::column::{self, Codec, Column, Encoder, Value};
 
 use super::{bitmap, check_numbers, check_strings, encoder, numbers, small, some, strings};
@@ -168,41 +168,6 @@ fn no_choice_rests_on_one_place_in_a_segment() {
 
 #[test]
 #[ignore = "needs LANEPACK_DATA"]
-fn more_columns_are_as_small_as_pcodec_and_vortex() {
-    fn numbers<T: Value + Pod>(values: &[T], encoder: Encoder) -> usize {
-        let bytes = encoder.encode(values).unwrap();
-        assert!(
-            cast_slice::<T, u8>(&column::decode::<T>(&bytes).unwrap())
-                == cast_slice::<T, u8>(values)
-        );
-        bytes.len()
-    }
-    fn strings(lines: &[&[u8]], encoder: Encoder) -> usize {
-        let bytes = encoder.encode_strings(lines).unwrap();
-        assert!(column::decode_strings(&bytes).unwrap().iter().eq(lines.iter().copied()));
-        bytes.len()
-    }
-    let peers =
-        std::fs::read_to_string(data::data_folder("corpus/more-sizes.tsv").expect("LANEPACK_DATA"))
-            .unwrap();
-    // Ours and theirs: numbers against pcodec, strings against Vortex, and all against version 1.
-    let mut totals = [[0; 2]; 3];
-    for (name, bytes) in corpus("corpus/more-columns") {
-        let row: Vec<&str> =
-            peers.lines().find(|line| line.starts_with(&name)).unwrap().split('\t').collect();
-        let kind = usize::from(name.ends_with(".txt"));
-        for (total, encoder, field) in [(kind, small(), 6 + kind), (2, Encoder::new(), 9)] {
-            totals[total][0] += with_column!(name, &bytes, numbers, strings, encoder);
-            totals[total][1] += row[field].parse::<usize>().unwrap();
-        }
-    }
-    for ([ours, theirs], percent) in totals.into_iter().zip([99, 92, 93]) {
-        assert!(100 * ours <= percent * theirs, "{ours} bytes against {theirs}");
-    }
-}
-
-#[test]
-#[ignore = "needs LANEPACK_DATA"]
 fn real_columns_beat_their_peers() {
     /// The size under each goal, and the least that any one codec gives.
     fn numbers<T: Value + Pod>(values: &[T]) -> [usize; 3] {
@@ -240,7 +205,7 @@ fn more_real_columns_are_as_small_as_the_smallest_formats() {
     }
     // Each has the percentage that we may take of a peer's total, our total, and the peer's.
     let mut against_version_1 = [93, 0, 0];
-    let mut against_pco = [104, 0, 0];
+    let mut against_pco = [100, 0, 0];
     let mut against_vortex = [92, 0, 0];
     for (name, bytes) in corpus("corpus/more-columns") {
         let [for_speed, for_size] = with_column!(name, &bytes, numbers, strings);
