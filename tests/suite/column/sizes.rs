@@ -2,7 +2,7 @@ use bytemuck::Pod;
 use lanepack::column::{self, Codec, Column, Encoder, Value};
 
 use super::{bitmap, check_numbers, check_strings, encoder, numbers, small, some, strings};
-use crate::data::{self, Random};
+use crate::data::Random;
 use crate::support::{corpus, vector};
 
 const ROWS: usize = column::DEFAULT_SEGMENT_ROWS;
