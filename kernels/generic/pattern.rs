@@ -1,10 +1,7 @@
 //! Expands an LZ4 match of a short period with one shuffle.
 
-use crate::kernels::lz4::copy::{MAX_PERIOD, OVERRUN, Repeat, pattern_strides};
+use crate::kernels::lz4::copy::{MAX_PERIOD, OVERRUN, PATTERN_MASKS, Repeat, pattern_strides};
 use crate::kernels::vector::Vector;
-
-/// For each period, the shuffle that repeats a part's last `period` bytes.
-static MASKS: [[u8; 64]; MAX_PERIOD + 1] = include!(concat!(env!("OUT_DIR"), "/pattern_masks.rs"));
 
 impl<V: Vector> Repeat for V {
     const VECTOR_BYTES: usize = V::BYTES;
@@ -16,7 +13,7 @@ impl<V: Vector> Repeat for V {
         // at most one vector in. The first two stores end within two vectors. Each later round starts
         // within `len`, and stores at most two.
         unsafe {
-            let mask = MASKS.get_unchecked(period).as_ptr();
+            let mask = PATTERN_MASKS.get_unchecked(period).as_ptr();
             let mut stride =
                 usize::from(*const { &pattern_strides(V::BYTES) }.get_unchecked(period));
             let last = V::load_part(end.sub(MAX_PERIOD));

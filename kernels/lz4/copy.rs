@@ -23,7 +23,6 @@ const LONG: usize = 512;
 /// An ISA's way to expand a match that overlaps itself closely.
 pub trait Repeat: Features {
     /// The size of the ISA's vectors, or 0 if it has none.
-    #[allow(dead_code, reason = "only x86-64 asks")]
     const VECTOR_BYTES: usize;
 
     /// Repeats the `period` bytes before `end` over `len` bytes at `to`, wildly.
@@ -33,6 +32,11 @@ pub trait Repeat: Features {
     /// `end` are initialised, and `len + OVERRUN` bytes are writable.
     unsafe fn repeat_pattern(end: *const u8, to: *mut u8, period: usize, len: usize);
 }
+
+/// For each period, the shuffle that repeats the last `period` of 16 bytes over 64.
+#[allow(dead_code, reason = "only ISAs with vectors shuffle")]
+pub static PATTERN_MASKS: [[u8; 64]; MAX_PERIOD + 1] =
+    include!(concat!(env!("OUT_DIR"), "/pattern_masks.rs"));
 
 /// For each period, its largest multiple that fits `bytes`: how far a stored pattern may advance.
 pub const fn pattern_strides(bytes: usize) -> [u8; MAX_PERIOD + 1] {

@@ -39,6 +39,11 @@ const fn output_margin(form: u8) -> usize {
 const _: () =
     assert!(INPUT_MARGIN > 16 && output_margin(SHORT) >= 16, "literals are copied as 16 bytes");
 
+/// Whether `x86_64.rs` has the short and the long form for this ISA.
+const fn has_assembly<R: Repeat>() -> bool {
+    cfg!(lz4_assembly) && R::VECTOR_BYTES != 0
+}
+
 /// Where the decoder is in its two buffers.
 ///
 /// Invariant: `input_start..input_end` is readable, and `input` is within it or at its end.
@@ -80,7 +85,7 @@ pub unsafe fn run<R: Repeat>(at: &mut Cursor<'_>, shape: &mut Shape) {
     {
         if at.input.addr() + HEADER > shape.until {
             // SAFETY: the cursor's invariant.
-            shape.sample(unsafe { at.rest() });
+            shape.sample(unsafe { at.rest() }, has_assembly::<R>());
         }
         if !fits(at, shape.form) {
             shape.use_short(at.input.addr());
@@ -171,7 +176,10 @@ unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut 
     }
 }
 
-/// Repeats [`direct_round`] until it declines or a limit is passed. The contract is the same.
+/// Repeats [`direct_round`] until it declines or a limit is passed.
+///
+/// # Safety
+/// As for [`direct_round`]. The CPU supports `R`, and `MAX_PERIOD` bytes are written.
 #[inline(always)]
 unsafe fn direct_rounds<R: Repeat, const FORM: u8>(
     place: &mut Place,
@@ -179,7 +187,7 @@ unsafe fn direct_rounds<R: Repeat, const FORM: u8>(
     shape: &mut Shape,
 ) {
     #[cfg(lz4_assembly)]
-    if FORM != NEAR && R::VECTOR_BYTES != 0 {
+    if FORM != NEAR && has_assembly::<R>() {
         // SAFETY: the contract is the same.
         return unsafe {
             super::x86_64::direct_rounds::<FORM>(

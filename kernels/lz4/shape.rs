@@ -32,6 +32,9 @@ const SAMPLE_LEN: usize = 8;
 const NEAR_OFFSET: usize = 160;
 /// Half of them are enough if all but this many sequences stand for one 64-bit value each.
 const OTHER_THAN_WORDS: usize = 1;
+/// These offsets send [`NEAR`] on a detour, while the other forms' assembly expands them in its loop.
+/// That is faster, unless the pattern lies within the literals, where the detour loads it from the input.
+const SHUFFLED_OFFSETS: RangeInclusive<usize> = 2..=7;
 
 pub struct Shape {
     pub form: u8,
@@ -60,13 +63,15 @@ impl Shape {
 
     /// Chooses the next form by the offsets at the front of `input`.
     #[inline(always)]
-    pub fn sample(&mut self, mut input: &[u8]) {
+    pub fn sample(&mut self, mut input: &[u8], has_assembly: bool) {
         self.use_short(input.as_ptr().addr());
         let mut near = 0;
         let mut words = 0;
         for seen in 0..SAMPLE_LEN {
             let Some((literals, offset, len)) = next_sequence(&mut input) else { return };
-            near += usize::from(offset < NEAR_OFFSET);
+            let prefers_assembly =
+                has_assembly && SHUFFLED_OFFSETS.contains(&offset) && offset > literals;
+            near += usize::from(offset < NEAR_OFFSET && !prefers_assembly);
             words += usize::from(literals.wrapping_add(len) == WORD && offset % WORD == 0);
             if near <= seen && words + OTHER_THAN_WORDS <= seen {
                 return;

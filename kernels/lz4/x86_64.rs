@@ -5,8 +5,8 @@
 //! cycle. So `ahead` lives in `rsi`.
 //!
 //! The main path is `fast_loop::direct_round`, under the same margins. Side paths take literals and
-//! plain matches of up to 64 bytes, in half the instructions of `fast_loop::detour`. They mostly follow
-//! a mispredicted branch, when nothing else is under way to hide them.
+//! patterns of up to 64 bytes, and plain matches with one length byte, in half the instructions of
+//! `fast_loop::detour`. They mostly follow a mispredicted branch, when nothing else is under way to hide them.
 //!
 //! Skylake and its kin decode slowly around a jump that crosses or ends on a multiple of 32 bytes. So
 //! each comparison and jump of the main path, at most 10 bytes, follows `.p2align 5,,10`.
@@ -17,8 +17,11 @@
 //! | 3 | The exit |
 //! | 4 | Long literals |
 //! | 5 | The match, once `offset`, `last`, `next` and `after` are known |
-//! | 6 | A long match in the short form |
+//! | 6, 7 | A long match in the short form, after long literals and after short ones |
+//! | 8, 9 | A match that overlaps itself, of up to 16 bytes and of up to 64 |
+//! | 20, 21 | A match of more than 64 bytes, and the loop that copies it |
 
+use super::copy::PATTERN_MASKS;
 use super::fast_loop::{Limits, Place};
 use super::shape::{BREAK_EVEN, EVIDENCE, SHORT};
 
@@ -44,7 +47,52 @@ macro_rules! copy_16 {
     };
 }
 
-/// Leaves `len - 1` in `last`, from the token and the byte at `$extension`. Exits if `len` is above 64.
+/// Repeats the `offset` bytes before the match over 16 or 64 bytes. Exits unless `offset` is from 1 to 16.
+/// Leaves the history's length in `literals`.
+macro_rules! repeat_pattern {
+    ($move:tt, $bytes:tt) => {
+        concat!(
+            "lea {source:e}, [{offset} - 1]
+             cmp {source:e}, 15
+             ja 3f
+             add {literals}, {written}
+             shl {offset:e}, 6\n",
+            repeat_pattern!(@ $move, $bytes),
+        )
+    };
+    (@ "vmovups", 16) => {
+        "vmovq {source}, xmm4
+         vmovups xmm0, [{start} + {literals} - 16]
+         vpshufb xmm0, xmm0, [{source} + {offset}]
+         vmovups [{start} + {literals}], xmm0\n"
+    };
+    (@ "vmovups", 64) => {
+        "vmovq {source}, xmm4
+         vbroadcasti128 ymm0, [{start} + {literals} - 16]
+         vpshufb ymm1, ymm0, [{source} + {offset}]
+         vpshufb ymm0, ymm0, [{source} + {offset} + 32]
+         vmovups [{start} + {literals}], ymm1
+         vmovups [{start} + {literals} + 32], ymm0\n"
+    };
+    (@ "movups", 16) => {
+        repeat_pattern!(@ "movups" at 0)
+    };
+    (@ "movups", 64) => {
+        repeat_pattern!(@ "movups" at 0, 16, 32, 48)
+    };
+    (@ "movups" at $($at:literal),*) => {
+        concat!(
+            "movq {source}, xmm4
+             movups xmm0, [{start} + {literals} - 16]\n",
+            $("movups xmm1, [{source} + {offset} + ", $at, "]
+               movaps xmm2, xmm0
+               pshufb xmm2, xmm1
+               movups [{start} + {literals} + ", $at, "], xmm2\n",)*
+        )
+    };
+}
+
+/// Leaves `len - 1` in `last`, from the token and the byte at `$extension`.
 macro_rules! long_length {
     ($extension:literal) => {
         concat!(
@@ -56,10 +104,43 @@ macro_rules! long_length {
              add {offset:e}, 15
              cmp {last:e}, 15
              cmove {last:e}, {offset:e}
-             add {last:e}, 3
-             .p2align 5,,10
-             cmp {last:e}, 63
-             ja 3f\n"
+             add {last:e}, 3\n"
+        )
+    };
+}
+
+/// Jumps to label 20 if `len` is above 64.
+macro_rules! divert_very_long {
+    () => {
+        ".p2align 5,,10
+         cmp {last:e}, 63
+         ja 20f\n"
+    };
+}
+
+/// Copies a plain match of more than 64 bytes, and moves on. Exits if it has a second length byte, or
+/// if its last step could end past the output's limit.
+macro_rules! very_long_match {
+    ($move:tt) => {
+        concat!(
+            "20:
+             cmp {last:e}, 15 + 255 + 3
+             je 3f
+             lea {source}, [{written} + {literals} + 64]
+             add {source}, {last}
+             cmp {source}, {output_limit}
+             ja 3f\n",
+            find_source!("3f"),
+            "add {source}, {start}
+             lea {offset}, [{start} + {literals}]\n",
+            copy_64!($move, "{source}", "{offset}"),
+            "mov {written:e}, 64
+             21:\n",
+            copy_64!($move, "{source} + {written}", "{offset} + {written}"),
+            "add {written:e}, 64
+             cmp {written:e}, {last:e}
+             jbe 21b\n",
+            next_round!(),
         )
     };
 }
@@ -101,17 +182,22 @@ macro_rules! long_literals {
     };
 }
 
-/// Exits unless `len <= offset <= history`. Leaves the history's length in `literals`.
+/// Jumps to `$overlap` if `offset` is below `len`, and exits if it is above the history's length. Leaves
+/// that length in `literals`.
 macro_rules! find_source {
-    () => {
-        ".p2align 5,,10
-         cmp {offset:e}, {last:e}
-         jbe 3f
-         add {literals}, {written}
-         mov {source}, {literals}
-         .p2align 5,,10
-         sub {source}, {offset}
-         jb 3f\n"
+    ($overlap:literal) => {
+        concat!(
+            ".p2align 5,,10
+             cmp {offset:e}, {last:e}
+             jbe ",
+            $overlap,
+            "
+             add {literals}, {written}
+             mov {source}, {literals}
+             .p2align 5,,10
+             sub {source}, {offset}
+             jb 3f\n"
+        )
     };
 }
 
@@ -145,7 +231,7 @@ macro_rules! short_form {
             "lea {after}, [rsi + {literals} + 3]
              movzx {offset:e}, word ptr [rsi + {literals} - 2]
              5:\n",
-            find_source!(),
+            find_source!("8f"),
             copy_16!($move, "{start} + {source}", "{start} + {literals}"),
             next_round!(),
             "4:\n",
@@ -167,8 +253,9 @@ macro_rules! short_form {
              adc {after}, 3
              movzx {next:e}, byte ptr [{after} - 3]\n",
             long_length!("{source}"),
-            "movzx {offset:e}, word ptr [{source} - 2]
-             lea {source}, [{written} + {literals} + 48]
+            "movzx {offset:e}, word ptr [{source} - 2]\n",
+            divert_very_long!(),
+            "lea {source}, [{written} + {literals} + 48]
              cmp {source}, {output_limit}
              ja 3f
              cmp {paid_until}, rsi
@@ -176,10 +263,17 @@ macro_rules! short_form {
              lea {source}, [rsi + {lead}]
              cmp {paid_until}, {source}
              ja 3f\n",
-            find_source!(),
+            find_source!("9f"),
             copy_64!($move, "{start} + {source}", "{start} + {literals}"),
             "add {paid_until}, {break_even}\n",
             next_round!(),
+            "8:\n",
+            repeat_pattern!($move, 16),
+            next_round!(),
+            "9:\n",
+            repeat_pattern!($move, 64),
+            next_round!(),
+            very_long_match!($move),
         )
     };
 }
@@ -200,7 +294,8 @@ macro_rules! long_form {
              movzx {offset:e}, word ptr [rsi + {literals} - 2]\n",
             copy_16!($move, "rsi - 2", "{start} + {written}"),
             "5:\n",
-            find_source!(),
+            divert_very_long!(),
+            find_source!("9f"),
             copy_64!($move, "{start} + {source}", "{start} + {literals}"),
             next_round!(),
             "4:\n",
@@ -211,7 +306,11 @@ macro_rules! long_form {
              movzx {next:e}, byte ptr [{after} - 3]\n",
             long_length!("{source}"),
             "movzx {offset:e}, word ptr [{source} - 2]
-             jmp 5b\n",
+             jmp 5b
+             9:\n",
+            repeat_pattern!($move, 64),
+            next_round!(),
+            very_long_match!($move),
         )
     };
 }
@@ -243,6 +342,8 @@ macro_rules! rounds {
             out("xmm1") _,
             out("xmm2") _,
             out("xmm3") _,
+            // No general register is left for it.
+            in("xmm4") PATTERN_MASKS.as_ptr().expose_provenance(),
             options(nostack),
         )
     };
@@ -252,7 +353,8 @@ macro_rules! rounds {
 /// as `Shape::record_long` does, and leaves to it the match that changes the form.
 ///
 /// # Safety
-/// As for `fast_loop::direct_round`. `FORM` is not `NEAR`, and the CPU has vectors of `vector_bytes`.
+/// As for `fast_loop::direct_round`. `FORM` is not `NEAR`, `MAX_PERIOD` bytes are written, and the CPU has
+/// SSE4.2, or AVX2 if `vector_bytes` is 32.
 #[inline(always)]
 pub unsafe fn direct_rounds<const FORM: u8>(
     place: &mut Place,
@@ -273,7 +375,9 @@ pub unsafe fn direct_rounds<const FORM: u8>(
     // long literals is signed, so it also holds for a start past the limit. The main path reads up
     // to `ahead + 16`, and writes 16 bytes and then, at most 14 bytes on, the form's direct match. Long
     // literals move both by less than the 64 bytes that they check for. A long match in the short form
-    // checks for the 48 bytes that it adds. Every match needs `len <= offset <= history`.
+    // checks for the 48 bytes that it adds, and a match of over 64 bytes for its length and 64 more. A
+    // plain match needs `len <= offset <= history`. A pattern reads the 16 finished bytes before it and one
+    // of the masks, and writes as much as a plain match in its place.
     unsafe {
         match (FORM == SHORT, vector_bytes) {
             (true, 32) => short_rounds!("vmovups"),

@@ -121,6 +121,30 @@ fn offsets_sweep_match_lengths_and_distances_from_the_end() {
     }
 }
 
+/// Matches of 40 bytes bring the hot loop's long form, and those of 8 keep its short one.
+#[test]
+fn both_forms_of_the_hot_loop_take_every_offset_and_length() {
+    let bytes = Random(3).bytes(400);
+    for usual_len in [8, 40] {
+        let mut start = Builder::default();
+        start.sequence(&bytes[..300], 300, 4);
+        for round in 0..24 {
+            start.sequence(&bytes[round..][..2], 200 + round, usual_len);
+        }
+        for len in (4..=20).chain([63, 64, 65, 128, 129, 192, 193, 273, 274]) {
+            for offset in (1..=18).chain([len - 1, len, 300]) {
+                for literals in [0, 3, 14, 15] {
+                    let built = start
+                        .clone()
+                        .sequence(&bytes[300..][..literals], offset, len)
+                        .finish(&bytes[..200]);
+                    assert_decodes(&built.block, &built.decoded);
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn long_periods_repeat() {
     for (offset, len) in
@@ -284,7 +308,9 @@ fn bad_offsets_are_rejected_on_every_path() {
     let bytes = Random(5).bytes(400);
     for (before, literals, len, after) in [0, 1, 30]
         .into_iter()
-        .flat_map(|b| [0, 3, 20, 300].map(|l| [4, 30, 400].map(|m| [0, 200].map(|a| (b, l, m, a)))))
+        .flat_map(|b| {
+            [0, 3, 20, 300].map(|l| [4, 30, 100, 400].map(|m| [0, 200].map(|a| (b, l, m, a))))
+        })
         .flatten()
         .flatten()
     {

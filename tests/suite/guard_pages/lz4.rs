@@ -74,7 +74,8 @@ fn high_compression_and_dictionaries_stay_inside_their_buffers() {
 /// A block that keeps the decoder's hot loop in one form up to the very end of both buffers.
 fn hot_block(random: &mut Random) -> Builder {
     // Matches of up to 16 bytes keep the short form, and frequent ones of up to 64 bring the long.
-    let longest_match = [16, 17, 64, 66][random.below(4)];
+    // Longer ones have a loop of steps of 64 bytes, up to the length that takes a second length byte.
+    let longest_match = [16, 17, 64, 64, 66, 129, 275][random.below(7)];
     // Only the extremes of a form use all of its margins.
     let extreme = random.below(2) == 0;
     // The assembly takes up to 64 literals on a side path, with checks of its own.
@@ -92,11 +93,13 @@ fn hot_block(random: &mut Random) -> Builder {
             false => 4 + random.below(longest_match - 3),
         };
         let history = builder.decoded.len() + literals;
-        // The last of these is one too many, and must be refused before it is followed.
-        let offsets = [history, len, len - 1, 1 + random.below(history), history + 1];
-        let offset = match random.below(200) {
-            0 => offsets[4],
-            pick => offsets[pick % 4].min(history),
+        let period = 1 + random.below(17);
+        let offsets = [history, len, len - 1, period, 1 + random.below(history)];
+        let offset = match random.below(400) {
+            // These two must be refused before they are followed.
+            0 => history + 1,
+            1 => 0,
+            pick => offsets[pick % offsets.len()].min(history),
         };
         builder.sequence(&noise[..literals], offset, len);
     }
