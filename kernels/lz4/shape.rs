@@ -17,12 +17,12 @@ pub const LONG: u8 = 1;
 pub const NEAR: u8 = 2;
 
 /// [`LONG`] wins if a long match comes at least once in this many input bytes.
-pub const BREAK_EVEN: usize = 72;
+pub const BREAK_EVEN: usize = 32;
 /// How far long matches must run ahead of that rate before the form changes.
-pub const EVIDENCE: usize = 4 * BREAK_EVEN;
+pub const EVIDENCE: usize = 8 * BREAK_EVEN;
 /// The input bytes that [`LONG`] runs for before the rate is sampled again. It grows while the
 /// samples agree, so a lone burst of long matches costs little.
-const STRETCH: RangeInclusive<usize> = 256..=8192;
+const STRETCH: RangeInclusive<usize> = 128..=16384;
 
 /// The input bytes until the offsets are sampled: at first, and from then on.
 const FIRST_SAMPLE: usize = 512;
