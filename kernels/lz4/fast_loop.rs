@@ -22,7 +22,7 @@ const HEADER: usize = 3;
 /// input, so that it cannot wrap at the top of the address space.
 const INPUT_MARGIN: usize = HEADER + EXTENDED + 1 + HEADER;
 
-/// The longest match that a form copies without a detour.
+/// The longest match that a form copies on its main path.
 const fn direct_match(form: u8) -> usize {
     match form {
         SHORT => 16,
@@ -176,7 +176,7 @@ unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut 
     }
 }
 
-/// Repeats [`direct_round`] until it declines or a limit is passed.
+/// Repeats [`direct_round`] until it declines or a limit is passed. The assembly declines less often.
 ///
 /// # Safety
 /// As for [`direct_round`]. The CPU supports `R`, and `MAX_PERIOD` bytes are written.

@@ -7,7 +7,7 @@ use super::copy::WORD;
 use super::sequence;
 use crate::kernels::hint::rarely;
 
-/// Copies matches of up to 16 bytes, and takes a detour for longer ones. The fastest on most data.
+/// Copies matches of up to 16 bytes, and branches off for longer ones. The fastest on most data.
 pub const SHORT: u8 = 0;
 /// Reads a length byte without a branch and copies 64 bytes. Each sequence is slower, but frequent
 /// long matches cost no mispredictions.
@@ -27,7 +27,8 @@ const STRETCH: RangeInclusive<usize> = 128..=16384;
 /// The input bytes until the offsets are sampled: at first, and from then on.
 const FIRST_SAMPLE: usize = 512;
 const SAMPLE_INTERVAL: usize = 4096;
-/// [`NEAR`] is chosen if this many offsets in a row are below [`NEAR_OFFSET`].
+/// [`NEAR`] is chosen if this many offsets in a row are below [`NEAR_OFFSET`], and none is left to the
+/// assembly by [`SHUFFLED_OFFSETS`].
 const SAMPLE_LEN: usize = 8;
 const NEAR_OFFSET: usize = 160;
 /// Half of them are enough if all but this many sequences stand for one 64-bit value each.

@@ -18,12 +18,17 @@
 //! | 4 | Long literals |
 //! | 5 | The match, once `offset`, `last`, `next` and `after` are known |
 //! | 6, 7 | A long match in the short form, after long literals and after short ones |
-//! | 8, 9 | A match that overlaps itself, of up to 16 bytes and of up to 64 |
+//! | 8, 9 | A pattern of up to 16 bytes, repeated over up to 16 and up to 64 |
 //! | 20, 21 | A match of more than 64 bytes, and the loop that copies it |
 
-use super::copy::PATTERN_MASKS;
+use super::copy::{MAX_PERIOD, PATTERN_MASKS};
 use super::fast_loop::{Limits, Place};
 use super::shape::{BREAK_EVEN, EVIDENCE, SHORT};
+
+const _: () = assert!(
+    MAX_PERIOD == 16 && size_of_val(&PATTERN_MASKS[0]) == 1 << 6,
+    "`repeat_pattern` spells these out"
+);
 
 /// Loads 64 bytes and then stores them.
 macro_rules! copy_64 {
@@ -118,8 +123,9 @@ macro_rules! divert_very_long {
     };
 }
 
-/// Copies a plain match of more than 64 bytes, and moves on. Exits if it has a second length byte, or
-/// if its last step could end past the output's limit.
+/// Copies a plain match of more than 64 bytes, and moves on. Exits if it has a second length byte, is
+/// not plain, or could write past the output's limit. Its loop counts in `written`, so no exit may come
+/// between there and `next_round`.
 macro_rules! very_long_match {
     ($move:tt) => {
         concat!(
@@ -201,7 +207,7 @@ macro_rules! find_source {
     };
 }
 
-/// Moves on to the next sequence. Only this changes the place.
+/// Moves on to the next sequence, and sets all of the place.
 macro_rules! next_round {
     () => {
         "lea {written}, [{literals} + {last} + 1]
@@ -315,7 +321,7 @@ macro_rules! long_form {
     };
 }
 
-/// The loop. Until the last steps of a round it changes neither `$place` nor the finished output, so
+/// The loop. A round changes `$place` only once it is sure to finish, and never the finished output, so
 /// any exit is at the start of a sequence. The short form takes all 13 registers that are always free.
 macro_rules! rounds {
     ($place:ident, $limits:ident, $body:expr, $($operands:tt)*) => {
@@ -354,7 +360,7 @@ macro_rules! rounds {
 ///
 /// # Safety
 /// As for `fast_loop::direct_round`. `FORM` is not `NEAR`, `MAX_PERIOD` bytes are written, and the CPU has
-/// SSE4.2, or AVX2 if `vector_bytes` is 32.
+/// SSE4.2, or AVX2 if `vector_bytes` is 32. A place within `limits` has the form's margins.
 #[inline(always)]
 pub unsafe fn direct_rounds<const FORM: u8>(
     place: &mut Place,
@@ -375,7 +381,7 @@ pub unsafe fn direct_rounds<const FORM: u8>(
     // long literals is signed, so it also holds for a start past the limit. The main path reads up
     // to `ahead + 16`, and writes 16 bytes and then, at most 14 bytes on, the form's direct match. Long
     // literals move both by less than the 64 bytes that they check for. A long match in the short form
-    // checks for the 48 bytes that it adds, and a match of over 64 bytes for its length and 64 more. A
+    // checks for the 48 bytes that it adds, and a match of over 64 bytes for its last step. A
     // plain match needs `len <= offset <= history`. A pattern reads the 16 finished bytes before it and one
     // of the masks, and writes as much as a plain match in its place.
     unsafe {
