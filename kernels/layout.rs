@@ -50,6 +50,43 @@ pub const fn packed_len<L: Lane>(len: usize, width: u32) -> usize {
     }
 }
 
+/// Reads value `index` of a block from its packed `rows`, of which there is one for each bit of the width,
+/// and at least one. Unlike [`packed_value`], it has no branch that depends on the index.
+#[inline(always)]
+pub fn block_value<L: Lane>(rows: &[[u8; BLOCK_ROW]], index: usize) -> L {
+    let lane = index % (BLOCK_ROW / L::BYTES);
+    let bit = block_row::<L>(index) * rows.len();
+    let word = bit / L::BITS as usize;
+    let shift = bit % L::BITS as usize;
+    // If the value ends in the first word, the mask drops the second.
+    let low = L::read(&rows[word], lane).widen();
+    let high = L::read(&rows[(word + 1).min(rows.len() - 1)], lane).widen();
+    let value = match L::BITS {
+        64 => ((u128::from(high) << 64 | u128::from(low)) >> shift) as u64,
+        bits => (high << bits | low) >> shift,
+    };
+    L::truncate(value) & L::mask(rows.len() as u32)
+}
+
+/// The row of a block that value `index` is in.
+#[inline(always)]
+fn block_row<L: Lane>(index: usize) -> usize {
+    let rows = const { &rows_of_groups(BLOCK_ROW / L::BYTES) };
+    rows[index / 16].into()
+}
+
+/// The row that each group of 16 values is in, if a row has this many `lanes`.
+const fn rows_of_groups(lanes: usize) -> [u8; BLOCK_LEN / 16] {
+    let mut rows = [0; _];
+    let mut index = 0;
+    while index < BLOCK_LEN {
+        let group = (index % 128 - index % lanes) / 16;
+        rows[index / 16] = (8 * GROUP_ORDER[group] + index / 128) as u8;
+        index += 16;
+    }
+    rows
+}
+
 /// Reads value `index` of a block or tail of `len` values.
 #[inline]
 pub fn packed_value<L: Lane>(packed: &[u8], len: usize, width: u32, index: usize) -> L {
@@ -57,9 +94,7 @@ pub fn packed_value<L: Lane>(packed: &[u8], len: usize, width: u32, index: usize
         return L::ZERO;
     }
     let (lanes, row) = if len == BLOCK_LEN {
-        let lanes = BLOCK_ROW / L::BYTES;
-        let group = (index % 128 - index % lanes) / 16;
-        (lanes, 8 * GROUP_ORDER[group] + index / 128)
+        (BLOCK_ROW / L::BYTES, block_row::<L>(index))
     } else {
         (stripes::<L>(), index / stripes::<L>())
     };
