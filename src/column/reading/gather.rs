@@ -1,10 +1,11 @@
 //! Reads listed rows.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::bitmaps::set_valid;
 use super::column::{Column, Segment};
-use super::order::Order;
+use super::order::{Order, bounds};
 use crate::column::codecs::interface::{Node, Number};
 use crate::column::codecs::number_node::DENSE;
 use crate::column::codecs::parts::entries::EntryCache;
@@ -23,6 +24,9 @@ const STACK_ROWS: usize = 12 * BLOCK_LEN;
 /// The same on the heap, where positions have 32 bits.
 const HEAP_ROWS: usize = 1 << 30;
 
+/// Unsorted rows are picked from a decoded copy of their span, if that has at most this many rows for each.
+const SPAN_PER_ROW: usize = 8;
+
 /// Finding one row's validity takes about as long as decoding this many of its stored bytes.
 const VALIDITY_SEEK_COST: usize = 128;
 
@@ -33,6 +37,11 @@ impl Column<'_> {
     /// As for [`get`](Self::get), and if memory runs out.
     pub fn gather<T: Value>(&self, rows: &[usize]) -> Result<Vec<T>> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
+        if !T::IS_WIDE
+            && let Some(span) = self.crowded_span(rows)
+        {
+            return self.gather_from_span(rows, span).map(T::from_lanes);
+        }
         let mut positions = try_alloc::zeroed(rows.len().min(HEAP_ROWS))?;
         if T::IS_WIDE {
             let mut values = try_alloc::zeroed(rows.len())?;
@@ -112,6 +121,30 @@ impl Column<'_> {
             }
         }
         Ok(bits)
+    }
+
+    /// The rows from the least of `rows` to the greatest, if decoding them all beats putting `rows` in order.
+    fn crowded_span(&self, rows: &[usize]) -> Option<Range<usize>> {
+        if rows.is_sorted_by_key(|row| row / BLOCK_LEN) {
+            return None;
+        }
+        let (least, greatest) = bounds(rows);
+        let segment_rows = self.container.header.segment_rows;
+        // A segment that holds none of the rows must not be read, as it may be damaged.
+        let is_crowded = greatest < self.len()
+            && (greatest - least) / SPAN_PER_ROW < rows.len()
+            && greatest / segment_rows - least / segment_rows <= 1;
+        is_crowded.then(|| least..greatest + 1)
+    }
+
+    fn gather_from_span<L: Number>(&self, rows: &[usize], span: Range<usize>) -> Result<Vec<L>> {
+        let first = span.start;
+        let decoded =
+            try_alloc::collect(span.len(), |output| self.decode_lanes(span, false, output))?;
+        try_alloc::collect(rows.len(), |lanes| {
+            lanes.extend_map(rows, |row| decoded[row - first]);
+            Ok(())
+        })
     }
 
     /// [`gather_lanes`](Self::gather_lanes) for 128-bit values.

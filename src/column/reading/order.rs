@@ -21,14 +21,15 @@ impl<'a> Order<'a> {
     /// Checks that all of `rows` are below `len`. `positions` has a slot for each.
     pub fn new(rows: &'a [usize], len: usize, positions: &'a mut [u32]) -> Result<Self> {
         let is_unchanged = rows.is_sorted_by_key(|row| row / BLOCK_LEN);
-        if let Some(greatest) = rows.iter().copied().max() {
-            expect_index(greatest, len)?;
-            if is_unchanged {
-                positions.iter_mut().zip(0..).for_each(|(slot, position)| *slot = position);
-            } else {
-                let least = rows.iter().copied().min().unwrap_or(0);
-                sort_by_block(rows, least / BLOCK_LEN..greatest / BLOCK_LEN + 1, positions);
+        if is_unchanged {
+            if let Some(greatest) = rows.iter().copied().max() {
+                expect_index(greatest, len)?;
             }
+            positions.iter_mut().zip(0..).for_each(|(slot, position)| *slot = position);
+        } else {
+            let (least, greatest) = bounds(rows);
+            expect_index(greatest, len)?;
+            sort_by_block(rows, least / BLOCK_LEN..greatest / BLOCK_LEN + 1, positions);
         }
         Ok(Self { rows, positions, is_unchanged })
     }
@@ -51,6 +52,11 @@ impl<'a> Order<'a> {
             Some((index, rest.split_off(..len)?))
         })
     }
+}
+
+/// The least and the greatest of `rows`, which is not empty.
+pub fn bounds(rows: &[usize]) -> (usize, usize) {
+    rows.iter().fold((usize::MAX, 0), |(least, greatest), &row| (least.min(row), greatest.max(row)))
 }
 
 fn sort_by_block(rows: &[usize], blocks: Range<usize>, positions: &mut [u32]) {

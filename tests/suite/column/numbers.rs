@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use bytemuck::{NoUninit, Pod};
 use lanepack::column::{self, Codec, Column, Encoder, OneOf, Predicate, Value};
 use lanepack::{DataType, Error, Integer, Isa};
@@ -109,6 +111,35 @@ fn the_least_zero_is_the_negative_one() {
     let (least, greatest) = column.min_max::<f64>(0..5).unwrap().unwrap();
     assert_eq!([least.to_bits(), greatest.to_bits()], [1 << 63, 0]);
     assert_eq!(column.min_max::<f64>(0..1), Ok(None));
+}
+
+#[test]
+fn a_crowded_gather_reads_only_the_segments_of_its_rows() {
+    let mut random = Random(6);
+    let values = random.values::<u32>(3 * 2048, 20);
+    let mut bytes = Encoder::new().with_segment_rows(2048).encode(&values).unwrap();
+    let mut rows_in = |range: Range<usize>| -> Vec<usize> {
+        (0..2000).map(|_| range.start + random.below(range.len())).collect()
+    };
+    let assert_gathers = |bytes: &[u8], rows: &[usize]| {
+        let gathered: Vec<u32> = Column::open(bytes).unwrap().gather(rows).unwrap();
+        assert!(gathered.into_iter().eq(rows.iter().map(|&row| values[row])));
+    };
+    for range in [5..2000, 1500..4000, 0..values.len()] {
+        assert_gathers(&bytes, &rows_in(range));
+    }
+
+    let mut rows = rows_in(4096..values.len());
+    rows[7] = values.len();
+    let len = values.len() as u64;
+    let outcome = Column::open(&bytes).unwrap().gather::<u32>(&rows);
+    assert_eq!(outcome, Err(Error::IndexOutOfRange { index: len, len }));
+
+    // This covers the start of the middle segment.
+    let third = bytes.len() / 3;
+    bytes[third - 200..third + 200].fill(0xff);
+    assert!(Column::open(&bytes).unwrap().get::<u32>(3000).is_err());
+    assert_gathers(&bytes, &[rows_in(4096..values.len()), rows_in(0..1024)].concat());
 }
 
 #[test]
