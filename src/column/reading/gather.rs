@@ -236,20 +236,17 @@ fn pick_from(segment: Segment<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<
 
 /// Appends the `picked` strings by their positions.
 fn restore_order(picked: &Strings, positions: &[u32], gathered: &mut Strings) -> Result<()> {
-    let mut places: Vec<u32> = try_alloc::zeroed(positions.len())?;
-    for (&position, place) in positions.iter().zip(0..) {
-        places[position as usize] = place;
+    let mut starts: Vec<usize> = try_alloc::zeroed(positions.len())?;
+    let mut lengths: Vec<u32> = try_alloc::zeroed(positions.len())?;
+    for (&position, ends) in positions.iter().zip(picked.offsets.windows(2)) {
+        starts[position as usize] = ends[0] as usize;
+        lengths[position as usize] = (ends[1] - ends[0]) as u32;
     }
     try_alloc::reserve(&mut gathered.bytes, picked.bytes.len())?;
     // These bytes have been paid for.
     let mut sink = Sink::new(gathered, Budget::new(u64::MAX, usize::MAX, 0));
-    let mut scratch = Scratch::<u32>::new();
-    for places in places.chunks(BLOCK_LEN) {
-        let lengths = scratch.fill(|lengths| {
-            lengths.extend_map(places, |place| picked.at(place as usize).len() as u32)
-        });
-        let starts = places.iter().map(|&place| picked.offsets[place as usize] as usize);
-        sink.push_pieces(&picked.bytes, starts, lengths)?;
+    for (starts, lengths) in starts.chunks(BLOCK_LEN).zip(lengths.chunks(BLOCK_LEN)) {
+        sink.push_pieces(&picked.bytes, starts.iter().copied(), lengths)?;
     }
     Ok(())
 }
