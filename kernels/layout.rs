@@ -50,24 +50,6 @@ pub const fn packed_len<L: Lane>(len: usize, width: u32) -> usize {
     }
 }
 
-/// Reads value `index` of a block from its packed `rows`, of which there is one for each bit of the width,
-/// and at least one. Unlike [`packed_value`], it has no branch that depends on the index.
-#[inline(always)]
-pub fn block_value<L: Lane>(rows: &[[u8; BLOCK_ROW]], index: usize) -> L {
-    let lane = index % (BLOCK_ROW / L::BYTES);
-    let bit = block_row::<L>(index) * rows.len();
-    let word = bit / L::BITS as usize;
-    let shift = bit % L::BITS as usize;
-    // If the value ends in the first word, the mask drops the second.
-    let low = L::read(&rows[word], lane).widen();
-    let high = L::read(&rows[(word + 1).min(rows.len() - 1)], lane).widen();
-    let value = match L::BITS {
-        64 => ((u128::from(high) << 64 | u128::from(low)) >> shift) as u64,
-        bits => (high << bits | low) >> shift,
-    };
-    L::truncate(value) & L::mask(rows.len() as u32)
-}
-
 /// The row of a block that value `index` is in.
 #[inline(always)]
 fn block_row<L: Lane>(index: usize) -> usize {
@@ -93,17 +75,32 @@ pub fn packed_value<L: Lane>(packed: &[u8], len: usize, width: u32, index: usize
     if width == 0 {
         return L::ZERO;
     }
-    let (lanes, row) = if len == BLOCK_LEN {
-        (BLOCK_ROW / L::BYTES, block_row::<L>(index))
+    if len == BLOCK_LEN {
+        value_in_row::<L, BLOCK_ROW>(packed, width, block_row::<L>(index), index)
     } else {
-        (stripes::<L>(), index / stripes::<L>())
-    };
-    let bit = row as u32 * width;
-    let word = (bit / L::BITS) as usize * lanes + (index & (lanes - 1));
-    let shift = bit % L::BITS;
-    let mut value = L::read(packed, word) >> shift;
-    if shift + width > L::BITS {
-        value = value | L::read(packed, word + lanes) << (L::BITS - shift);
+        value_in_row::<L, SHORT_ROW>(packed, width, index / stripes::<L>(), index)
     }
-    value & L::mask(width)
+}
+
+/// Reads value `index`, which is in this `row` of `ROW` bytes. No branch depends on where it lies.
+#[inline(always)]
+fn value_in_row<L: Lane, const ROW: usize>(
+    packed: &[u8],
+    width: u32,
+    row: usize,
+    index: usize,
+) -> L {
+    let words = packed.as_chunks::<ROW>().0;
+    let lane = index % (ROW / L::BYTES);
+    let bit = row * width as usize;
+    let word = bit / L::BITS as usize;
+    let shift = bit % L::BITS as usize;
+    // If the value ends in the first word, the mask drops the second.
+    let low = L::read(&words[word], lane).widen();
+    let high = L::read(&words[(word + 1).min(words.len() - 1)], lane).widen();
+    let value = match L::BITS {
+        64 => ((u128::from(high) << 64 | u128::from(low)) >> shift) as u64,
+        bits => (high << bits | low) >> shift,
+    };
+    L::truncate(value) & L::mask(width)
 }

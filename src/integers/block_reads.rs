@@ -5,7 +5,7 @@ use core::ops::{Bound, RangeBounds};
 use bytemuck::cast;
 
 use crate::common::checks::expect_index;
-use crate::kernels::layout::block_value;
+use crate::kernels::layout::packed_value;
 use crate::kernels::{Lane, Scratch, packing};
 use crate::{BLOCK_LEN, Integer, Isa, Result};
 
@@ -25,11 +25,9 @@ pub fn gather<L: Lane>(
     if positions.len() >= BLOCK_LEN * L::BYTES / BYTES_PER_READ {
         return gather_by_unpacking(isa, packed, width, reference, positions, values);
     }
-    let rows = &packed.as_chunks().0[..width as usize];
-    if rows.is_empty() {
-        return pick(positions, values, |_| reference);
-    }
-    pick(positions, values, |position| block_value::<L>(rows, position).wrapping_add(reference))
+    pick(positions, values, |position| {
+        packed_value::<L>(packed, BLOCK_LEN, width, position).wrapping_add(reference)
+    })
 }
 
 #[inline(never)]
