@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::bitmaps::set_valid;
 use super::column::{Column, Segment};
-use super::order::{Order, bounds};
+use super::order::{Extent, Order};
 use crate::column::codecs::interface::{Node, Number};
 use crate::column::codecs::number_node::DENSE;
 use crate::column::codecs::parts::entries::EntryCache;
@@ -37,21 +37,13 @@ impl Column<'_> {
     /// As for [`get`](Self::get), and if memory runs out.
     pub fn gather<T: Value>(&self, rows: &[usize]) -> Result<Vec<T>> {
         expect_type(self.data_type(), T::STORED_TYPE)?;
-        if !T::IS_WIDE
-            && let Some(span) = self.crowded_span(rows)
-        {
-            return self.gather_from_span(rows, span).map(T::from_lanes);
+        if !T::IS_WIDE {
+            return self.gather_new_lanes(rows).map(T::from_lanes);
         }
         let mut positions = try_alloc::zeroed(rows.len().min(HEAP_ROWS))?;
-        if T::IS_WIDE {
-            let mut values = try_alloc::zeroed(rows.len())?;
-            return self
-                .gather_wide(rows, &mut positions, T::as_wide_mut(&mut values))
-                .map(|()| values);
-        }
-        let mut lanes = try_alloc::zeroed(rows.len())?;
-        self.gather_lanes(rows, &mut positions, &mut lanes)?;
-        Ok(T::from_lanes(lanes))
+        let mut values = try_alloc::zeroed(rows.len())?;
+        self.gather_wide(rows, &mut positions, T::as_wide_mut(&mut values))?;
+        Ok(values)
     }
 
     /// Like [`gather`](Self::gather), into the front of `values`. Returns the count.
@@ -123,18 +115,26 @@ impl Column<'_> {
         Ok(bits)
     }
 
-    /// The rows from the least of `rows` to the greatest, if decoding them all beats putting `rows` in order.
-    fn crowded_span(&self, rows: &[usize]) -> Option<Range<usize>> {
-        if rows.is_sorted_by_key(|row| row / BLOCK_LEN) {
-            return None;
+    fn gather_new_lanes<L: Number>(&self, rows: &[usize]) -> Result<Vec<L>> {
+        let extent = Extent::of(rows, self.len())?;
+        if !extent.is_sorted_by_block && self.is_crowded(&extent.span, rows.len()) {
+            return self.gather_from_span(rows, extent.span);
         }
-        let (least, greatest) = bounds(rows);
+        let mut positions = try_alloc::zeroed(rows.len().min(HEAP_ROWS))?;
+        let mut lanes = try_alloc::zeroed(rows.len())?;
+        for (rows, lanes) in rows.chunks(HEAP_ROWS).zip(lanes.chunks_mut(HEAP_ROWS)) {
+            let order = Order::within(rows, &extent, &mut positions[..rows.len()]);
+            self.gather_in_order(rows, &order, lanes)?;
+        }
+        Ok(lanes)
+    }
+
+    /// Whether decoding all of `span`, which is not empty, beats putting `count` of its rows in order.
+    fn is_crowded(&self, span: &Range<usize>, count: usize) -> bool {
         let segment_rows = self.container.header.segment_rows;
         // A segment that holds none of the rows must not be read, as it may be damaged.
-        let is_crowded = greatest < self.len()
-            && (greatest - least) / SPAN_PER_ROW < rows.len()
-            && greatest / segment_rows - least / segment_rows <= 1;
-        is_crowded.then(|| least..greatest + 1)
+        span.len().div_ceil(SPAN_PER_ROW) <= count
+            && (span.end - 1) / segment_rows - span.start / segment_rows <= 1
     }
 
     fn gather_from_span<L: Number>(&self, rows: &[usize], span: Range<usize>) -> Result<Vec<L>> {
@@ -172,27 +172,36 @@ impl Column<'_> {
         lanes: &mut [L],
     ) -> Result<()> {
         let batch = positions.len().max(1);
-        let mut scratch = Scratch::new();
         for (rows, lanes) in rows.chunks(batch).zip(lanes.chunks_mut(batch)) {
             let order = Order::new(rows, self.len(), &mut positions[..rows.len()])?;
-            for (block, positions) in order.pieces(BLOCK_LEN) {
-                self.with_row(block * BLOCK_LEN, |segment, first| {
-                    let node = segment.values;
-                    let positions = positions.iter().map(|&position| position as usize);
-                    if positions.len() < DENSE {
-                        for position in positions {
-                            lanes[position] = node.get(first + rows[position] % BLOCK_LEN)?;
-                        }
-                    } else {
-                        let values =
-                            node.decode_span(node.block(first / BLOCK_LEN), &mut scratch)?;
-                        for position in positions {
-                            lanes[position] = values[rows[position] % BLOCK_LEN];
-                        }
+            self.gather_in_order(rows, &order, lanes)?;
+        }
+        Ok(())
+    }
+
+    fn gather_in_order<L: Number>(
+        &self,
+        rows: &[usize],
+        order: &Order<'_>,
+        lanes: &mut [L],
+    ) -> Result<()> {
+        let mut scratch = Scratch::new();
+        for (block, positions) in order.pieces(BLOCK_LEN) {
+            self.with_row(block * BLOCK_LEN, |segment, first| {
+                let node = segment.values;
+                let positions = positions.iter().map(|&position| position as usize);
+                if positions.len() < DENSE {
+                    for position in positions {
+                        lanes[position] = node.get(first + rows[position] % BLOCK_LEN)?;
                     }
-                    Ok(())
-                })?;
-            }
+                } else {
+                    let values = node.decode_span(node.block(first / BLOCK_LEN), &mut scratch)?;
+                    for position in positions {
+                        lanes[position] = values[rows[position] % BLOCK_LEN];
+                    }
+                }
+                Ok(())
+            })?;
         }
         Ok(())
     }
@@ -245,10 +254,7 @@ fn restore_order(picked: &Strings, positions: &[u32], gathered: &mut Strings) ->
     try_alloc::reserve(&mut gathered.bytes, picked.bytes.len())?;
     // These bytes have been paid for.
     let mut sink = Sink::new(gathered, Budget::new(u64::MAX, usize::MAX, 0));
-    for (starts, lengths) in starts.chunks(BLOCK_LEN).zip(lengths.chunks(BLOCK_LEN)) {
-        sink.push_pieces(&picked.bytes, starts.iter().copied(), lengths)?;
-    }
-    Ok(())
+    sink.push_pieces(&picked.bytes, starts.into_iter(), &lengths)
 }
 
 /// Calls `visit` with each of `positions` whose row is null. Their rows are in order of block.

@@ -10,6 +10,28 @@ use crate::{BLOCK_LEN, Result};
 /// The counting sort's buckets. Each takes one block, or several if the rows span more.
 const MAX_BUCKETS: usize = 2048;
 
+/// Where a list of rows lies.
+pub struct Extent {
+    /// From the least row to just past the greatest.
+    pub span: Range<usize>,
+    pub is_sorted_by_block: bool,
+}
+
+impl Extent {
+    /// Checks that all of `rows` are below `len`.
+    pub fn of(rows: &[usize], len: usize) -> Result<Self> {
+        let Some(&first) = rows.first() else {
+            return Ok(Self { span: 0..0, is_sorted_by_block: true });
+        };
+        let (least, greatest) = rows
+            .iter()
+            .fold((first, first), |(least, greatest), &row| (least.min(row), greatest.max(row)));
+        expect_index(greatest, len)?;
+        let is_sorted_by_block = rows.is_sorted_by_key(|row| row / BLOCK_LEN);
+        Ok(Self { span: least..greatest + 1, is_sorted_by_block })
+    }
+}
+
 /// A list of rows, and the positions in it by ascending block.
 pub struct Order<'a> {
     rows: &'a [usize],
@@ -20,18 +42,18 @@ pub struct Order<'a> {
 impl<'a> Order<'a> {
     /// Checks that all of `rows` are below `len`. `positions` has a slot for each.
     pub fn new(rows: &'a [usize], len: usize, positions: &'a mut [u32]) -> Result<Self> {
-        let is_unchanged = rows.is_sorted_by_key(|row| row / BLOCK_LEN);
-        if is_unchanged {
-            if let Some(greatest) = rows.iter().copied().max() {
-                expect_index(greatest, len)?;
-            }
+        Ok(Self::within(rows, &Extent::of(rows, len)?, positions))
+    }
+
+    /// Like [`new`](Self::new), for all or a part of the rows that `extent` describes.
+    pub fn within(rows: &'a [usize], extent: &Extent, positions: &'a mut [u32]) -> Self {
+        let Extent { span, is_sorted_by_block } = extent;
+        if *is_sorted_by_block {
             positions.iter_mut().zip(0..).for_each(|(slot, position)| *slot = position);
         } else {
-            let (least, greatest) = bounds(rows);
-            expect_index(greatest, len)?;
-            sort_by_block(rows, least / BLOCK_LEN..greatest / BLOCK_LEN + 1, positions);
+            sort_by_block(rows, span.start / BLOCK_LEN..span.end.div_ceil(BLOCK_LEN), positions);
         }
-        Ok(Self { rows, positions, is_unchanged })
+        Self { rows, positions, is_unchanged: *is_sorted_by_block }
     }
 
     /// Cuts the positions where their rows reach another multiple of `size`, which is whole blocks.
@@ -52,11 +74,6 @@ impl<'a> Order<'a> {
             Some((index, rest.split_off(..len)?))
         })
     }
-}
-
-/// The least and the greatest of `rows`, which is not empty.
-pub fn bounds(rows: &[usize]) -> (usize, usize) {
-    rows.iter().fold((usize::MAX, 0), |(least, greatest), &row| (least.min(row), greatest.max(row)))
 }
 
 fn sort_by_block(rows: &[usize], blocks: Range<usize>, positions: &mut [u32]) {
