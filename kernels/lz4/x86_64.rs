@@ -223,6 +223,13 @@ macro_rules! next_round {
     };
 }
 
+/// Labels 9 and 20, which are the same in both forms.
+macro_rules! common_side_paths {
+    ($move:tt) => {
+        concat!("9:\n", repeat_pattern!($move, 64), next_round!(), very_long_match!($move))
+    };
+}
+
 macro_rules! short_form {
     ($move:tt) => {
         concat!(
@@ -276,10 +283,7 @@ macro_rules! short_form {
             "8:\n",
             repeat_pattern!($move, 16),
             next_round!(),
-            "9:\n",
-            repeat_pattern!($move, 64),
-            next_round!(),
-            very_long_match!($move),
+            common_side_paths!($move),
         )
     };
 }
@@ -312,11 +316,8 @@ macro_rules! long_form {
              movzx {next:e}, byte ptr [{after} - 3]\n",
             long_length!("{source}"),
             "movzx {offset:e}, word ptr [{source} - 2]
-             jmp 5b
-             9:\n",
-            repeat_pattern!($move, 64),
-            next_round!(),
-            very_long_match!($move),
+             jmp 5b\n",
+            common_side_paths!($move),
         )
     };
 }
