@@ -1,6 +1,7 @@
 //! A few bits of the bitmap choose how the next values of each input spread over one vector. Their
 //! count of ones then advances the inputs.
 
+use crate::kernels::hint::{opaque, opaque_pointer};
 use crate::kernels::vector::{Vector, to_lanes};
 use crate::kernels::weave::SLACK;
 use crate::kernels::{Lane, Output};
@@ -134,19 +135,26 @@ pub unsafe fn weave<V: Weave, L: Lane>(
             }
             let word = u32::from_le_bytes(word) as usize;
             let can_reach_back = next_one >= lanes;
+            // The ones that the group has taken. Counting them both ways, out of the compiler's sight,
+            // lets each load take its address straight from a register.
+            let mut taken = 0;
+            let mut negated = 0;
+            let zeros = opaque_pointer(zeros.as_ptr().add(next_zero));
+            let ones = opaque_pointer(ones.as_ptr().add(next_one));
             for first in (0..GROUP).step_by(lanes) {
                 let mask = word >> first & ((1 << lanes) - 1);
-                let zeros = zeros.as_ptr().add(next_zero);
-                let ones = ones.as_ptr().add(next_one);
+                let zeros = zeros.add(first.wrapping_add(negated));
                 if can_reach_back {
-                    V::step_reaching_back(mask, zeros, ones, to.add(done));
+                    V::step_reaching_back(mask, zeros, ones.add(taken), to.add(done + first));
                 } else {
-                    V::step(mask, zeros, ones, to.add(done));
+                    V::step(mask, zeros, ones.add(taken), to.add(done + first));
                 }
-                next_one += mask.count_ones() as usize;
-                done += lanes;
-                next_zero = done + *first_one - next_one;
+                taken = opaque(taken + mask.count_ones() as usize);
+                negated = opaque(negated.wrapping_sub(mask.count_ones() as usize));
             }
+            next_zero += GROUP - taken;
+            next_one += taken;
+            done += GROUP;
         }
         values.set_len(before + done.min(len));
     }
