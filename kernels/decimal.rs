@@ -1,7 +1,7 @@
 //! Turns integers into the decimal floats that they stand for: the last step of ALP.
 //!
-//! A lane of 32 bits is an `f32`, and one of 64 an `f64`. Every ISA takes the same steps, each rounded
-//! on its own, so all give the same bits.
+//! A lane of 32 bits is an `f32`, and one of 64 an `f64`. Every ISA gives the bits that [`Scale::apply`]
+//! does.
 
 use super::{Isa, Lane, Output};
 
@@ -14,7 +14,7 @@ pub const MAGIC: f64 = 6_755_399_441_055_744.0;
 pub struct Scale<L> {
     pub up: L,
     pub down: L,
-    /// Whether the integer is just divided by `down` instead.
+    /// Whether the integer is just divided by `down` instead, which is then a power of ten up to 10¹⁸.
     pub divides: bool,
 }
 
@@ -58,6 +58,8 @@ pub fn to_floats<N: Lane, L: Lane>(
     floats: &mut Output<'_, L>,
 ) {
     assert!(N::BITS <= L::BITS && L::BITS >= 32);
+    // AVX2 multiplies by a reciprocal, which is faster than any division.
+    let isa = if scale.divides && L::BITS == 64 { isa.up_to_32_bytes() } else { isa };
     // SAFETY: `isa` is supported, and the lanes were just checked.
     unsafe {
         with_widest_vector!(
@@ -87,5 +89,51 @@ pub fn float_value<L: Lane>(bits: L) -> f64 {
         f64::from_bits(bits.widen())
     } else {
         f32::from_bits(bits.widen() as u32).into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+    use alloc::vec::Vec;
+
+    use super::*;
+
+    /// Integers of every size, and those whose quotient by `5^exponent` is nearest to a tie in rounding.
+    fn hard_integers(exponent: u32) -> Vec<u64> {
+        let mut integers: Vec<u64> = (0..4000u64)
+            .map(|index| (index.wrapping_mul(0x9e37_79b9_7f4a_7c15) as i64 >> (index % 64)) as u64)
+            .collect();
+        // A quotient is nearest to a tie where its integer times a power of two is next to a multiple.
+        let modulus = 5u64.pow(exponent);
+        let mut inverse = 1;
+        for _ in 0..110 {
+            inverse = (inverse + inverse % 2 * modulus) / 2;
+            for size in 0..51 {
+                let multiple = (1 << size) / modulus * modulus;
+                integers.extend([multiple + inverse, multiple.wrapping_sub(inverse)]);
+            }
+        }
+        // Damaged input can make any float.
+        for float in [f64::INFINITY, f64::NEG_INFINITY, f64::MAX, f64::MIN_POSITIVE, 0.0] {
+            integers.push(float.to_bits().wrapping_sub(MAGIC.to_bits()));
+        }
+        integers
+    }
+
+    #[test]
+    fn every_isa_divides_exactly() {
+        for exponent in 0..=18 {
+            let integers = hard_integers(exponent);
+            let down = (10u64.pow(exponent) as f64).to_bits();
+            let scale = Scale { up: 1f64.to_bits(), down, divides: true };
+            for isa in Isa::supported() {
+                let mut floats = vec![0; integers.len()];
+                to_floats(isa, &integers, 0, scale, &mut Output::new(&mut floats));
+                for (&integer, float) in integers.iter().zip(floats) {
+                    assert_eq!(float, scale.apply(integer), "{isa}: {integer} / 10^{exponent}");
+                }
+            }
+        }
     }
 }

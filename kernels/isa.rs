@@ -118,6 +118,16 @@ impl Isa {
         self.0
     }
 
+    /// AVX2 in place of AVX-512, which includes it.
+    #[inline]
+    pub(super) fn up_to_32_bytes(self) -> Self {
+        match self.0 {
+            #[cfg(x86_simd)]
+            Kind::Avx512 => Self(Kind::Avx2),
+            _ => self,
+        }
+    }
+
     /// Whether this is `kind`, as a branch of its own. What depends on it need then not wait for it.
     #[cfg(x86_simd)]
     #[inline(always)]

@@ -146,7 +146,7 @@ pub trait Vector: Arithmetic + Floats + Features {
     }
 }
 
-/// Lane-wise floating point. Each step rounds as IEEE 754 says, and none is fused with another.
+/// Lane-wise floating point. Each step rounds once, as IEEE 754 says.
 pub trait Floats: Copy {
     fn f32_from_i32(self) -> Self;
     fn f32_mul(self, other: Self) -> Self;
@@ -154,6 +154,12 @@ pub trait Floats: Copy {
     fn f64_mul(self, other: Self) -> Self;
     fn f64_div(self, other: Self) -> Self;
     fn f64_sub(self, other: Self) -> Self;
+
+    /// `self * factor + addend`, where the ISA has that as one step.
+    #[inline(always)]
+    fn f64_mul_add(self, _factor: Self, _addend: Self) -> Option<Self> {
+        None
+    }
 }
 
 /// The most lanes in any vector.

@@ -1,4 +1,4 @@
-//! AVX2, with the BMI1 and BMI2 that every AVX2 CPU has: 256-bit vectors on x86.
+//! AVX2, with the BMI1, BMI2 and FMA that x86-64-v3 has beside it: 256-bit vectors on x86.
 
 #[cfg(has_column)]
 mod weave;
@@ -14,7 +14,7 @@ use super::Lane;
 use super::generic::pair::Pair;
 use super::vector::{Arithmetic, Floats, Vector};
 
-cpufeatures::new!(features, "avx", "avx2", "bmi1", "bmi2", "popcnt");
+cpufeatures::new!(features, "avx", "avx2", "bmi1", "bmi2", "fma", "popcnt");
 
 pub fn is_supported() -> bool {
     super::sse42::is_supported() && features::get()
@@ -22,7 +22,7 @@ pub fn is_supported() -> bool {
 
 // Unpacking stores a whole cache line at a time, which is a quarter faster into an unaligned buffer.
 // At a store per cycle there is no time to add a reference of zero, so that case has its own code.
-entry_points!(Vector256, "avx2,bmi1,bmi2,popcnt", unpack: Pair<Vector256>, pack: Vector256, plain: true);
+entry_points!(Vector256, "avx2,bmi1,bmi2,fma,popcnt", unpack: Pair<Vector256>, pack: Vector256, plain: true);
 
 #[derive(Clone, Copy)]
 pub struct Vector256(__m256i);
@@ -176,6 +176,12 @@ impl Floats for Vector256 {
     fn f64_sub(self, other: Self) -> Self {
         // SAFETY: owning a vector proves AVX2.
         Self(cast(unsafe { _mm256_sub_pd(cast(self.0), cast(other.0)) }))
+    }
+
+    #[inline(always)]
+    fn f64_mul_add(self, factor: Self, addend: Self) -> Option<Self> {
+        // SAFETY: owning a vector proves FMA.
+        Some(Self(cast(unsafe { _mm256_fmadd_pd(cast(self.0), cast(factor.0), cast(addend.0)) })))
     }
 }
 

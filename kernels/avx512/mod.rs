@@ -11,8 +11,8 @@ use super::Lane;
 #[cfg(has_lz4)]
 pub use super::avx2::LZ4_DECODE;
 
-// The compiler takes AVX-512 F to include FMA and F16C.
-cpufeatures::new!(features, "avx512f", "avx512bw", "avx512dq", "avx512vl", "fma", "f16c");
+// The compiler takes AVX-512 F to include F16C.
+cpufeatures::new!(features, "avx512f", "avx512bw", "avx512dq", "avx512vl", "f16c");
 
 pub fn is_supported() -> bool {
     super::avx2::is_supported() && features::get()

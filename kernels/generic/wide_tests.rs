@@ -362,8 +362,8 @@ fn decimals_match_scalar_at_64_bytes() {
     }
     let single = Scale { up: 10f32.to_bits(), down: 0.001f32.to_bits(), divides: false };
     let double = Scale { up: 10f64.to_bits(), down: 0.001f64.to_bits(), divides: false };
-    check::<u16, u32>(Scale { divides: true, ..single });
-    check::<u32, u64>(Scale { divides: true, ..double });
+    check::<u16, u32>(Scale { down: 1000f32.to_bits(), divides: true, ..single });
+    check::<u32, u64>(Scale { down: 1000f64.to_bits(), divides: true, ..double });
     check::<u8, _>(single);
     check::<u32, _>(single);
     check::<u16, _>(double);

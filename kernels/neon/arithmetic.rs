@@ -160,4 +160,10 @@ impl Floats for Vector128 {
     fn f64_sub(self, other: Self) -> Self {
         self.with(self.raw::<f64x2>() - other.raw::<f64x2>())
     }
+
+    #[inline(always)]
+    fn f64_mul_add(self, factor: Self, addend: Self) -> Option<Self> {
+        // SAFETY: owning a vector proves NEON.
+        Some(self.with(unsafe { vfmaq_f64(addend.raw(), self.raw(), factor.raw()) }))
+    }
 }

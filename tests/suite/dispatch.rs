@@ -9,7 +9,12 @@ fn supported_isas_agree_with_the_standard_library() {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let vector = [
         ("sse4.2", is_x86_feature_detected!("sse4.2")),
-        ("avx2", is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2")),
+        (
+            "avx2",
+            is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("fma"),
+        ),
         ("avx512", is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vl")),
     ];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
