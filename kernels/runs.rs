@@ -1,10 +1,15 @@
 //! Expands runs into values.
 
-use super::dictionary::look_up;
 use super::hint::opaque;
-use super::{Isa, Lane, Output, Scratch, integers, vectorized};
+use super::{BLOCK_LEN, Isa, Lane, Output, Scratch, vectorized};
 
-/// Appends each of `values` as often as its length says.
+/// The most rows that [`by_marks`] takes.
+const MARKED: usize = 8 * BLOCK_LEN;
+
+/// Up to this mean size in bytes, runs are expanded by marks.
+const SHORT_RUN: usize = 32;
+
+/// Appends each of `values` as often as its length says. No length is 0.
 pub fn repeat_each<L: Lane>(isa: Isa, values: &[L], lengths: &[u32], output: &mut Output<'_, L>) {
     assert!(values.len() == lengths.len());
     vectorized(
@@ -13,49 +18,54 @@ pub fn repeat_each<L: Lane>(isa: Isa, values: &[L], lengths: &[u32], output: &mu
         || {
             let total = lengths.iter().map(|&len| u64::from(len)).sum::<u64>();
             let total = usize::try_from(total).unwrap_or(usize::MAX);
-            if total <= MARKED.min(3 * values.len()) {
+            if total <= MARKED && total * L::BYTES.max(2) <= SHORT_RUN * values.len() {
                 return by_marks(isa, values, lengths, total, output);
             }
-            // Most short runs take one step, and so no unpredictable branch.
-            let step = 64 / L::BYTES;
-            // SAFETY: `write` checks for `total` slots, and the runs fill them in order. A run is stored
-            // in whole steps only if a step's worth of slots follows it.
+            // SAFETY: `write` checks for `total` slots, which is the sum of the lengths.
             unsafe {
                 output.write(
                     total,
                     #[inline(always)]
-                    |to| {
-                        let fill = |at: usize, count: usize, value: L| {
-                            (0..count).for_each(|index| to.add(at + index).write(value))
-                        };
-                        let mut at = 0;
-                        for (&value, &len) in values.iter().zip(lengths) {
-                            let end = at + len as usize;
-                            if total - end < step {
-                                fill(at, len as usize, value);
-                            } else {
-                                loop {
-                                    fill(at, step, value);
-                                    at = opaque(at + step);
-                                    if at >= end {
-                                        break;
-                                    }
-                                }
-                            }
-                            at = end;
-                        }
-                    },
+                    |to| store_runs(values, lengths, total, to),
                 );
             }
         },
     );
 }
 
-/// The most rows that [`by_marks`] takes.
-const MARKED: usize = 3 * super::BLOCK_LEN;
+/// Stores each run in steps of a cache line's size. Most take one, and so no unpredictable branch.
+///
+/// # Safety
+/// `total` slots are writable, and the lengths of the `values` add up to that.
+#[inline(always)]
+unsafe fn store_runs<L: Lane>(values: &[L], lengths: &[u32], total: usize, to: *mut L) {
+    let step = 64 / L::BYTES;
+    // SAFETY: a run is stored in whole steps only if a step's worth of slots follows it, and each
+    // step starts within the run.
+    let fill = |at: usize, count: usize, value: L| unsafe {
+        (0..count).for_each(|index| to.add(at + index).write(value))
+    };
+    let mut start = 0;
+    for (&value, &len) in values.iter().zip(lengths) {
+        let end = start + len as usize;
+        if total - end < step {
+            fill(start, len as usize, value);
+        } else {
+            fill(start, step, value);
+            if len as usize > step {
+                // Later steps are aligned, since a store that straddles two lines counts twice.
+                let mut at = start + step - to.wrapping_add(start).addr() % 32 / L::BYTES;
+                while at < end {
+                    fill(at, step, value);
+                    at = opaque(at + step);
+                }
+            }
+        }
+        start = end;
+    }
+}
 
-/// Expands very short runs without a branch: it marks where each ends, and a running sum of the marks
-/// numbers each row's run.
+/// Expands short runs without a branch, from a mark on the last row of each.
 #[inline(never)]
 fn by_marks<L: Lane>(
     isa: Isa,
@@ -64,14 +74,26 @@ fn by_marks<L: Lane>(
     total: usize,
     output: &mut Output<'_, L>,
 ) {
-    let mut marks = Scratch::<u32, { MARKED + 1 }>::new();
-    let mut runs = Scratch::<u32, MARKED>::new();
-    let mut end = 0;
-    let marks = marks.fill(|marks| marks.repeat(0, total + 1));
-    for &len in lengths {
-        end += len as usize;
-        marks[end] += 1;
+    let mut scratch = Scratch::<i8, MARKED>::new();
+    let marks = scratch.fill(|marks| marks.repeat(0, total));
+    let mut last = usize::MAX;
+    let mut mark = |len: u32| {
+        last = last.wrapping_add(len as usize);
+        marks[last] = -1;
+    };
+    let (fours, rest) = lengths.as_chunks::<4>();
+    for &four in fours {
+        four.into_iter().for_each(&mut mark);
     }
-    let runs = runs.fill(|runs| integers::running_sum(isa, &marks[..total], 0, runs));
-    assert!(look_up(bytemuck::cast_slice(values), runs, output), "every row has a run");
+    rest.iter().copied().for_each(mark);
+
+    // SAFETY: `isa` is supported.
+    let (done, mut run) = unsafe {
+        with_vector!(isa, |V| kernels::generic::runs::expand::<V, L>(marks, values, output), (0, 0))
+    };
+    output.extend_map(&marks[done..], move |mark| {
+        let value = values[run];
+        run += usize::from(mark < 0);
+        value
+    });
 }

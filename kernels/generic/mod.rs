@@ -18,6 +18,8 @@ pub mod delta;
 pub mod pair;
 #[cfg(has_lz4)]
 mod pattern;
+#[cfg(has_column)]
+pub mod runs;
 #[cfg(has_slices)]
 pub mod scan;
 #[cfg(has_sequential)]

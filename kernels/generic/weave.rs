@@ -65,15 +65,20 @@ static SPREADS_16: [[u8; 16]; 256] = spreads();
 static SPREADS_32: [[u8; 16]; 16] = spreads();
 static SPREADS_64: [[u8; 16]; 4] = spreads();
 
+/// The shuffle for sixteen bits of `mask`, from those for eight. The second half takes the bytes after
+/// those that the ones of the first have used up.
+#[inline(always)]
+pub fn join_halves(halves: &[[u8; 8]; 256], mask: usize) -> [u8; 16] {
+    let low = u64::from_le_bytes(halves[mask % 256]);
+    let high = u64::from_le_bytes(halves[mask / 256 % 256]);
+    let taken = u64::from((mask as u8).count_ones());
+    bytemuck::cast([low, high + taken * u64::from_le_bytes([1; 8])])
+}
+
 #[inline(always)]
 fn spread<L: Lane>(mask: usize) -> [u8; 16] {
     match L::BITS {
-        8 => {
-            let low = u64::from_le_bytes(SPREADS_8[mask % 256]);
-            let high = u64::from_le_bytes(SPREADS_8[mask / 256 % 256]);
-            let taken = u64::from((mask as u8).count_ones());
-            bytemuck::cast([low, high + taken * u64::from_le_bytes([1; 8])])
-        }
+        8 => join_halves(&SPREADS_8, mask),
         16 => SPREADS_16[mask % 256],
         32 => SPREADS_32[mask % 16],
         _ => SPREADS_64[mask % 4],

@@ -101,3 +101,6 @@ impl super::generic::weave::Weave for Vector128 {
         unsafe { super::generic::weave::step_by_shuffles::<Self, L>(mask, zeros, ones, to) }
     }
 }
+
+#[cfg(has_column)]
+impl super::generic::runs::Repeat for Vector128 {}
