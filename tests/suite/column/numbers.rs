@@ -248,6 +248,29 @@ fn sets_of_common_values_are_found_exactly() {
 }
 
 #[test]
+fn filters_on_runs_hold_for_any_range() {
+    let mut random = Random(8);
+    // The shortest runs fill more than one batch of blocks, and only some blocks have a run that passes.
+    for longest in [2, 9, 300] {
+        let mut values = Vec::new();
+        while values.len() < 120_000 {
+            let value = random.below(4) as u32 + 4 * (values.len() as u32 / 9000 % 2);
+            values
+                .resize(values.len() + 1 + random.below(longest), value ^ values.len() as u32 % 2);
+        }
+        let bytes = encoder(Some(Codec::RunLength)).encode(&values).unwrap();
+        let column = Column::open(&bytes).unwrap();
+        for rows in [0..values.len(), 1024..3072, 8999..100_001, 77..78] {
+            for limit in [0, 1, 2, 4, 8] {
+                let expected = bitmap(values[rows.clone()].iter().map(|&value| value < limit));
+                let bits = column.filter_range(rows.clone(), Predicate::Less(limit)).unwrap();
+                assert!(bits == expected, "{longest}: {rows:?} below {limit}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_long_column_has_default_segments() {
     let mut random = Random(1);
     let values = [shape(2, 122_880, &mut random), shape(5, 130_000, &mut random)].concat();

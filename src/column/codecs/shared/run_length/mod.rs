@@ -1,5 +1,7 @@
 //! Runs of equal values: their count, their lengths, and their values.
 
+mod filter;
+
 use alloc::vec::Vec;
 use core::mem::replace;
 use core::ops::Range;
@@ -15,7 +17,6 @@ use crate::column::codecs::sink::{Budget, Sink};
 use crate::column::codecs::summary::{Extremes, integer_value};
 use crate::column::codecs::test::Test;
 use crate::column::codecs::text_test::TextTest;
-use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::runs::{Runs, count_runs, find_runs};
 use crate::column::data::texts::Texts;
 use crate::column::format::blocks::same_block;
@@ -28,9 +29,6 @@ use crate::{BLOCK_LEN, Result};
 
 const LENGTHS: usize = 0;
 const VALUES: usize = 1;
-
-/// Below this mean length, a filter decodes the runs: each would cost it a mispredicted branch.
-const LONG_RUN: usize = 16;
 
 pub struct RunLength;
 
@@ -58,7 +56,7 @@ impl<'a> Body<'a> {
         len: usize,
         visit: &mut dyn FnMut(&[L], &[u32]),
     ) -> Result<()> {
-        check_format(self.lengths.total() == len as u64, "runs do not add up to the rows")?;
+        check_format(self.lengths.total() == len as u64, MISCOUNTED)?;
         let mut next = rows.start;
         let runs = self.values.rows_of(self.lengths.blocks_over(rows.clone()));
         check_format(!runs.is_empty(), DISORDERED)?;
@@ -79,6 +77,7 @@ impl<'a> Body<'a> {
     }
 }
 
+const MISCOUNTED: &str = "runs do not add up to the rows";
 const DISORDERED: &str = "a directory of runs is out of order";
 
 /// How many of the first `lengths` fit in `room` together, and their sum.
@@ -107,16 +106,6 @@ fn lengths_cost(site: Site, lengths: &[u32]) -> Cost {
 fn write_lengths(site: Site, lengths: &[u32], body: &mut Vec<u8>) {
     push_varint(lengths.len() as u64, body);
     Extents::write(site.child(LENGTHS), lengths, body);
-}
-
-/// Sets the bits of the runs, starting at `row`, for which `passes` is true.
-fn fill_passing(bits: &mut [u8], row: &mut usize, lengths: &[u32], passes: impl Fn(usize) -> bool) {
-    for (run, &len) in lengths.iter().enumerate() {
-        if passes(run) {
-            bitmap::fill(bits, *row..*row + len as usize);
-        }
-        *row += len as usize;
-    }
 }
 
 impl<L: Number> NumberCodec<L> for RunLength {
@@ -225,13 +214,8 @@ impl<L: Number> NumberCodec<L> for RunLength {
         bits: &mut [u8],
     ) -> Result<()> {
         let body = Body::read(node)?;
-        if node.len < LONG_RUN * body.values.len {
-            return node.filter_by_decoding(blocks, test, bits);
-        }
-        let mut row = 0;
-        body.each_run(node.rows_of(blocks), node.len, &mut |values, lengths| {
-            fill_passing(bits, &mut row, lengths, |run| test.passes(values[run]))
-        })
+        let select = &mut |blocks, passing: &mut [u8]| body.values.filter(blocks, test, passing);
+        body.filter(node.rows_of(blocks), node.len, select, bits)
     }
 
     fn min_max(
@@ -343,21 +327,10 @@ impl TextCodec for RunLength {
         bits: &mut [u8],
     ) -> Result<()> {
         let body = Body::read(node)?;
-        let mut row = 0;
-        body.lengths.each_overlap(
-            node.rows_of(blocks),
-            node.len,
-            &mut |Overlap { items: which, lengths, .. }| {
-                let block = which.start / BLOCK_LEN;
-                let mut passing = [0; BLOCK_BYTES];
-                let len = body.values.block(block).len().div_ceil(8);
-                body.values.filter_text(block..block + 1, test, budget, &mut passing[..len])?;
-                fill_passing(bits, &mut row, lengths, |run| {
-                    bitmap::get(&passing, which.start % BLOCK_LEN + run)
-                });
-                Ok(())
-            },
-        )
+        let select = &mut |blocks, passing: &mut [u8]| {
+            body.values.filter_text(blocks, test, budget, passing)
+        };
+        body.filter(node.rows_of(blocks), node.len, select, bits)
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {

@@ -1,0 +1,110 @@
+//! Filters the values of runs, and spreads each answer over its run's rows.
+//!
+//! Filling the bits of each run would cost a mispredicted branch. So a bit is flipped wherever the answer
+//! changes, and one pass then carries each change on to the next.
+
+use core::ops::Range;
+
+use super::{Body, DISORDERED, MISCOUNTED};
+use crate::column::codecs::parts::extents::Overlap;
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::common::checks::check_format;
+use crate::common::cursor::first_word;
+use crate::kernels::{Scratch, integers};
+use crate::{BLOCK_LEN, Isa, Result};
+
+/// The blocks of runs that are filtered at a time, on the stack.
+const BATCH_BLOCKS: usize = 64;
+
+/// Sets the bits of the runs that pass, in a cleared bitmap of exactly those of some blocks.
+type SelectRuns<'a> = &'a mut dyn FnMut(Range<usize>, &mut [u8]) -> Result<()>;
+
+impl Body<'_> {
+    /// Sets the bits of those of `rows`, of `len` in all, whose run passes.
+    pub fn filter(
+        &self,
+        rows: Range<usize>,
+        len: usize,
+        select: SelectRuns<'_>,
+        bits: &mut [u8],
+    ) -> Result<()> {
+        check_format(self.lengths.total() == len as u64, MISCOUNTED)?;
+        let blocks = self.lengths.blocks_over(rows.clone());
+        let mut scratch = Scratch::<u8, { BATCH_BLOCKS * BLOCK_BYTES }>::new();
+        let mut next = rows.start;
+        for first in blocks.clone().step_by(BATCH_BLOCKS) {
+            let batch = first..blocks.end.min(first + BATCH_BLOCKS);
+            let runs = self.values.rows_of(batch.clone()).len();
+            let passing = scratch.fill(|passing| passing.repeat(0, runs.div_ceil(8)));
+            select(batch.clone(), passing)?;
+            for (block, passing) in batch.zip(passing.chunks(BLOCK_BYTES)) {
+                let span = next..self.lengths.covered_by(block, len)?.end.min(rows.end);
+                check_format(!span.is_empty(), DISORDERED)?;
+                next = span.end;
+                if bitmap::count_ones(self.values.isa(), passing) == 0 {
+                    continue;
+                }
+                let start = span.start - rows.start;
+                self.lengths.each_overlap(span, len, &mut |overlap| {
+                    check_format(overlap.items.start / BLOCK_LEN == block, DISORDERED)?;
+                    flip_at_changes(self.values.isa(), passing, overlap, start, bits);
+                    Ok(())
+                })?;
+            }
+        }
+        check_format(next == rows.end, DISORDERED)?;
+        carry_changes(bits);
+        Ok(())
+    }
+}
+
+/// Flips the bit of each row at which a stretch of passing runs starts, and of that behind its end.
+/// The runs begin at row `start`, and `passing` has a bit for each run of their block.
+fn flip_at_changes(isa: Isa, passing: &[u8], runs: Overlap<'_>, start: usize, bits: &mut [u8]) {
+    let mut scratch = Scratch::<u32, { BLOCK_LEN + 1 }>::new();
+    let offsets = scratch.fill(|offsets| {
+        offsets.extend(&[0]);
+        integers::running_sum(isa, runs.lengths, 0, offsets);
+    });
+    // The zeros behind the last run end its stretch.
+    let mut own = [0; BLOCK_BYTES + 8];
+    let first = runs.items.start % BLOCK_LEN;
+    bitmap::copy(passing, first..first + runs.lengths.len(), &mut own, 0);
+
+    let mut before = 0;
+    for (index, &word) in own.as_chunks().0.iter().enumerate() {
+        let word = u64::from_le_bytes(word);
+        let mut changes = word ^ (word << 1 | before);
+        before = word >> 63;
+        while changes != 0 {
+            let row = start + offsets[64 * index + changes.trailing_zeros() as usize] as usize;
+            if let Some(byte) = bits.get_mut(row / 8) {
+                *byte ^= 1 << (row % 8);
+            }
+            changes &= changes - 1;
+        }
+    }
+}
+
+/// Replaces each bit with the parity of it and all before it.
+fn carry_changes(bits: &mut [u8]) {
+    let mut carry = 0;
+    let mut carried = |mut word: u64| {
+        // Long runs leave most words without a change.
+        if word == 0 {
+            return carry;
+        }
+        for distance in [1, 2, 4, 8, 16, 32] {
+            word ^= word << distance;
+        }
+        word ^= carry;
+        carry = (word >> 63).wrapping_neg();
+        word
+    };
+    let (words, rest) = bits.as_chunks_mut();
+    for word in words {
+        *word = carried(u64::from_le_bytes(*word)).to_le_bytes();
+    }
+    let last = carried(first_word(rest)).to_le_bytes();
+    rest.copy_from_slice(&last[..rest.len()]);
+}
