@@ -31,8 +31,6 @@ mod vector;
 
 #[cfg(has_clickhouse)]
 pub mod bit_planes;
-#[cfg(has_column)]
-pub mod byte_set;
 #[cfg(has_alp)]
 pub mod decimal;
 #[cfg(any(has_column, has_parquet))]
@@ -57,6 +55,8 @@ pub mod packing;
 pub mod runs;
 #[cfg(has_sequential)]
 pub mod sequential;
+#[cfg(has_column)]
+pub mod small_set;
 #[cfg(has_column)]
 pub mod tokens;
 #[cfg(has_column)]

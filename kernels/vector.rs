@@ -126,7 +126,10 @@ pub trait Vector: Arithmetic + Floats + Features {
     fn signed_min<L: Lane>(self, other: Self) -> Self;
     fn signed_max<L: Lane>(self, other: Self) -> Self;
 
-    /// Picks bytes within each part. An index from 0x80 up gives zero; others are below 16.
+    /// Whether [`shuffle`](Self::shuffle) takes an index from 16 to 0x7f modulo 16. If not, that gives zero.
+    const SHUFFLE_WRAPS: bool = true;
+
+    /// Picks bytes within each part. An index from 0x80 up gives zero.
     fn shuffle(self, indices: Self) -> Self;
 
     /// Interleaves the lanes of two vectors within each part: first the low lanes, then the high.

@@ -9,8 +9,6 @@ pub mod bit_planes;
 pub mod bitpack;
 #[cfg(has_bitpack)]
 pub mod block_filter;
-#[cfg(has_column)]
-pub mod byte_set;
 #[cfg(has_alp)]
 pub mod decimal;
 #[cfg(any(has_slices, has_fsst))]
@@ -24,6 +22,8 @@ pub mod runs;
 pub mod scan;
 #[cfg(has_sequential)]
 pub mod sequential;
+#[cfg(has_column)]
+pub mod small_set;
 #[cfg(has_bitpack)]
 pub mod stripes;
 #[cfg(has_fsst)]

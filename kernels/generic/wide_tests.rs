@@ -6,13 +6,13 @@ use alloc::vec::Vec;
 
 use super::bitpack::{self, Packer, Rows, Unpacker};
 use super::pair::Pair;
-use super::{bit_planes, block_filter, byte_set, decimal, delta, scan, sequential};
+use super::{bit_planes, block_filter, decimal, delta, scan, sequential, small_set};
 use crate::kernels::bit_planes::{GROUP, Layout, Restore};
-use crate::kernels::byte_set::ByteSet;
 use crate::kernels::decimal::{Scale, to_floats_singly};
 use crate::kernels::layout::{BLOCK_ROW, row_start};
 #[cfg(neon_simd)]
 use crate::kernels::neon::Vector128;
+use crate::kernels::small_set::{SmallSet, select_any_singly};
 #[cfg(x86_simd)]
 use crate::kernels::sse42::Vector128;
 use crate::kernels::table::Features;
@@ -62,6 +62,7 @@ impl<V: Vector> Floats for Pair<V> {
 impl<V: Vector> Vector for Pair<V> {
     /// So that the paths for AVX-512 run too.
     const COMPARES_UNSIGNED: bool = true;
+    const SHUFFLE_WRAPS: bool = V::SHUFFLE_WRAPS;
 
     unsafe fn load_part(from: *const u8) -> Self {
         // SAFETY: the contract is the same.
@@ -371,14 +372,37 @@ fn decimals_match_scalar_at_64_bytes() {
 }
 
 #[test]
-fn byte_sets_match_scalar_at_64_bytes() {
-    let mut set = ByteSet::default();
-    noise::<u8>(100, 8).into_iter().for_each(|byte| set.insert(byte));
-    let bytes = noise::<u8>(1003, 8);
-    let mut bits = vec![0xf7; bytes.len().div_ceil(8)];
-    let mut expected = bits.clone();
-    set.retain_singly(&bytes, &mut expected);
-    // SAFETY: `noise` has checked the CPU.
-    unsafe { byte_set::retain::<Wide>(&set, &bytes, &mut bits) };
-    assert_eq!(bits, expected);
+fn small_sets_match_scalar_at_64_bytes() {
+    fn check<N: Lane>(width: u32) {
+        let mut set = SmallSet::below(1 << width);
+        let numbers = noise::<N>(1003, width);
+        numbers.iter().step_by(20).for_each(|number| set.insert(number.widen() as usize));
+        let mut bits = vec![0xf7; numbers.len().div_ceil(8)];
+        let mut expected = bits.clone();
+        set.retain_singly(&numbers, &mut expected);
+        // SAFETY: `noise` has checked the CPU, and the lanes are narrow.
+        unsafe { small_set::retain::<Wide, N>(&set, &numbers, &mut bits) };
+        assert_eq!(bits, expected);
+    }
+    check::<u8>(7);
+    check::<u8>(8);
+    check::<u16>(7);
+    check::<u16>(10);
+}
+
+#[test]
+fn comparing_with_several_matches_scalar_at_64_bytes() {
+    fn check<L: Lane>() {
+        let values = noise::<L>(1003, 5);
+        let wanted = [3, 17, 31].map(L::truncate);
+        let mut bits = vec![0xf7; values.len().div_ceil(8)];
+        let mut expected = bits.clone();
+        select_any_singly(&values, &wanted, &mut expected);
+        // SAFETY: `noise` has checked the CPU.
+        unsafe { small_set::select_any::<Wide, L>(&values, &wanted, &mut bits) };
+        assert_eq!(bits, expected);
+    }
+    check::<u16>();
+    check::<u32>();
+    check::<u64>();
 }

@@ -30,6 +30,8 @@ macro_rules! by_lane {
 }
 
 impl Vector for Vector128 {
+    const SHUFFLE_WRAPS: bool = false;
+
     #[inline(always)]
     fn shl_each<L: Lane>(self, counts: Self, _factors: Self) -> Self {
         by_lane!(self, counts, vshlq_u8, vshlq_u16, vshlq_u32, vshlq_u64)

@@ -60,7 +60,7 @@ impl<L: Lane> Test<L> {
     pub fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
         match self {
             Self::Ranges(ranges) => ranges.select(isa, values, bits),
-            Self::OneOf(set) => set.select(values, bits),
+            Self::OneOf(set) => set.select(isa, values, bits),
         }
     }
 }

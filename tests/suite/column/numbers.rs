@@ -231,18 +231,39 @@ fn filters_hold_at_the_edges_of_each_type() {
     ]);
 }
 
-#[test]
-fn sets_of_common_values_are_found_exactly() {
-    let mut random = Random(7);
-    for spread in [300, 700, 3000, 0xfeff, 0x1_0000] {
-        let values: Vec<i32> = (0..3000).map(|_| random.skewed(spread) as i32 - 200).collect();
-        let set: Vec<i32> =
-            values.iter().copied().step_by(20).chain([-455, -454, 65_400]).collect();
-        let bytes = encoder(Some(Codec::FrameOfReference)).encode(&values).unwrap();
-        let expected = bitmap(values.iter().map(|value| set.contains(value)));
+fn check_set<T: Value + core::hash::Hash + Eq>(values: &[T], set: &[T]) {
+    let members: std::collections::HashSet<_> = set.iter().collect();
+    let expected = bitmap(values.iter().map(|value| members.contains(value)));
+    for codec in [Codec::FrameOfReference, Codec::Packed, Codec::Uncompressed] {
+        let bytes = encoder(Some(codec)).encode(values).unwrap();
         for isa in Isa::supported() {
             let column = Column::open(&bytes).unwrap().with_isa(isa);
-            assert!(column.filter_range(0..3000, OneOf(&set)).unwrap() == expected, "{spread}");
+            let bits = column.filter_range(0..values.len(), OneOf(set)).unwrap();
+            assert!(bits == expected, "{codec} on {isa}: {set:?}");
+        }
+    }
+}
+
+/// The sizes, spreads and factors lie on both sides of each choice between the ways to test a block.
+#[test]
+fn sets_of_any_size_and_spread_are_found_exactly() {
+    let mut random = Random(7);
+    for spread in [100, 300, 1022, 1024, 3000, 20_000, 0xfbff, 0x1_0000, 1 << 30] {
+        for (size, factor) in [(3, 1), (9, 7), (17, 1), (100, 1), (100, 1 << 16), (600, 1)] {
+            let mut values: Vec<i64> = (0..1100).map(|_| random.skewed(spread) as i64).collect();
+            values.extend((0..1100).map(|_| random.below(spread as usize) as i64));
+            values.iter_mut().for_each(|value| *value = *value * factor - 200);
+            let mut set: Vec<i64> = (0..size).map(|_| values[random.below(values.len())]).collect();
+            // These are absent, but alias present values in narrow lanes.
+            set.extend([-456, 65_336, set[0] + (1 << 32)]);
+            check_set(&values, &set);
+            macro_rules! narrowed {
+                ($($type:ty),*) => {$(
+                    let narrow = |wide: &[i64]| Vec::from_iter(wide.iter().map(|&one| one as $type));
+                    check_set(&narrow(&values), &narrow(&set));
+                )*};
+            }
+            narrowed!(i32, u16, i8);
         }
     }
 }

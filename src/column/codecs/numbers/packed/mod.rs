@@ -16,7 +16,7 @@ use self::narrow::with_narrow;
 use crate::column::codecs::interface::{
     AfterBlock, Node, Number, NumberCodec, Plan, Site, WRONG_TYPE,
 };
-use crate::column::codecs::number_set::NumberSet;
+use crate::column::codecs::number_set::{Frame, Members, NumberSet};
 use crate::column::codecs::parts::sampling::sampled_cost;
 use crate::column::codecs::summary::{Extremes, integer_value};
 use crate::column::codecs::test::{Overlap, Test};
@@ -24,7 +24,6 @@ use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::blocks::block_spans;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::report::CodecInfo;
-use crate::kernels::byte_set::ByteSet;
 use crate::kernels::decimal::{self, Scale};
 use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
 use crate::{BLOCK_LEN, Isa, Result};
@@ -124,28 +123,13 @@ fn select_members<N: Lane, L: Lane>(
     isa: Isa,
     block: &PackedBlock<'_>,
     set: &NumberSet<L>,
+    within: Members<'_, L>,
     bits: &mut [u8],
 ) -> Result<()> {
-    let min = L::truncate(block.min);
     let mut scratch = Scratch::<N>::new();
     let quotients = scratch.try_fill(|quotients| block.quotients(isa, N::ZERO, quotients))?;
-    if N::BITS > 8 {
-        set.select_quotients(isa, quotients, min, block.factor, block.top, bits);
-        return Ok(());
-    }
-    // Bytes need no lookups: one sieve holds exactly the quotients that pass.
-    let mut passing = ByteSet::default();
-    let span = block.factor.saturating_mul(u8::MAX.into()).min((!L::ZERO).widen());
-    for member in set.members_within(min, L::truncate(span)).into_iter().flatten() {
-        let distance = member.wrapping_sub(min).widen();
-        match block.factor {
-            1 => passing.insert(distance as u8),
-            factor if distance.is_multiple_of(factor) => passing.insert((distance / factor) as u8),
-            _ => {}
-        }
-    }
-    bitmap::fill(bits, 0..block.len);
-    passing.retain(isa, bytemuck::cast_slice(quotients), bits);
+    let frame = Frame { min: L::truncate(block.min), factor: block.factor, top: block.top };
+    set.select_quotients(isa, quotients, frame, within, bits);
     Ok(())
 }
 
@@ -223,10 +207,10 @@ impl<L: Number> NumberCodec<L> for Packed {
                 Test::OneOf(set) => match set.members_within(min, span) {
                     [[], []] => Overlap::None,
                     [&[only], []] => Overlap::Part(only.wrapping_sub(min), only.wrapping_sub(min)),
-                    _ => {
+                    within => {
                         with_narrow!(
                             block.lane_bits,
-                            select_members(node.isa(), &block, set, bits)
+                            select_members(node.isa(), &block, set, within, bits)
                         )?;
                         continue;
                     }

@@ -10,7 +10,7 @@ use super::tree::{Branch, MAX_TIERS, Tier, Tree};
 use crate::column::codecs::parts::logarithm::BIT;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::directory::StoredBlocks;
-use crate::kernels::byte_set::ByteSet;
+use crate::kernels::small_set::SmallSet;
 use crate::kernels::weave::unweave;
 use crate::kernels::{Lane, Output, Scratch, integers, sequential};
 use crate::{BLOCK_LEN, Isa};
@@ -178,11 +178,11 @@ impl Writer {
             }
             Branch::Fork { number, ones } => {
                 let ones_index = usize::from(ones);
-                let mut tiers = ByteSet::default();
+                let mut tiers = SmallSet::below(MAX_TIERS);
                 for number in
                     bitmap::rows_with(&self.tiers_of[ones_index].to_le_bytes(), MAX_TIERS, true)
                 {
-                    tiers.insert(number as u8);
+                    tiers.insert(number);
                 }
                 let mut bits = [0; BLOCK_BYTES];
                 bitmap::fill(&mut bits, 0..numbers.len());

@@ -1,0 +1,123 @@
+//! Finds the members of a set among a block of numbers.
+//!
+//! A hash lookup for each value takes ten times as long as comparing with one. So a block takes the
+//! first of these ways that serves:
+//!
+//! 1. If only a few members lie within its bounds, vectors compare it with each.
+//! 2. If it is packed as bytes, vectors look those up in a [`SmallSet`] that is made for it.
+//! 3. If its members lie close together, as codes and common values tend to, vectors look it up in a
+//!    few [`Window`]s.
+//! 4. A [`Sieve`] rules out most values, and the rest are looked up. If too many are left, more windows
+//!    may still be faster.
+
+mod frame;
+mod sieve;
+mod window;
+
+use alloc::vec::Vec;
+
+pub use self::frame::{Frame, Members};
+pub use self::sieve::SIEVED_MEMBERS;
+use self::sieve::Sieve;
+use self::window::{Window, windows_for, windows_serve};
+use crate::column::data::bitmap;
+use crate::column::data::set::Set;
+use crate::kernels::small_set::{self, SmallSet};
+use crate::kernels::{Lane, Scratch};
+use crate::{Isa, Result};
+
+/// Comparing with each member is fastest while they have no more bytes than these, at the size of the
+/// block's lanes.
+const COMPARED_BYTES: usize = 32;
+
+/// Testing a block against a window takes about as long as this many lookups.
+const WINDOW_COST: usize = 96;
+
+/// The same for the sieve, and the lookups of what it lets through by chance.
+const SIEVE_COST: usize = 300;
+
+pub struct NumberSet<L> {
+    set: Set<L>,
+    windows: Option<Vec<Window<L>>>,
+    sieve: Option<Sieve>,
+}
+
+impl<L: Lane> NumberSet<L> {
+    pub fn new(members: Vec<L>) -> Result<Self> {
+        let set = Set::new(members)?;
+        Ok(Self { windows: windows_for(set.members())?, sieve: Sieve::new(set.members()), set })
+    }
+
+    /// In unsigned order.
+    pub fn members(&self) -> &[L] {
+        self.set.members()
+    }
+
+    /// The members from `min` to `span` above it.
+    pub fn members_within(&self, min: L, span: L) -> Members<'_, L> {
+        let members = self.members();
+        let max = min.wrapping_add(span);
+        let start = members.partition_point(|&member| member < min);
+        let end = members.partition_point(|&member| member <= max);
+        if max < min { [&members[start..], &members[..end]] } else { [&members[start..end], &[]] }
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, value: L) -> bool {
+        self.set.contains(value)
+    }
+
+    /// Sets the bits of those of at most a block of `values` that are members.
+    pub fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
+        // Where a third of the first values are members, a sieve would save nothing.
+        let hits = || values.iter().take(12).filter(|&&value| self.contains(value)).count();
+        if self.windows.is_none() && (self.sieve.is_none() || hits() >= 4) {
+            return bitmap::set_each(bits, values, |value| self.contains(value));
+        }
+        let frame = Frame { min: L::ZERO, factor: 1, top: (!L::ZERO).widen() };
+        self.select_quotients(isa, values, frame, [self.members(), &[]], bits);
+    }
+
+    /// Like [`select`](Self::select), for the values of a frame, which can hold the members `within`.
+    pub fn select_quotients<N: Lane>(
+        &self,
+        isa: Isa,
+        quotients: &[N],
+        frame: Frame<L>,
+        within: Members<'_, L>,
+        bits: &mut [u8],
+    ) {
+        if const { N::BITS == 8 } {
+            let mut passing = SmallSet::below(1 << u8::BITS);
+            frame.each_quotient(within, |quotient: u8| passing.insert(quotient.into()));
+            bitmap::fill(bits, 0..quotients.len());
+            return passing.retain(isa, quotients, bits);
+        }
+        if (within[0].len() + within[1].len()) * N::BYTES <= COMPARED_BYTES {
+            let mut scratch = Scratch::<N, COMPARED_BYTES>::new();
+            let wanted =
+                scratch.fill(|wanted| frame.each_quotient(within, |one| wanted.extend(&[one])));
+            return small_set::select_any(isa, quotients, wanted, bits);
+        }
+        let windows = self.windows.as_deref().filter(|_| windows_serve::<N, L>(frame));
+        let overlapping = || windows.into_iter().flatten().filter(|window| window.overlaps(frame));
+        let windows_cost =
+            if windows.is_some() { WINDOW_COST * overlapping().count() } else { usize::MAX };
+        let is_member = |quotient: N| self.contains(frame.value(quotient));
+        if let Some(sieve) = &self.sieve
+            && windows_cost > SIEVE_COST
+        {
+            bitmap::fill(bits, 0..quotients.len());
+            sieve.retain(isa, quotients, frame, bits);
+            if bitmap::count_ones(isa, bits) <= windows_cost {
+                return bitmap::retain(bits, |row| is_member(quotients[row]));
+            }
+            bits.fill(0);
+        }
+        if windows_cost < quotients.len() {
+            overlapping().for_each(|window| window.select(isa, quotients, frame.min, bits));
+        } else {
+            bitmap::set_each(bits, quotients, is_member);
+        }
+    }
+}
