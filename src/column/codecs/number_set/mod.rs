@@ -45,7 +45,7 @@ pub struct NumberSet<L> {
 impl<L: Lane> NumberSet<L> {
     pub fn new(members: Vec<L>) -> Result<Self> {
         let set = Set::new(members)?;
-        Ok(Self { windows: windows_for(set.members())?, sieve: Sieve::new(set.members()), set })
+        Ok(Self { windows: windows_for(set.members())?, sieve: Sieve::new(set.members())?, set })
     }
 
     /// In unsigned order.

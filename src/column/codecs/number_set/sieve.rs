@@ -1,9 +1,12 @@
 //! Hashes of the members of a set, which rule out most other values.
 
+use alloc::vec::Vec;
+
 use super::frame::Frame;
-use crate::Isa;
+use crate::common::try_alloc;
 use crate::kernels::small_set::SmallSet;
 use crate::kernels::{Lane, Scratch, vectorized};
+use crate::{Isa, Result};
 
 /// With more members than this, too many values would pass.
 pub const SIEVED_MEMBERS: usize = 256;
@@ -12,22 +15,22 @@ pub const SIEVED_MEMBERS: usize = 256;
 const MULTIPLIERS: [u16; 3] = [0x9e37, 0x6a0b, 0xd1c5];
 
 /// A hash is the high byte of a product with a value's low 16 bits.
-pub struct Sieve([SmallSet; MULTIPLIERS.len()]);
+pub struct Sieve(Vec<SmallSet>);
 
 impl Sieve {
     /// The sieve for `members`, unless there are too many, or their low bits hardly differ, as with floats
     /// of few digits.
-    pub fn new<L: Lane>(members: &[L]) -> Option<Self> {
+    pub fn new<L: Lane>(members: &[L]) -> Result<Option<Self>> {
         if members.len() > SIEVED_MEMBERS {
-            return None;
+            return Ok(None);
         }
-        let mut sets = [SmallSet::below(1 << u8::BITS); _];
+        let mut sets = try_alloc::copy(&[SmallSet::below(1 << u8::BITS); MULTIPLIERS.len()])?;
         for member in members {
             for (set, multiplier) in sets.iter_mut().zip(MULTIPLIERS) {
                 set.insert(((member.widen() as u16).wrapping_mul(multiplier) >> 8).into());
             }
         }
-        (4 * sets[0].count() >= members.len()).then_some(Self(sets))
+        Ok((4 * sets[0].count() >= members.len()).then_some(Self(sets)))
     }
 
     /// Clears the bits of those of a frame's values that cannot be members.
