@@ -251,7 +251,7 @@ fn sets_of_any_size_and_spread_are_found_exactly() {
     for spread in [100, 300, 1022, 1024, 3000, 20_000, 0xfbff, 0x1_0000, 1 << 30] {
         for (size, factor) in [(3, 1), (9, 7), (17, 1), (100, 1), (100, 1 << 16), (600, 1)] {
             let mut values: Vec<i64> = (0..1100).map(|_| random.skewed(spread) as i64).collect();
-            values.extend((0..1100).map(|_| random.below(spread as usize) as i64));
+            values.extend((0..1100).map(|_| random.below(spread) as i64));
             values.iter_mut().for_each(|value| *value = *value * factor - 200);
             let mut set: Vec<i64> = (0..size).map(|_| values[random.below(values.len())]).collect();
             // These are absent, but alias present values in narrow lanes.
@@ -276,8 +276,10 @@ fn filters_on_runs_hold_for_any_range() {
         let mut values = Vec::new();
         while values.len() < 120_000 {
             let value = random.below(4) as u32 + 4 * (values.len() as u32 / 9000 % 2);
-            values
-                .resize(values.len() + 1 + random.below(longest), value ^ values.len() as u32 % 2);
+            values.resize(
+                values.len() + 1 + random.below(longest),
+                value ^ (values.len() as u32 % 2),
+            );
         }
         let bytes = encoder(Some(Codec::RunLength)).encode(&values).unwrap();
         let column = Column::open(&bytes).unwrap();
