@@ -112,3 +112,24 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
         len
     }
 }
+
+impl Window<'_, false> {
+    /// Like [`extend_back`](Self::extend_back), with no unpredictable branch unless eight bytes are equal.
+    ///
+    /// # Safety
+    /// As for `extend_back`.
+    #[inline(always)]
+    pub unsafe fn extend_back_by_word(self, position: usize, offset: usize, limit: usize) -> usize {
+        // SAFETY: the offset is at most `position`, and the loads wait for eight bytes before both places.
+        unsafe {
+            if limit > 0 && position - offset >= 8 {
+                let here = self.source.as_ptr().add(position - 8);
+                let differing = load::<u64>(here) ^ load::<u64>(here.sub(offset));
+                if differing != 0 {
+                    return limit.min(differing.leading_zeros() as usize / 8);
+                }
+            }
+            self.extend_back(position, offset, limit)
+        }
+    }
+}

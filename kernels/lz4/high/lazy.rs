@@ -3,7 +3,7 @@
 //! From the last bytes of each match it looks for a longer one that overlaps it, and so on while there
 //! is one. Any part of a match is a match too, so the overlaps can then be cut wherever it is cheapest.
 
-use super::finder::Finder;
+use super::search::Search;
 use crate::kernels::lz4::emit::{Emitter, Full, Match};
 use crate::kernels::lz4::{EXTENDED, MIN_MATCH};
 
@@ -13,20 +13,17 @@ const SEQUENCE_COST: usize = 3;
 /// The longest match that needs no length byte.
 const FREE_LEN: usize = MIN_MATCH + EXTENDED - 1;
 
-pub fn parse<const DICTIONARY: bool>(
-    finder: &mut Finder<'_, DICTIONARY>,
-    emitter: &mut Emitter<'_, '_>,
-) -> Result<(), Full> {
+pub fn parse(search: &mut impl Search, emitter: &mut Emitter<'_, '_>) -> Result<(), Full> {
     let mut position = emitter.anchor();
-    while position < finder.end() {
-        let Some(mut current) = finder.find(position, position, MIN_MATCH - 1) else {
+    while position < search.end() {
+        let Some(mut current) = search.find(position, position, MIN_MATCH - 1) else {
             position += 1;
             continue;
         };
         // The match before `current`, which is not written yet because `current` may still give way.
         let first = current;
         let mut held = None;
-        while let Some(next) = overlapping(finder, current) {
+        while let Some(next) = overlapping(search, current) {
             if held.is_none()
                 && next.start >= first.start + MIN_MATCH
                 && next.start < current.start + first.len
@@ -36,7 +33,7 @@ pub fn parse<const DICTIONARY: bool>(
             } else if next.start >= held.map_or(current.start, Match::end) + SEQUENCE_COST {
                 write_before(held.replace(current), current, emitter)?;
             }
-            current = held.map_or(next, |held| rest_after(held, next, finder.end()));
+            current = held.map_or(next, |held| rest_after(held, next, search.end()));
         }
         write_before(held, current, emitter)?;
         emitter.checked_sequence(current)?;
@@ -47,16 +44,13 @@ pub fn parse<const DICTIONARY: bool>(
 
 /// A longer match that overlaps the end of `current`.
 #[inline(always)]
-fn overlapping<const DICTIONARY: bool>(
-    finder: &mut Finder<'_, DICTIONARY>,
-    current: Match,
-) -> Option<Match> {
+fn overlapping(search: &mut impl Search, current: Match) -> Option<Match> {
     // After a short match, one that only touches its last byte is worth a second search.
-    let found = finder.find(current.end() - 3, current.start, current.len);
-    if found.is_some() || current.len >= 7 || finder.is_hasty() {
+    let found = search.find(current.end() - 3, current.start, current.len);
+    if found.is_some() || current.len >= 7 || search.is_hasty() {
         return found;
     }
-    finder.find(current.end() - 1, current.start, current.len)
+    search.find(current.end() - 1, current.start, current.len)
 }
 
 /// What is left of `second` if `first` keeps all that costs it nothing. No match may start at `end`.

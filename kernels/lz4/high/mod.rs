@@ -1,14 +1,19 @@
-//! The high-compression levels: a search of every earlier place with the same first bytes, and one of
-//! two parsers that choose among the matches.
+//! The high-compression levels: one of two searches of the earlier places with the same first bytes, and
+//! one of two parsers that choose among the matches.
 
-mod finder;
+mod buckets;
+mod chains;
 mod lazy;
 mod optimal;
+mod search;
+mod tables;
 
 use alloc::boxed::Box;
 
-use self::finder::{Chains, Finder};
+use self::buckets::Buckets;
+use self::chains::Chains;
 use self::optimal::Steps;
+use self::tables::Tables;
 use super::emit::{Emitter, Full};
 use super::window::Window;
 use crate::kernels::Output;
@@ -24,16 +29,16 @@ const ATTEMPTS: [u32; (MAX_LEVEL - MIN_LEVEL + 1) as usize] =
 /// All the memory that compression needs.
 #[derive(Clone)]
 pub struct State {
-    chains: Chains,
+    tables: Tables,
     /// The chains of the dictionary alone.
-    primed: Option<Chains>,
+    primed: Option<Tables>,
     steps: Box<Steps>,
 }
 
 impl State {
     pub fn new() -> Self {
         Self {
-            chains: Chains::new(),
+            tables: Tables::new(),
             primed: None,
             steps: crate::kernels::boxed(optimal::Step::default()),
         }
@@ -42,7 +47,7 @@ impl State {
     /// Prepares for blocks that come after `dictionary`.
     pub fn prime(&mut self, dictionary: &[u8]) {
         if !dictionary.is_empty() {
-            self.primed.get_or_insert_with(Chains::new).prime(super::reachable(dictionary));
+            self.primed.get_or_insert_with(Tables::new).prime(super::reachable(dictionary));
         }
     }
 
@@ -57,11 +62,11 @@ impl State {
     ) -> Result<(), Full> {
         match self.primed.as_ref().filter(|_| !dictionary.is_empty()) {
             Some(primed) => {
-                self.chains.copy_from(primed);
+                self.tables.copy_from(primed);
                 self.parse(Window::<true> { dictionary, source }, 0, level, fast_decoding, output)
             }
             None => {
-                self.chains.clear();
+                self.tables.clear();
                 self.parse(
                     Window::<false> { dictionary: &[], source },
                     0,
@@ -75,12 +80,12 @@ impl State {
 
     /// Forgets the source, before the first of some linked blocks.
     pub(super) fn restart(&mut self) {
-        self.chains.clear();
+        self.tables.clear();
     }
 
-    /// See [`Chains::slide`].
+    /// See [`Tables::slide`].
     pub(super) fn slide(&mut self, dropped: usize) {
-        self.chains.slide(dropped);
+        self.tables.slide(dropped);
     }
 
     /// Appends the window's source from `start` on as one block.
@@ -92,15 +97,22 @@ impl State {
         fast_decoding: bool,
         output: &mut Output<'_, u8>,
     ) -> Result<(), Full> {
-        let mut finder =
-            Finder::new(window, &mut self.chains, ATTEMPTS[usize::from(level - MIN_LEVEL)]);
+        let attempts = ATTEMPTS[usize::from(level - MIN_LEVEL)];
         let mut emitter = Emitter::new(window.source, start, output);
+        if !DICTIONARY && !fast_decoding && attempts <= buckets::PLACES {
+            lazy::parse(
+                &mut Buckets::new(window.source, &mut self.tables, attempts),
+                &mut emitter,
+            )?;
+            return emitter.finish();
+        }
+        let mut chains = Chains::new(window, &mut self.tables, attempts);
         if fast_decoding {
-            optimal::parse::<_, true>(&mut finder, &mut self.steps, &mut emitter)?;
+            optimal::parse::<_, true>(&mut chains, &mut self.steps, &mut emitter)?;
         } else if level >= FIRST_OPTIMAL {
-            optimal::parse::<_, false>(&mut finder, &mut self.steps, &mut emitter)?;
+            optimal::parse::<_, false>(&mut chains, &mut self.steps, &mut emitter)?;
         } else {
-            lazy::parse(&mut finder, &mut emitter)?;
+            lazy::parse(&mut chains, &mut emitter)?;
         }
         emitter.finish()
     }

@@ -3,7 +3,8 @@
 //! Every offset costs two bytes, so only the longest match at each position matters, at each of its
 //! lengths. With `FAST_DECODING`, a sequence also costs a part of a byte for the time that it takes.
 
-use super::finder::{Finder, LONG_ENOUGH};
+use super::chains::{Chains, LONG_ENOUGH};
+use super::search::Search;
 use crate::kernels::lz4::emit::{Emitter, Full, Match, extension_len};
 use crate::kernels::lz4::{EXTENDED, MIN_MATCH};
 
@@ -51,12 +52,12 @@ fn match_price<const FAST_DECODING: bool>(len: usize, offset: usize) -> u32 {
 }
 
 pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
-    finder: &mut Finder<'_, DICTIONARY>,
+    search: &mut Chains<'_, DICTIONARY>,
     steps: &mut Steps,
     emitter: &mut Emitter<'_, '_>,
 ) -> Result<(), Full> {
     let mut start = emitter.anchor();
-    while start < finder.end() {
+    while start < search.end() {
         steps[0] = Step { literals: (start - emitter.anchor()) as u32, ..Step::default() };
         // `reached` is the end of the farthest match, and steps up to it are set.
         let mut at = 0;
@@ -71,9 +72,9 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
             let dominated = at + MIN_MATCH <= reached
                 && steps[at + 1].price <= here.price
                 && steps[at + MIN_MATCH].price < here.price + 3 * BYTE;
-            if !dominated && at < STRETCH && position < finder.end() {
+            if !dominated && at < STRETCH && position < search.end() {
                 let left = longest.end().saturating_sub(position);
-                longest = finder
+                longest = search
                     .find(position, position, left.max(MIN_MATCH - 1))
                     .unwrap_or(Match { start: position, len: left, ..longest });
                 if longest.len >= LONG_ENOUGH {

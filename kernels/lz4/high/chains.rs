@@ -1,20 +1,16 @@
 //! Finds the longest match at a position, through chains of the earlier places with the same hash.
 //!
-//! Chains hash five bytes, which keeps them several times shorter than four would. Matches of just
-//! four bytes come from a table of the latest place, which the low levels update only where they
-//! search. The tables only suggest offsets: the window checks each one.
+//! The low levels record a place for matches of four bytes only where they search.
 
-use alloc::boxed::Box;
 use core::mem::replace;
 
+use super::search::Search;
+use super::tables::{AHEAD, HASHED, Tables, hash};
+use crate::kernels::Lane;
 use crate::kernels::hint::rarely;
-use crate::kernels::lz4::emit::{LAST_LITERALS, LAST_MATCH, Match};
+use crate::kernels::lz4::emit::{LAST_LITERALS, Match};
 use crate::kernels::lz4::window::{Window, load};
 use crate::kernels::lz4::{MAX_OFFSET, MIN_MATCH};
-use crate::kernels::{Lane, boxed};
-
-const HEADS: usize = 1 << 15;
-const HASHED: usize = 5;
 
 /// What is added to a position in the tables. The dictionary lies below it, and 0 is out of reach.
 const BIAS: usize = 2 * (MAX_OFFSET + 1);
@@ -22,70 +18,14 @@ const BIAS: usize = 2 * (MAX_OFFSET + 1);
 /// A search ends at a match this long, which bounds the bytes that it compares in vain.
 pub const LONG_ENOUGH: usize = 1024;
 
-/// Positions enter the chains this many at a time, before any is searched. That loop has no
-/// unpredictable end, and waits for many loads at once.
-const AHEAD: usize = 256;
-
-#[derive(Clone)]
-pub struct Chains {
-    /// The latest place of each five-byte hash.
-    heads: Box<[u32; HEADS]>,
-    /// For each place modulo 65,536, how far back the next in its chain is.
-    links: Box<[u16; MAX_OFFSET + 1]>,
-    /// The latest place of each four-byte hash, modulo 65,536.
-    latest: Box<[u16; HEADS]>,
-    /// How far back the chain starts for the last [`AHEAD`] positions inserted, by position modulo that.
-    starts: Box<[u32; AHEAD]>,
-    /// The same for the latest place with their first four bytes, in a thorough search.
-    short_starts: Box<[u16; AHEAD]>,
-    /// The first position of the source that is not in the chains.
-    inserted: usize,
-}
-
-#[inline(always)]
-fn hash<const BYTES: usize>(word: u64) -> usize {
-    (word.wrapping_mul(0x9E37_79B1_85EB_CA87 << (64 - 8 * BYTES)) >> (64 - HEADS.ilog2())) as usize
-}
-
 /// Whether the first five bytes are equal.
 #[inline(always)]
 fn in_run(word: u64) -> bool {
     word as u32 == (word >> 8) as u32
 }
 
-impl Chains {
-    pub fn new() -> Self {
-        Self {
-            heads: boxed(0),
-            links: boxed(0),
-            latest: boxed(0),
-            starts: boxed(0),
-            short_starts: boxed(0),
-            inserted: 0,
-        }
-    }
-
-    /// Links are written before they can be reached, so they need no clearing.
-    pub fn clear(&mut self) {
-        self.heads.fill(0);
-        self.latest.fill(0);
-        self.inserted = 0;
-    }
-
-    /// Follows a source that has lost `dropped` bytes at its front, which are a multiple of 65,536.
-    pub fn slide(&mut self, dropped: usize) {
-        let distance = u32::try_from(dropped).unwrap_or(u32::MAX);
-        self.heads.iter_mut().for_each(|head| *head = head.saturating_sub(distance));
-        self.inserted = self.inserted.saturating_sub(dropped);
-    }
-
-    pub fn copy_from(&mut self, other: &Self) {
-        self.heads.copy_from_slice(&other.heads[..]);
-        self.links.copy_from_slice(&other.links[..]);
-        self.latest.copy_from_slice(&other.latest[..]);
-        self.inserted = other.inserted;
-    }
-
+/// The tables as chains.
+impl Tables {
     pub fn prime(&mut self, dictionary: &[u8]) {
         self.clear();
         for (place, bytes) in (BIAS - dictionary.len()..).zip(dictionary.windows(8)) {
@@ -123,30 +63,17 @@ impl Chains {
         }
         self.inserted = end;
     }
-
-    /// Records a place for matches of four bytes, and returns the offset of the one before.
-    #[inline(always)]
-    fn swap_latest(&mut self, place: usize, word: u64) -> u16 {
-        let before = replace(&mut self.latest[hash::<MIN_MATCH>(word)], place as u16);
-        (place as u16).wrapping_sub(before)
-    }
 }
 
-pub struct Finder<'a, const DICTIONARY: bool> {
+pub struct Chains<'a, const DICTIONARY: bool> {
     window: Window<'a, DICTIONARY>,
-    chains: &'a mut Chains,
+    tables: &'a mut Tables,
     attempts: u32,
 }
 
-impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
-    pub fn new(window: Window<'a, DICTIONARY>, chains: &'a mut Chains, attempts: u32) -> Self {
-        Self { window, chains, attempts }
-    }
-
-    /// Whether its searches are so short that speed must matter more than size.
-    #[inline(always)]
-    pub fn is_hasty(&self) -> bool {
-        self.attempts <= 2
+impl<'a, const DICTIONARY: bool> Chains<'a, DICTIONARY> {
+    pub fn new(window: Window<'a, DICTIONARY>, tables: &'a mut Tables, attempts: u32) -> Self {
+        Self { window, tables, attempts }
     }
 
     /// Whether its searches are so long that recording every place for four bytes costs little.
@@ -154,25 +81,29 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
     fn is_thorough(&self) -> bool {
         self.attempts >= 16
     }
+}
 
-    /// The first position at which no match may start.
+impl<const DICTIONARY: bool> Search for Chains<'_, DICTIONARY> {
     #[inline(always)]
-    pub fn end(&self) -> usize {
-        (self.window.source.len() + 1).saturating_sub(LAST_MATCH)
+    fn source(&self) -> &[u8] {
+        self.window.source
     }
 
-    /// The longest match that covers `position`, starts at `earliest` or later, and is longer than
-    /// `to_beat`, which is at least 3. Positions must not fall from call to call.
     #[inline(always)]
-    pub fn find(&mut self, position: usize, earliest: usize, to_beat: usize) -> Option<Match> {
+    fn is_hasty(&self) -> bool {
+        self.attempts <= 2
+    }
+
+    #[inline(always)]
+    fn find(&mut self, position: usize, earliest: usize, to_beat: usize) -> Option<Match> {
         let window = self.window;
         let source = self.window.source;
         if position >= self.end() {
             return None;
         }
         assert!(earliest <= position);
-        if position >= self.chains.inserted {
-            self.chains.insert_up_to(source, self.end().min(position + AHEAD), self.is_thorough());
+        if position >= self.tables.inserted {
+            self.tables.insert_up_to(source, self.end().min(position + AHEAD), self.is_thorough());
         }
 
         // SAFETY: `LAST_MATCH` bytes follow `position`.
@@ -211,7 +142,7 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
         } else {
             0
         };
-        let mut offset = self.chains.starts[position % AHEAD] as usize;
+        let mut offset = self.tables.starts[position % AHEAD] as usize;
         for _ in 0..self.attempts {
             if offset > MAX_OFFSET || best.len >= LONG_ENOUGH.max(to_beat + 1) {
                 break;
@@ -223,12 +154,12 @@ impl<'a, const DICTIONARY: bool> Finder<'a, DICTIONARY> {
                 0
             };
             consider((offset + aligned).min(MAX_OFFSET), &mut best);
-            offset += usize::from(self.chains.links[(place - offset) & MAX_OFFSET]);
+            offset += usize::from(self.tables.links[(place - offset) & MAX_OFFSET]);
         }
         let latest = if self.is_thorough() {
-            self.chains.short_starts[position % AHEAD]
+            self.tables.short_starts[position % AHEAD]
         } else {
-            self.chains.swap_latest(place, word)
+            self.tables.swap_latest(place, word)
         };
         if best.offset == 0 {
             consider(latest.into(), &mut best);

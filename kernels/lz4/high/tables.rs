@@ -1,0 +1,86 @@
+//! Where a search has seen each hash. The tables only suggest offsets: a search checks each one.
+//!
+//! The main table hashes five bytes, which gives several times fewer candidates than four would. Matches
+//! of just four bytes come from a table of the latest place.
+
+use alloc::boxed::Box;
+use core::mem::replace;
+
+use crate::kernels::boxed;
+use crate::kernels::lz4::{MAX_OFFSET, MIN_MATCH};
+
+const HEADS: usize = 1 << 15;
+pub const HASHED: usize = 5;
+
+/// Positions enter the tables this many at a time, before any is searched. That loop has no
+/// unpredictable end, and waits for many loads at once.
+pub const AHEAD: usize = 256;
+
+#[derive(Clone)]
+pub struct Tables {
+    /// For each five-byte hash, the place that starts its chain, or else its bucket.
+    pub heads: Box<[u32; HEADS]>,
+    pub holds_buckets: bool,
+    /// For each place modulo 65,536, how far back the next in its chain is.
+    pub links: Box<[u16; MAX_OFFSET + 1]>,
+    /// The latest place of each four-byte hash, modulo 65,536.
+    latest: Box<[u16; HEADS]>,
+    /// For the last [`AHEAD`] positions inserted, by position modulo that: how far back the chain starts,
+    /// or else what the bucket held.
+    pub starts: Box<[u32; AHEAD]>,
+    /// The same for the latest place with their first four bytes, in a thorough search.
+    pub short_starts: Box<[u16; AHEAD]>,
+    /// The first position of the source that is not in the tables.
+    pub inserted: usize,
+}
+
+#[inline(always)]
+pub fn hash<const BYTES: usize>(word: u64) -> usize {
+    (word.wrapping_mul(0x9E37_79B1_85EB_CA87 << (64 - 8 * BYTES)) >> (64 - HEADS.ilog2())) as usize
+}
+
+impl Tables {
+    pub fn new() -> Self {
+        Self {
+            heads: boxed(0),
+            holds_buckets: false,
+            links: boxed(0),
+            latest: boxed(0),
+            starts: boxed(0),
+            short_starts: boxed(0),
+            inserted: 0,
+        }
+    }
+
+    /// Links are written before they can be reached, so they need no clearing.
+    pub fn clear(&mut self) {
+        self.heads.fill(0);
+        self.holds_buckets = false;
+        self.latest.fill(0);
+        self.inserted = 0;
+    }
+
+    /// Follows a source that has lost `dropped` bytes at its front, which are a multiple of 65,536.
+    pub fn slide(&mut self, dropped: usize) {
+        if !self.holds_buckets {
+            let distance = u32::try_from(dropped).unwrap_or(u32::MAX);
+            self.heads.iter_mut().for_each(|head| *head = head.saturating_sub(distance));
+        }
+        self.inserted = self.inserted.saturating_sub(dropped);
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.heads.copy_from_slice(&other.heads[..]);
+        self.holds_buckets = other.holds_buckets;
+        self.links.copy_from_slice(&other.links[..]);
+        self.latest.copy_from_slice(&other.latest[..]);
+        self.inserted = other.inserted;
+    }
+
+    /// Records a place for matches of four bytes, and returns the offset of the one before.
+    #[inline(always)]
+    pub fn swap_latest(&mut self, place: usize, word: u64) -> u16 {
+        let before = replace(&mut self.latest[hash::<MIN_MATCH>(word)], place as u16);
+        (place as u16).wrapping_sub(before)
+    }
+}
