@@ -203,8 +203,8 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
             let end = start + self.match_len(start, probe.earlier);
             *position = end;
             if rarely(end > last) {
-                let start =
-                    start - self.window.extend_back(start, offset, start - emitter.anchor());
+                let start = start
+                    - self.window.extend_back_bytewise(start, offset, start - emitter.anchor());
                 emitter.sequence(start, offset, end - start)?;
                 return Ok(false);
             }
@@ -214,7 +214,8 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
             *probe = self.probe(end, hash);
             probe.differing = now(probe.differing);
             if LITERALS {
-                let start = start - self.extend_back(start, offset, start - emitter.anchor());
+                let start =
+                    start - self.window.extend_back(start, offset, start - emitter.anchor());
                 emitter.sequence(start, offset, end - start)?;
             } else {
                 emitter.bare_match(offset, end - start)?;
@@ -319,25 +320,6 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
                 0 => self.window.match_len(position, offset, AT_ONCE),
                 differing => MIN_MATCH + differing.trailing_zeros() as usize / 8,
             }
-        }
-    }
-
-    /// [`Window::extend_back`], with the usual case free of branches. The contract is the same.
-    #[inline(always)]
-    unsafe fn extend_back(&self, position: usize, offset: usize, limit: usize) -> usize {
-        // SAFETY: the comparison reads eight bytes that are checked to be within the source.
-        unsafe {
-            if !rarely(position < offset + 8) {
-                let here = self.window.source.as_ptr().add(position - 8);
-                let differing = load::<u64>(here) ^ load::<u64>(here.sub(offset));
-                // Counting leading zeros is microcode on Zen 3 and before, in a default build.
-                let len =
-                    limit.min((differing.swap_bytes() | 1 << 63).trailing_zeros() as usize / 8);
-                if !rarely(len == 7) {
-                    return len;
-                }
-            }
-            self.window.extend_back(position, offset, limit)
         }
     }
 }

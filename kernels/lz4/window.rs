@@ -1,6 +1,7 @@
 //! What a compressor can match against: the input so far, and a dictionary that comes before it.
 
 use super::emit::LAST_LITERALS;
+use crate::kernels::hint::rarely;
 
 /// Loads from any address.
 ///
@@ -88,12 +89,40 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
         }
     }
 
-    /// How many of the `limit` bytes before `position` the match also covers.
+    /// How many of the `limit` bytes before `position` the match also covers. The usual case has no branch.
     ///
     /// # Safety
     /// [`candidate`](Self::candidate) accepted the offset, and `limit <= position <= source.len()`.
     #[inline(always)]
     pub unsafe fn extend_back(self, position: usize, offset: usize, limit: usize) -> usize {
+        // SAFETY: the comparison reads eight bytes that are checked to be within the source. The other
+        // way has the same contract.
+        unsafe {
+            if !rarely(position < offset + 8) {
+                let here = self.source.as_ptr().add(position - 8);
+                let differing = load::<u64>(here) ^ load::<u64>(here.sub(offset));
+                // Counting leading zeros is microcode on Zen 3 and before, in a default build.
+                let len =
+                    limit.min((differing.swap_bytes() | 1 << 63).trailing_zeros() as usize / 8);
+                if !rarely(len == 7) {
+                    return len;
+                }
+            }
+            self.extend_back_bytewise(position, offset, limit)
+        }
+    }
+
+    /// Like [`extend_back`](Self::extend_back), in less code.
+    ///
+    /// # Safety
+    /// The contract is the same.
+    #[inline(always)]
+    pub unsafe fn extend_back_bytewise(
+        self,
+        position: usize,
+        offset: usize,
+        limit: usize,
+    ) -> usize {
         let (earlier, end) = match position.checked_sub(offset) {
             None if DICTIONARY => {
                 (self.dictionary.as_ptr(), self.dictionary.len() + position - offset)
@@ -110,26 +139,5 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
             len += 1;
         }
         len
-    }
-}
-
-impl Window<'_, false> {
-    /// Like [`extend_back`](Self::extend_back), with no unpredictable branch unless eight bytes are equal.
-    ///
-    /// # Safety
-    /// As for `extend_back`.
-    #[inline(always)]
-    pub unsafe fn extend_back_by_word(self, position: usize, offset: usize, limit: usize) -> usize {
-        // SAFETY: the offset is at most `position`, and the loads wait for eight bytes before both places.
-        unsafe {
-            if limit > 0 && position - offset >= 8 {
-                let here = self.source.as_ptr().add(position - 8);
-                let differing = load::<u64>(here) ^ load::<u64>(here.sub(offset));
-                if differing != 0 {
-                    return limit.min(differing.leading_zeros() as usize / 8);
-                }
-            }
-            self.extend_back(position, offset, limit)
-        }
     }
 }

@@ -61,7 +61,7 @@ impl<'a> Buckets<'a> {
         let (ahead, before) = unsafe {
             (
                 window.match_len(position, offset, 0),
-                window.extend_back_by_word(position, offset, back),
+                if back > 0 { window.extend_back(position, offset, back) } else { 0 },
             )
         };
         let len = select_unpredictable(ahead >= MIN_MATCH, before + ahead, 0);

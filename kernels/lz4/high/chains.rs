@@ -128,7 +128,7 @@ impl<const DICTIONARY: bool> Search for Chains<'_, DICTIONARY> {
                     return;
                 }
                 if load::<u32>(earlier) == word as u32 {
-                    let before = window.extend_back(position, offset, back);
+                    let before = window.extend_back_bytewise(position, offset, back);
                     let len = before + window.match_len(position, offset, MIN_MATCH);
                     if len > best.len {
                         *best = Match { start: position - before, len, offset };
