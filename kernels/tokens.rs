@@ -159,20 +159,29 @@ impl Tokens {
         let row_ends = ends.start();
         // SAFETY: by the invariant a copy reads within the tokens, and covers its token. Each code adds
         // at most `REACH` bytes and one row, so the stores stay in the room.
-        let mut step = |code: L| unsafe {
-            let code = code.widen() as usize;
-            let entry = entries.add(code).read();
+        let mut copy = |code: L| unsafe {
+            let entry = entries.add(code.widen() as usize).read();
             to.add(written)
                 .copy_from_nonoverlapping(tokens.add((entry >> LENGTH_BITS) as usize), REACH);
             written += usize::from(entry as u8);
-            row_ends.add(rows).write(written as u32);
-            rows += usize::from(code >= first_end);
+            written as u32
         };
+        // SAFETY: as above.
+        let mut note_end = |code: L, end: u32| unsafe {
+            row_ends.add(rows).write(end);
+            rows += usize::from(code.widen() as usize >= first_end);
+        };
+        // Stores that follow each other within a cache line retire together, so the two kinds take turns
+        // in fours.
         let (fours, rest) = codes.as_chunks::<4>();
-        for &four in fours {
-            four.into_iter().for_each(&mut step);
+        for &[a, b, c, d] in fours {
+            for (code, end) in [(a, copy(a)), (b, copy(b)), (c, copy(c)), (d, copy(d))] {
+                note_end(code, end);
+            }
         }
-        rest.iter().copied().for_each(step);
+        for &code in rest {
+            note_end(code, copy(code));
+        }
         // SAFETY: the steps have filled both up to here.
         unsafe {
             bytes.set_len(written);
