@@ -1,15 +1,15 @@
 //! Finds the codes of many rows, in any order.
 
 use alloc::vec::Vec;
-use core::ops::Range;
 
 use super::table::{Expander, MISCOUNTED, Table};
 use crate::column::codecs::interface::Node;
 use crate::column::codecs::sink::Sink;
 use crate::column::data::bitmap;
+use crate::common::cursor::first_word;
 use crate::common::try_alloc;
-use crate::kernels::{Scratch, vectorized};
-use crate::{BLOCK_LEN, Result};
+use crate::kernels::{Output, Scratch, vectorized};
+use crate::{BLOCK_LEN, Isa, Result};
 
 /// All the codes, ready for finding any row.
 pub struct Index {
@@ -56,31 +56,52 @@ impl Index {
         if rows == Some(len) { Ok(Self { codes, ends, before, hints }) } else { Err(MISCOUNTED) }
     }
 
-    /// The word in which `row` ends, given one that is no later.
+    /// The word in which `row` ends.
     #[inline(always)]
-    fn word_of(&self, row: usize, mut word: usize) -> usize {
-        word += usize::from(self.before[word + 1] as usize <= row);
-        if self.before[word + 1] as usize <= row {
-            word += self.before[word + 1..].partition_point(|&before| before as usize <= row);
+    fn word_of(&self, row: u32) -> u32 {
+        let mut word = self.hints[row as usize / Self::HINTED] as usize;
+        word += usize::from(self.before[word + 1] <= row);
+        if self.before[word + 1] <= row {
+            word += self.before[word + 1..].partition_point(|&before| before <= row);
         }
-        word
+        word as u32
     }
 
-    /// Where the codes behind `row` start.
+    /// Where the codes behind `row` start, given the word that it ends in.
     #[inline(always)]
-    fn end_of(&self, row: usize) -> usize {
-        let word = self.word_of(row, self.hints[row / Self::HINTED] as usize);
-        64 * word + bitmap::nth_one(self.ends[word], row as u32 - self.before[word]) + 1
+    fn end_of(&self, row: u32, word: u32) -> u32 {
+        let rank = row - self.before[word as usize];
+        64 * word + bitmap::nth_one(self.ends[word as usize], rank) as u32 + 1
     }
 
-    /// Where the codes of `row` lie.
+    /// The count of the codes of `row`, which begin at `start`.
     #[inline(always)]
-    fn find(&self, row: usize) -> Range<usize> {
-        let start = if row == 0 { 0 } else { self.end_of(row - 1) };
-        match self.ends[start / 64] >> (start % 64) {
-            0 => start..self.end_of(row),
-            later => start..start + later.trailing_zeros() as usize + 1,
+    fn len_of(&self, row: u32, start: u32) -> u32 {
+        // A load from any byte seldom misses the end, where one of a whole word often would.
+        let later = first_word(&bytemuck::cast_slice(&self.ends)[start as usize / 8..]);
+        match later >> (start % 8) {
+            0 => self.end_of(row, self.word_of(row)) - start,
+            later => later.trailing_zeros() + 1,
         }
+    }
+
+    /// Appends where the codes of each of at most a block of rows start. One row's steps all wait for
+    /// each other, so each step is taken for all rows in turn.
+    fn find_starts(&self, isa: Isa, rows: &[u32], starts: &mut Output<'_, u32>) {
+        let mut words = Scratch::<u32>::new();
+        let words = words.fill(|words| words.extend_map(rows, |row| self.word_of(row.max(1) - 1)));
+        vectorized(
+            isa,
+            #[inline(always)]
+            || {
+                starts.extend_zip(
+                    rows,
+                    words,
+                    #[inline(always)]
+                    |row, word| if row == 0 { 0 } else { self.end_of(row - 1, word) },
+                )
+            },
+        );
     }
 
     /// Appends the listed rows. Their codes are collected, and then expanded as one stream.
@@ -88,28 +109,16 @@ impl Index {
         const SHORT: usize = Index::HINTED;
 
         let mut left = rows.len();
-        let mut found = Scratch::<[u32; 2]>::new();
+        let mut starts = Scratch::<u32>::new();
+        let mut lens = Scratch::<u32>::new();
         let mut joined = [0; BLOCK_LEN];
         for rows in rows.chunks(BLOCK_LEN) {
-            let found = found.fill(|found| {
-                vectorized(
-                    expander.isa,
-                    #[inline(always)]
-                    || {
-                        found.extend_map(
-                            rows,
-                            #[inline(always)]
-                            |row| {
-                                let codes = self.find(row as usize);
-                                [codes.start as u32, codes.len() as u32]
-                            },
-                        )
-                    },
-                )
-            });
+            let starts = starts.fill(|starts| self.find_starts(expander.isa, rows, starts));
+            let lens = lens
+                .fill(|lens| lens.extend_zip(rows, starts, |row, start| self.len_of(row, start)));
             let mut held = 0;
-            for place in found {
-                let [start, len] = place.map(|number| number as usize);
+            for (&start, &len) in starts.iter().zip(&*lens) {
+                let (start, len) = (start as usize, len as usize);
                 // A few codes are one fixed copy, and more are several.
                 for done in (0..len).step_by(SHORT) {
                     if held + SHORT > BLOCK_LEN {
