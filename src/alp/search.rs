@@ -77,8 +77,8 @@ pub fn finalists<L: Lane>(isa: Isa, floats: &[L]) -> Vec<Candidate> {
     /// The candidates that get a second look, on a larger sample.
     const FINALISTS: usize = 4;
 
-    let sample: Vec<L> = spread(floats, SAMPLE).collect();
-    let few: Vec<L> = spread(&sample, 64).collect();
+    let sample = spread(floats, SAMPLE);
+    let few = spread(&sample, 64);
     let candidates: Vec<_> =
         (0..=max_exponent::<L>()).map(|digits| Candidate::new(isa, digits, &few)).collect();
     let mut candidates = cheapest_first(&candidates);
@@ -92,7 +92,7 @@ pub fn finalists<L: Lane>(isa: Isa, floats: &[L]) -> Vec<Candidate> {
 /// A formula that divides, if one is cheaper than all the `finalists` for the same floats.
 #[cfg(has_column)]
 pub fn best_division<L: Lane>(isa: Isa, floats: &[L], finalists: &[Candidate]) -> Option<Formula> {
-    let sample: Vec<L> = spread(floats, SAMPLE).collect();
+    let sample = spread(floats, SAMPLE);
     let mut best = finalists[0];
     for e in 1..=max_exponent::<L>() {
         if Candidate::DIGIT_COST * usize::from(e) >= best.cost {

@@ -5,6 +5,7 @@ pub mod bit_stream;
 pub mod bounded;
 pub mod checks;
 pub mod cursor;
+pub mod map;
 pub mod sample;
 pub mod sort;
 pub mod try_alloc;

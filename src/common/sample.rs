@@ -1,5 +1,7 @@
 //! Samples of values, for codecs that choose their settings.
 
+use alloc::vec::Vec;
+
 /// Up to `count` of `len` rows, spread over them in no step with any period that they have.
 pub fn spread_rows(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
     let count = count.min(len) as u64;
@@ -12,6 +14,11 @@ pub fn spread_rows(len: usize, count: usize) -> impl Iterator<Item = usize> + Cl
 }
 
 /// The values of [`spread_rows`].
-pub fn spread<L: Copy>(values: &[L], count: usize) -> impl Iterator<Item = L> + Clone {
-    spread_rows(values.len(), count).map(|row| values[row])
+#[inline(never)]
+pub fn spread<L: Copy>(values: &[L], count: usize) -> Vec<L> {
+    let mut sample = Vec::with_capacity(count.min(values.len()));
+    for row in spread_rows(values.len(), count) {
+        sample.push(values[row]);
+    }
+    sample
 }

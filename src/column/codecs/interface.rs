@@ -51,14 +51,15 @@ pub trait NumberCodec<L: Number>: Sync {
     fn decode_blocks(
         &self,
         node: Node<'_>,
-        mut blocks: Range<usize>,
+        blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
     ) -> Result<()> {
-        blocks.try_for_each(|block| {
+        for block in blocks {
             self.decode(node, node.block(block), output)?;
-            after(block, output)
-        })
+            after(block, output)?;
+        }
+        Ok(())
     }
 
     /// Like `decode_blocks`, but appends the floats that the integers stand for under ALP.

@@ -13,6 +13,7 @@ use crate::column::format::blocks::block_spans;
 use crate::column::format::codec::Codec;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
+use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::kernels::{Output, Scratch, vectorized};
 
@@ -26,7 +27,7 @@ pub struct AlpRd;
 /// The best number of low bits, and about the size that it gives.
 fn search<L: Number>(values: &[L]) -> (u32, usize) {
     let top = |value: L| (value >> (L::BITS - MAX_HIGH_BITS)).widen();
-    best_split(spread(values, 512).map(top).collect(), L::BITS, values.len())
+    best_split(mapped(&spread(values, 512), top), L::BITS, values.len())
 }
 
 /// [`search`] for `len` values of `bits`, given the top bits of a sample of them.
@@ -81,10 +82,9 @@ impl<L: Number> NumberCodec<L> for AlpRd {
         let (low_bits, size) = search(values);
         Some(Plan::new(size, move |values: &[L], body| {
             body.push(low_bits as u8);
-            let high: Vec<u16> =
-                values.iter().map(|&value| (value >> low_bits).widen() as u16).collect();
+            let high = mapped(values, |value| (value >> low_bits).widen() as u16);
             write_best(site.child(HIGH), &high[..], body);
-            let low: Vec<L> = values.iter().map(|&value| value & L::mask(low_bits)).collect();
+            let low = mapped(values, |value| value & L::mask(low_bits));
             let packed = force(Codec::BitPacking, site.child(LOW), &low[..]);
             packed.expect("the table allows it, and it holds any values").write(&low, body);
         }))

@@ -13,6 +13,7 @@ use crate::column::codecs::parts::factor::{Divisor, greatest_common_divisor};
 use crate::column::codecs::parts::mode::most_common;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
+use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::varint::push_varint;
 use crate::kernels::{Lane, Output, Scratch, vectorized};
@@ -47,8 +48,7 @@ impl Grid {
         // Chance alone gives 2 and 3 too often.
         divisors.retain(|&divisor| divisor > 3);
         let (unit, votes) = most_common(&mut divisors)?;
-        let (offset, on_grid) =
-            most_common(&mut keys.iter().map(|key| key % unit).collect::<Vec<_>>())?;
+        let (offset, on_grid) = most_common(&mut mapped(keys, |key| key % unit))?;
         (votes > 1 + tried / 12 && 2 * on_grid > keys.len()).then_some(Self { unit, offset })
     }
 
@@ -106,7 +106,7 @@ impl<L: Number> NumberCodec<L> for Multiples {
     fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
         let flip: L = site.place.content.flip();
         let sampled = if site.goal() == Goal::Size { 384 } else { 72 };
-        let keys: Vec<u64> = spread(values, sampled).map(|value| (value ^ flip).widen()).collect();
+        let keys = mapped(&spread(values, sampled), |value| (value ^ flip).widen());
         let grid = match (Grid::find(&keys), to_beat) {
             (Some(grid), Some(_)) if !grid.is_needed(site, values) => return None,
             (Some(grid), _) => grid,

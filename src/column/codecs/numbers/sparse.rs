@@ -18,6 +18,7 @@ use crate::column::format::directory::Directory;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::check_format;
+use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::kernels::weave::{SLACK, weave};
 use crate::kernels::{Lane, Output, Scratch, integers};
@@ -162,7 +163,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
     fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
         let content = site.place.content;
         let key = |value: L| (value ^ content.flip()).widen();
-        let mut sample: Vec<u64> = spread(values, 128).map(key).collect();
+        let mut sample = mapped(&spread(values, 128), key);
         let (least, greatest) = integers::min_max(site.isa(), values, content.flip());
         let common = match odd_key::<L>(site, &mut sample, key(least), key(greatest)) {
             // At least one row must have another value.
@@ -171,7 +172,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
             None if to_beat.is_some() => return None,
             None => least,
         };
-        let mask: Vec<u8> = values.iter().map(|&value| u8::from(value != common)).collect();
+        let mask = mapped(values, |value| u8::from(value != common));
         let for_mask = choose(site.child(MASK), &mask[..]).cost();
         let to_beat = to_beat.unwrap_or(usize::MAX);
         (for_mask.score() < to_beat)

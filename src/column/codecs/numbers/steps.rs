@@ -49,7 +49,8 @@ fn push_steps<L: Lane>(values: &[L], lag: usize, steps: &mut Vec<L>) {
     for (row, &earlier) in values.iter().enumerate().take(lag) {
         steps.push(later.get(row).map_or(L::ZERO, |value| value.wrapping_sub(earlier)));
     }
-    steps.extend(later.iter().zip(values).map(|(value, &earlier)| value.wrapping_sub(earlier)));
+    steps.reserve(later.len());
+    Output::append(steps, later.len(), |steps| steps.extend_zip(later, values, L::wrapping_sub));
 }
 
 /// Adds about log₂ of each of `sizes` to its sum, in parts of a [`BIT`]. A float's bits are nearly that.
@@ -124,7 +125,10 @@ struct Starts<'a, L> {
 impl<'a, L: Lane> Starts<'a, L> {
     fn write(isa: Isa, values: &[L], steps: &[L], lag: usize, body: &mut Vec<u8>) {
         let before = |row: usize| values.get(row).map(|value| value.wrapping_sub(steps[row]));
-        let first: Vec<L> = (0..lag).map(|row| before(row).unwrap_or_default()).collect();
+        let mut first = Vec::new();
+        for row in 0..lag {
+            first.push(before(row).unwrap_or_default());
+        }
         let mut changes = Vec::new();
         for start in (0..values.len()).step_by(BLOCK_LEN) {
             for row in start..start + lag {
@@ -224,9 +228,14 @@ impl<L: Number> NumberCodec<L> for Steps {
         if shapes.is_empty() && to_beat.is_none() {
             shapes.push(Shape::PLAIN);
         }
-        let sized =
-            shapes.into_iter().map(|shape| (shape, shape_cost(site, values, shape, to_beat)));
-        let (Shape { lag, order }, cost) = sized.min_by_key(|(_, cost)| cost.score())?;
+        let mut best: Option<(Shape, Cost)> = None;
+        for shape in shapes {
+            let cost = shape_cost(site, values, shape, to_beat);
+            if best.is_none_or(|(_, least)| cost.score() < least.score()) {
+                best = Some((shape, cost));
+            }
+        }
+        let (Shape { lag, order }, cost) = best?;
         Some(Plan::new(cost, move |values: &[L], body| {
             body.extend([order as u8, lag as u8]);
             let mut take_steps = |values: &[L]| {

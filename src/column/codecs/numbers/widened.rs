@@ -49,7 +49,8 @@ impl NumberCodec<u64> for Widened {
         to_beat: Option<usize>,
     ) -> Option<Plan<'static, [u64]>> {
         // Whole numbers and halves are singles too, but other codecs store those as well.
-        let sample = spread(values, 32).map(narrow).try_fold(0, |all, single| Some(all | single?));
+        let sample =
+            spread(values, 32).into_iter().try_fold(0, |all, double| Some(all | narrow(double)?));
         if to_beat.is_some() && sample.is_none_or(|all| all % 16 == 0) {
             return None;
         }

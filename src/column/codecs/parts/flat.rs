@@ -5,6 +5,7 @@ use core::ops::Range;
 
 use crate::common::checks::check_width;
 use crate::common::cursor::Cursor;
+use crate::common::map::mapped;
 use crate::common::varint::{push_varint, unzigzag, zigzag};
 use crate::kernels::{Lane, Output, integers, sequential};
 use crate::{Isa, Result};
@@ -28,7 +29,7 @@ impl<'a, L: Lane> FlatList<'a, L> {
         let (width, min) = unsigned.min(signed);
         push_varint(zigzag(min), output);
         output.push(width as u8);
-        let offsets: Vec<L> = values.iter().map(|value| value.wrapping_sub(min)).collect();
+        let offsets = mapped(values, |value| value.wrapping_sub(min));
         let size = sequential::packed_len(values.len(), width);
         output.reserve(size);
         Output::append(output, size, |packed| sequential::pack(isa, &offsets, width, packed));

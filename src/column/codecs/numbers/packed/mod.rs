@@ -49,6 +49,12 @@ impl<'a> Reader<'a> {
     fn block<L: Lane>(self, index: usize) -> Result<PackedBlock<'a>> {
         PackedBlock::read::<L>(self.blocks.get(index)?, self.node.block(index).len())
     }
+
+    /// [`block`](Self::block) as a call, for all but the hottest loops.
+    #[inline(never)]
+    fn block_apart<L: Lane>(self, index: usize) -> Result<PackedBlock<'a>> {
+        self.block::<L>(index)
+    }
 }
 
 fn decode<N: Lane, L: Lane>(
@@ -154,22 +160,23 @@ impl<L: Number> NumberCodec<L> for Packed {
     fn decode_blocks(
         &self,
         node: Node<'_>,
-        mut blocks: Range<usize>,
+        blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
     ) -> Result<()> {
         let reader = Reader::new(node)?;
-        blocks.try_for_each(|index| {
+        for index in blocks {
             let block = reader.block::<L>(index)?;
             with_narrow!(block.lane_bits, decode(node.isa(), &block, output))?;
-            after(index, output)
-        })
+            after(index, output)?;
+        }
+        Ok(())
     }
 
     fn decode_scaled(
         &self,
         node: Node<'_>,
-        mut blocks: Range<usize>,
+        blocks: Range<usize>,
         scale: Scale<L>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -178,11 +185,12 @@ impl<L: Number> NumberCodec<L> for Packed {
             return Err(WRONG_TYPE);
         }
         let reader = Reader::new(node)?;
-        blocks.try_for_each(|index| {
+        for index in blocks {
             let block = reader.block::<L>(index)?;
             with_narrow!(block.lane_bits, decode_floats(node.isa(), &block, scale, output))?;
-            after(index, output)
-        })
+            after(index, output)?;
+        }
+        Ok(())
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
@@ -239,7 +247,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         let last_start = rows.start.max((rows.end - 1) / BLOCK_LEN * BLOCK_LEN);
         node.min_max_by_decoding(last_start..rows.end, extremes)?;
         for span in block_spans(rows.start..last_start) {
-            let block = reader.block::<L>(span.start / BLOCK_LEN)?;
+            let block = reader.block_apart::<L>(span.start / BLOCK_LEN)?;
             if !extremes.already_span(L::truncate(block.min), block.span()) {
                 node.min_max_by_decoding(span, extremes)?;
             }
@@ -251,7 +259,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         let reader = Reader::new(node)?;
         let mut sum = 0;
         for span in block_spans(rows) {
-            let block = reader.block::<L>(span.start / BLOCK_LEN)?;
+            let block = reader.block_apart::<L>(span.start / BLOCK_LEN)?;
             sum += match block.span() {
                 0 => {
                     integer_value(L::truncate(block.min), node.site.place.content)
@@ -271,7 +279,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         let mut factored = 0;
         let mut patches = 0;
         for index in node.blocks() {
-            let block = reader.block::<L>(index)?;
+            let block = reader.block_apart::<L>(index)?;
             narrowest = narrowest.min(block.width);
             widest = widest.max(block.width);
             delta += usize::from(block.delta);

@@ -2,7 +2,7 @@
 
 use crate::Isa;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
-use crate::common::sample::spread;
+use crate::common::sample::spread_rows;
 use crate::kernels::layout::packed_len;
 use crate::kernels::{Lane, Scratch, integers, vectorized};
 
@@ -29,8 +29,8 @@ pub fn best_window<N: Lane>(isa: Isa, values: &[N], min: N, max: N) -> Window {
 
     let mut sample = Scratch::<u64, SAMPLE>::new();
     let sample = sample.fill(|sample| {
-        for value in spread(values, SAMPLE) {
-            sample.extend(&[value.wrapping_sub(min).widen()]);
+        for row in spread_rows(values.len(), SAMPLE) {
+            sample.extend(&[values[row].wrapping_sub(min).widen()]);
         }
     });
     sample.sort_unstable();

@@ -47,12 +47,12 @@ impl<S: Stream, L: Number> NumberCodec<L> for Sequential<S> {
     fn decode_blocks(
         &self,
         node: Node<'_>,
-        mut blocks: Range<usize>,
+        blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
     ) -> Result<()> {
         let stored = StoredBlocks::read(node.len, node.cursor())?;
-        blocks.try_for_each(|block| {
+        for block in blocks {
             let len = node.block(block).len();
             output.repeat(L::ZERO, len);
             let bytes = stored.get(block)?;
@@ -62,7 +62,8 @@ impl<S: Stream, L: Number> NumberCodec<L> for Sequential<S> {
                 #[inline(always)]
                 || S::read(bytes, values),
             )?;
-            after(block, output)
-        })
+            after(block, output)?;
+        }
+        Ok(())
     }
 }

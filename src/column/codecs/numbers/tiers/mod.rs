@@ -29,6 +29,7 @@ use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
+use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::varint::{push_varint, unzigzag, zigzag};
 use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
@@ -41,10 +42,10 @@ const ESTIMATED: usize = 384;
 
 /// Where one value takes nearly all rows, the size hangs on the few others, so the sample is larger.
 fn sample_to_estimate<L: Lane>(goal: Goal, values: &[L]) -> Vec<L> {
-    let sample: Vec<L> = spread(values, ESTIMATED).collect();
+    let sample = spread(values, ESTIMATED);
     let changes = sample.windows(2).filter(|pair| pair[0] != pair[1]).count();
     if goal == Goal::Size && changes < ESTIMATED / 6 {
-        return spread(values, 8 * ESTIMATED).collect();
+        return spread(values, 8 * ESTIMATED);
     }
     sample
 }
@@ -52,7 +53,7 @@ fn sample_to_estimate<L: Lane>(goal: Goal, values: &[L]) -> Vec<L> {
 /// The least of `values`, and how far each lies above that.
 fn distances<L: Lane>(place: Place, values: &[L]) -> (L, Vec<u64>) {
     let min = integers::min_max(place.isa, values, place.content.flip()).0;
-    (min, values.iter().map(|value| value.wrapping_sub(min).widen()).collect())
+    (min, mapped(values, |value| value.wrapping_sub(min).widen()))
 }
 
 /// Divides `distances` by their common factor, and returns it.
@@ -86,7 +87,7 @@ fn write_distances(place: Place, mut distances: Vec<u64>, body: &mut Vec<u8>) {
     push_varint(divide(&mut distances), body);
     let sampled =
         if place.goal == Goal::Size { (distances.len() / 32).clamp(512, 4096) } else { 1024 };
-    let mut sample: Vec<u64> = spread(&distances, sampled).collect();
+    let mut sample = spread(&distances, sampled);
     sample.sort_unstable();
     let penalties = Penalties::of(place.goal, &sample);
     write::write(place.isa, &distances, &best_tiers(&sample, penalties), penalties, body);
@@ -191,20 +192,21 @@ impl<L: Number> NumberCodec<L> for Tiers {
     fn decode_blocks(
         &self,
         node: Node<'_>,
-        mut blocks: Range<usize>,
+        blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
     ) -> Result<()> {
         let body = Body::read(node, L::BITS)?;
         let is_wide = body.tree.tiers().any(|tier| tier.highest() > u32::MAX.into());
-        blocks.try_for_each(|block| {
+        for block in blocks {
             if const { L::BITS == 64 } && is_wide {
                 body.values::<L, L>(block, output)?;
             } else {
                 body.values::<u32, L>(block, output)?;
             }
-            after(block, output)
-        })
+            after(block, output)?;
+        }
+        Ok(())
     }
 
     /// Where there are just two values, as in validity, the root's bitmap is the answer.
@@ -224,9 +226,10 @@ impl<L: Number> NumberCodec<L> for Tiers {
             };
             let ones_pass = passes(ones.lowest);
             if ones_pass != passes(zeros.lowest) {
-                let mut pairs = blocks.zip(bits.chunks_mut(BLOCK_BYTES));
-                return pairs
-                    .try_for_each(|(block, bits)| body.root_bitmap(block, ones_pass, bits));
+                for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
+                    body.root_bitmap(block, ones_pass, bits)?;
+                }
+                return Ok(());
             }
         }
         node.filter_by_decoding(blocks, test, bits)

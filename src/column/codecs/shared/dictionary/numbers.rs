@@ -23,6 +23,7 @@ use crate::column::format::goal::Goal;
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::CodecInfo;
 use crate::common::checks::{check_format, expect_len};
+use crate::common::map::mapped;
 use crate::common::varint::push_varint;
 use crate::kernels::dictionary::look_up;
 use crate::kernels::{Output, Scratch};
@@ -160,8 +161,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
                     && (seen < values.len() / 10 || !*is_lost)
             })
         })?;
-        let keys: Vec<u64> =
-            entries.iter().map(|&entry| order_key(entry, site.place.content)).collect();
+        let keys = mapped(&entries, |entry| order_key(entry, site.place.content));
         let numberings = numberings(site.goal(), &keys, &codes);
         let numbering = match &numberings[..] {
             [only] => only,
