@@ -13,6 +13,7 @@ const SEQUENCE_COST: usize = 3;
 /// The longest match that needs no length byte.
 const FREE_LEN: usize = MIN_MATCH + EXTENDED - 1;
 
+#[inline(never)]
 pub fn parse(search: &mut impl Search, emitter: &mut Emitter<'_, '_>) -> Result<(), Full> {
     let mut position = emitter.anchor();
     while position < search.end() {

@@ -51,6 +51,7 @@ fn match_price<const FAST_DECODING: bool>(len: usize, offset: usize) -> u32 {
     BYTE * (3 + extension_len(len - MIN_MATCH) as u32) + if FAST_DECODING { time } else { 0 }
 }
 
+#[inline(never)]
 pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
     search: &mut Chains<'_, DICTIONARY>,
     steps: &mut Steps,
