@@ -10,16 +10,15 @@
 //! 4. A [`Sieve`] rules out most values, and the rest are looked up. If too many are left, more windows
 //!    may still be faster.
 
-mod frame;
 mod sieve;
 mod window;
 
 use alloc::vec::Vec;
 
-pub use self::frame::{Frame, Members};
 pub use self::sieve::SIEVED_MEMBERS;
 use self::sieve::Sieve;
 use self::window::{Window, windows_for, windows_serve};
+use crate::column::codecs::parts::frame::Frame;
 use crate::column::data::bitmap;
 use crate::column::data::set::Set;
 use crate::kernels::small_set::{self, SmallSet};
@@ -35,6 +34,9 @@ const WINDOW_COST: usize = 96;
 
 /// The same for the sieve, and the lookups of what it lets through by chance.
 const SIEVE_COST: usize = 300;
+
+/// Members in ascending order. Those after a wrap past the greatest number are apart.
+pub type Members<'a, L> = [&'a [L]; 2];
 
 pub struct NumberSet<L> {
     set: Set<L>,
@@ -74,35 +76,34 @@ impl<L: Lane> NumberSet<L> {
         if self.windows.is_none() && (self.sieve.is_none() || hits() >= 4) {
             return bitmap::set_each(bits, values, |value| self.contains(value));
         }
-        let frame = Frame { min: L::ZERO, factor: 1, top: (!L::ZERO).widen() };
-        self.select_quotients(isa, values, frame, [self.members(), &[]], bits);
+        let frame = Frame { min: L::ZERO, factor: 1 };
+        self.select_quotients(isa, values, frame, (!L::ZERO).widen(), [self.members(), &[]], bits);
     }
 
-    /// Like [`select`](Self::select), for the values of a frame, which can hold the members `within`.
+    /// Like [`select`](Self::select), for quotients of a frame that are at most `top`, and so can give only
+    /// the members `within`.
     pub fn select_quotients<N: Lane>(
         &self,
         isa: Isa,
         quotients: &[N],
         frame: Frame<L>,
+        top: u64,
         within: Members<'_, L>,
         bits: &mut [u8],
     ) {
         if const { N::BITS == 8 } {
             let mut passing = SmallSet::below(1 << u8::BITS);
-            frame.each_quotient(within, |quotient: u8| passing.insert(quotient.into()));
+            each_quotient(frame, within, |quotient: u8| passing.insert(quotient.into()));
             bitmap::fill(bits, 0..quotients.len());
             return passing.retain(isa, quotients, bits);
         }
         if (within[0].len() + within[1].len()) * N::BYTES <= COMPARED_BYTES {
             let mut scratch = Scratch::<N, COMPARED_BYTES>::new();
             let wanted =
-                scratch.fill(|wanted| frame.each_quotient(within, |one| wanted.extend(&[one])));
+                scratch.fill(|wanted| each_quotient(frame, within, |one| wanted.extend(&[one])));
             return small_set::select_any(isa, quotients, wanted, bits);
         }
-        let windows = self.windows.as_deref().filter(|_| windows_serve::<N, L>(frame));
-        let overlapping = || windows.into_iter().flatten().filter(|window| window.overlaps(frame));
-        let windows_cost =
-            if windows.is_some() { WINDOW_COST * overlapping().count() } else { usize::MAX };
+        let (windows, windows_cost) = self.windows_over::<N>(frame, top);
         let is_member = |quotient: N| self.contains(frame.value(quotient));
         if let Some(sieve) = &self.sieve
             && windows_cost > SIEVE_COST
@@ -115,9 +116,44 @@ impl<L: Lane> NumberSet<L> {
             bits.fill(0);
         }
         if windows_cost < quotients.len() {
-            overlapping().for_each(|window| window.select(isa, quotients, frame.min, bits));
+            for window in windows {
+                if window.overlaps(frame.min, top) {
+                    window.select(isa, quotients, frame.min, bits);
+                }
+            }
         } else {
             bitmap::set_each(bits, quotients, is_member);
+        }
+    }
+
+    /// The windows, and the lookups that those which overlap a block are worth. That is without limit if
+    /// they do not serve it.
+    fn windows_over<N: Lane>(&self, frame: Frame<L>, top: u64) -> (&[Window<L>], usize) {
+        match &self.windows {
+            Some(windows) if windows_serve::<N, L>(frame, top) => {
+                let mut cost = 0;
+                for window in windows {
+                    cost += WINDOW_COST * usize::from(window.overlaps(frame.min, top));
+                }
+                (windows, cost)
+            }
+            _ => (&[], usize::MAX),
+        }
+    }
+}
+
+/// Calls `visit` with the quotient of each of `members` that has one.
+#[inline(always)]
+fn each_quotient<N: Lane, L: Lane>(
+    frame: Frame<L>,
+    members: Members<'_, L>,
+    mut visit: impl FnMut(N),
+) {
+    for part in &members {
+        for &member in *part {
+            if let Some(quotient) = frame.quotient(member) {
+                visit(quotient);
+            }
         }
     }
 }

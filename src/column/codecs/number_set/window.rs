@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::frame::Frame;
+use crate::column::codecs::parts::frame::Frame;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::common::try_alloc;
 use crate::kernels::small_set::SmallSet;
@@ -45,10 +45,10 @@ pub fn windows_for<L: Lane>(members: &[L]) -> Result<Option<Vec<Window<L>>>> {
     Ok(Some(windows))
 }
 
-/// Whether windows can be compared with a frame's quotients in their own lanes. Those must count in
-/// ones, and no distance from a window may wrap around into it, unless that of the value does too.
-pub fn windows_serve<N: Lane, L: Lane>(frame: Frame<L>) -> bool {
-    frame.factor == 1 && (N::BITS == L::BITS || frame.top < (!N::ZERO).widen() - MAX_LEN)
+/// Whether windows can be compared with quotients up to `top` in their own lanes. Those must count
+/// in ones, and no distance from a window may wrap around into it, unless that of the value does too.
+pub fn windows_serve<N: Lane, L: Lane>(frame: Frame<L>, top: u64) -> bool {
+    frame.factor == 1 && (N::BITS == L::BITS || top < (!N::ZERO).widen() - MAX_LEN)
 }
 
 impl<L: Lane> Window<L> {
@@ -63,9 +63,10 @@ impl<L: Lane> Window<L> {
         distance < MAX_LEN
     }
 
-    pub fn overlaps(&self, frame: Frame<L>) -> bool {
-        self.first.wrapping_sub(frame.min).widen() <= frame.top
-            || frame.min.wrapping_sub(self.first).widen() < self.len.into()
+    /// Whether it overlaps the values from `min` to `span` above it.
+    pub fn overlaps(&self, min: L, span: u64) -> bool {
+        self.first.wrapping_sub(min).widen() <= span
+            || min.wrapping_sub(self.first).widen() < self.len.into()
     }
 
     /// Sets the bits of the `quotients` that, plus `min`, are among its members. They have at least 16 bits.

@@ -1,16 +1,13 @@
-//! How a block's values lie, and which members of a set can be among them.
+//! How the values of a block follow from the small numbers that are stored for them.
 
-use crate::kernels::Lane;
+use crate::Isa;
+use crate::kernels::{Lane, Output, vectorized};
 
-/// Members in ascending order. Those after a wrap past the greatest number are apart.
-pub type Members<'a, L> = [&'a [L]; 2];
-
-/// A block's values are `min + factor * quotient`, and no quotient is above `top`.
+/// A value is `min + factor * quotient`.
 #[derive(Clone, Copy)]
 pub struct Frame<L> {
     pub min: L,
     pub factor: u64,
-    pub top: u64,
 }
 
 impl<L: Lane> Frame<L> {
@@ -19,21 +16,32 @@ impl<L: Lane> Frame<L> {
         self.min.wrapping_add(L::truncate(quotient.widen().wrapping_mul(self.factor)))
     }
 
-    /// Calls `visit` with the quotient of each of `members` that has one.
+    /// The quotient of `value`, if it has one that fits `N`.
     #[inline(always)]
-    pub fn each_quotient<N: Lane>(self, members: Members<'_, L>, mut visit: impl FnMut(N)) {
-        for part in members {
-            for member in part {
-                let distance = member.wrapping_sub(self.min).widen();
-                let quotient = match self.factor {
-                    1 => distance,
-                    factor if distance.is_multiple_of(factor) => distance / factor,
-                    _ => continue,
-                };
-                if quotient <= (!N::ZERO).widen() {
-                    visit(N::truncate(quotient));
-                }
-            }
-        }
+    pub fn quotient<N: Lane>(self, value: L) -> Option<N> {
+        let distance = value.wrapping_sub(self.min).widen();
+        let quotient = match self.factor {
+            1 => distance,
+            factor if distance.is_multiple_of(factor) => distance / factor,
+            _ => return None,
+        };
+        (quotient <= (!N::ZERO).widen()).then(|| N::truncate(quotient))
+    }
+
+    /// Appends the value of each of `quotients`.
+    #[inline(never)]
+    pub fn append_values<N: Lane>(self, isa: Isa, quotients: &[N], output: &mut Output<'_, L>) {
+        vectorized(
+            isa,
+            #[inline(always)]
+            || match self.factor {
+                // Lanes of the same size are decoded in place instead.
+                1 if const { N::BITS != L::BITS } => output
+                    .extend_map(quotients, move |quotient| {
+                        Self { factor: 1, ..self }.value(quotient)
+                    }),
+                _ => output.extend_map(quotients, move |quotient| self.value(quotient)),
+            },
+        );
     }
 }

@@ -5,6 +5,7 @@ pub mod entries;
 pub mod extents;
 pub mod factor;
 pub mod flat;
+pub mod frame;
 pub mod logarithm;
 pub mod mode;
 pub mod numbering;

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use crate::column::codecs::parts::frame::Frame;
 use crate::common::checks::{check_format, check_width};
 use crate::common::cursor::Cursor;
 use crate::common::varint::{push_varint, unzigzag, varint_len, zigzag};
@@ -98,6 +99,11 @@ impl<'a> PackedBlock<'a> {
             patch_count,
             payload: cursor.rest(),
         })
+    }
+
+    #[inline]
+    pub fn frame<L: Lane>(&self) -> Frame<L> {
+        Frame { min: L::truncate(self.min), factor: self.factor }
     }
 
     /// No value is further above `min`.

@@ -16,7 +16,7 @@ use self::narrow::with_narrow;
 use crate::column::codecs::interface::{
     AfterBlock, Node, Number, NumberCodec, Plan, Site, WRONG_TYPE,
 };
-use crate::column::codecs::number_set::{Frame, Members, NumberSet};
+use crate::column::codecs::number_set::{Members, NumberSet};
 use crate::column::codecs::parts::sampling::sampled_cost;
 use crate::column::codecs::summary::{Extremes, integer_value};
 use crate::column::codecs::test::{Overlap, Test};
@@ -25,7 +25,7 @@ use crate::column::format::blocks::block_spans;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::report::CodecInfo;
 use crate::kernels::decimal::{self, Scale};
-use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
+use crate::kernels::{Lane, Output, Scratch, integers};
 use crate::{BLOCK_LEN, Isa, Result};
 
 pub use plan::Modes;
@@ -62,25 +62,13 @@ fn decode<N: Lane, L: Lane>(
     block: &PackedBlock<'_>,
     output: &mut Output<'_, L>,
 ) -> Result<()> {
-    let min = L::truncate(block.min);
-    let factor = block.factor;
-    if N::BITS == L::BITS && factor == 1 {
-        return block.quotients(isa, min, output);
+    let frame = block.frame();
+    if N::BITS == L::BITS && frame.factor == 1 {
+        return block.quotients(isa, frame.min, output);
     }
     let mut scratch = Scratch::<N>::new();
     let quotients = scratch.try_fill(|quotients| block.quotients(isa, N::ZERO, quotients))?;
-    vectorized(
-        isa,
-        #[inline(always)]
-        || match factor {
-            1 => output.extend_map(quotients, move |quotient| {
-                min.wrapping_add(L::truncate(quotient.widen()))
-            }),
-            _ => output.extend_map(quotients, move |quotient| {
-                min.wrapping_add(L::truncate(quotient.widen().wrapping_mul(factor)))
-            }),
-        },
-    );
+    frame.append_values(isa, quotients, output);
     Ok(())
 }
 
@@ -103,8 +91,7 @@ fn decode_floats<N: Lane, L: Lane>(
 }
 
 fn get<N: Lane, L: Lane>(isa: Isa, block: &PackedBlock<'_>, index: usize) -> Result<L> {
-    let quotient = block.quotient::<N>(isa, index)?.widen();
-    Ok(L::truncate(block.min.wrapping_add(quotient.wrapping_mul(block.factor))))
+    Ok(block.frame::<L>().value(block.quotient::<N>(isa, index)?))
 }
 
 /// Selects the values that are from `first` to `last` above the block's minimum.
@@ -134,8 +121,7 @@ fn select_members<N: Lane, L: Lane>(
 ) -> Result<()> {
     let mut scratch = Scratch::<N>::new();
     let quotients = scratch.try_fill(|quotients| block.quotients(isa, N::ZERO, quotients))?;
-    let frame = Frame { min: L::truncate(block.min), factor: block.factor, top: block.top };
-    set.select_quotients(isa, quotients, frame, within, bits);
+    set.select_quotients(isa, quotients, block.frame(), block.top, within, bits);
     Ok(())
 }
 

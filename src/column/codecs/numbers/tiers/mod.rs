@@ -24,6 +24,7 @@ use self::tree::{Branch, Tree};
 use crate::column::codecs::cost::Cost;
 use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Site};
 use crate::column::codecs::parts::factor::Divisor;
+use crate::column::codecs::parts::frame::Frame;
 use crate::column::codecs::test::Test;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::directory::StoredBlocks;
@@ -32,7 +33,7 @@ use crate::column::format::report::CodecInfo;
 use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::varint::{push_varint, unzigzag, zigzag};
-use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
+use crate::kernels::{Lane, Output, Scratch, integers};
 use crate::{BLOCK_LEN, Result};
 
 pub struct Tiers;
@@ -112,6 +113,10 @@ impl<'a> Body<'a> {
         Ok(Self { node, min, factor, tree, blocks: StoredBlocks::read(node.len, cursor)? })
     }
 
+    fn frame<L: Lane>(&self) -> Frame<L> {
+        Frame { min: L::truncate(self.min), factor: self.factor }
+    }
+
     /// Appends a block's quotients, each plus `reference`.
     fn quotients<N: Lane>(
         &self,
@@ -132,20 +137,7 @@ impl<'a> Body<'a> {
         }
         let mut scratch = Scratch::<N>::new();
         let quotients = scratch.try_fill(|quotients| self.quotients(block, 0, quotients))?;
-        let min = self.min;
-        let factor = self.factor;
-        vectorized(
-            self.node.isa(),
-            #[inline(always)]
-            || match factor {
-                1 => output.extend_map(quotients, move |quotient| {
-                    L::truncate(min.wrapping_add(quotient.widen()))
-                }),
-                _ => output.extend_map(quotients, move |quotient| {
-                    L::truncate(min.wrapping_add(quotient.widen().wrapping_mul(factor)))
-                }),
-            },
-        );
+        self.frame().append_values(self.node.isa(), quotients, output);
         Ok(())
     }
 
@@ -221,9 +213,7 @@ impl<L: Number> NumberCodec<L> for Tiers {
         if let [_, Branch::Tier(zeros), Branch::Tier(ones)] = body.tree.branches()
             && zeros.width + ones.width == 0
         {
-            let passes = |quotient: u64| {
-                test.passes(L::truncate(body.min.wrapping_add(quotient.wrapping_mul(body.factor))))
-            };
+            let passes = |quotient: u64| test.passes(body.frame().value(quotient));
             let ones_pass = passes(ones.lowest);
             if ones_pass != passes(zeros.lowest) {
                 for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
