@@ -5,6 +5,7 @@
 mod data;
 
 use std::hint::black_box;
+use std::iter::repeat_n;
 use std::time::{Duration, Instant};
 
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -254,6 +255,13 @@ fn columns(table: &mut Table) {
     }
 
     let mut random = Random(8);
+    let repeated = cents.iter().flat_map(|&cents| repeat_n(cents as u32, 1 + random.below(3)));
+    let mut short_runs: Vec<u32> = repeated.take(LEN).collect();
+    let bytes = Encoder::new().with_codec(Codec::RunLength).encode(&short_runs).unwrap();
+    table.row("column short runs decode u32", 4 * LEN, |isa| {
+        Column::open(&bytes)?.with_isa(isa).decode_range_into(0..LEN, &mut short_runs)
+    });
+
     let mut skewed: Vec<u32> = (0..LEN).map(|_| random.skewed(1 << 16) as u32).collect();
     let bytes = Encoder::new().with_codec(Codec::Tiers).encode(&skewed).unwrap();
     table.row("column tiers decode u32", 4 * LEN, |isa| {
@@ -267,6 +275,9 @@ fn columns(table: &mut Table) {
     });
     table.row("column filter by set i64", 8 * LEN, |isa| {
         column.with_isa(isa).filter_range(0..LEN, OneOf(&cents[..100]))
+    });
+    table.row("column filter by five values i64", 8 * LEN, |isa| {
+        column.with_isa(isa).filter_range(0..LEN, OneOf(&cents[..5]))
     });
 
     let codes = Random(4).values::<u8>(LEN, 8);

@@ -11,12 +11,13 @@ use crate::lz4_block::{inputs, random_block};
 use crate::support::{corpus, seeded};
 
 /// One of each kind of search and parser.
-pub fn compressors() -> [Compressor; 6] {
+pub fn compressors() -> [Compressor; 7] {
     let level = |level| Compressor::new().with_level(level);
     [
         level(0),
         level(1).with_acceleration(7),
         level(2),
+        level(3),
         level(9),
         level(10),
         level(4).with_fast_decoding(true),
@@ -68,7 +69,7 @@ proptest! {
 fn sizes_fall_with_the_level_and_rise_with_acceleration() {
     let text = [data::prose(60_000), data::logs(60_000)].concat();
     let size = |mut compressor| assert_round_trip(&mut compressor, &[], &text);
-    let levels = [0, 2, 4, 9, 12].map(|level| size(Compressor::new().with_level(level)));
+    let levels = [0, 2, 3, 4, 9, 12].map(|level| size(Compressor::new().with_level(level)));
     assert!(levels.is_sorted_by(|a, b| a > b), "{levels:?}");
     let accelerations = [0, 4, 30, u32::MAX]
         .map(|acceleration| size(Compressor::new().with_acceleration(acceleration)));
@@ -152,13 +153,15 @@ fn a_call_allocates_nothing() {
 
 #[test]
 #[ignore = "needs LANEPACK_DATA"]
-fn level_9_is_within_a_hundredth_of_liblz4() {
-    let mut compressor = Compressor::new().with_level(9);
-    for (name, file) in corpus("corpus/silesia") {
-        let input = &file[..2 << 20];
-        let ours = assert_round_trip(&mut compressor, &[], input);
-        let theirs = liblz4::compress(input, 9).len();
-        assert!(ours <= theirs + theirs / 100, "{name}: {ours} against {theirs}");
+fn high_levels_are_about_as_small_as_those_of_liblz4() {
+    for (level, percent) in [(3, 2), (9, 1)] {
+        let mut compressor = Compressor::new().with_level(level);
+        for (name, file) in corpus("corpus/silesia") {
+            let input = &file[..2 << 20];
+            let ours = assert_round_trip(&mut compressor, &[], input);
+            let theirs = liblz4::compress(input, level.into()).len();
+            assert!(100 * ours <= (100 + percent) * theirs, "{name}: {ours} against {theirs}");
+        }
     }
 }
 

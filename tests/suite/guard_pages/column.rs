@@ -1,4 +1,4 @@
-use lanepack::column::{Column, Encoder};
+use lanepack::column::{Codec, Column, Encoder, Value};
 use lanepack::{DataType, Isa};
 
 use super::{Fenced, SIDES};
@@ -30,6 +30,33 @@ fn number_columns_stay_inside_their_buffers() {
             }
         }
     }
+}
+
+#[test]
+fn runs_of_every_length_and_lane_stay_inside_their_buffers() {
+    fn check<T: Value + bytemuck::Pod + From<u8> + std::fmt::Debug>() {
+        let mut output = Fenced::new();
+        let mut random = Random(5);
+        for longest in [1, 2, 3, 7, 15, 31, 70, 400] {
+            let mut values = Vec::new();
+            for run in 0..1 + random.below(2200) {
+                values.resize(values.len() + 1 + random.below(longest), T::from(run as u8));
+            }
+            values.truncate(20_000);
+            let bytes = Encoder::new().with_codec(Codec::RunLength).encode(&values).unwrap();
+            for (isa, side) in Isa::supported().flat_map(|isa| SIDES.map(|side| (isa, side))) {
+                let rows = random.below(values.len().min(40))..values.len();
+                let decoded = output.room::<T>(rows.len(), side);
+                let column = Column::open(&bytes).unwrap().with_isa(isa);
+                column.decode_range_into(rows.clone(), decoded).unwrap();
+                assert!(*decoded == values[rows], "{isa}: runs of up to {longest}");
+            }
+        }
+    }
+    check::<u8>();
+    check::<u16>();
+    check::<u32>();
+    check::<u64>();
 }
 
 #[test]
