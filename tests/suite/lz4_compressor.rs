@@ -159,7 +159,7 @@ fn high_levels_are_about_as_small_as_those_of_liblz4() {
         for (name, file) in corpus("corpus/silesia") {
             let input = &file[..2 << 20];
             let ours = assert_round_trip(&mut compressor, &[], input);
-            let theirs = liblz4::compress(input, level.into()).len();
+            let theirs = liblz4::compress(input, level).len();
             assert!(100 * ours <= (100 + percent) * theirs, "{name}: {ours} against {theirs}");
         }
     }

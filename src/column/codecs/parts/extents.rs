@@ -23,6 +23,9 @@ pub struct Extents<'a> {
     lengths: Node<'a>,
 }
 
+const MISCOUNTED: &str = "runs do not add up to the rows";
+pub const DISORDERED: &str = "a directory of runs is out of order";
+
 #[inline(always)]
 fn sum(lengths: &[u32]) -> u64 {
     lengths.iter().map(|&len| u64::from(len)).sum()
@@ -143,6 +146,14 @@ impl<'a> Extents<'a> {
             ..self.ends.last_starting_by(span.end as u64 - 1) + 1
     }
 
+    /// Like [`blocks_over`](Self::blocks_over), for runs that must add up to `total`. There is at least one.
+    pub fn run_blocks_over(&self, span: Range<usize>, total: usize) -> Result<Range<usize>> {
+        check_format(self.total() == total as u64, MISCOUNTED)?;
+        let blocks = self.blocks_over(span);
+        check_format(!self.lengths.rows_of(blocks.clone()).is_empty(), DISORDERED)?;
+        Ok(blocks)
+    }
+
     /// What a block's items cover, within a whole of `total`.
     pub fn covered_by(&self, block: usize, total: usize) -> Result<Range<usize>> {
         self.ends.range(block, total)
@@ -155,14 +166,14 @@ impl<'a> Extents<'a> {
         total: usize,
         visit: &mut dyn FnMut(Overlap<'_>) -> Result<()>,
     ) -> Result<()> {
-        check_format(self.total() == total as u64, "runs do not add up to the rows")?;
+        check_format(self.total() == total as u64, MISCOUNTED)?;
         let mut block = self.ends.last_starting_by(span.start as u64);
         let mut scratch = Scratch::new();
         while !span.is_empty() {
             let (covered, lengths) = self.block(block, total, &mut scratch)?;
             let shortest = integers::min_max(self.lengths.isa(), lengths, 0).0;
             check_format(shortest > 0, "a run is empty")?;
-            check_format(covered.contains(&span.start), "a directory of runs is out of order")?;
+            check_format(covered.contains(&span.start), DISORDERED)?;
             let mut last = lengths.len() - 1;
             if span.end < covered.end {
                 let (item, within) = locate(lengths, span.end - 1 - covered.start);

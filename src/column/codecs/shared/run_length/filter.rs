@@ -5,8 +5,8 @@
 
 use core::ops::Range;
 
-use super::{Body, DISORDERED, MISCOUNTED};
-use crate::column::codecs::parts::extents::Overlap;
+use super::Body;
+use crate::column::codecs::parts::extents::{DISORDERED, Overlap};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::common::checks::check_format;
 use crate::common::cursor::first_word;
@@ -20,7 +20,8 @@ const BATCH_BLOCKS: usize = 64;
 type SelectRuns<'a> = &'a mut dyn FnMut(Range<usize>, &mut [u8]) -> Result<()>;
 
 impl Body<'_> {
-    /// Sets the bits of those of `rows`, of `len` in all, whose run passes.
+    /// Sets the bits of those of `rows`, of `len` in all, whose run passes, in a cleared bitmap of
+    /// exactly those rows.
     pub fn filter(
         &self,
         rows: Range<usize>,
@@ -28,31 +29,26 @@ impl Body<'_> {
         select: SelectRuns<'_>,
         bits: &mut [u8],
     ) -> Result<()> {
-        check_format(self.lengths.total() == len as u64, MISCOUNTED)?;
-        let blocks = self.lengths.blocks_over(rows.clone());
+        let blocks = self.lengths.run_blocks_over(rows.clone(), len)?;
         let mut scratch = Scratch::<u8, { BATCH_BLOCKS * BLOCK_BYTES }>::new();
-        let mut next = rows.start;
+        let mut left = rows.clone();
         for first in blocks.clone().step_by(BATCH_BLOCKS) {
             let batch = first..blocks.end.min(first + BATCH_BLOCKS);
             let runs = self.values.rows_of(batch.clone()).len();
             let passing = scratch.fill(|passing| passing.repeat(0, runs.div_ceil(8)));
             select(batch.clone(), passing)?;
             for (block, passing) in batch.zip(passing.chunks(BLOCK_BYTES)) {
-                let span = next..self.lengths.covered_by(block, len)?.end.min(rows.end);
-                check_format(!span.is_empty(), DISORDERED)?;
-                next = span.end;
+                let span = self.take_span(block, &mut left, len)?;
                 if bitmap::count_ones(self.values.isa(), passing) == 0 {
                     continue;
                 }
                 let start = span.start - rows.start;
-                self.lengths.each_overlap(span, len, &mut |overlap| {
-                    check_format(overlap.items.start / BLOCK_LEN == block, DISORDERED)?;
-                    flip_at_changes(self.values.isa(), passing, overlap, start, bits);
-                    Ok(())
+                self.with_runs(block, span, len, &mut |runs| {
+                    flip_at_changes(self.values.isa(), passing, runs, start, bits)
                 })?;
             }
         }
-        check_format(next == rows.end, DISORDERED)?;
+        check_format(left.is_empty(), DISORDERED)?;
         carry_changes(bits);
         Ok(())
     }

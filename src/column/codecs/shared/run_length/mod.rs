@@ -12,7 +12,7 @@ use crate::column::codecs::interface::{
 };
 use crate::column::codecs::parts::analysis::{choose, choose_below};
 use crate::column::codecs::parts::entries::{EntryCache, Outlook};
-use crate::column::codecs::parts::extents::{Extents, Overlap};
+use crate::column::codecs::parts::extents::{DISORDERED, Extents, Overlap};
 use crate::column::codecs::sink::{Budget, Sink};
 use crate::column::codecs::summary::{Extremes, integer_value};
 use crate::column::codecs::test::Test;
@@ -56,29 +56,40 @@ impl<'a> Body<'a> {
         len: usize,
         visit: &mut dyn FnMut(&[L], &[u32]),
     ) -> Result<()> {
-        check_format(self.lengths.total() == len as u64, MISCOUNTED)?;
-        let mut next = rows.start;
-        let runs = self.values.rows_of(self.lengths.blocks_over(rows.clone()));
-        check_format(!runs.is_empty(), DISORDERED)?;
+        let runs = self.values.rows_of(self.lengths.run_blocks_over(rows.clone(), len)?);
+        let mut left = rows;
         self.values.each_span(runs, &mut |first, values| {
-            let end = self.lengths.covered_by(first / BLOCK_LEN, len)?.end.min(rows.end);
-            check_format(next < end, DISORDERED)?;
-            self.lengths.each_overlap(
-                replace(&mut next, end)..end,
-                len,
-                &mut |Overlap { items, lengths, .. }| {
-                    check_format(items.start / BLOCK_LEN == first / BLOCK_LEN, DISORDERED)?;
-                    visit(&values[items.start - first..items.end - first], lengths);
-                    Ok(())
-                },
-            )
+            let block = first / BLOCK_LEN;
+            let span = self.take_span(block, &mut left, len)?;
+            self.with_runs(block, span, len, &mut |Overlap { items, lengths, .. }| {
+                visit(&values[items.start - first..items.end - first], lengths)
+            })
         })?;
-        check_format(next == rows.end, DISORDERED)
+        check_format(left.is_empty(), DISORDERED)
+    }
+
+    /// Takes the rows that a block of runs covers from the front of those that are `left`, of `len` in all.
+    fn take_span(&self, block: usize, left: &mut Range<usize>, len: usize) -> Result<Range<usize>> {
+        let end = self.lengths.covered_by(block, len)?.end.min(left.end);
+        check_format(left.start < end, DISORDERED)?;
+        Ok(replace(&mut left.start, end)..end)
+    }
+
+    /// Calls `visit` with the runs that make up `span`, which must all lie in `block`.
+    fn with_runs(
+        &self,
+        block: usize,
+        span: Range<usize>,
+        len: usize,
+        visit: &mut dyn FnMut(Overlap<'_>),
+    ) -> Result<()> {
+        self.lengths.each_overlap(span, len, &mut |overlap| {
+            check_format(overlap.items.start / BLOCK_LEN == block, DISORDERED)?;
+            visit(overlap);
+            Ok(())
+        })
     }
 }
-
-const MISCOUNTED: &str = "runs do not add up to the rows";
-const DISORDERED: &str = "a directory of runs is out of order";
 
 /// How many of the first `lengths` fit in `room` together, and their sum.
 fn fitting(lengths: &[u32], room: usize) -> (usize, usize) {
