@@ -11,7 +11,9 @@ const SHORT_RUN: usize = 32;
 
 /// Appends each of `values` as often as its length says. No length is 0.
 pub fn repeat_each<L: Lane>(isa: Isa, values: &[L], lengths: &[u32], output: &mut Output<'_, L>) {
-    assert!(values.len() == lengths.len());
+    // With no more runs than this, the sum of their lengths cannot wrap.
+    assert!(values.len() == lengths.len() && u32::try_from(lengths.len()).is_ok());
+    debug_assert!(!lengths.contains(&0));
     vectorized(
         isa,
         #[inline(always)]
@@ -40,8 +42,8 @@ pub fn repeat_each<L: Lane>(isa: Isa, values: &[L], lengths: &[u32], output: &mu
 #[inline(always)]
 unsafe fn store_runs<L: Lane>(values: &[L], lengths: &[u32], total: usize, to: *mut L) {
     let step = 64 / L::BYTES;
-    // SAFETY: a run is stored in whole steps only if a step's worth of slots follows it, and each
-    // step starts within the run.
+    // SAFETY: a run is stored in whole steps only if a step's worth of slots follows it, and no
+    // step starts behind the run's end.
     let fill = |at: usize, count: usize, value: L| unsafe {
         (0..count).for_each(|index| to.add(at + index).write(value))
     };
