@@ -8,8 +8,9 @@ use crate::kernels::{Lane, Output};
 ///
 /// With a fused multiply-add, it multiplies by the reciprocal in two parts, which takes a third of the
 /// time or less. Before its one rounding, that product is within 2⁻¹⁰² of the quotient, as a share of it.
-/// A quotient by `10^e` lies at least `2⁻⁵⁴ / 5^e`, which is above 2⁻⁹⁶, from any point where rounding
-/// changes. So both round alike, unless they are nearly subnormal.
+/// Rounding changes only at odd multiples of half a last place, and no dividend has enough bits to be
+/// one of those times `10^e`. So a quotient lies at least `2⁻⁵⁴ / 5^e`, which is above 2⁻⁹⁶, from such a
+/// point, and both round alike. Dividends are 0 or at least 1 in size, so nothing underflows.
 #[derive(Clone, Copy)]
 struct Divisor<V> {
     divisor: V,

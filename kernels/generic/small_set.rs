@@ -22,7 +22,8 @@ static LOW_BYTES_FIRST: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11
 /// The CPU supports `V`, `N` has 8 or 16 bits, and `V::BYTES` numbers are readable.
 #[inline(always)]
 unsafe fn locate<V: Vector, N: Lane>(numbers: *const N) -> (V, V) {
-    // SAFETY: numbers of 16 bits fill two parts for each of a vector, and each load takes every other one.
+    // SAFETY: bytes take one load. For 16 bits, the two loads take turns by parts, and together cover
+    // exactly `2 * V::BYTES` bytes.
     unsafe {
         let bits = V::load_part(BITS.as_ptr());
         if N::BITS == 8 {

@@ -135,7 +135,8 @@ struct Probe {
 
 impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WRAPS, DICTIONARY> {
     /// # Safety
-    /// Without `DICTIONARY`, no entry of the table is above `start`. Without `WRAPS`, positions fit 16 bits.
+    /// Without `DICTIONARY`, no entry of the table is above `start`, which holds for any table once that is
+    /// 65,535. Without `WRAPS`, positions fit 16 bits.
     #[inline(never)]
     unsafe fn run(
         mut self,

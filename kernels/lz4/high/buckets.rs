@@ -20,7 +20,8 @@ pub const PLACES: u32 = 2;
 pub struct Buckets<'a> {
     source: &'a [u8],
     tables: &'a mut Tables,
-    /// What brings the second candidate to the low half of its bucket. With one attempt, that is the first.
+    /// The bits below the second candidate in a bucket. With one attempt there are none, so that the
+    /// first is just tried twice.
     shift: u32,
 }
 

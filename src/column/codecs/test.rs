@@ -3,7 +3,7 @@
 use core::ops::Bound;
 
 use super::number_set::NumberSet;
-use crate::column::data::bitmap::BLOCK_BYTES;
+use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::codec::Content;
 use crate::common::try_alloc;
 pub use crate::kernels::decimal::float_value;
@@ -56,7 +56,7 @@ impl<L: Lane> Test<L> {
         }
     }
 
-    /// Sets the bits of those of at most a block of `values` that pass.
+    /// Sets the bits of those of at most a block of `values` that pass, in a cleared bitmap of exactly them.
     pub fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
         match self {
             Self::Ranges(ranges) => ranges.select(isa, values, bits),
@@ -135,7 +135,7 @@ impl<L: Lane> Ranges<L> {
         for interval in self.intervals.iter().flatten() {
             let mut passing = [0; BLOCK_BYTES];
             integers::select(isa, values, interval.low, interval.span, &mut passing);
-            bits.iter_mut().zip(passing).for_each(|(byte, passing)| *byte |= passing);
+            bitmap::add(bits, &passing);
         }
     }
 

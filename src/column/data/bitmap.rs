@@ -73,6 +73,14 @@ pub fn set(bits: &mut [u8], row: usize, value: bool) {
     bits[row / 8] = bits[row / 8] & !(1 << (row % 8)) | u8::from(value) << (row % 8);
 }
 
+/// Sets the bits that are set in `others`.
+#[inline]
+pub fn add(bits: &mut [u8], others: &[u8]) {
+    for (byte, other) in bits.iter_mut().zip(others) {
+        *byte |= other;
+    }
+}
+
 /// Sets the bit of each of `values` that passes.
 #[inline(always)]
 pub fn set_each<T: Copy>(bits: &mut [u8], values: &[T], mut passes: impl FnMut(T) -> bool) {

@@ -3,12 +3,13 @@
 //! A hash lookup for each value takes ten times as long as comparing with one. So a block takes the
 //! first of these ways that serves:
 //!
-//! 1. If only a few members lie within its bounds, vectors compare it with each.
-//! 2. If it is packed as bytes, vectors look those up in a [`SmallSet`] that is made for it.
+//! 1. If it is packed as bytes, vectors look those up in a [`SmallSet`] that is made for it.
+//! 2. If only a few members lie within its bounds, vectors compare it with each.
 //! 3. If its members lie close together, as codes and common values tend to, vectors look it up in a
 //!    few [`Window`]s.
 //! 4. A [`Sieve`] rules out most values, and the rest are looked up. If too many are left, more windows
 //!    may still be faster.
+//! 5. Each value is looked up.
 
 mod sieve;
 mod window;
@@ -69,7 +70,8 @@ impl<L: Lane> NumberSet<L> {
         self.set.contains(value)
     }
 
-    /// Sets the bits of those of at most a block of `values` that are members.
+    /// Sets the bits of those of at most a block of `values` that are members, in a cleared bitmap of
+    /// exactly them.
     pub fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
         // Where a third of the first values are members, a sieve would save nothing.
         let hits = || values.iter().take(12).filter(|&&value| self.contains(value)).count();

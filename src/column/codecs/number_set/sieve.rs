@@ -14,7 +14,13 @@ pub const SIEVED_MEMBERS: usize = 256;
 /// Odd numbers with well-mixed bits, one for each hash.
 const MULTIPLIERS: [u16; 3] = [0x9e37, 0x6a0b, 0xd1c5];
 
-/// A hash is the high byte of a product with a value's low 16 bits.
+/// The hash of a value, given the product of its low 16 bits and a multiplier.
+#[inline(always)]
+fn hash(product: u16) -> u8 {
+    (product >> 8) as u8
+}
+
+/// The hashes of the members, for each multiplier.
 pub struct Sieve(Vec<SmallSet>);
 
 impl Sieve {
@@ -27,7 +33,7 @@ impl Sieve {
         let mut sets = try_alloc::copy(&[SmallSet::below(1 << u8::BITS); MULTIPLIERS.len()])?;
         for member in members {
             for (set, multiplier) in sets.iter_mut().zip(MULTIPLIERS) {
-                set.insert(((member.widen() as u16).wrapping_mul(multiplier) >> 8).into());
+                set.insert(hash((member.widen() as u16).wrapping_mul(multiplier)).into());
             }
         }
         Ok((4 * sets[0].count() >= members.len()).then_some(Self(sets)))
@@ -71,7 +77,7 @@ impl Sieve {
                     #[inline(always)]
                     || {
                         hashes.extend_map(quotients, move |quotient| {
-                            (quotient.wrapping_mul(slope).wrapping_add(offset) >> 8) as u8
+                            hash(quotient.wrapping_mul(slope).wrapping_add(offset))
                         })
                     },
                 )

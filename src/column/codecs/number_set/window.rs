@@ -18,7 +18,7 @@ const MAX_WINDOWS: usize = 16;
 pub struct Window<L> {
     first: L,
     len: u16,
-    /// Those of the members from the first.
+    /// How far each of its members lies above `first`.
     distances: SmallSet,
 }
 
@@ -77,7 +77,7 @@ impl<L: Lane> Window<L> {
         let mut inside = [0; BLOCK_BYTES];
         bitmap::fill(&mut inside, 0..distances.len());
         self.distances.retain(isa, distances, &mut inside);
-        bits.iter_mut().zip(inside).for_each(|(byte, inside)| *byte |= inside);
+        bitmap::add(bits, &inside);
     }
 }
 

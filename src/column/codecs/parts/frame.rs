@@ -16,7 +16,7 @@ impl<L: Lane> Frame<L> {
         self.min.wrapping_add(L::truncate(quotient.widen().wrapping_mul(self.factor)))
     }
 
-    /// The quotient of `value`, if it has one that fits `N`.
+    /// The quotient of `value`, if it has one that fits `N`. The factor is not 0.
     #[inline(always)]
     pub fn quotient<N: Lane>(self, value: L) -> Option<N> {
         let distance = value.wrapping_sub(self.min).widen();

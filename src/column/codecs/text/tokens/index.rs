@@ -77,7 +77,7 @@ impl Index {
     /// The count of the codes of `row`, which begin at `start`.
     #[inline(always)]
     fn len_of(&self, row: u32, start: u32) -> u32 {
-        // A load from any byte seldom misses the end, where one of a whole word often would.
+        // This loads at least 57 bits from `start` on, which nearly always hold the row's end.
         let later = first_word(&bytemuck::cast_slice(&self.ends)[start as usize / 8..]);
         match later >> (start % 8) {
             0 => self.end_of(row, self.word_of(row)) - start,
