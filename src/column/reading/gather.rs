@@ -81,10 +81,12 @@ impl Column<'_> {
             let mut positions = try_alloc::zeroed(rows.len())?;
             let order = Order::new(rows, self.len(), &mut positions)?;
             if order.is_unchanged {
-                self.pick_strings(rows, &order, 0, &mut gathered)?;
+                self.pick_strings(rows, &order, 0, false, &mut gathered)?;
+            } else if self.has_few_entries(&order)? {
+                self.pick_strings(rows, &order, 0, true, &mut gathered)?;
             } else {
                 let mut picked = Strings::new();
-                self.pick_strings(rows, &order, gathered.bytes.len(), &mut picked)?;
+                self.pick_strings(rows, &order, gathered.bytes.len(), false, &mut picked)?;
                 restore_order(&picked, &positions, &mut gathered)?;
             }
         }
@@ -206,12 +208,27 @@ impl Column<'_> {
         Ok(())
     }
 
-    /// Appends the strings of `rows` in their sorted order. The call has `spent` bytes elsewhere.
+    /// Whether the rows all lie in one coded segment, with no more entries than there are of them. Their
+    /// codes can then be put back in order, which spares copying each string twice.
+    fn has_few_entries(&self, order: &Order<'_>) -> Result<bool> {
+        let mut pieces = order.pieces(self.container.header.segment_rows);
+        let (Some((index, positions)), None) = (pieces.next(), pieces.next()) else {
+            return Ok(false);
+        };
+        self.with_segment(index, |segment| {
+            let node = segment.values;
+            Ok(segment.is_coded()? && node.coded()?.entries(node)?.len <= positions.len())
+        })
+    }
+
+    /// Appends the strings of `rows` in their sorted order, or `as_listed` if they have few entries. The
+    /// call has `spent` bytes elsewhere.
     fn pick_strings(
         &self,
         rows: &[usize],
         order: &Order<'_>,
         spent: usize,
+        as_listed: bool,
         picked: &mut Strings,
     ) -> Result<()> {
         let segment_rows = self.container.header.segment_rows;
@@ -225,22 +242,44 @@ impl Column<'_> {
             })?;
             self.with_segment(index, |segment| {
                 let budget = self.budget(segment, spent as u64 + picked.bytes.len() as u64);
-                pick_from(segment, &within, &mut Sink::new(picked, budget.with_repeats()))
+                let sink = &mut Sink::new(picked, budget.with_repeats());
+                pick_from(segment, &within, as_listed.then_some(positions), sink)
             })?;
         }
         Ok(())
     }
 }
 
-fn pick_from(segment: Segment<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+/// Appends `rows`. If the segment is coded, `positions` can give each its place among them.
+fn pick_from(
+    segment: Segment<'_>,
+    rows: &[u32],
+    positions: Option<&[u32]>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let node = segment.values;
     if !segment.is_coded()? {
-        return segment.values.pick_text(rows, sink);
+        return node.pick_text(rows, sink);
     }
     let mut valid = None;
     if let Some(validity) = segment.validity {
-        validity.pick::<u8>(rows, valid.insert(try_alloc::zeroed(rows.len())?))?;
+        let mut picked = try_alloc::zeroed(rows.len())?;
+        validity.pick::<u8>(rows, &mut picked)?;
+        valid = Some(placed(picked, positions)?);
     }
-    EntryCache::default().pick(segment.values, rows, valid.as_deref(), sink)
+    let mut codes = try_alloc::zeroed(rows.len())?;
+    node.coded()?.pick_codes(node, rows, &mut codes)?;
+    EntryCache::default().look_up(node, &mut placed(codes, positions)?, valid.as_deref(), sink)
+}
+
+/// Each of `values` at its position, if they have any.
+fn placed<T: Copy + Default>(values: Vec<T>, positions: Option<&[u32]>) -> Result<Vec<T>> {
+    let Some(positions) = positions else { return Ok(values) };
+    let mut placed = try_alloc::zeroed(values.len())?;
+    for (&position, &value) in positions.iter().zip(&values) {
+        placed[position as usize] = value;
+    }
+    Ok(placed)
 }
 
 /// Appends the `picked` strings by their positions.

@@ -85,3 +85,21 @@ fn a_dictionary_compresses_its_own_strings() {
     let tree = Column::open(&bytes).unwrap().storage_info().unwrap().segments.remove(0).values;
     assert_eq!((tree.codec, tree.children[0].codec), (Codec::Dictionary, Codec::Prefix));
 }
+
+#[test]
+fn unsorted_rows_with_few_entries_keep_their_order() {
+    let mut random = Random(11);
+    let names = ["air", "rail", "", "road"];
+    let strings: Vec<_> =
+        (0..5000).map(|row| (random.below(5) > 0).then_some(names[row / 70 % 4])).collect();
+    for (codec, segment_rows) in
+        [(Codec::Dictionary, 8192), (Codec::RunLength, 8192), (Codec::Dictionary, 2048)]
+    {
+        let encoder = Encoder::new().with_codec(codec).with_segment_rows(segment_rows);
+        let bytes = encoder.encode_nullable_strings(strings.iter().copied()).unwrap();
+        let rows: Vec<usize> = (0..2500).map(|_| random.below(strings.len())).collect();
+        let gathered = Column::open(&bytes).unwrap().gather_strings(&rows).unwrap();
+        let expected = rows.iter().map(|&row| strings[row].unwrap_or_default().as_bytes());
+        assert!(gathered.iter().eq(expected), "{codec}");
+    }
+}

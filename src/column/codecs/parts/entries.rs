@@ -90,19 +90,17 @@ impl EntryCache {
         Ok(())
     }
 
-    /// Like [`decode`](Self::decode) for the listed rows, given a byte of validity for each.
-    pub fn pick(
+    /// Like [`decode`](Self::decode) for any rows, given the code and a byte of validity for each.
+    pub fn look_up(
         &mut self,
         node: Node<'_>,
-        rows: &[u32],
+        codes: &mut [u32],
         valid: Option<&[u8]>,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         let codec = node.coded()?;
         let entries = codec.entries(node)?;
-        let outlook = Outlook { rows: rows.len(), in_order: false };
-        let mut codes = try_alloc::zeroed(rows.len())?;
-        codec.pick_codes(node, rows, &mut codes)?;
+        let outlook = Outlook { rows: codes.len(), in_order: false };
         for (index, codes) in codes.chunks_mut(BLOCK_LEN).enumerate() {
             let valid = valid.map(|valid| &valid[index * BLOCK_LEN..][..codes.len()]);
             self.append(codec, entries, codes, valid, outlook, sink)?;
