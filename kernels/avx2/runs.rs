@@ -7,7 +7,8 @@ use core::arch::x86_64::*;
 
 use super::Vector256;
 use crate::kernels::Lane;
-use crate::kernels::generic::runs::{EIGHT_UNITS, Repeat, sources};
+use crate::kernels::generic::mask_shuffles::sources;
+use crate::kernels::generic::runs::{EIGHT_UNITS, Repeat};
 use crate::kernels::sse42::Vector128;
 
 static WORDS_64: [[u8; 8]; 16] = sources();

@@ -13,6 +13,8 @@ pub mod block_filter;
 pub mod decimal;
 #[cfg(any(has_slices, has_fsst))]
 pub mod delta;
+#[cfg(has_column)]
+pub mod mask_shuffles;
 pub mod pair;
 #[cfg(has_lz4)]
 mod pattern;

@@ -1,27 +1,12 @@
 //! Expands short runs. A few bits, set for the last row of each run, choose which of the next values
 //! each lane of a vector gets. Their count of ones then advances the values.
 
+use super::mask_shuffles::{join_halves, sources};
 use crate::kernels::vector::Vector;
 use crate::kernels::{Lane, Output};
 
 /// The rows between two checks of the bounds.
 const GROUP: usize = 32;
-
-/// For each mask, where each unit of a vector comes from. A lane takes the value after as many others
-/// as there are ones below its bit.
-pub const fn sources<const MASKS: usize, const UNITS: usize>() -> [[u8; UNITS]; MASKS] {
-    let units = UNITS / MASKS.ilog2() as usize;
-    let mut table = [[0; UNITS]; MASKS];
-    let mut index = 0;
-    while index < MASKS * UNITS {
-        let mask = index / UNITS;
-        let unit = index % UNITS;
-        let rank = (mask % (1 << (unit / units))).count_ones() as usize;
-        table[mask][unit] = (rank * units + unit % units) as u8;
-        index += 1;
-    }
-    table
-}
 
 /// Half a part, since a table for all sixteen bytes would not fit the cache.
 pub static EIGHT_UNITS: [[u8; 8]; 256] = sources();
@@ -43,7 +28,7 @@ pub trait Repeat: Vector {
     unsafe fn step<L: Lane>(mask: usize, values: *const L, to: *mut L) {
         const { assert!(Self::BYTES == 16) };
         let sources: [u8; 16] = match L::BITS {
-            8 => super::weave::join_halves(&EIGHT_UNITS, mask),
+            8 => join_halves(&EIGHT_UNITS, mask),
             16 => BYTES_16[mask % 256],
             32 => BYTES_32[mask % 16],
             _ => BYTES_64[mask % 4],

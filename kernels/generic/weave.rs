@@ -1,6 +1,7 @@
 //! A few bits of the bitmap choose how the next values of each input spread over one vector. Their
 //! count of ones then advances the inputs.
 
+use super::mask_shuffles::{join_halves, sources};
 use crate::kernels::hint::{opaque, opaque_pointer};
 use crate::kernels::vector::{Vector, to_lanes};
 use crate::kernels::weave::SLACK;
@@ -44,15 +45,13 @@ pub trait Weave {
 /// clears the others.
 const fn spreads<const MASKS: usize, const SIZE: usize>() -> [[u8; SIZE]; MASKS] {
     let bytes = SIZE / MASKS.ilog2() as usize;
-    let mut table = [[0x80; SIZE]; MASKS];
+    let mut table = sources::<MASKS, SIZE>();
     let mut index = 0;
     while index < MASKS * SIZE {
         let mask = index / SIZE;
         let byte = index % SIZE;
-        let lane = byte / bytes;
-        if mask >> lane & 1 == 1 {
-            let rank = (mask % (1 << lane)).count_ones() as usize;
-            table[mask][byte] = (rank * bytes + byte % bytes) as u8;
+        if mask >> (byte / bytes) & 1 == 0 {
+            table[mask][byte] = 0x80;
         }
         index += 1;
     }
@@ -64,16 +63,6 @@ static SPREADS_8: [[u8; 8]; 256] = spreads();
 static SPREADS_16: [[u8; 16]; 256] = spreads();
 static SPREADS_32: [[u8; 16]; 16] = spreads();
 static SPREADS_64: [[u8; 16]; 4] = spreads();
-
-/// The shuffle for sixteen bits of `mask`, from those for eight. The second half takes the bytes after
-/// those that the ones of the first have used up.
-#[inline(always)]
-pub fn join_halves(halves: &[[u8; 8]; 256], mask: usize) -> [u8; 16] {
-    let low = u64::from_le_bytes(halves[mask % 256]);
-    let high = u64::from_le_bytes(halves[mask / 256 % 256]);
-    let taken = u64::from((mask as u8).count_ones());
-    bytemuck::cast([low, high + taken * u64::from_le_bytes([1; 8])])
-}
 
 #[inline(always)]
 fn spread<L: Lane>(mask: usize) -> [u8; 16] {
