@@ -1,9 +1,9 @@
 //! The block decoder: the hot loop wherever it can run, and one careful sequence wherever it cannot.
 
-use super::copy::{Repeat, bounded_copy, bounded_match};
 use super::fast_loop::{self, Cursor};
 use super::shape::Shape;
 use super::{Fault, sequence};
+use crate::kernels::bytes::copy::{Repeat, bounded_copy, bounded_match};
 use crate::kernels::{Isa, Output};
 
 /// What to do when the output has no more room.

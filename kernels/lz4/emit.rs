@@ -2,10 +2,10 @@
 
 use core::ptr;
 
-use super::copy::copy_fixed;
 use super::{EXTENDED, MIN_MATCH};
 use crate::kernels::Output;
-use crate::kernels::hint::rarely;
+use crate::kernels::bytes::copy::copy_fixed;
+use crate::kernels::support::hint::rarely;
 
 /// The format requires a block to end in this many literals...
 pub const LAST_LITERALS: usize = 5;
@@ -200,7 +200,12 @@ impl<'a, 'b> Emitter<'a, 'b> {
             self.to = self.to.add(1);
             self.extension(count);
             let room = self.room().min(self.source.len() - self.anchor);
-            super::copy::bounded_copy(self.source.as_ptr().add(self.anchor), self.to, count, room);
+            crate::kernels::bytes::copy::bounded_copy(
+                self.source.as_ptr().add(self.anchor),
+                self.to,
+                count,
+                room,
+            );
             self.to = self.to.add(count);
         }
         true

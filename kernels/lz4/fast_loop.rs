@@ -6,13 +6,13 @@
 
 use core::hint::select_unpredictable;
 
-use super::copy::{
+use super::shape::{LONG, NEAR, SHORT, Shape};
+use super::{EXTENDED, MIN_MATCH};
+use crate::kernels::bytes::copy::{
     MAX_PERIOD, OVERRUN, Repeat, WORD, copy_fixed, copy_narrow, copy_word, near_match, wild_copy,
     wild_match,
 };
-use super::shape::{LONG, NEAR, SHORT, Shape};
-use super::{EXTENDED, MIN_MATCH};
-use crate::kernels::hint::{opaque, opaque_pointer, rarely};
+use crate::kernels::support::hint::{opaque, opaque_pointer, rarely};
 
 /// The token and the offset.
 const HEADER: usize = 3;

@@ -5,9 +5,9 @@
 //! mispredicted branches and dependent loads.
 
 use super::emit::{Emitter, Full, LAST_LITERALS, LAST_MATCH};
-use super::window::{Window, load};
 use super::{MAX_OFFSET, MIN_MATCH};
-use crate::kernels::hint::{now, rarely};
+use crate::kernels::bytes::window::{Window, load};
+use crate::kernels::support::hint::{now, rarely};
 use crate::kernels::{Lane, Output};
 
 const SLOTS: usize = 8192;

@@ -7,9 +7,9 @@ use alloc::boxed::Box;
 use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 
-use super::window::Window;
 use super::{Full, MAX_OFFSET, greedy, high, reachable};
 use crate::kernels::Output;
+use crate::kernels::bytes::window::Window;
 
 /// The tables hold positions modulo this, so the bytes are dropped in multiples of it.
 const PERIOD: usize = MAX_OFFSET + 1;

@@ -1,8 +1,7 @@
 //! The LZ4 block format: a run of sequences, each a token, literals, an offset and a match.
 
-pub mod copy;
 pub mod decode;
-mod emit;
+pub mod emit;
 mod fast_loop;
 pub mod fill;
 pub mod greedy;
@@ -10,7 +9,6 @@ pub mod high;
 pub mod linked;
 mod sequence;
 mod shape;
-mod window;
 #[cfg(lz4_assembly)]
 mod x86_64;
 

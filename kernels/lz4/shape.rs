@@ -3,9 +3,9 @@
 
 use core::ops::RangeInclusive;
 
-use super::copy::WORD;
 use super::sequence;
-use crate::kernels::hint::rarely;
+use crate::kernels::bytes::copy::WORD;
+use crate::kernels::support::hint::rarely;
 
 /// Copies matches of up to 16 bytes, and branches off for longer ones. The fastest on most data.
 pub const SHORT: u8 = 0;

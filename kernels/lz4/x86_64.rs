@@ -21,9 +21,9 @@
 //! | 8, 9 | A pattern of up to 16 bytes, repeated over up to 16 and up to 64 |
 //! | 20, 21 | A match of more than 64 bytes, and the loop that copies it |
 
-use super::copy::{MAX_PERIOD, PATTERN_MASKS};
 use super::fast_loop::{Limits, Place};
 use super::shape::{BREAK_EVEN, EVIDENCE, SHORT};
+use crate::kernels::bytes::copy::{MAX_PERIOD, PATTERN_MASKS};
 
 const _: () = assert!(
     MAX_PERIOD == 16 && size_of_val(&PATTERN_MASKS[0]) == 1 << 6,

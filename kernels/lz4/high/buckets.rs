@@ -9,10 +9,10 @@ use core::hint::select_unpredictable;
 use super::search::Search;
 use super::tables::{AHEAD, HASHED, Tables, hash};
 use crate::kernels::Lane;
-use crate::kernels::hint::rarely;
+use crate::kernels::bytes::window::{Window, load};
 use crate::kernels::lz4::MIN_MATCH;
 use crate::kernels::lz4::emit::{LAST_LITERALS, Match};
-use crate::kernels::lz4::window::{Window, load};
+use crate::kernels::support::hint::rarely;
 
 /// The places in a bucket.
 pub const PLACES: u32 = 2;

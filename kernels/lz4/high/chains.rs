@@ -7,10 +7,10 @@ use core::mem::replace;
 use super::search::Search;
 use super::tables::{AHEAD, HASHED, Tables, hash};
 use crate::kernels::Lane;
-use crate::kernels::hint::rarely;
+use crate::kernels::bytes::window::{Window, load};
 use crate::kernels::lz4::emit::{LAST_LITERALS, Match};
-use crate::kernels::lz4::window::{Window, load};
 use crate::kernels::lz4::{MAX_OFFSET, MIN_MATCH};
+use crate::kernels::support::hint::rarely;
 
 /// What is added to a position in the tables. The dictionary lies below it, and 0 is out of reach.
 const BIAS: usize = 2 * (MAX_OFFSET + 1);

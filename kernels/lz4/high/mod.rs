@@ -15,8 +15,8 @@ use self::chains::Chains;
 use self::optimal::Steps;
 use self::tables::Tables;
 use super::emit::{Emitter, Full};
-use super::window::Window;
 use crate::kernels::Output;
+use crate::kernels::bytes::window::Window;
 
 pub const MIN_LEVEL: u8 = 2;
 pub const MAX_LEVEL: u8 = 12;

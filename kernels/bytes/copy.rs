@@ -1,0 +1,264 @@
+//! Copies of literals and matches. A "wild" copy moves whole vectors, and so runs past its length.
+//!
+//! A wild copy may move bytes that were never initialised, but only to places past its length, and
+//! only as untyped memory. Shuffles load nothing but finished output.
+
+use core::ptr;
+
+use crate::kernels::dispatch::table::Features;
+use crate::kernels::support::hint::opaque;
+
+/// The most bytes that a wild copy writes, or reads, past its length.
+pub const OVERRUN: usize = 64;
+
+/// The longest period that [`Repeat`] handles, and the finished output that it needs.
+pub const MAX_PERIOD: usize = 16;
+
+/// The bytes of a sequence that [`copy_word`] writes.
+pub const WORD: usize = 8;
+
+/// From this length on, the platform's `memcpy` beats a loop of unaligned vectors.
+const LONG: usize = 512;
+
+/// An ISA's way to expand a match that overlaps itself closely.
+pub trait Repeat: Features {
+    /// The size of the ISA's vectors, or 0 if it has none.
+    const VECTOR_BYTES: usize;
+
+    /// Repeats the `period` bytes before `end` over `len` bytes at `to`, wildly.
+    ///
+    /// # Safety
+    /// The CPU supports the ISA, `period` is 1 to [`MAX_PERIOD`], the [`MAX_PERIOD`] bytes before
+    /// `end` are initialised, and `len + OVERRUN` bytes are writable.
+    unsafe fn repeat_pattern(end: *const u8, to: *mut u8, period: usize, len: usize);
+}
+
+/// For each period, the shuffle that repeats the last `period` of 16 bytes over 64.
+#[allow(dead_code, reason = "only ISAs with vectors shuffle")]
+pub static PATTERN_MASKS: [[u8; 64]; MAX_PERIOD + 1] =
+    include!(concat!(env!("OUT_DIR"), "/pattern_masks.rs"));
+
+/// For each period, its largest multiple that fits `bytes`: how far a stored pattern may advance.
+pub const fn pattern_strides(bytes: usize) -> [u8; MAX_PERIOD + 1] {
+    let mut strides = [0; _];
+    let mut period = 1;
+    while period <= MAX_PERIOD {
+        strides[period] = (bytes - bytes % period) as u8;
+        period += 1;
+    }
+    strides
+}
+
+/// Loads `N` bytes and then stores them, in the widest vectors of the enclosing function's ISA.
+///
+/// # Safety
+/// `N` bytes are readable and writable. They may overlap.
+#[inline(always)]
+pub unsafe fn copy_fixed<const N: usize>(from: *const u8, to: *mut u8) {
+    // SAFETY: passed on to the caller.
+    unsafe { ptr::copy(from, to, N) }
+}
+
+/// # Safety
+/// `len + OVERRUN` bytes are readable and writable, and the first `len` do not overlap.
+#[inline(always)]
+pub unsafe fn wild_copy(from: *const u8, to: *mut u8, len: usize) {
+    let mut done = 0;
+    loop {
+        // SAFETY: `done <= len`, so the step ends within `len + OVERRUN`.
+        unsafe {
+            copy_fixed::<32>(from.add(done), to.add(done));
+            copy_fixed::<32>(from.add(done + 32), to.add(done + 32));
+        }
+        // Without this the loop may be recognised and turned into a call to `memcpy`.
+        done = opaque(done + OVERRUN);
+        if done >= len {
+            return;
+        }
+    }
+}
+
+/// Copies a match wildly.
+///
+/// # Safety
+/// The CPU supports `R`, `offset` is not 0, the `offset.max(MAX_PERIOD)` bytes before `to` are
+/// initialised, and `len + OVERRUN` bytes are writable.
+#[inline(always)]
+pub unsafe fn wild_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
+    // SAFETY: each copy starts before `to + len`, and its own length ends by there. Its source is
+    // at most `offset` bytes of finished output.
+    unsafe {
+        let from = to.sub(offset);
+        if offset >= len {
+            wild_copy(from, to, len);
+        } else if offset <= MAX_PERIOD {
+            R::repeat_pattern(to, to, offset, len);
+        } else {
+            // Every period is copied from the first. Loading what was just stored would stall.
+            let mut done = 0;
+            while done < len {
+                if offset <= 32 {
+                    copy_fixed::<32>(from, to.add(done));
+                } else {
+                    wild_copy(from, to.add(done), offset.min(len - done));
+                }
+                done += offset;
+            }
+        }
+    }
+}
+
+/// Copies 18 bytes in steps that each come from one recent store.
+///
+/// # Safety
+/// 18 bytes are readable and writable. If they overlap, `to` is at least 8 bytes past `from`.
+#[inline(always)]
+pub unsafe fn copy_narrow(from: *const u8, to: *mut u8) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        copy_fixed::<8>(from, to);
+        copy_fixed::<8>(from.add(8), to.add(8));
+        copy_fixed::<2>(from.add(16), to.add(16));
+    }
+}
+
+/// Writes a whole sequence of up to 8 bytes as one word. In a column of 64-bit values, later matches
+/// then load just what one store wrote, and need not wait for the cache.
+///
+/// # Safety
+/// `count` is below 8, 8 bytes are readable at `literals` and writable at `to`, and the `offset` bytes
+/// before `to`, at least 8, are initialised.
+#[inline(always)]
+pub unsafe fn copy_word(literals: *const u8, count: usize, to: *mut u8, offset: usize) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let matched = u64::MAX << (8 * count);
+        let literals = literals.cast::<u64>().read_unaligned() & !matched;
+        let earlier = to.sub(offset).cast::<u64>().read_unaligned() & matched;
+        to.cast::<u64>().write_unaligned(literals | earlier);
+    }
+}
+
+/// Like [`wild_match`], in steps narrow enough for each load to be served by one recent store.
+///
+/// # Safety
+/// As for [`wild_match`].
+#[inline(always)]
+pub unsafe fn near_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
+    /// Two copies of `N` bytes a round, for an offset of at least `N`.
+    #[inline(always)]
+    unsafe fn steps<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
+        let mut done = 0;
+        while done < len {
+            // SAFETY: the round starts within `len`, and each source is finished by the time it is read.
+            unsafe {
+                copy_fixed::<N>(from.add(done), to.add(done));
+                copy_fixed::<N>(from.add(done + N), to.add(done + N));
+            }
+            done = opaque(done + 2 * N);
+        }
+    }
+    // SAFETY: each arm has the offset that its steps need, and runs over by less than `OVERRUN`.
+    unsafe {
+        let from = to.sub(offset);
+        match (offset, len) {
+            (8.., ..=18) => copy_narrow(from, to),
+            (16.., ..=128) => steps::<16>(from, to, len),
+            (8.., ..=32) => steps::<8>(from, to, len),
+            (2 | 4, ..=64) => {
+                let pattern = match offset {
+                    2 => u64::from(from.cast::<u16>().read_unaligned()) * 0x0001_0001_0001_0001,
+                    _ => u64::from(from.cast::<u32>().read_unaligned()) * 0x0000_0001_0000_0001,
+                };
+                to.cast::<[u64; 8]>().write_unaligned([pattern; 8]);
+            }
+            _ => wild_match::<R>(to, offset, len),
+        }
+    }
+}
+
+/// Copies exactly `len` bytes, as the first `N` and the last `N`.
+///
+/// # Safety
+/// `len` is from `N` to `2 * N`, and that many bytes are readable and writable without overlap.
+#[inline(always)]
+unsafe fn copy_ends<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        copy_fixed::<N>(from, to);
+        copy_fixed::<N>(from.add(len - N), to.add(len - N));
+    }
+}
+
+/// Copies `len` bytes and touches no more than `room`.
+///
+/// # Safety
+/// `len <= room`, `room` bytes are readable and writable, and the first `len` do not overlap.
+#[inline(always)]
+pub unsafe fn bounded_copy(from: *const u8, to: *mut u8, len: usize, room: usize) {
+    // SAFETY: each arm checks `room` for what it touches past `len`.
+    unsafe {
+        if len <= 16 && room >= 16 {
+            copy_fixed::<16>(from, to);
+        } else if len <= 8 && room >= 8 {
+            copy_fixed::<8>(from, to);
+        } else if (8..=16).contains(&len) {
+            copy_ends::<8>(from, to, len);
+        } else if (16..=32).contains(&len) {
+            copy_ends::<16>(from, to, len);
+        } else if (32..=64).contains(&len) {
+            copy_ends::<32>(from, to, len);
+        } else if len < LONG && room - len >= OVERRUN {
+            wild_copy(from, to, len);
+        } else {
+            ptr::copy_nonoverlapping(from, to, len);
+        }
+    }
+}
+
+/// Copies a match and touches no more than `room` bytes.
+///
+/// # Safety
+/// The CPU supports `R`, `0 < offset <= history`, the `history` bytes before `to` are initialised,
+/// `len <= room`, and `room` bytes are writable.
+#[inline(always)]
+pub unsafe fn bounded_match<R: Repeat>(
+    to: *mut u8,
+    offset: usize,
+    len: usize,
+    history: usize,
+    room: usize,
+) {
+    // SAFETY: `done` counts finished bytes and stays within `len`. The wild part starts with
+    // `MAX_PERIOD` bytes behind it, and ends `OVERRUN` bytes before the room does.
+    unsafe {
+        let from = to.sub(offset);
+        if offset >= 8 && len <= 18 && room >= 18 {
+            return copy_narrow(from, to);
+        }
+        if offset >= len {
+            return bounded_copy(from, to, len, room);
+        }
+        if offset == 1 && (history < MAX_PERIOD || room - len < OVERRUN) {
+            return to.write_bytes(from.read(), len);
+        }
+        let mut done = 0;
+        while history + done < MAX_PERIOD && done < len {
+            to.add(done).write(from.add(done).read());
+            done += 1;
+        }
+        let wild_end = len.min(room.saturating_sub(OVERRUN));
+        if done < wild_end && offset < LONG {
+            wild_match::<R>(to.add(done), offset, wild_end - done);
+            done = wild_end;
+        }
+        // Any multiple of the offset is a period too, so the pieces double in size.
+        let mut period = if done == len { offset } else { offset + done - done % offset };
+        while done < len {
+            let piece = period.min(len - done);
+            bounded_copy(to.add(done).sub(period), to.add(done), piece, room - done);
+            done += piece;
+            period += piece;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Merges two sequences into one, as the bits of a bitmap direct.
+
+use crate::kernels::{Isa, Lane, Output};
+
+/// The vector code reads up to this many values past those that it takes from an input. Where an
+/// input ends sooner, scalar code takes over.
+pub const SLACK: usize = 32;
+
+/// Appends `len` values: for each of the first `len` bits, lowest first, the next of `zeros` if it is
+/// clear, and the next of `ones` if it is set. The ones begin at `first_one`, and are woven faster if other
+/// values lie before them. It may overwrite room past the values.
+#[inline(never)]
+#[allow(unused_mut, reason = "only the vector code advances the inputs")]
+pub fn weave<L: Lane>(
+    isa: Isa,
+    bits: &[u8],
+    len: usize,
+    mut zeros: &[L],
+    ones: &[L],
+    mut first_one: usize,
+    values: &mut Output<'_, L>,
+) {
+    // SAFETY: `isa` is supported.
+    let done = unsafe {
+        with_widest_vector!(
+            isa,
+            |V| kernels::isa::generic::weave::weave::<V, L>(
+                bits,
+                len,
+                &mut zeros,
+                ones,
+                &mut first_one,
+                values
+            ),
+            0
+        )
+    };
+    if done < len {
+        let ones = ones.get(first_one..).unwrap_or_default();
+        crate::kernels::isa::scalar::weave::weave(
+            &bits[done / 8..],
+            len - done,
+            zeros,
+            ones,
+            values,
+        );
+    }
+}
+
+/// The reverse of [`weave`], for bytes. Each output needs room for all of them, and may have more
+/// overwritten.
+pub fn unweave(
+    isa: Isa,
+    bits: &[u8],
+    bytes: &[u8],
+    zeros: &mut Output<'_, u8>,
+    ones: &mut Output<'_, u8>,
+) {
+    // SAFETY: `isa` is supported.
+    let done = unsafe {
+        with_vector!(
+            isa,
+            |V| kernels::isa::generic::weave::unweave::<V>(bits, bytes, zeros, ones),
+            0
+        )
+    };
+    crate::kernels::isa::scalar::weave::unweave(&bits[done / 8..], &bytes[done..], zeros, ones);
+}

@@ -1,0 +1,153 @@
+//! Turns the generic algorithms into one ISA's kernel tables.
+
+/// Lets code be compiled with `$features` on behalf of `$vector`.
+macro_rules! impl_features {
+    ($vector:ty, $features:literal) => {
+        impl $crate::kernels::dispatch::table::Features for $vector {
+            #[inline(never)]
+            #[target_feature(enable = $features)]
+            unsafe fn enter<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+        }
+    };
+}
+
+/// Defines each named function for all lanes, as the generic algorithm of its name on `$vector`.
+macro_rules! lane_kernels {
+    ($vector:ty, $features:literal,
+        $($module:ident::$name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*
+    ) => {$(
+        #[target_feature(enable = $features)]
+        unsafe fn $name<L: Lane>($($arg: $type),*) $(-> $result)? {
+            // SAFETY: the contract is the same.
+            unsafe { $crate::kernels::isa::generic::$module::$name::<$vector, L>($($arg),*) }
+        }
+    )*};
+}
+
+/// Defines `unpack` and `pack` for `per_width!`. They work in columns of the given types.
+macro_rules! block_kernels {
+    ($vector:ty, $features:literal, unpack: $unpacked:ty, pack: $packed:ty) => {
+        use $crate::kernels::isa::generic::bitpack::{self, Packer, Rows, Unpacker};
+        use $crate::kernels::layout::{BLOCK_ROW, row_start};
+
+        impl Rows for $vector {
+            type Unpacked = $unpacked;
+            type Packed = $packed;
+
+            #[inline]
+            #[target_feature(enable = $features)]
+            unsafe fn unpack_row<L: Lane>(unpacker: &Unpacker<$unpacked, BLOCK_ROW>, words: *const u8, width: u32, row: u32, column: *mut L) {
+                // SAFETY: the contract is the same.
+                unsafe { unpacker.unpack_row(words, width, row, column.add(row_start(row))) }
+            }
+
+            #[inline]
+            #[target_feature(enable = $features)]
+            unsafe fn pack_row<L: Lane>(packer: &Packer<$packed, BLOCK_ROW>, words: *mut u8, width: u32, row: u32, column: *const L) {
+                // SAFETY: the contract is the same.
+                unsafe { packer.pack_row(words, width, row, column.add(row_start(row))) }
+            }
+        }
+
+        block_kernels!(@per_width $vector, $features,
+            unpack(packed: *const u8, values: *mut L);
+            pack(values: *const L, packed: *mut u8) -> bool;
+        );
+    };
+    (@per_width $vector:ty, $features:literal,
+        $($name:ident($from:ident: $from_type:ty, $to:ident: $to_type:ty) $(-> $result:ty)?;)*
+    ) => {$(
+        #[target_feature(enable = $features)]
+        unsafe fn $name<L: Lane, const ZERO: bool, const WIDTH: u32>($from: $from_type, width: u32, reference: L, $to: $to_type) $(-> $result)? {
+            let width = if cfg!(unrolled) { WIDTH } else { width };
+            let reference = if ZERO { L::ZERO } else { reference };
+            // SAFETY: the contract is the same, and in an unrolled table this entry's index is `WIDTH`.
+            unsafe { bitpack::$name::<$vector, L>($from, width, reference, $to) }
+        }
+    )*};
+}
+
+/// Defines all the statics that `dispatch!` names, for a vector of up to 32 bytes. With `plain`, a
+/// reference of zero gets kernels of its own.
+macro_rules! entry_points {
+    ($vector:ty, $features:literal, unpack: $unpacked:ty, pack: $packed:ty, plain: $plain:literal) => {
+        impl_features!($vector, $features);
+
+        #[cfg(has_lz4)]
+        mod lz4_entry {
+            use super::*;
+            use $crate::kernels::Output;
+            use $crate::kernels::lz4::{self, Fault, WhenFull};
+
+            pub static LZ4_DECODE: $crate::kernels::dispatch::table::Lz4Decode = decode;
+
+            #[target_feature(enable = $features)]
+            unsafe fn decode(block: &[u8], dictionary: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<(), Fault> {
+                // SAFETY: the contract is the same.
+                unsafe { lz4::decode::decode_with::<$vector>(block, dictionary, output, when_full) }
+            }
+        }
+        #[cfg(has_lz4)]
+        pub use lz4_entry::LZ4_DECODE;
+
+        #[cfg(has_bitpack)]
+        mod pack_entry {
+            use super::*;
+            use $crate::kernels::layout::SHORT_ROW;
+            use $crate::kernels::dispatch::table::PackKernels;
+
+            const PLAIN: bool = $plain && cfg!(unrolled);
+
+            pub static PACKING: PerLane!(PackKernels) = (
+                entry_points!(@pack_table u8),
+                entry_points!(@pack_table u16),
+                entry_points!(@pack_table u32),
+                entry_points!(@pack_table u64),
+            );
+
+            block_kernels!($vector, $features, unpack: $unpacked, pack: $packed);
+            lane_kernels!($vector, $features,
+                bitpack::unpack_tail(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L);
+                bitpack::pack_tail(values: *const L, width: u32, reference: L, rows: u32, packed: *mut u8);
+                stripes::stripe(steps: *const L, striped: *mut L);
+                stripes::sum_stripes(striped: *const L, bases: &[u8; SHORT_ROW], values: *mut L, next: *const L);
+            );
+        }
+        #[cfg(has_bitpack)]
+        pub use pack_entry::PACKING;
+
+        #[cfg(has_slices)]
+        mod slice_entry {
+            use super::*;
+            use $crate::kernels::dispatch::table::SliceKernels;
+
+            pub static SLICES: PerLane!(SliceKernels) = (table(), table(), table(), table());
+
+            const fn table<L: Lane>() -> SliceKernels<L> {
+                SliceKernels { min_max, select, or_all, differences, running_sum }
+            }
+
+            lane_kernels!($vector, $features,
+                scan::min_max(values: &[L], flip: L) -> (L, L);
+                scan::select(values: &[L], low: L, span: L, bits: &mut [u8]);
+                scan::or_all(values: &[L]) -> L;
+                delta::differences(values: *const L, len: usize, previous: L, steps: *mut L);
+                delta::running_sum(steps: *const L, len: usize, previous: L, values: *mut L);
+            );
+        }
+        #[cfg(has_slices)]
+        pub use slice_entry::SLICES;
+    };
+    (@pack_table $lane:tt) => {
+        PackKernels {
+            unpack: [per_width!(unpack, $lane, false), per_width!(unpack, $lane, PLAIN)],
+            pack: [per_width!(pack, $lane, false), per_width!(pack, $lane, PLAIN)],
+            unpack_tail,
+            pack_tail,
+            stripe,
+            sum_stripes,
+        }
+    };
+}

@@ -1,0 +1,108 @@
+//! NEON: 128-bit vectors on AArch64, where the target itself guarantees them.
+
+mod arithmetic;
+
+use core::arch::aarch64::*;
+
+use wide::{i8x16, i16x8, i32x4, i64x2};
+
+pub use self::arithmetic::Vector128;
+use super::generic::pair::Pair;
+use super::vector::Vector;
+use crate::kernels::Lane;
+
+// Loads and stores come in pairs.
+entry_points!(Vector128, "neon", unpack: Pair<Vector128>, pack: Pair<Vector128>, plain: false);
+
+/// Applies the intrinsic for `L`, of four listed from narrow to wide, to two vectors.
+macro_rules! by_lane {
+    ($a:expr, $b:expr, $f8:expr, $f16:expr, $f32:expr, $f64:expr) => {
+        // SAFETY: owning a vector proves NEON.
+        unsafe {
+            match L::BITS {
+                8 => $a.with($f8($a.raw(), $b.raw())),
+                16 => $a.with($f16($a.raw(), $b.raw())),
+                32 => $a.with($f32($a.raw(), $b.raw())),
+                _ => $a.with($f64($a.raw(), $b.raw())),
+            }
+        }
+    };
+}
+
+impl Vector for Vector128 {
+    const SHUFFLE_WRAPS: bool = false;
+
+    #[inline(always)]
+    fn shl_each<L: Lane>(self, counts: Self, _factors: Self) -> Self {
+        by_lane!(self, counts, vshlq_u8, vshlq_u16, vshlq_u32, vshlq_u64)
+    }
+
+    #[inline(always)]
+    fn equal<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, vceqq_u8, vceqq_u16, vceqq_u32, vceqq_u64)
+    }
+
+    #[inline(always)]
+    fn greater<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, vcgtq_s8, vcgtq_s16, vcgtq_s32, vcgtq_s64)
+    }
+
+    #[inline(always)]
+    fn greater_bits<L: Lane>(self, other: Self) -> u64 {
+        let greater = self.greater::<L>(other);
+        u64::from(match L::BITS {
+            8 => greater.raw::<i8x16>().to_bitmask(),
+            16 => greater.raw::<i16x8>().to_bitmask(),
+            32 => greater.raw::<i32x4>().to_bitmask(),
+            _ => greater.raw::<i64x2>().to_bitmask(),
+        })
+    }
+
+    #[inline(always)]
+    fn signed_min<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, vminq_s8, vminq_s16, vminq_s32, min_s64)
+    }
+
+    #[inline(always)]
+    fn signed_max<L: Lane>(self, other: Self) -> Self {
+        by_lane!(self, other, vmaxq_s8, vmaxq_s16, vmaxq_s32, max_s64)
+    }
+
+    #[inline(always)]
+    fn shuffle(self, indices: Self) -> Self {
+        // SAFETY: owning a vector proves NEON.
+        self.with(unsafe { vqtbl1q_u8(self.raw(), indices.raw()) })
+    }
+
+    #[inline(always)]
+    fn zip<L: Lane>(self, other: Self) -> (Self, Self) {
+        (
+            by_lane!(self, other, vzip1q_u8, vzip1q_u16, vzip1q_u32, vzip1q_u64),
+            by_lane!(self, other, vzip2q_u8, vzip2q_u16, vzip2q_u32, vzip2q_u64),
+        )
+    }
+}
+
+#[inline]
+#[target_feature(enable = "neon")]
+fn min_s64(a: int64x2_t, b: int64x2_t) -> int64x2_t {
+    vbslq_s64(vcgtq_s64(a, b), b, a)
+}
+
+#[inline]
+#[target_feature(enable = "neon")]
+fn max_s64(a: int64x2_t, b: int64x2_t) -> int64x2_t {
+    vbslq_s64(vcgtq_s64(a, b), a, b)
+}
+
+#[cfg(has_column)]
+impl super::generic::weave::Weave for Vector128 {
+    #[inline(always)]
+    unsafe fn step<L: Lane>(mask: usize, zeros: *const L, ones: *const L, to: *mut L) {
+        // SAFETY: the contract is the same.
+        unsafe { super::generic::weave::step_by_shuffles::<Self, L>(mask, zeros, ones, to) }
+    }
+}
+
+#[cfg(has_column)]
+impl super::generic::runs::Repeat for Vector128 {}

@@ -1,0 +1,109 @@
+//! The four unsigned types that integer kernels work on. Signed values travel as their bits.
+
+use core::fmt::Debug;
+use core::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
+
+use crate::kernels::Isa;
+use crate::kernels::dispatch::table::{PackKernels, SliceKernels};
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// `u8`, `u16`, `u32` or `u64`. Unsafe code trusts its constants, so it is sealed.
+pub trait Lane:
+    sealed::Sealed
+    + bytemuck::Pod
+    + Debug
+    + Default
+    + Ord
+    + Send
+    + Sync
+    + Not<Output = Self>
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
+    + BitXor<Output = Self>
+    + Shl<u32, Output = Self>
+    + Shr<u32, Output = Self>
+{
+    const BYTES: usize = size_of::<Self>();
+    const BITS: u32 = 8 * Self::BYTES as u32;
+    const ZERO: Self;
+    /// XOR with this turns signed order into unsigned order, and back.
+    const SIGN: Self;
+
+    fn truncate(value: u64) -> Self;
+    fn widen(self) -> u64;
+    #[cfg(has_bitpack)]
+    fn pack_kernels(isa: Isa) -> &'static PackKernels<Self>;
+    #[cfg(has_slices)]
+    fn slice_kernels(isa: Isa) -> &'static SliceKernels<Self>;
+
+    #[inline(always)]
+    fn wrapping_add(self, other: Self) -> Self {
+        Self::truncate(self.widen().wrapping_add(other.widen()))
+    }
+
+    #[inline(always)]
+    fn wrapping_sub(self, other: Self) -> Self {
+        Self::truncate(self.widen().wrapping_sub(other.widen()))
+    }
+
+    /// These bits as a signed number.
+    #[inline(always)]
+    fn sign_extend(self) -> i64 {
+        (self.widen() << (64 - Self::BITS)) as i64 >> (64 - Self::BITS)
+    }
+
+    /// The bits needed to hold this value: 0 for 0, 6 for 32.
+    #[inline(always)]
+    fn width(self) -> u32 {
+        u64::BITS - self.widen().leading_zeros()
+    }
+
+    /// The lowest `width` bits set, for any width up to 64.
+    #[inline(always)]
+    fn mask(width: u32) -> Self {
+        Self::truncate(!u64::MAX.unbounded_shl(width))
+    }
+
+    /// Element `index` of little-endian `bytes`, which may sit at any address.
+    #[inline(always)]
+    fn read(bytes: &[u8], index: usize) -> Self {
+        bytemuck::pod_read_unaligned(&bytes[index * Self::BYTES..][..Self::BYTES])
+    }
+}
+
+macro_rules! lanes {
+    ($($lane:ident => $position:tt),*) => {$(
+        impl sealed::Sealed for $lane {}
+
+        impl Lane for $lane {
+            const ZERO: Self = 0;
+            const SIGN: Self = 1 << (Self::BITS - 1);
+
+            #[inline(always)]
+            fn truncate(value: u64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn widen(self) -> u64 {
+                self.into()
+            }
+
+            #[cfg(has_bitpack)]
+            #[inline(always)]
+            fn pack_kernels(isa: Isa) -> &'static PackKernels<Self> {
+                &dispatch!(isa, PACKING).$position
+            }
+
+            #[cfg(has_slices)]
+            #[inline(always)]
+            fn slice_kernels(isa: Isa) -> &'static SliceKernels<Self> {
+                &dispatch!(isa, SLICES).$position
+            }
+        }
+    )*};
+}
+lanes!(u8 => 0, u16 => 1, u32 => 2, u64 => 3);
