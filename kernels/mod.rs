@@ -5,18 +5,23 @@
 
 #![allow(unsafe_code)]
 
+// Each of these imports only from those before it.
+mod support;
+
+mod isa;
+
 #[macro_use]
 mod dispatch;
-mod isa;
-mod support;
 
 #[cfg(has_lz4)]
 mod bytes;
+
 mod entry;
 #[cfg(has_lz4)]
 pub mod lz4;
 
-pub use dispatch::{Isa, vectorized, with_fast_shifts};
+pub use dispatch::isa::Isa;
+pub use dispatch::select::{vectorized, with_fast_shifts};
 pub use entry::*;
 pub use support::lane::Lane;
 pub use support::layout::{self, BLOCK_LEN};

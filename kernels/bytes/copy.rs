@@ -5,49 +5,14 @@
 
 use core::ptr;
 
-use crate::kernels::dispatch::table::Features;
+use super::pattern::{MAX_PERIOD, OVERRUN, Patterns};
 use crate::kernels::support::hint::opaque;
-
-/// The most bytes that a wild copy writes, or reads, past its length.
-pub const OVERRUN: usize = 64;
-
-/// The longest period that [`Repeat`] handles, and the finished output that it needs.
-pub const MAX_PERIOD: usize = 16;
 
 /// The bytes of a sequence that [`copy_word`] writes.
 pub const WORD: usize = 8;
 
 /// From this length on, the platform's `memcpy` beats a loop of unaligned vectors.
 const LONG: usize = 512;
-
-/// An ISA's way to expand a match that overlaps itself closely.
-pub trait Repeat: Features {
-    /// The size of the ISA's vectors, or 0 if it has none.
-    const VECTOR_BYTES: usize;
-
-    /// Repeats the `period` bytes before `end` over `len` bytes at `to`, wildly.
-    ///
-    /// # Safety
-    /// The CPU supports the ISA, `period` is 1 to [`MAX_PERIOD`], the [`MAX_PERIOD`] bytes before
-    /// `end` are initialised, and `len + OVERRUN` bytes are writable.
-    unsafe fn repeat_pattern(end: *const u8, to: *mut u8, period: usize, len: usize);
-}
-
-/// For each period, the shuffle that repeats the last `period` of 16 bytes over 64.
-#[allow(dead_code, reason = "only ISAs with vectors shuffle")]
-pub static PATTERN_MASKS: [[u8; 64]; MAX_PERIOD + 1] =
-    include!(concat!(env!("OUT_DIR"), "/pattern_masks.rs"));
-
-/// For each period, its largest multiple that fits `bytes`: how far a stored pattern may advance.
-pub const fn pattern_strides(bytes: usize) -> [u8; MAX_PERIOD + 1] {
-    let mut strides = [0; _];
-    let mut period = 1;
-    while period <= MAX_PERIOD {
-        strides[period] = (bytes - bytes % period) as u8;
-        period += 1;
-    }
-    strides
-}
 
 /// Loads `N` bytes and then stores them, in the widest vectors of the enclosing function's ISA.
 ///
@@ -84,7 +49,7 @@ pub unsafe fn wild_copy(from: *const u8, to: *mut u8, len: usize) {
 /// The CPU supports `R`, `offset` is not 0, the `offset.max(MAX_PERIOD)` bytes before `to` are
 /// initialised, and `len + OVERRUN` bytes are writable.
 #[inline(always)]
-pub unsafe fn wild_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
+pub unsafe fn wild_match<R: Patterns>(to: *mut u8, offset: usize, len: usize) {
     // SAFETY: each copy starts before `to + len`, and its own length ends by there. Its source is
     // at most `offset` bytes of finished output.
     unsafe {
@@ -144,7 +109,7 @@ pub unsafe fn copy_word(literals: *const u8, count: usize, to: *mut u8, offset: 
 /// # Safety
 /// As for [`wild_match`].
 #[inline(always)]
-pub unsafe fn near_match<R: Repeat>(to: *mut u8, offset: usize, len: usize) {
+pub unsafe fn near_match<R: Patterns>(to: *mut u8, offset: usize, len: usize) {
     /// Two copies of `N` bytes a round, for an offset of at least `N`.
     #[inline(always)]
     unsafe fn steps<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
@@ -222,7 +187,7 @@ pub unsafe fn bounded_copy(from: *const u8, to: *mut u8, len: usize, room: usize
 /// The CPU supports `R`, `0 < offset <= history`, the `history` bytes before `to` are initialised,
 /// `len <= room`, and `room` bytes are writable.
 #[inline(always)]
-pub unsafe fn bounded_match<R: Repeat>(
+pub unsafe fn bounded_match<R: Patterns>(
     to: *mut u8,
     offset: usize,
     len: usize,

@@ -1,6 +1,5 @@
 //! What a compressor can match against: the input so far, and a dictionary that comes before it.
 
-use crate::kernels::lz4::emit::LAST_LITERALS;
 use crate::kernels::support::hint::rarely;
 
 /// Loads from any address.
@@ -60,14 +59,19 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
     }
 
     /// The length of the match at `position`, of which `known` bytes are equal, stopping short of
-    /// the last literals.
+    /// the source's last `SPARED` bytes.
     ///
     /// # Safety
-    /// [`candidate`](Self::candidate) accepted the offset, and `position + known + LAST_LITERALS`
+    /// [`candidate`](Self::candidate) accepted the offset, and `position + known + SPARED`
     /// is within the source.
     #[inline(always)]
-    pub unsafe fn match_len(self, position: usize, offset: usize, known: usize) -> usize {
-        let limit = self.source.len() - LAST_LITERALS - position;
+    pub unsafe fn match_len<const SPARED: usize>(
+        self,
+        position: usize,
+        offset: usize,
+        known: usize,
+    ) -> usize {
+        let limit = self.source.len() - SPARED - position;
         // SAFETY: `limit` bytes follow `position`, and so any earlier place in the source. The
         // dictionary is read only to its end.
         unsafe {

@@ -50,6 +50,14 @@ const KINDS: &[Kind] = &[
     Kind::Neon,
 ];
 
+const _: () = {
+    let mut index = 0;
+    while index < KINDS.len() {
+        assert!(KINDS[index] as usize == index, "`KINDS` must list the variants in their order");
+        index += 1;
+    }
+};
+
 /// The index in [`KINDS`] of the process's choice; out of range until it is made.
 static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
 
@@ -124,17 +132,12 @@ impl Isa {
         match self.0 {
             #[cfg(x86_simd)]
             Kind::Avx512 => Self(Kind::Avx2),
-            _ => self,
+            Kind::Scalar => self,
+            #[cfg(x86_simd)]
+            Kind::Sse42 | Kind::Avx2 => self,
+            #[cfg(neon_simd)]
+            Kind::Neon => self,
         }
-    }
-
-    /// Whether this is `kind`, as a branch of its own. What depends on it need then not wait for it.
-    #[cfg(x86_simd)]
-    #[inline(always)]
-    pub(in crate::kernels) fn is_likely(self, kind: Kind) -> bool {
-        !crate::kernels::support::hint::rarely(
-            crate::kernels::support::hint::now(self.0 as usize) != kind as usize,
-        )
     }
 
     #[cold]

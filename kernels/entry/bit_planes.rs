@@ -3,41 +3,9 @@
 //! Byte row `j` holds byte `j` of each value. Bit plane `p` is a `u64` whose bit `i` is bit `p` of
 //! value `i`, so eight planes take the place of one row. Values may sit at any address.
 
+pub use crate::kernels::isa::scalar::bit_planes::{GROUP, Layout, Restore};
+use crate::kernels::isa::scalar::{self, bit_planes::MAX_GROUP};
 use crate::kernels::{Isa, Lane, Output};
-
-pub const GROUP: usize = 64;
-
-/// The bytes of the widest group.
-pub const MAX_GROUP: usize = 8 * GROUP;
-
-/// How a group is stored.
-#[derive(Clone, Copy)]
-pub struct Layout {
-    /// The low bits of each value that are kept, at least 1.
-    pub bits: u32,
-    /// The rows that stay bytes. The bits above them are planes.
-    pub byte_rows: usize,
-}
-
-impl Layout {
-    #[inline(always)]
-    pub fn group_len(self) -> usize {
-        8 * self.bits as usize
-    }
-
-    /// The rows that hold any kept bit.
-    #[inline(always)]
-    pub(in crate::kernels) fn rows(self) -> usize {
-        self.bits.div_ceil(8) as usize
-    }
-}
-
-/// A value is its kept bits, XOR `flip`, plus `add`.
-#[derive(Clone, Copy)]
-pub struct Restore<L> {
-    pub flip: L,
-    pub add: L,
-}
 
 /// Appends the groups for the bytes of `values`. A last, partial group is padded with zeros.
 pub fn split<L: Lane>(isa: Isa, values: &[u8], layout: Layout, groups: &mut Output<'_, u8>) {
@@ -50,8 +18,8 @@ pub fn split<L: Lane>(isa: Isa, values: &[u8], layout: Layout, groups: &mut Outp
         unsafe {
             with_widest_vector!(
                 isa,
-                |V| kernels::isa::generic::bit_planes::split::<V, L>(values, layout, groups),
-                kernels::isa::scalar::bit_planes::split::<L>(values, layout, groups)
+                |V| generic::bit_planes::split::<V, L>(values, layout, groups),
+                scalar::bit_planes::split::<L>(values, layout, groups)
             );
         }
     }
@@ -75,10 +43,8 @@ pub fn join<L: Lane>(
         unsafe {
             with_widest_vector!(
                 isa,
-                |V| kernels::isa::generic::bit_planes::join::<V, L>(
-                    groups, count, layout, restore, values
-                ),
-                kernels::isa::scalar::bit_planes::join(groups, count, layout, restore, values)
+                |V| generic::bit_planes::join::<V, L>(groups, count, layout, restore, values),
+                scalar::bit_planes::join(groups, count, layout, restore, values)
             );
         }
     };
@@ -95,7 +61,3 @@ pub fn join<L: Lane>(
         values.extend(&last[..(count - first).min(GROUP) * L::BYTES]);
     }
 }
-
-/// The masks and distances of the three swaps that transpose the 8 × 8 bits of a `u64`.
-pub(in crate::kernels) const BIT_SWAPS: [(u64, u32); 3] =
-    [(0x00aa_00aa_00aa_00aa, 7), (0x0000_cccc_0000_cccc, 14), (0x0000_0000_f0f0_f0f0, 28)];

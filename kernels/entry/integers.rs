@@ -1,30 +1,26 @@
 //! Safe calls to the kernels for plain slices of integers.
 
+use crate::kernels::dispatch::select::slice_kernels;
 use crate::kernels::{Isa, Lane, Output};
 
 /// The least and greatest value in the unsigned order of `value ^ flip`. Meaningless if empty.
 #[inline]
 pub fn min_max<L: Lane>(isa: Isa, values: &[L], flip: L) -> (L, L) {
     // SAFETY: `isa` is supported.
-    unsafe { (L::slice_kernels(isa).min_max)(values, flip) }
+    unsafe { (slice_kernels::<L>(isa).min_max)(values, flip) }
 }
 
 /// The bits that the widest value needs.
 #[inline]
 pub fn needed_width<L: Lane>(isa: Isa, values: &[L]) -> u32 {
-    or_all(isa, values).width()
-}
-
-#[inline]
-pub(in crate::kernels) fn or_all<L: Lane>(isa: Isa, values: &[L]) -> L {
     // SAFETY: `isa` is supported.
-    unsafe { (L::slice_kernels(isa).or_all)(values) }
+    unsafe { (slice_kernels::<L>(isa).or_all)(values) }.width()
 }
 
 /// Appends each value minus the one before it.
 #[inline]
 pub fn differences<L: Lane>(isa: Isa, values: &[L], previous: L, steps: &mut Output<'_, L>) {
-    let kernel = L::slice_kernels(isa).differences;
+    let kernel = slice_kernels::<L>(isa).differences;
     // SAFETY: `isa` is supported, and the kernel writes as many lanes as it reads.
     unsafe {
         steps.write(values.len(), |steps| kernel(values.as_ptr(), values.len(), previous, steps))
@@ -34,7 +30,7 @@ pub fn differences<L: Lane>(isa: Isa, values: &[L], previous: L, steps: &mut Out
 /// Appends the running sum of `steps`, starting from `previous`.
 #[inline]
 pub fn running_sum<L: Lane>(isa: Isa, steps: &[L], previous: L, values: &mut Output<'_, L>) {
-    let kernel = L::slice_kernels(isa).running_sum;
+    let kernel = slice_kernels::<L>(isa).running_sum;
     // SAFETY: `isa` is supported, and the kernel writes as many lanes as it reads.
     unsafe {
         values.write(steps.len(), |values| kernel(steps.as_ptr(), steps.len(), previous, values))
@@ -46,13 +42,13 @@ pub fn running_sum<L: Lane>(isa: Isa, steps: &[L], previous: L, values: &mut Out
 pub fn select<L: Lane>(isa: Isa, values: &[L], low: L, span: L, bits: &mut [u8]) {
     // SAFETY: `isa` is supported.
     unsafe {
-        (L::slice_kernels(isa).select)(values, low, span, &mut bits[..values.len().div_ceil(8)])
+        (slice_kernels::<L>(isa).select)(values, low, span, &mut bits[..values.len().div_ceil(8)])
     }
 }
 
 /// [`differences`] from zero, for whole lanes at any address.
 pub fn differences_of_bytes<L: Lane>(isa: Isa, values: &[u8], steps: &mut Output<'_, u8>) {
-    let kernel = L::slice_kernels(isa).differences;
+    let kernel = slice_kernels::<L>(isa).differences;
     let len = values.len() / L::BYTES;
     // SAFETY: `isa` is supported, and the kernel reads and writes `len` lanes at any alignment.
     unsafe {
@@ -64,7 +60,7 @@ pub fn differences_of_bytes<L: Lane>(isa: Isa, values: &[u8], steps: &mut Output
 
 /// [`running_sum`] from zero, for whole lanes at any address.
 pub fn running_sum_of_bytes<L: Lane>(isa: Isa, steps: &[u8], values: &mut Output<'_, u8>) {
-    let kernel = L::slice_kernels(isa).running_sum;
+    let kernel = slice_kernels::<L>(isa).running_sum;
     let len = steps.len() / L::BYTES;
     // SAFETY: `isa` is supported, and the kernel reads and writes `len` lanes at any alignment.
     unsafe {

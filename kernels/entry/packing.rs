@@ -3,6 +3,8 @@
 //! Each function asserts what its kernel's contract needs. The codecs check first and return errors,
 //! so a panic here is a bug in this crate and never undefined behaviour.
 
+use crate::kernels::dispatch::select::pack_kernels;
+use crate::kernels::isa::scalar;
 use crate::kernels::layout::{BLOCK_LEN, SHORT_ROW, packed_len, tail_rows};
 use crate::kernels::{Isa, Lane, Output, Scratch};
 
@@ -18,7 +20,8 @@ pub fn unpack<L: Lane>(
 ) {
     assert!(width <= L::BITS && len <= BLOCK_LEN && packed.len() >= packed_len::<L>(len, width));
     if len == BLOCK_LEN {
-        let kernel = L::pack_kernels(isa).unpack[usize::from(reference == L::ZERO)][width as usize];
+        let kernel =
+            pack_kernels::<L>(isa).unpack[usize::from(reference == L::ZERO)][width as usize];
         // SAFETY: `isa` is supported, the assertion covers the input, and the kernel fills the block.
         unsafe {
             values.write(BLOCK_LEN, |values| kernel(packed.as_ptr(), width, reference, values))
@@ -42,7 +45,7 @@ unsafe fn unpack_tail<L: Lane>(
     len: usize,
     values: &mut Output<'_, L>,
 ) {
-    let kernel = L::pack_kernels(isa).unpack_tail;
+    let kernel = pack_kernels::<L>(isa).unpack_tail;
     let rows = tail_rows::<L>(len);
     let padded = rows as usize * SHORT_ROW / L::BYTES;
     let mut scratch = Scratch::<L>::new();
@@ -82,18 +85,12 @@ pub fn filter<L: Lane>(
     unsafe {
         with_widest_vector!(
             isa,
-            |V| kernels::isa::generic::block_filter::filter::<V, L>(
-                packed.as_ptr(),
-                width,
-                low,
-                span,
-                bits
-            ),
+            |V| generic::block_filter::filter::<V, L>(packed.as_ptr(), width, low, span, bits),
             {
                 let mut scratch = Scratch::<L>::new();
                 let values =
                     scratch.fill(|values| unpack(isa, packed, width, L::ZERO, BLOCK_LEN, values));
-                kernels::isa::scalar::scan::select(values, low, high.wrapping_sub(low), bits);
+                scalar::scan::select(values, low, high.wrapping_sub(low), bits);
             }
         );
     }
@@ -110,7 +107,7 @@ pub fn pack_block<L: Lane>(
     packed: &mut Output<'_, u8>,
 ) -> bool {
     assert!(width <= L::BITS);
-    let kernel = L::pack_kernels(isa).pack[usize::from(reference == L::ZERO)][width as usize];
+    let kernel = pack_kernels::<L>(isa).pack[usize::from(reference == L::ZERO)][width as usize];
     // SAFETY: `isa` is supported, and the kernel writes all `packed_len` bytes.
     unsafe {
         packed.write(packed_len::<L>(BLOCK_LEN, width), |packed| {
@@ -133,7 +130,7 @@ pub fn pack<L: Lane>(
         return;
     }
     assert!(width <= L::BITS);
-    let kernel = L::pack_kernels(isa).pack_tail;
+    let kernel = pack_kernels::<L>(isa).pack_tail;
     let rows = tail_rows::<L>(values.len());
     let mut scratch = Scratch::<L>::new();
     let whole_rows = scratch.fill(|padded| {
@@ -152,7 +149,7 @@ pub fn pack<L: Lane>(
 #[inline]
 pub fn stripe<L: Lane>(isa: Isa, steps: &[L], striped: &mut Output<'_, L>) {
     assert!(steps.len() == BLOCK_LEN);
-    let kernel = L::pack_kernels(isa).stripe;
+    let kernel = pack_kernels::<L>(isa).stripe;
     // SAFETY: `isa` is supported, the input is a block, and the kernel fills one.
     unsafe { striped.write(BLOCK_LEN, |striped| kernel(steps.as_ptr(), striped)) };
 }
@@ -166,7 +163,7 @@ pub fn sum_stripes<L: Lane>(
     values: &mut Output<'_, L>,
 ) {
     assert!(striped.len() == BLOCK_LEN);
-    let kernel = L::pack_kernels(isa).sum_stripes;
+    let kernel = pack_kernels::<L>(isa).sum_stripes;
     // Where no block follows, fetching one would only push other data out of the cache.
     let ahead = if values.room() > BLOCK_LEN { BLOCK_LEN } else { 0 };
     // SAFETY: `isa` is supported, the input is a block, and the kernel fills one.

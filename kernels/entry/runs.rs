@@ -91,11 +91,7 @@ fn by_marks<L: Lane>(
 
     // SAFETY: `isa` is supported.
     let (done, mut run) = unsafe {
-        with_vector!(
-            isa,
-            |V| kernels::isa::generic::runs::expand::<V, L>(marks, values, output),
-            (0, 0)
-        )
+        with_vector!(isa, |V| generic::runs::expand::<V, L>(marks, values, output), (0, 0))
     };
     output.extend_map(&marks[done..], move |mark| {
         let value = values[run];

@@ -58,9 +58,7 @@ pub fn unpack_groups<L: Lane>(
                 values,
                 #[inline(always)]
                 |packed, width, count, values| {
-                    kernels::isa::generic::sequential::unpack::<V, L>(
-                        packed, width, reference, count, values,
-                    )
+                    generic::sequential::unpack::<V, L>(packed, width, reference, count, values)
                 }
             ),
             each_group(isa, packed, widths, reference, group_len, values, |_, _, _, _| 0)
@@ -144,11 +142,7 @@ pub fn pack<L: Lane>(isa: Isa, values: &[L], width: u32, packed: &mut Output<'_,
 fn pack_lanes<L: Lane>(isa: Isa, values: &[L], width: u32, packed: &mut Output<'_, u8>) {
     // SAFETY: `isa` is supported.
     let done = unsafe {
-        with_vector!(
-            isa,
-            |V| kernels::isa::generic::sequential::pack::<V, L>(values, width, packed),
-            0
-        )
+        with_vector!(isa, |V| generic::sequential::pack::<V, L>(values, width, packed), 0)
     };
     scalar::sequential::pack(&values[done..], width, packed);
 }

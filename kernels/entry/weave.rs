@@ -1,10 +1,8 @@
 //! Merges two sequences into one, as the bits of a bitmap direct.
 
+use crate::kernels::isa::scalar;
+pub use crate::kernels::isa::scalar::weave::SLACK;
 use crate::kernels::{Isa, Lane, Output};
-
-/// The vector code reads up to this many values past those that it takes from an input. Where an
-/// input ends sooner, scalar code takes over.
-pub const SLACK: usize = 32;
 
 /// Appends `len` values: for each of the first `len` bits, lowest first, the next of `zeros` if it is
 /// clear, and the next of `ones` if it is set. The ones begin at `first_one`, and are woven faster if other
@@ -24,26 +22,13 @@ pub fn weave<L: Lane>(
     let done = unsafe {
         with_widest_vector!(
             isa,
-            |V| kernels::isa::generic::weave::weave::<V, L>(
-                bits,
-                len,
-                &mut zeros,
-                ones,
-                &mut first_one,
-                values
-            ),
+            |V| generic::weave::weave::<V, L>(bits, len, &mut zeros, ones, &mut first_one, values),
             0
         )
     };
     if done < len {
         let ones = ones.get(first_one..).unwrap_or_default();
-        crate::kernels::isa::scalar::weave::weave(
-            &bits[done / 8..],
-            len - done,
-            zeros,
-            ones,
-            values,
-        );
+        scalar::weave::weave(&bits[done / 8..], len - done, zeros, ones, values);
     }
 }
 
@@ -57,12 +42,7 @@ pub fn unweave(
     ones: &mut Output<'_, u8>,
 ) {
     // SAFETY: `isa` is supported.
-    let done = unsafe {
-        with_vector!(
-            isa,
-            |V| kernels::isa::generic::weave::unweave::<V>(bits, bytes, zeros, ones),
-            0
-        )
-    };
-    crate::kernels::isa::scalar::weave::unweave(&bits[done / 8..], &bytes[done..], zeros, ones);
+    let done =
+        unsafe { with_vector!(isa, |V| generic::weave::unweave::<V>(bits, bytes, zeros, ones), 0) };
+    scalar::weave::unweave(&bits[done / 8..], &bytes[done..], zeros, ones);
 }

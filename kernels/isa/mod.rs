@@ -1,11 +1,15 @@
 //! The code of each instruction set, and the algorithms that they share.
+//!
+//! `scalar` is the reference, and defines the terms that a kernel takes. `generic` has the vector
+//! algorithms, which leave their ends to `scalar`. The other folders each supply one `Vector`.
 
 #[cfg(simd)]
 include!(concat!(env!("OUT_DIR"), "/unroll.rs"));
 
+pub mod contract;
 #[cfg(simd)]
 #[macro_use]
-mod entry_points;
+mod fill_tables;
 #[cfg(simd)]
 pub mod generic;
 #[cfg(simd)]

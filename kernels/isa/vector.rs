@@ -4,7 +4,7 @@
 //! Owning one therefore proves that support, and its other methods are safe.
 
 use crate::kernels::Lane;
-use crate::kernels::dispatch::table::Features;
+use crate::kernels::isa::contract::Features;
 
 /// Loads, stores and lane-wise operations. In memory, a vector is its `BYTES` bytes in order, and any
 /// bytes make one.

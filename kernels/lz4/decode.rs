@@ -3,7 +3,9 @@
 use super::fast_loop::{self, Cursor};
 use super::shape::Shape;
 use super::{Fault, sequence};
-use crate::kernels::bytes::copy::{Repeat, bounded_copy, bounded_match};
+use crate::kernels::bytes::copy::{bounded_copy, bounded_match};
+use crate::kernels::bytes::pattern::Patterns;
+use crate::kernels::isa::scalar::Scalar;
 use crate::kernels::{Isa, Output};
 
 /// What to do when the output has no more room.
@@ -15,7 +17,6 @@ pub enum WhenFull {
 
 /// Appends the decoded block. Matches may reach into what `output` holds already, and before that
 /// into `dictionary`. Room past the result may be overwritten; after a fault the length is unchanged.
-#[inline]
 pub fn decode(
     isa: Isa,
     block: &[u8],
@@ -24,7 +25,13 @@ pub fn decode(
     when_full: WhenFull,
 ) -> Result<(), Fault> {
     // SAFETY: `isa` is supported.
-    unsafe { dispatch!(isa, LZ4_DECODE)(block, dictionary, output, when_full) }
+    unsafe {
+        with_vector!(
+            isa,
+            |V| decode_with::<V>(block, dictionary, output, when_full),
+            decode_with::<Scalar>(block, dictionary, output, when_full)
+        )
+    }
 }
 
 /// [`decode`] for one ISA.
@@ -32,7 +39,7 @@ pub fn decode(
 /// # Safety
 /// The CPU supports `R`.
 #[inline(always)]
-pub unsafe fn decode_with<R: Repeat>(
+unsafe fn decode_with<R: Patterns>(
     block: &[u8],
     dictionary: &[u8],
     output: &mut Output<'_, u8>,
@@ -78,7 +85,7 @@ enum Step {
 /// # Safety
 /// The CPU supports `R`, and the cursor's invariant holds.
 #[inline(always)]
-unsafe fn careful_step<R: Repeat>(at: &mut Cursor<'_>) -> Result<Step, Fault> {
+unsafe fn careful_step<R: Patterns>(at: &mut Cursor<'_>) -> Result<Step, Fault> {
     let dictionary = at.dictionary;
     // SAFETY: the invariant gives the input and the room. Every length is cut to the room before it
     // is copied, and `offset_and_length` keeps the offset within the output and the dictionary.

@@ -9,9 +9,9 @@ use core::hint::select_unpredictable;
 use super::shape::{LONG, NEAR, SHORT, Shape};
 use super::{EXTENDED, MIN_MATCH};
 use crate::kernels::bytes::copy::{
-    MAX_PERIOD, OVERRUN, Repeat, WORD, copy_fixed, copy_narrow, copy_word, near_match, wild_copy,
-    wild_match,
+    WORD, copy_fixed, copy_narrow, copy_word, near_match, wild_copy, wild_match,
 };
+use crate::kernels::bytes::pattern::{MAX_PERIOD, OVERRUN, Patterns};
 use crate::kernels::support::hint::{opaque, opaque_pointer, rarely};
 
 /// The token and the offset.
@@ -40,7 +40,7 @@ const _: () =
     assert!(INPUT_MARGIN > 16 && output_margin(SHORT) >= 16, "literals are copied as 16 bytes");
 
 /// Whether `x86_64.rs` has the short and the long form for this ISA.
-const fn has_assembly<R: Repeat>() -> bool {
+const fn has_assembly<R: Patterns>() -> bool {
     cfg!(lz4_assembly) && R::VECTOR_BYTES != 0
 }
 
@@ -77,7 +77,7 @@ impl Cursor<'_> {
 /// # Safety
 /// The CPU supports `R`, and the cursor's invariant holds.
 #[inline(always)]
-pub unsafe fn run<R: Repeat>(at: &mut Cursor<'_>, shape: &mut Shape) {
+pub unsafe fn run<R: Patterns>(at: &mut Cursor<'_>, shape: &mut Shape) {
     let fits = |at: &Cursor<'_>, form| at.capacity - at.written >= output_margin(form);
     while at.written >= MAX_PERIOD
         && fits(at, SHORT)
@@ -142,7 +142,7 @@ impl Limits {
 /// # Safety
 /// As for [`run`], both of the form's margins are left, and `MAX_PERIOD` bytes are written.
 #[inline(always)]
-unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut Shape) -> bool {
+unsafe fn sequences<R: Patterns, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut Shape) -> bool {
     let limits = Limits {
         input: (at.input_end.addr() - (INPUT_MARGIN - HEADER)).min(shape.until),
         output: at.capacity - output_margin(FORM),
@@ -181,7 +181,7 @@ unsafe fn sequences<R: Repeat, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut 
 /// # Safety
 /// As for [`direct_round`]. The CPU supports `R`, and `MAX_PERIOD` bytes are written.
 #[inline(always)]
-unsafe fn direct_rounds<R: Repeat, const FORM: u8>(
+unsafe fn direct_rounds<R: Patterns, const FORM: u8>(
     place: &mut Place,
     limits: Limits,
     shape: &mut Shape,
@@ -278,7 +278,7 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place, word_len: usize) -> bo
 /// As for [`direct_round`]. The CPU supports `R`, `MAX_PERIOD` bytes are written, and `ends` describes
 /// the buffers that `place` is in.
 #[inline(always)]
-unsafe fn detour<R: Repeat, const FORM: u8>(
+unsafe fn detour<R: Patterns, const FORM: u8>(
     place: &mut Place,
     ends: &Cursor<'_>,
 ) -> Option<(usize, usize)> {

@@ -314,11 +314,11 @@ impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WR
         // SAFETY: the comparison reads `AT_ONCE` bytes, which the caller provides.
         unsafe {
             if DICTIONARY && offset > position {
-                return self.window.match_len(position, offset, MIN_MATCH);
+                return self.window.match_len::<LAST_LITERALS>(position, offset, MIN_MATCH);
             }
             let here = source.as_ptr().add(position + MIN_MATCH);
             match load::<u64>(here) ^ load::<u64>(source.as_ptr().add(earlier + MIN_MATCH)) {
-                0 => self.window.match_len(position, offset, AT_ONCE),
+                0 => self.window.match_len::<LAST_LITERALS>(position, offset, AT_ONCE),
                 differing => MIN_MATCH + differing.trailing_zeros() as usize / 8,
             }
         }

@@ -1,7 +1,7 @@
 //! The LZ4 block format: a run of sequences, each a token, literals, an offset and a match.
 
-pub mod decode;
-pub mod emit;
+mod decode;
+mod emit;
 mod fast_loop;
 pub mod fill;
 pub mod greedy;

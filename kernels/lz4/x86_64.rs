@@ -23,7 +23,7 @@
 
 use super::fast_loop::{Limits, Place};
 use super::shape::{BREAK_EVEN, EVIDENCE, SHORT};
-use crate::kernels::bytes::copy::{MAX_PERIOD, PATTERN_MASKS};
+use crate::kernels::bytes::pattern::{MAX_PERIOD, PATTERN_MASKS};
 
 const _: () = assert!(
     MAX_PERIOD == 16 && size_of_val(&PATTERN_MASKS[0]) == 1 << 6,

@@ -3,12 +3,18 @@
 use core::fmt::Debug;
 use core::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
 
-use crate::kernels::Isa;
-use crate::kernels::dispatch::table::{PackKernels, SliceKernels};
-
 mod sealed {
     pub trait Sealed {}
 }
+
+/// Names a type that exists for each lane.
+pub trait ByLane {
+    type For<L>;
+}
+
+/// One for each lane, from narrow to wide.
+pub type PerLane<T> = (For<T, u8>, For<T, u16>, For<T, u32>, For<T, u64>);
+type For<T, L> = <T as ByLane>::For<L>;
 
 /// `u8`, `u16`, `u32` or `u64`. Unsafe code trusts its constants, so it is sealed.
 pub trait Lane:
@@ -34,10 +40,8 @@ pub trait Lane:
 
     fn truncate(value: u64) -> Self;
     fn widen(self) -> u64;
-    #[cfg(has_bitpack)]
-    fn pack_kernels(isa: Isa) -> &'static PackKernels<Self>;
-    #[cfg(has_slices)]
-    fn slice_kernels(isa: Isa) -> &'static SliceKernels<Self>;
+    /// The one of `all` that is for this lane.
+    fn own<T: ByLane>(all: &PerLane<T>) -> &T::For<Self>;
 
     #[inline(always)]
     fn wrapping_add(self, other: Self) -> Self {
@@ -92,16 +96,9 @@ macro_rules! lanes {
                 self.into()
             }
 
-            #[cfg(has_bitpack)]
             #[inline(always)]
-            fn pack_kernels(isa: Isa) -> &'static PackKernels<Self> {
-                &dispatch!(isa, PACKING).$position
-            }
-
-            #[cfg(has_slices)]
-            #[inline(always)]
-            fn slice_kernels(isa: Isa) -> &'static SliceKernels<Self> {
-                &dispatch!(isa, SLICES).$position
+            fn own<T: ByLane>(all: &PerLane<T>) -> &T::For<Self> {
+                &all.$position
             }
         }
     )*};

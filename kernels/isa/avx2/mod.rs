@@ -14,7 +14,7 @@ use bytemuck::cast;
 
 use super::generic::pair::Pair;
 use super::vector::{Arithmetic, Floats, Vector};
-use crate::kernels::Lane;
+use crate::kernels::support::lane::{Lane, PerLane};
 
 cpufeatures::new!(features, "avx", "avx2", "bmi1", "bmi2", "fma", "popcnt");
 
@@ -24,7 +24,7 @@ pub fn is_supported() -> bool {
 
 // Unpacking stores a whole cache line at a time, which is a quarter faster into an unaligned buffer.
 // At a store per cycle there is no time to add a reference of zero, so that case has its own code.
-entry_points!(Vector256, "avx2,bmi1,bmi2,fma,popcnt", unpack: Pair<Vector256>, pack: Vector256, plain: true);
+fill_tables!(Vector256, "avx2,bmi1,bmi2,fma,popcnt", unpack: Pair<Vector256>, pack: Vector256, plain: true);
 
 #[derive(Clone, Copy)]
 pub struct Vector256(__m256i);

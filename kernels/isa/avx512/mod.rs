@@ -7,9 +7,7 @@ mod vector;
 mod weave;
 
 pub use self::vector::Vector512;
-#[cfg(has_lz4)]
-pub use super::avx2::LZ4_DECODE;
-use crate::kernels::Lane;
+use crate::kernels::support::lane::{Lane, PerLane};
 
 // The compiler takes AVX-512 F to include F16C.
 cpufeatures::new!(features, "avx512f", "avx512bw", "avx512dq", "avx512vl", "f16c");
@@ -21,14 +19,14 @@ pub fn is_supported() -> bool {
 impl_features!(Vector512, "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,popcnt");
 
 #[cfg(has_slices)]
-pub use slice_entry::SLICES;
+pub use slice_table::SLICES;
 #[cfg(has_slices)]
-mod slice_entry {
+mod slice_table {
     use super::*;
-    use crate::kernels::dispatch::table::SliceKernels;
     use crate::kernels::isa::avx2;
+    use crate::kernels::isa::contract::{SliceKernels, Slices};
 
-    pub static SLICES: PerLane!(SliceKernels) = (
+    pub static SLICES: PerLane<Slices> = (
         table(&avx2::SLICES.0),
         table(&avx2::SLICES.1),
         table(&avx2::SLICES.2),
@@ -47,12 +45,12 @@ mod slice_entry {
 }
 
 #[cfg(has_bitpack)]
-pub use pack_entry::PACKING;
+pub use pack_table::PACKING;
 #[cfg(has_bitpack)]
-mod pack_entry {
+mod pack_table {
     use super::*;
-    use crate::kernels::dispatch::table::PackKernels;
     use crate::kernels::isa::avx2;
+    use crate::kernels::isa::contract::{PackKernels, Packing};
 
     macro_rules! table {
         ($lane:tt, $narrower:expr) => {
@@ -64,7 +62,7 @@ mod pack_entry {
         };
     }
 
-    pub static PACKING: PerLane!(PackKernels) = (
+    pub static PACKING: PerLane<Packing> = (
         table!(u8, avx2::PACKING.0),
         table!(u16, avx2::PACKING.1),
         table!(u32, avx2::PACKING.2),

@@ -3,7 +3,7 @@
 //! Every byte transpose here is a number of riffles: interleaving the two halves of an array rotates
 //! the bits of each byte's index left by one.
 
-use crate::kernels::bit_planes::{BIT_SWAPS, GROUP, Layout, MAX_GROUP, Restore};
+use crate::kernels::isa::scalar::bit_planes::{BIT_SWAPS, GROUP, Layout, MAX_GROUP, Restore};
 use crate::kernels::isa::vector::Vector;
 use crate::kernels::{Lane, Output};
 

@@ -1,6 +1,6 @@
 //! Widens, offsets, converts and scales integers in one pass.
 
-use crate::kernels::decimal::{MAGIC, Scale, float_value, to_floats_singly};
+use crate::kernels::isa::scalar::decimal::{self as scalar, MAGIC, Scale, float_value};
 use crate::kernels::isa::vector::Vector;
 use crate::kernels::{Lane, Output};
 
@@ -68,7 +68,7 @@ pub unsafe fn to_floats<V: Vector, N: Lane, L: Lane>(
     let len = offsets.len();
     let lanes = V::BYTES / L::BYTES;
     if len < GROUP {
-        return to_floats_singly(offsets, reference, scale, floats);
+        return scalar::to_floats(offsets, reference, scale, floats);
     }
     let bias = L::truncate(if L::BITS == 64 { MAGIC.to_bits() } else { 0 });
     // SAFETY: a vector's lanes divide a group. Every group starts from 0 to `len - GROUP`, and

@@ -1,7 +1,8 @@
 //! The vector algorithms, each written once over [`Vector`](super::vector::Vector).
 //!
-//! They get their instructions by being inlined into the entry points of `table.rs`. Each one that
-//! is `unsafe` needs the CPU to support `V`, and has the contract of the table field of its name.
+//! They get their instructions by being inlined into a function of an ISA: one of its tables' kernels,
+//! or the one that `with_vector!` makes. Each that is `unsafe` needs the CPU to support `V`. One that
+//! states no more has the contract of the field of its name in `contract.rs`.
 
 #[cfg(has_clickhouse)]
 pub mod bit_planes;
@@ -16,8 +17,6 @@ pub mod delta;
 #[cfg(has_column)]
 pub mod mask_shuffles;
 pub mod pair;
-#[cfg(has_lz4)]
-mod pattern;
 #[cfg(has_column)]
 pub mod runs;
 #[cfg(has_slices)]

@@ -1,11 +1,11 @@
 //! Scans of a slice. In the reductions, four accumulators hide the latency of each step, and the end of the
 //! slice is covered by loading some values twice, which changes no result.
 //!
-//! Short slices go through the scalar table. Inlined, that loop would use masked loads past the end,
+//! Short slices go to the scalar code by a call. Inlined, its loop would use masked loads past the end,
 //! which are slow beside an unmapped page and fault under some emulators.
 
 use crate::kernels::isa::vector::{Vector, to_lanes};
-use crate::kernels::{Isa, Lane, integers, isa::scalar};
+use crate::kernels::{Lane, isa::scalar};
 
 const ACCUMULATORS: usize = 4;
 
@@ -36,7 +36,7 @@ unsafe fn cover<V: Vector, L: Lane>(values: &[L], mut visit: impl FnMut(usize, V
 #[inline(always)]
 pub unsafe fn min_max<V: Vector, L: Lane>(values: &[L], flip: L) -> (L, L) {
     if size_of_val(values) < ACCUMULATORS * V::BYTES {
-        return integers::min_max(Isa::SCALAR, values, flip);
+        return scalar::scan::min_max_apart(values, flip);
     }
     // x86 compares 64-bit lanes as signed only.
     let to_signed = flip ^ L::SIGN;
@@ -68,7 +68,7 @@ pub unsafe fn min_max<V: Vector, L: Lane>(values: &[L], flip: L) -> (L, L) {
 #[inline(always)]
 pub unsafe fn or_all<V: Vector, L: Lane>(values: &[L]) -> L {
     if size_of_val(values) < ACCUMULATORS * V::BYTES {
-        return integers::or_all(Isa::SCALAR, values);
+        return scalar::scan::or_all_apart(values);
     }
     // SAFETY: the caller guarantees `V`, and the length was checked above.
     let [a, b, c, d] = unsafe {

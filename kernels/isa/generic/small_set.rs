@@ -1,8 +1,8 @@
 //! Looks numbers up in a short bitmap, with a shuffle for each 16 of its bytes.
 
 use crate::kernels::Lane;
+use crate::kernels::isa::scalar::small_set::{self as scalar, PART, SmallSet};
 use crate::kernels::isa::vector::Vector;
-use crate::kernels::small_set::{PART, SmallSet, select_any_singly};
 
 /// The numbers of one word of the result.
 const GROUP: usize = 64;
@@ -115,5 +115,5 @@ pub unsafe fn select_any<V: Vector, L: Lane>(values: &[L], wanted: &[L], bits: &
         }
         *word = u64::to_le_bytes(found);
     }
-    select_any_singly(rest, wanted, rest_bits);
+    scalar::select_any(rest, wanted, rest_bits);
 }

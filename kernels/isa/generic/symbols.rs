@@ -5,7 +5,7 @@
 //! it into place. Those distances are worked out for a vector of codes at a time.
 
 use super::delta::SHIFT_UP;
-use crate::kernels::fsst::{
+use crate::kernels::isa::scalar::symbols::{
     BATCH, ESCAPE, MAX_SYMBOL, PADDING, STRIDE, Symbols, TABLE_BYTES, Wanted,
 };
 use crate::kernels::isa::vector::{Vector, to_lanes};

@@ -2,9 +2,9 @@
 //! count of ones then advances the inputs.
 
 use super::mask_shuffles::{join_halves, sources};
+use crate::kernels::isa::scalar::weave::SLACK;
 use crate::kernels::isa::vector::{Vector, to_lanes};
 use crate::kernels::support::hint::{opaque, opaque_pointer};
-use crate::kernels::weave::SLACK;
 use crate::kernels::{Lane, Output};
 
 /// The values between two checks of the bounds.

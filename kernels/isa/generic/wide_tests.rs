@@ -1,5 +1,5 @@
 //! Runs the generic algorithms at 64 bytes on any CPU, through pairs of pairs of its narrowest vector.
-//! No emulator has AVX-512, so elsewhere they would run at that size only on a CPU that has it.
+//! qemu, which the cross tests use, has no AVX-512, so that size would otherwise need a CPU that has it.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -7,16 +7,16 @@ use alloc::vec::Vec;
 use super::bitpack::{self, Packer, Rows, Unpacker};
 use super::pair::Pair;
 use super::{bit_planes, block_filter, decimal, delta, scan, sequential, small_set};
-use crate::kernels::bit_planes::{GROUP, Layout, Restore};
-use crate::kernels::decimal::{Scale, to_floats_singly};
-use crate::kernels::dispatch::table::Features;
+use crate::kernels::isa::contract::Features;
 #[cfg(neon_simd)]
 use crate::kernels::isa::neon::Vector128;
+use crate::kernels::isa::scalar::bit_planes::{GROUP, Layout, Restore};
+use crate::kernels::isa::scalar::decimal::Scale;
+use crate::kernels::isa::scalar::small_set::SmallSet;
 #[cfg(x86_simd)]
 use crate::kernels::isa::sse42::Vector128;
 use crate::kernels::isa::vector::{Arithmetic, Floats, Vector};
 use crate::kernels::layout::{BLOCK_ROW, row_start};
-use crate::kernels::small_set::{SmallSet, select_any_singly};
 use crate::kernels::{BLOCK_LEN, Isa, Lane, Output, isa::scalar};
 
 type Wide = Pair<Pair<Vector128>>;
@@ -352,8 +352,9 @@ fn decimals_match_scalar_at_64_bytes() {
         for (skew, len) in (0..200).step_by(7).enumerate() {
             let offsets = noise::<N>(len, 30);
             let reference = L::truncate(-100i64 as u64);
-            let expected =
-                written(0, len, |floats| to_floats_singly(&offsets, reference, scale, floats));
+            let expected = written(0, len, |floats| {
+                scalar::decimal::to_floats(&offsets, reference, scale, floats)
+            });
             // SAFETY: `noise` has checked the CPU, and the lanes are those of floats.
             let floats = written(skew, len, |floats| unsafe {
                 decimal::to_floats::<Wide, N, L>(&offsets, reference, scale, floats)
@@ -397,7 +398,7 @@ fn comparing_with_several_matches_scalar_at_64_bytes() {
         let wanted = [3, 17, 31].map(L::truncate);
         let mut bits = vec![0xf7; values.len().div_ceil(8)];
         let mut expected = bits.clone();
-        select_any_singly(&values, &wanted, &mut expected);
+        scalar::small_set::select_any(&values, &wanted, &mut expected);
         // SAFETY: `noise` has checked the CPU.
         unsafe { small_set::select_any::<Wide, L>(&values, &wanted, &mut bits) };
         assert_eq!(bits, expected);

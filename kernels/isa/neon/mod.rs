@@ -9,10 +9,10 @@ use wide::{i8x16, i16x8, i32x4, i64x2};
 pub use self::arithmetic::Vector128;
 use super::generic::pair::Pair;
 use super::vector::Vector;
-use crate::kernels::Lane;
+use crate::kernels::support::lane::{Lane, PerLane};
 
 // Loads and stores come in pairs.
-entry_points!(Vector128, "neon", unpack: Pair<Vector128>, pack: Pair<Vector128>, plain: false);
+fill_tables!(Vector128, "neon", unpack: Pair<Vector128>, pack: Pair<Vector128>, plain: false);
 
 /// Applies the intrinsic for `L`, of four listed from narrow to wide, to two vectors.
 macro_rules! by_lane {

@@ -1,7 +1,44 @@
 //! Byte rows and bit planes, through bytes and 64-bit words.
 
-use crate::kernels::bit_planes::{BIT_SWAPS, GROUP, Layout, MAX_GROUP, Restore};
 use crate::kernels::{Lane, Output};
+
+pub const GROUP: usize = 64;
+
+/// The bytes of the widest group.
+pub const MAX_GROUP: usize = 8 * GROUP;
+
+/// How a group is stored.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// The low bits of each value that are kept, at least 1.
+    pub bits: u32,
+    /// The rows that stay bytes. The bits above them are planes.
+    pub byte_rows: usize,
+}
+
+impl Layout {
+    #[inline(always)]
+    pub fn group_len(self) -> usize {
+        8 * self.bits as usize
+    }
+
+    /// The rows that hold any kept bit.
+    #[inline(always)]
+    pub fn rows(self) -> usize {
+        self.bits.div_ceil(8) as usize
+    }
+}
+
+/// A value is its kept bits, XOR `flip`, plus `add`.
+#[derive(Clone, Copy)]
+pub struct Restore<L> {
+    pub flip: L,
+    pub add: L,
+}
+
+/// The masks and distances of the three swaps that transpose the 8 × 8 bits of a `u64`.
+pub const BIT_SWAPS: [(u64, u32); 3] =
+    [(0x00aa_00aa_00aa_00aa, 7), (0x0000_cccc_0000_cccc, 14), (0x0000_0000_f0f0_f0f0, 28)];
 
 type Row = [u8; GROUP];
 

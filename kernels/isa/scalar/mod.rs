@@ -1,21 +1,25 @@
 //! Portable kernels without vector types: the fallback, and the reference for the other ISAs.
 //!
-//! Each `unsafe` function has the contract of the field of its name in `table.rs`.
+//! Each `unsafe` function has the contract of the field of its name in `contract.rs`.
 
 #[cfg(has_clickhouse)]
 pub mod bit_planes;
 pub mod bitpack;
+#[cfg(has_alp)]
+pub mod decimal;
 pub mod delta;
-#[cfg(has_lz4)]
-mod pattern;
 pub mod scan;
 #[cfg(has_sequential)]
 pub mod sequential;
 #[cfg(has_column)]
+pub mod small_set;
+#[cfg(has_fsst)]
+pub mod symbols;
+#[cfg(has_column)]
 pub mod weave;
 
-use crate::kernels::Lane;
-use crate::kernels::dispatch::table::{Features, PackKernels, SliceKernels};
+use crate::kernels::isa::contract::{Features, PackKernels, Packing, SliceKernels, Slices};
+use crate::kernels::support::lane::{Lane, PerLane};
 
 pub struct Scalar;
 
@@ -26,15 +30,11 @@ impl Features for Scalar {
     }
 }
 
-#[cfg(has_lz4)]
-pub static LZ4_DECODE: crate::kernels::dispatch::table::Lz4Decode =
-    crate::kernels::lz4::decode::decode_with::<Scalar>;
-
 #[cfg(has_bitpack)]
-pub static PACKING: PerLane!(PackKernels) = (packing(), packing(), packing(), packing());
+pub static PACKING: PerLane<Packing> = (packing(), packing(), packing(), packing());
 
 #[cfg(has_slices)]
-pub static SLICES: PerLane!(SliceKernels) = (slices(), slices(), slices(), slices());
+pub static SLICES: PerLane<Slices> = (slices(), slices(), slices(), slices());
 
 const fn packing<L: Lane>() -> PackKernels<L> {
     PackKernels {
@@ -49,9 +49,9 @@ const fn packing<L: Lane>() -> PackKernels<L> {
 
 const fn slices<L: Lane>() -> SliceKernels<L> {
     SliceKernels {
-        min_max: scan::min_max,
+        min_max: scan::min_max_apart,
         select: scan::select,
-        or_all: scan::or_all,
+        or_all: scan::or_all_apart,
         differences: delta::differences,
         running_sum: delta::running_sum,
     }

@@ -23,3 +23,15 @@ pub fn select<L: Lane>(values: &[L], low: L, span: L, bits: &mut [u8]) {
             .fold(0, |byte, value| byte << 1 | u8::from(value.wrapping_sub(low) <= span));
     }
 }
+
+/// [`min_max`] as a call, which never gets its caller's instructions.
+#[inline(never)]
+pub fn min_max_apart<L: Lane>(values: &[L], flip: L) -> (L, L) {
+    min_max(values, flip)
+}
+
+/// The same for [`or_all`].
+#[inline(never)]
+pub fn or_all_apart<L: Lane>(values: &[L]) -> L {
+    or_all(values)
+}

@@ -4,6 +4,10 @@ use core::hint::select_unpredictable;
 
 use crate::kernels::{Lane, Output};
 
+/// The vector code reads up to this many values past those that it takes from an input. Where an
+/// input ends sooner, scalar code takes over.
+pub const SLACK: usize = 32;
+
 /// An input that has run out gives zeros.
 pub fn weave<L: Lane>(
     bits: &[u8],

@@ -8,7 +8,7 @@ use core::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::vector::{Arithmetic, Floats, Vector};
-use crate::kernels::Lane;
+use crate::kernels::support::lane::{Lane, PerLane};
 
 cpufeatures::new!(features, "sse3", "ssse3", "sse4.1", "sse4.2");
 
@@ -16,7 +16,7 @@ pub fn is_supported() -> bool {
     features::get()
 }
 
-entry_points!(Vector128, "sse4.2", unpack: Vector128, pack: Vector128, plain: false);
+fill_tables!(Vector128, "sse4.2", unpack: Vector128, pack: Vector128, plain: false);
 
 #[derive(Clone, Copy)]
 pub struct Vector128(__m128i);

@@ -3,7 +3,7 @@
 /// Lets code be compiled with `$features` on behalf of `$vector`.
 macro_rules! impl_features {
     ($vector:ty, $features:literal) => {
-        impl $crate::kernels::dispatch::table::Features for $vector {
+        impl $crate::kernels::isa::contract::Features for $vector {
             #[inline(never)]
             #[target_feature(enable = $features)]
             unsafe fn enter<R>(work: impl FnOnce() -> R) -> R {
@@ -69,42 +69,25 @@ macro_rules! block_kernels {
     )*};
 }
 
-/// Defines all the statics that `dispatch!` names, for a vector of up to 32 bytes. With `plain`, a
+/// Defines all the statics that dispatch names, for a vector of up to 32 bytes. With `plain`, a
 /// reference of zero gets kernels of its own.
-macro_rules! entry_points {
+macro_rules! fill_tables {
     ($vector:ty, $features:literal, unpack: $unpacked:ty, pack: $packed:ty, plain: $plain:literal) => {
         impl_features!($vector, $features);
 
-        #[cfg(has_lz4)]
-        mod lz4_entry {
-            use super::*;
-            use $crate::kernels::Output;
-            use $crate::kernels::lz4::{self, Fault, WhenFull};
-
-            pub static LZ4_DECODE: $crate::kernels::dispatch::table::Lz4Decode = decode;
-
-            #[target_feature(enable = $features)]
-            unsafe fn decode(block: &[u8], dictionary: &[u8], output: &mut Output<'_, u8>, when_full: WhenFull) -> Result<(), Fault> {
-                // SAFETY: the contract is the same.
-                unsafe { lz4::decode::decode_with::<$vector>(block, dictionary, output, when_full) }
-            }
-        }
-        #[cfg(has_lz4)]
-        pub use lz4_entry::LZ4_DECODE;
-
         #[cfg(has_bitpack)]
-        mod pack_entry {
+        mod pack_table {
             use super::*;
             use $crate::kernels::layout::SHORT_ROW;
-            use $crate::kernels::dispatch::table::PackKernels;
+            use $crate::kernels::isa::contract::{PackKernels, Packing};
 
             const PLAIN: bool = $plain && cfg!(unrolled);
 
-            pub static PACKING: PerLane!(PackKernels) = (
-                entry_points!(@pack_table u8),
-                entry_points!(@pack_table u16),
-                entry_points!(@pack_table u32),
-                entry_points!(@pack_table u64),
+            pub static PACKING: PerLane<Packing> = (
+                fill_tables!(@pack_table u8),
+                fill_tables!(@pack_table u16),
+                fill_tables!(@pack_table u32),
+                fill_tables!(@pack_table u64),
             );
 
             block_kernels!($vector, $features, unpack: $unpacked, pack: $packed);
@@ -116,14 +99,14 @@ macro_rules! entry_points {
             );
         }
         #[cfg(has_bitpack)]
-        pub use pack_entry::PACKING;
+        pub use pack_table::PACKING;
 
         #[cfg(has_slices)]
-        mod slice_entry {
+        mod slice_table {
             use super::*;
-            use $crate::kernels::dispatch::table::SliceKernels;
+            use $crate::kernels::isa::contract::{SliceKernels, Slices};
 
-            pub static SLICES: PerLane!(SliceKernels) = (table(), table(), table(), table());
+            pub static SLICES: PerLane<Slices> = (table(), table(), table(), table());
 
             const fn table<L: Lane>() -> SliceKernels<L> {
                 SliceKernels { min_max, select, or_all, differences, running_sum }
@@ -138,7 +121,7 @@ macro_rules! entry_points {
             );
         }
         #[cfg(has_slices)]
-        pub use slice_entry::SLICES;
+        pub use slice_table::SLICES;
     };
     (@pack_table $lane:tt) => {
         PackKernels {
