@@ -11,6 +11,9 @@ use crate::kernels::support::hint::opaque;
 /// The bytes of a sequence that [`copy_word`] writes.
 pub const WORD: usize = 8;
 
+/// The bytes that [`copy_narrow`] writes: the longest match that an LZ4 token holds by itself.
+pub const NARROW: usize = 18;
+
 /// From this length on, the platform's `memcpy` beats a loop of unaligned vectors.
 const LONG: usize = 512;
 
@@ -73,10 +76,10 @@ pub unsafe fn wild_match<R: Patterns>(to: *mut u8, offset: usize, len: usize) {
     }
 }
 
-/// Copies 18 bytes in steps that each come from one recent store.
+/// Copies [`NARROW`] bytes in steps that each come from one recent store.
 ///
 /// # Safety
-/// 18 bytes are readable and writable. If they overlap, `to` is at least 8 bytes past `from`.
+/// That many bytes are readable and writable. If they overlap, `to` is at least 8 bytes past `from`.
 #[inline(always)]
 pub unsafe fn copy_narrow(from: *const u8, to: *mut u8) {
     // SAFETY: passed on to the caller.
@@ -127,7 +130,7 @@ pub unsafe fn near_match<R: Patterns>(to: *mut u8, offset: usize, len: usize) {
     unsafe {
         let from = to.sub(offset);
         match (offset, len) {
-            (8.., ..=18) => copy_narrow(from, to),
+            (8.., ..=NARROW) => copy_narrow(from, to),
             (16.., ..=128) => steps::<16>(from, to, len),
             (8.., ..=32) => steps::<8>(from, to, len),
             (2 | 4, ..=64) => {
@@ -198,7 +201,7 @@ pub unsafe fn bounded_match<R: Patterns>(
     // `MAX_PERIOD` bytes behind it, and ends `OVERRUN` bytes before the room does.
     unsafe {
         let from = to.sub(offset);
-        if offset >= 8 && len <= 18 && room >= 18 {
+        if offset >= 8 && len <= NARROW && room >= NARROW {
             return copy_narrow(from, to);
         }
         if offset >= len {

@@ -1,8 +1,8 @@
 //! The block decoder: the hot loop wherever it can run, and one careful sequence wherever it cannot.
 
-use super::fast_loop::{self, Cursor};
+use super::cursor::Cursor;
 use super::shape::Shape;
-use super::{Fault, sequence};
+use super::{Fault, fast_loop, sequence};
 use crate::kernels::bytes::copy::{bounded_copy, bounded_match};
 use crate::kernels::bytes::pattern::Patterns;
 use crate::kernels::isa::scalar::Scalar;
@@ -63,9 +63,9 @@ unsafe fn decode_with<R: Patterns>(
         };
         let mut shape = Shape::new(input.start.addr());
         loop {
-            match careful_step::<R>(&mut at) {
-                Ok(Step::More) => fast_loop::run::<R>(&mut at, &mut shape),
-                Ok(Step::End) => break,
+            match careful_sequence::<R>(&mut at) {
+                Ok(Ended::Sequence) => fast_loop::run::<R>(&mut at, &mut shape),
+                Ok(Ended::Block) => break,
                 Err(_) if when_full == WhenFull::Stop && at.written == at.capacity => break,
                 Err(fault) => return Err(fault),
             }
@@ -75,9 +75,10 @@ unsafe fn decode_with<R: Patterns>(
     Ok(())
 }
 
-enum Step {
-    More,
-    End,
+/// What has ended.
+enum Ended {
+    Sequence,
+    Block,
 }
 
 /// Decodes one sequence with every check. A sequence that does not fit fills the output first.
@@ -85,7 +86,7 @@ enum Step {
 /// # Safety
 /// The CPU supports `R`, and the cursor's invariant holds.
 #[inline(always)]
-unsafe fn careful_step<R: Patterns>(at: &mut Cursor<'_>) -> Result<Step, Fault> {
+unsafe fn careful_sequence<R: Patterns>(at: &mut Cursor<'_>) -> Result<Ended, Fault> {
     let dictionary = at.dictionary;
     // SAFETY: the invariant gives the input and the room. Every length is cut to the room before it
     // is copied, and `offset_and_length` keeps the offset within the output and the dictionary.
@@ -104,7 +105,7 @@ unsafe fn careful_step<R: Patterns>(at: &mut Cursor<'_>) -> Result<Step, Fault> 
             return Err(Fault::OutputFull);
         }
         if input.is_empty() {
-            return Ok(Step::End);
+            return Ok(Ended::Block);
         }
 
         let history = at.written;
@@ -128,6 +129,6 @@ unsafe fn careful_step<R: Patterns>(at: &mut Cursor<'_>) -> Result<Step, Fault> 
         }
         at.written += copied;
         at.input = input.as_ptr();
-        if copied < len { Err(Fault::OutputFull) } else { Ok(Step::More) }
+        if copied < len { Err(Fault::OutputFull) } else { Ok(Ended::Sequence) }
     }
 }

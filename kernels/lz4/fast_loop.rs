@@ -3,31 +3,42 @@
 //! It reports no fault. At anything unusual it stops at the start of that sequence, and leaves it to
 //! the careful decoder. Its speed is set by the path from one token to the next (a shift and a load)
 //! and by mispredicted branches, so it comes in the three forms that `shape.rs` chooses among.
+//!
+//! A *round* decodes one sequence. A *direct* round takes the common kind for its form, and a *detour*
+//! most others.
 
 use core::hint::select_unpredictable;
 
+use super::cursor::{Cursor, HEADER, Head, Limits, OFFSET};
 use super::shape::{LONG, NEAR, SHORT, Shape};
 use super::{EXTENDED, MIN_MATCH};
 use crate::kernels::bytes::copy::{
-    WORD, copy_fixed, copy_narrow, copy_word, near_match, wild_copy, wild_match,
+    NARROW, WORD, copy_fixed, copy_narrow, copy_word, near_match, wild_copy, wild_match,
 };
 use crate::kernels::bytes::pattern::{MAX_PERIOD, OVERRUN, Patterns};
 use crate::kernels::support::hint::{opaque, opaque_pointer, rarely};
 
-/// The token and the offset.
-const HEADER: usize = 3;
-
 /// What a round reads without a check: the header, and then either 15 literals and a length byte or
-/// 14 and two, and the next token. The rest of that token's header keeps `Place::ahead` within the
-/// input, so that it cannot wrap at the top of the address space.
+/// 14 and two, and the next token. The last `HEADER` is for `Head::ahead`, which points past the next
+/// token and must stay within the input, or it could wrap at the top of the address space.
 const INPUT_MARGIN: usize = HEADER + EXTENDED + 1 + HEADER;
+
+/// Literals that fit the token's nibble are copied as this many bytes, which is one narrow vector.
+const LITERALS: usize = 16;
+
+/// A detour copies a match of up to this many bytes without a loop.
+const MEDIUM_MATCH: usize = 32;
+const HALF: usize = MEDIUM_MATCH / 2;
+
+/// A length byte after which another follows.
+const MORE: usize = 255;
 
 /// The longest match that a form copies on its main path.
 const fn direct_match(form: u8) -> usize {
     match form {
         SHORT => 16,
         LONG => 64,
-        _ => 18,
+        _ => NARROW,
     }
 }
 
@@ -36,40 +47,11 @@ const fn output_margin(form: u8) -> usize {
     EXTENDED - 1 + direct_match(form)
 }
 
-const _: () =
-    assert!(INPUT_MARGIN > 16 && output_margin(SHORT) >= 16, "literals are copied as 16 bytes");
+const _: () = assert!(INPUT_MARGIN > LITERALS && output_margin(SHORT) >= LITERALS);
 
 /// Whether `x86_64.rs` has the short and the long form for this ISA.
 const fn has_assembly<R: Patterns>() -> bool {
     cfg!(lz4_assembly) && R::VECTOR_BYTES != 0
-}
-
-/// Where the decoder is in its two buffers.
-///
-/// Invariant: `input_start..input_end` is readable, and `input` is within it or at its end.
-/// `capacity` bytes at `start` are writable, and the first `written` of them are finished output.
-pub struct Cursor<'a> {
-    pub dictionary: &'a [u8],
-    pub input_start: *const u8,
-    pub input: *const u8,
-    pub input_end: *const u8,
-    pub start: *mut u8,
-    pub written: usize,
-    pub capacity: usize,
-}
-
-impl Cursor<'_> {
-    /// The input that is left.
-    ///
-    /// # Safety
-    /// The invariant holds.
-    #[inline(always)]
-    pub unsafe fn rest<'a>(&self) -> &'a [u8] {
-        // SAFETY: by the invariant these bytes are readable.
-        unsafe {
-            core::slice::from_raw_parts(self.input, self.input_end.offset_from_unsigned(self.input))
-        }
-    }
 }
 
 /// Decodes as many sequences as it can.
@@ -114,29 +96,6 @@ pub unsafe fn run<R: Patterns>(at: &mut Cursor<'_>, shape: &mut Shape) {
     }
 }
 
-/// The start of a sequence, as the hot loop keeps it in registers.
-pub struct Place {
-    /// `HEADER` bytes past the token, so that adding the literals finds the next one.
-    pub ahead: *const u8,
-    pub token: usize,
-    pub start: *mut u8,
-    pub written: usize,
-}
-
-/// The last values of `ahead` and `written` that leave both of a form's margins.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub input: usize,
-    pub output: usize,
-}
-
-impl Limits {
-    #[inline(always)]
-    fn passed(self, place: &Place) -> bool {
-        rarely(place.ahead.addr() > self.input) || rarely(place.written > self.output)
-    }
-}
-
 /// Decodes until a limit or a change of form, or returns true at a sequence that needs the careful decoder.
 ///
 /// # Safety
@@ -149,29 +108,29 @@ unsafe fn sequences<R: Patterns, const FORM: u8>(at: &mut Cursor<'_>, shape: &mu
     };
     // SAFETY: each round starts within the limits, or at the caller's margins.
     unsafe {
-        let mut place = Place {
+        let mut head = Head {
             ahead: at.input.add(HEADER),
             token: opaque(at.input.read().into()),
             start: at.start,
             written: at.written,
         };
         let stuck = loop {
-            direct_rounds::<R, FORM>(&mut place, limits, shape);
-            if limits.passed(&place) {
+            direct_rounds::<R, FORM>(&mut head, limits, shape);
+            if limits.passed(&head) {
                 break false;
             }
-            let Some((offset, len)) = detour::<R, FORM>(&mut place, at) else { break true };
+            let Some((offset, len)) = detour::<R, FORM>(&mut head, at) else { break true };
             if FORM == SHORT
                 && len > direct_match(SHORT)
                 && len <= direct_match(LONG)
-                && shape.record_long(place.ahead.addr(), offset >= len)
-                || limits.passed(&place)
+                && shape.record_long(head.ahead.addr(), offset >= len)
+                || limits.passed(&head)
             {
                 break false;
             }
         };
-        at.input = place.ahead.wrapping_sub(HEADER);
-        at.written = place.written;
+        at.input = head.ahead.wrapping_sub(HEADER);
+        at.written = head.written;
         stuck
     }
 }
@@ -182,7 +141,7 @@ unsafe fn sequences<R: Patterns, const FORM: u8>(at: &mut Cursor<'_>, shape: &mu
 /// As for [`direct_round`]. The CPU supports `R`, and `MAX_PERIOD` bytes are written.
 #[inline(always)]
 unsafe fn direct_rounds<R: Patterns, const FORM: u8>(
-    place: &mut Place,
+    head: &mut Head,
     limits: Limits,
     shape: &mut Shape,
 ) {
@@ -191,7 +150,7 @@ unsafe fn direct_rounds<R: Patterns, const FORM: u8>(
         // SAFETY: the contract is the same.
         return unsafe {
             super::x86_64::direct_rounds::<FORM>(
-                place,
+                head,
                 limits,
                 &mut shape.paid_until,
                 R::VECTOR_BYTES,
@@ -200,7 +159,7 @@ unsafe fn direct_rounds<R: Patterns, const FORM: u8>(
     }
     let word_len = if shape.has_words { WORD } else { 0 };
     // SAFETY: later rounds start within the limits.
-    while unsafe { direct_round::<FORM>(place, word_len) } && !limits.passed(place) {}
+    while unsafe { direct_round::<FORM>(head, word_len) } && !limits.passed(head) {}
 }
 
 /// Decodes a sequence of up to 14 literals and a short, plain match, or declines and stays put. One
@@ -210,30 +169,31 @@ unsafe fn direct_rounds<R: Patterns, const FORM: u8>(
 /// `INPUT_MARGIN` bytes are readable from the token. The first `written` bytes are initialised, and
 /// `output_margin` bytes after them are writable.
 #[inline(always)]
-unsafe fn direct_round<const FORM: u8>(place: &mut Place, word_len: usize) -> bool {
-    let Place { ahead, token, start, written } = *place;
+unsafe fn direct_round<const FORM: u8>(head: &mut Head, word_len: usize) -> bool {
+    let Head { ahead, token, start, written } = *head;
     let literals = token >> 4;
     let nibble = token & 15;
-    // A low nibble of 15 carries into the high one, and so steps over its length byte.
+    // The long form also steps over a match's length byte. There is one if the low nibble is 15, and just
+    // then adding 1 carries into the high nibble.
     let advance = if FORM == LONG { (token + 1) >> 4 } else { literals };
     // SAFETY: the margins cover every access but the match's source. That is read only once the
     // offset is known to be within the finished output, and too large for a step to overlap itself.
     // A word has at most four literals, and its source is the eight finished bytes at `written - offset`.
     unsafe {
-        // Volatile keeps this load first. Behind the others it starts a cycle late.
+        // Volatile keeps this load before the others. After them it would start a cycle late.
         let next_token = opaque(ahead.add(advance).read_volatile().into());
         if rarely(token >= EXTENDED << 4) {
             return false;
         }
-        let offset = opaque(ahead.add(literals).sub(2).cast::<u16>().read_unaligned().into());
+        let offset = opaque(ahead.add(literals).sub(OFFSET).cast::<u16>().read_unaligned().into());
         let mut len = nibble + MIN_MATCH;
         if FORM == NEAR
             && literals + len <= word_len
             && !rarely(offset < WORD)
             && !rarely(offset > written)
         {
-            copy_word(ahead.sub(2), literals, start.add(written), offset);
-            *place = Place {
+            copy_word(ahead.sub(OFFSET), literals, start.add(written), offset);
+            *head = Head {
                 ahead: opaque_pointer(ahead.wrapping_add(advance + HEADER)),
                 token: next_token,
                 start,
@@ -241,13 +201,13 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place, word_len: usize) -> bo
             };
             return true;
         }
-        copy_fixed::<16>(ahead.sub(2), start.add(written));
+        copy_fixed::<LITERALS>(ahead.sub(OFFSET), start.add(written));
         if FORM == LONG {
             let extended = opaque(usize::from(ahead.add(literals).read()) + EXTENDED + MIN_MATCH);
             len = select_unpredictable(nibble == EXTENDED, extended, len);
         }
         let history = written + literals;
-        if rarely(offset < if FORM == NEAR { 8 } else { len })
+        if rarely(offset < if FORM == NEAR { WORD } else { len })
             || rarely(len > direct_match(FORM))
             || rarely(offset > history)
         {
@@ -260,7 +220,7 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place, word_len: usize) -> bo
         } else {
             to.copy_from(from, direct_match(FORM));
         }
-        *place = Place {
+        *head = Head {
             ahead: opaque_pointer(ahead.wrapping_add(advance + HEADER)),
             token: next_token,
             start,
@@ -276,13 +236,13 @@ unsafe fn direct_round<const FORM: u8>(place: &mut Place, word_len: usize) -> bo
 ///
 /// # Safety
 /// As for [`direct_round`]. The CPU supports `R`, `MAX_PERIOD` bytes are written, and `ends` describes
-/// the buffers that `place` is in.
+/// the buffers that `head` is in.
 #[inline(always)]
 unsafe fn detour<R: Patterns, const FORM: u8>(
-    place: &mut Place,
+    head: &mut Head,
     ends: &Cursor<'_>,
 ) -> Option<(usize, usize)> {
-    let Place { ahead, token, start, written } = *place;
+    let Head { ahead, token, start, written } = *head;
     let mut literals = token >> 4;
     let nibble = token & 15;
     // SAFETY: the margins cover short literals, two length bytes and the next token. Long literals are
@@ -291,7 +251,7 @@ unsafe fn detour<R: Patterns, const FORM: u8>(
     // a pattern in the input has `MAX_PERIOD` bytes before its end.
     unsafe {
         let after_offset = if literals == EXTENDED {
-            let (extra, from) = extension(ahead.sub(2))?;
+            let (extra, from) = extension(ahead.sub(OFFSET))?;
             literals += extra;
             if rarely(literals + OVERRUN > ends.input_end.offset_from_unsigned(ahead))
                 || rarely(literals + OVERRUN > ends.capacity - written)
@@ -299,22 +259,22 @@ unsafe fn detour<R: Patterns, const FORM: u8>(
                 return None;
             }
             wild_copy(from, start.add(written), literals);
-            from.add(literals + 2)
+            from.add(literals + OFFSET)
         } else {
-            copy_fixed::<16>(ahead.sub(2), start.add(written));
+            copy_fixed::<LITERALS>(ahead.sub(OFFSET), start.add(written));
             ahead.add(literals)
         };
         let mut next = after_offset.add(usize::from(nibble == EXTENDED));
         let mut extra =
             usize::from(select_unpredictable(nibble == EXTENDED, after_offset.read(), 0));
-        if rarely(extra == 255) {
+        if rarely(extra == MORE) {
             (extra, next) = match extension(after_offset) {
                 Some(found) => found,
                 None => run_extension(after_offset, ends.input_end)?,
             };
         }
         let token = opaque(next.read_volatile().into());
-        let offset = usize::from(after_offset.sub(2).cast::<u16>().read_unaligned());
+        let offset = usize::from(after_offset.sub(OFFSET).cast::<u16>().read_unaligned());
         let history = written + literals;
         let len = nibble + MIN_MATCH + extra;
         if rarely(len + OVERRUN > ends.capacity - history) {
@@ -326,31 +286,32 @@ unsafe fn detour<R: Patterns, const FORM: u8>(
                 .dictionary
                 .get(ends.dictionary.len().checked_sub(offset.checked_sub(history)?)?..)?;
             wild_copy(source.get(..len + OVERRUN)?.as_ptr(), to, len);
-        } else if FORM == NEAR && offset == 1 && len <= 32 {
-            to.write_bytes(to.sub(1).read(), 32);
-        } else if FORM == NEAR && offset >= 16 && len <= 32 && len > 18 {
-            copy_fixed::<16>(to.sub(offset), to);
-            copy_fixed::<16>(to.sub(offset).add(16), to.add(16));
-        } else if FORM != NEAR && len <= offset.min(32) {
-            copy_fixed::<32>(to.sub(offset), to);
+        } else if FORM == NEAR && offset == 1 && len <= MEDIUM_MATCH {
+            to.write_bytes(to.sub(1).read(), MEDIUM_MATCH);
+        } else if FORM == NEAR && offset >= HALF && len <= MEDIUM_MATCH && len > NARROW {
+            // The second half may load what the first has stored.
+            copy_fixed::<HALF>(to.sub(offset), to);
+            copy_fixed::<HALF>(to.sub(offset).add(HALF), to.add(HALF));
+        } else if FORM != NEAR && len <= offset.min(MEDIUM_MATCH) {
+            copy_fixed::<MEDIUM_MATCH>(to.sub(offset), to);
         } else if FORM != NEAR && len <= offset {
             wild_copy(to.sub(offset), to, len);
         } else if offset <= literals.min(MAX_PERIOD)
-            && after_offset.offset_from_unsigned(ends.input_start) >= MAX_PERIOD + 2
+            && after_offset.offset_from_unsigned(ends.input_start) >= MAX_PERIOD + OFFSET
         {
             // The pattern is in the input too, where loading it need not wait for a store.
-            R::repeat_pattern(after_offset.sub(2), to, offset, len);
+            R::repeat_pattern(after_offset.sub(OFFSET), to, offset, len);
         } else if FORM == NEAR {
             near_match::<R>(to, offset, len);
         } else {
             wild_match::<R>(to, offset, len);
         }
-        *place = Place { ahead: next.wrapping_add(HEADER), token, start, written: history + len };
+        *head = Head { ahead: next.wrapping_add(HEADER), token, start, written: history + len };
         Some((offset, len))
     }
 }
 
-/// The sum of one or two length bytes, and the place after them. Longer runs go to `memcpy` anyway.
+/// The sum of one or two length bytes, and the head after them. Longer runs go to `memcpy` anyway.
 ///
 /// # Safety
 /// Two bytes are readable.
@@ -358,10 +319,10 @@ unsafe fn detour<R: Patterns, const FORM: u8>(
 unsafe fn extension(bytes: *const u8) -> Option<(usize, *const u8)> {
     // SAFETY: passed on to the caller.
     unsafe {
-        match bytes.read() {
-            255 if bytes.add(1).read() == 255 => None,
-            255 => Some((255 + usize::from(bytes.add(1).read()), bytes.add(2))),
-            byte => Some((byte.into(), bytes.add(1))),
+        match usize::from(bytes.read()) {
+            MORE if usize::from(bytes.add(1).read()) == MORE => None,
+            MORE => Some((MORE + usize::from(bytes.add(1).read()), bytes.add(2))),
+            byte => Some((byte, bytes.add(1))),
         }
     }
 }
@@ -375,11 +336,11 @@ unsafe fn run_extension(bytes: *const u8, input_end: *const u8) -> Option<(usize
     const MOST: usize = 64;
     // SAFETY: the check leaves the length bytes, and the next token's header.
     unsafe {
-        let offset = usize::from(bytes.sub(2).cast::<u16>().read_unaligned());
+        let offset = usize::from(bytes.sub(OFFSET).cast::<u16>().read_unaligned());
         if offset > MAX_PERIOD || input_end.offset_from_unsigned(bytes) < MOST + HEADER {
             return None;
         }
-        let full = (0..MOST).find(|&index| bytes.add(index).read() != 255)?;
-        Some((255 * full + usize::from(bytes.add(full).read()), bytes.add(full + 1)))
+        let full = (0..MOST).find(|&index| usize::from(bytes.add(index).read()) != MORE)?;
+        Some((MORE * full + usize::from(bytes.add(full).read()), bytes.add(full + 1)))
     }
 }

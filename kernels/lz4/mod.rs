@@ -1,5 +1,6 @@
 //! The LZ4 block format: a run of sequences, each a token, literals, an offset and a match.
 
+mod cursor;
 mod decode;
 mod emit;
 mod fast_loop;

@@ -1,5 +1,5 @@
 //! Checked parsing of sequences. Every fault in a block's structure is found here or in
-//! `decode::careful_step`, so all ISAs report the same one.
+//! `decode::careful_sequence`, so all ISAs report the same one.
 
 use super::{EXTENDED, Fault, MIN_MATCH};
 

@@ -1,5 +1,5 @@
 //! Chooses the form of the decoder's hot loop from what the block has looked like so far. The choice
-//! changes the speed and never the result. Places are addresses in the input.
+//! changes the speed and never the result. Addresses are those of the input.
 
 use core::ops::RangeInclusive;
 
@@ -51,11 +51,11 @@ pub struct Shape {
 
 impl Shape {
     #[inline(always)]
-    pub fn new(place: usize) -> Self {
+    pub fn new(address: usize) -> Self {
         Self {
             form: SHORT,
             has_words: false,
-            until: place.saturating_add(FIRST_SAMPLE),
+            until: address.saturating_add(FIRST_SAMPLE),
             paid_until: 0,
             stretch: 0,
             stretch_end: 0,
@@ -85,24 +85,24 @@ impl Shape {
     }
 
     #[inline(always)]
-    pub fn use_short(&mut self, place: usize) {
+    pub fn use_short(&mut self, address: usize) {
         self.form = SHORT;
-        self.until = place.saturating_add(SAMPLE_INTERVAL);
+        self.until = address.saturating_add(SAMPLE_INTERVAL);
     }
 
     /// Records a match of a length that only [`LONG`] copies directly, if it is `plain`, that is, does
     /// not overlap itself. Tells whether the form has changed.
     #[inline(always)]
-    pub fn record_long(&mut self, place: usize, plain: bool) -> bool {
-        let lead = self.paid_until.saturating_sub(place) + usize::from(plain) * BREAK_EVEN;
-        self.paid_until = place.wrapping_add(lead);
+    pub fn record_long(&mut self, address: usize, plain: bool) -> bool {
+        let lead = self.paid_until.saturating_sub(address) + usize::from(plain) * BREAK_EVEN;
+        self.paid_until = address.wrapping_add(lead);
         if !rarely(lead > EVIDENCE) {
             return false;
         }
-        let agrees = place.wrapping_sub(self.stretch_end) < 2 * EVIDENCE;
+        let agrees = address.wrapping_sub(self.stretch_end) < 2 * EVIDENCE;
         let stretch = if agrees { 4 * self.stretch } else { 0 };
         self.stretch = stretch.clamp(*STRETCH.start(), *STRETCH.end());
-        self.stretch_end = place.wrapping_add(self.stretch);
+        self.stretch_end = address.wrapping_add(self.stretch);
         // Half the evidence carries over to the next sample.
         self.paid_until = self.stretch_end.wrapping_add(EVIDENCE / 2);
         self.form = LONG;

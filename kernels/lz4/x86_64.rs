@@ -21,7 +21,7 @@
 //! | 8, 9 | A pattern of up to 16 bytes, repeated over up to 16 and up to 64 |
 //! | 20, 21 | A match of more than 64 bytes, and the loop that copies it |
 
-use super::fast_loop::{Limits, Place};
+use super::cursor::{Head, Limits};
 use super::shape::{BREAK_EVEN, EVIDENCE, SHORT};
 use crate::kernels::bytes::pattern::{MAX_PERIOD, PATTERN_MASKS};
 
@@ -207,7 +207,7 @@ macro_rules! find_source {
     };
 }
 
-/// Moves on to the next sequence, and sets all of the place.
+/// Moves on to the next sequence, and sets all of the head.
 macro_rules! next_round {
     () => {
         "lea {written}, [{literals} + {last} + 1]
@@ -322,19 +322,19 @@ macro_rules! long_form {
     };
 }
 
-/// The loop. A round changes `$place` only once it is sure to finish, and never the finished output, so
+/// The loop. A round changes `$head` only once it is sure to finish, and never the finished output, so
 /// any exit is at the start of a sequence. The short form takes all 13 registers that are always free.
 macro_rules! rounds {
-    ($place:ident, $limits:ident, $body:expr, $($operands:tt)*) => {
+    ($head:ident, $limits:ident, $body:expr, $($operands:tt)*) => {
         core::arch::asm!(
             "jmp 2f",
             ".p2align 6",
             "2:",
             $body,
             "3:",
-            written = inout(reg) $place.written,
-            token = inout(reg) $place.token,
-            start = in(reg) $place.start,
+            written = inout(reg) $head.written,
+            token = inout(reg) $head.token,
+            start = in(reg) $head.start,
             input_limit = in(reg) $limits.input,
             output_limit = in(reg) $limits.output,
             literals = out(reg) _,
@@ -344,7 +344,7 @@ macro_rules! rounds {
             after = out(reg) _,
             next = out(reg) _,
             $($operands)*
-            inout("rsi") $place.ahead,
+            inout("rsi") $head.ahead,
             out("xmm0") _,
             out("xmm1") _,
             out("xmm2") _,
@@ -361,17 +361,17 @@ macro_rules! rounds {
 ///
 /// # Safety
 /// As for `fast_loop::direct_round`. `FORM` is not `NEAR`, `MAX_PERIOD` bytes are written, and the CPU has
-/// SSE4.2, or AVX2 if `vector_bytes` is 32. A place within `limits` has the form's margins.
+/// SSE4.2, or AVX2 if `vector_bytes` is 32. A head within `limits` has the form's margins.
 #[inline(always)]
 pub unsafe fn direct_rounds<const FORM: u8>(
-    place: &mut Place,
+    head: &mut Head,
     limits: Limits,
     paid_until: &mut usize,
     vector_bytes: usize,
 ) {
     macro_rules! short_rounds {
         ($move:tt) => {
-            rounds!(place, limits, short_form!($move),
+            rounds!(head, limits, short_form!($move),
                 paid_until = inout(reg) *paid_until,
                 break_even = const BREAK_EVEN,
                 lead = const EVIDENCE - BREAK_EVEN,
@@ -384,13 +384,13 @@ pub unsafe fn direct_rounds<const FORM: u8>(
     // literals move both by less than the 64 bytes that they check for. A long match in the short form
     // checks for the 48 bytes that it adds, and a match of over 64 bytes for its last step. A
     // plain match needs `len <= offset <= history`. A pattern reads the 16 finished bytes before it and one
-    // of the masks, and writes as much as a plain match in its place.
+    // of the masks, and writes as much as a plain match in its head.
     unsafe {
         match (FORM == SHORT, vector_bytes) {
             (true, 32) => short_rounds!("vmovups"),
             (true, _) => short_rounds!("movups"),
-            (false, 32) => rounds!(place, limits, long_form!("vmovups"),),
-            (false, _) => rounds!(place, limits, long_form!("movups"),),
+            (false, 32) => rounds!(head, limits, long_form!("vmovups"),),
+            (false, _) => rounds!(head, limits, long_form!("movups"),),
         }
     }
 }

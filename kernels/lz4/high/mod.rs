@@ -12,7 +12,7 @@ use alloc::boxed::Box;
 
 use self::buckets::Buckets;
 use self::chains::Chains;
-use self::optimal::Steps;
+use self::optimal::Arrivals;
 use self::tables::Tables;
 use super::emit::{Emitter, Full};
 use crate::kernels::Output;
@@ -32,7 +32,7 @@ pub struct State {
     tables: Tables,
     /// The chains of the dictionary alone.
     primed: Option<Tables>,
-    steps: Box<Steps>,
+    arrivals: Box<Arrivals>,
 }
 
 impl State {
@@ -40,7 +40,7 @@ impl State {
         Self {
             tables: Tables::new(),
             primed: None,
-            steps: crate::kernels::boxed(optimal::Step::default()),
+            arrivals: crate::kernels::boxed(optimal::Arrival::default()),
         }
     }
 
@@ -108,9 +108,9 @@ impl State {
         }
         let mut chains = Chains::new(window, &mut self.tables, attempts);
         if fast_decoding {
-            optimal::parse::<_, true>(&mut chains, &mut self.steps, &mut emitter)?;
+            optimal::parse::<_, true>(&mut chains, &mut self.arrivals, &mut emitter)?;
         } else if level >= FIRST_OPTIMAL {
-            optimal::parse::<_, false>(&mut chains, &mut self.steps, &mut emitter)?;
+            optimal::parse::<_, false>(&mut chains, &mut self.arrivals, &mut emitter)?;
         } else {
             lazy::parse(&mut chains, &mut emitter)?;
         }

@@ -20,7 +20,7 @@ const DIRECT_MATCH: usize = 16;
 
 /// The cheapest known way to reach a position.
 #[derive(Clone, Copy, Default)]
-pub struct Step {
+pub struct Arrival {
     price: u32,
     /// The literals that it ends in.
     literals: u32,
@@ -31,17 +31,20 @@ pub struct Step {
     next: u16,
 }
 
-pub type Steps = [Step; STRETCH + LONG_ENOUGH + 1];
+pub type Arrivals = [Arrival; STRETCH + LONG_ENOUGH + 1];
 
 #[inline(always)]
-fn after_literal<const FAST_DECODING: bool>(step: Step) -> Step {
-    let literals = step.literals + 1;
+fn after_literal<const FAST_DECODING: bool>(arrival: Arrival) -> Arrival {
+    let literals = arrival.literals + 1;
     let length_byte = literals as usize % 255 == EXTENDED;
     let detour = FAST_DECODING && literals as usize == EXTENDED;
-    Step {
-        price: step.price + BYTE + BYTE * u32::from(length_byte) + DETOUR_TIME * u32::from(detour),
+    Arrival {
+        price: arrival.price
+            + BYTE
+            + BYTE * u32::from(length_byte)
+            + DETOUR_TIME * u32::from(detour),
         literals,
-        ..Step::default()
+        ..Arrival::default()
     }
 }
 
@@ -54,25 +57,25 @@ fn match_price<const FAST_DECODING: bool>(len: usize, offset: usize) -> u32 {
 #[inline(never)]
 pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
     search: &mut Chains<'_, DICTIONARY>,
-    steps: &mut Steps,
+    arrivals: &mut Arrivals,
     emitter: &mut Emitter<'_, '_>,
 ) -> Result<(), Full> {
     let mut start = emitter.anchor();
     while start < search.end() {
-        steps[0] = Step { literals: (start - emitter.anchor()) as u32, ..Step::default() };
-        // `reached` is the end of the farthest match, and steps up to it are set.
+        arrivals[0] = Arrival { literals: (start - emitter.anchor()) as u32, ..Arrival::default() };
+        // `reached` is the end of the farthest match, and arrivals up to it are set.
         let mut at = 0;
         let mut reached = 0;
         let mut longest = Match::default();
         let mut outright = None;
         while at == 0 || at < reached {
-            let here = steps[at];
+            let here = arrivals[at];
             let position = start + at;
             // If the next position costs no more, the same match is found from there, unless it is
             // so short that nothing of it would be left.
             let dominated = at + MIN_MATCH <= reached
-                && steps[at + 1].price <= here.price
-                && steps[at + MIN_MATCH].price < here.price + 3 * BYTE;
+                && arrivals[at + 1].price <= here.price
+                && arrivals[at + MIN_MATCH].price < here.price + 3 * BYTE;
             if !dominated && at < STRETCH && position < search.end() {
                 let left = longest.end().saturating_sub(position);
                 longest = search
@@ -84,14 +87,14 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
                     break;
                 }
                 if longest.len >= MIN_MATCH {
-                    steps[reached.min(at + longest.len) + 1..at + longest.len + 1]
-                        .fill(Step { price: u32::MAX, ..Step::default() });
+                    arrivals[reached.min(at + longest.len) + 1..at + longest.len + 1]
+                        .fill(Arrival { price: u32::MAX, ..Arrival::default() });
                     reached = reached.max(at + longest.len);
                 }
                 for len in MIN_MATCH..longest.len + 1 {
                     let price = here.price + match_price::<FAST_DECODING>(len, longest.offset);
-                    if price <= steps[at + len].price {
-                        steps[at + len] = Step {
+                    if price <= arrivals[at + len].price {
+                        arrivals[at + len] = Arrival {
                             price,
                             literals: 0,
                             len: len as u16,
@@ -103,12 +106,12 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
             }
             let literal = after_literal::<FAST_DECODING>(here);
             at += 1;
-            if at > reached || literal.price < steps[at].price {
-                steps[at] = literal;
+            if at > reached || literal.price < arrivals[at].price {
+                arrivals[at] = literal;
                 reached = reached.max(at);
             }
         }
-        write_path(&mut steps[..=reached], start, emitter)?;
+        write_path(&mut arrivals[..=reached], start, emitter)?;
         if let Some(found) = outright {
             emitter.checked_sequence(found)?;
         }
@@ -117,18 +120,22 @@ pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
     Ok(())
 }
 
-/// Writes the matches on the cheapest path to the last step.
-fn write_path(steps: &mut [Step], start: usize, emitter: &mut Emitter<'_, '_>) -> Result<(), Full> {
-    let mut at = steps.len() - 1;
+/// Writes the matches on the cheapest path to the last arrival.
+fn write_path(
+    arrivals: &mut [Arrival],
+    start: usize,
+    emitter: &mut Emitter<'_, '_>,
+) -> Result<(), Full> {
+    let mut at = arrivals.len() - 1;
     while at > 0 {
-        let before = at - usize::from(steps[at].len.max(1));
-        steps[before].next = at as u16;
+        let before = at - usize::from(arrivals[at].len.max(1));
+        arrivals[before].next = at as u16;
         at = before;
     }
-    while at < steps.len() - 1 {
-        let next = usize::from(steps[at].next);
-        if steps[next].len > 0 {
-            let offset = steps[next].offset.into();
+    while at < arrivals.len() - 1 {
+        let next = usize::from(arrivals[at].next);
+        if arrivals[next].len > 0 {
+            let offset = arrivals[next].offset.into();
             emitter.checked_sequence(Match { start: start + at, len: next - at, offset })?;
         }
         at = next;
