@@ -42,6 +42,12 @@ pub trait Arithmetic: Copy {
     fn shr<L: Lane>(self, bits: u32) -> Self;
 }
 
+/// Stops the build where a provided method, which is right for one part, would serve a wider vector.
+#[inline(always)]
+pub fn assert_one_part<V: Arithmetic>() {
+    const { assert!(V::BYTES == 16, "a vector of more than 16 bytes must override this method") }
+}
+
 /// Comparisons and shuffles. A *part* is 16 bytes, so a vector has one, two or four.
 pub trait Vector: Arithmetic + Floats + Features {
     /// Loads 16 bytes into every part.
@@ -50,7 +56,8 @@ pub trait Vector: Arithmetic + Floats + Features {
     /// The CPU supports this vector, and 16 initialised bytes are readable.
     #[inline(always)]
     unsafe fn load_part(from: *const u8) -> Self {
-        // SAFETY: a vector of one part is 16 bytes; wider ones override this.
+        assert_one_part::<Self>();
+        // SAFETY: a vector of one part is 16 bytes.
         unsafe { Self::load(from) }
     }
 
@@ -61,7 +68,8 @@ pub trait Vector: Arithmetic + Floats + Features {
     /// bytes are readable.
     #[inline(always)]
     unsafe fn load_parts(from: *const u8, offsets: &[usize]) -> Self {
-        // SAFETY: a vector of one part is 16 bytes; wider ones override this.
+        assert_one_part::<Self>();
+        // SAFETY: a vector of one part is 16 bytes.
         unsafe { Self::load(from.add(offsets[0])) }
     }
 
@@ -71,7 +79,8 @@ pub trait Vector: Arithmetic + Floats + Features {
     /// There is an offset for each part, at which 16 bytes are writable.
     #[inline(always)]
     unsafe fn store_parts(self, to: *mut u8, offsets: &[usize]) {
-        // SAFETY: as for `load_parts`.
+        assert_one_part::<Self>();
+        // SAFETY: a vector of one part is 16 bytes.
         unsafe { self.store(to.add(offsets[0])) }
     }
 
@@ -85,8 +94,9 @@ pub trait Vector: Arithmetic + Floats + Features {
     /// The CPU supports this vector, `N` is no wider than `L`, and `BYTES / L::BYTES` values are readable.
     #[inline(always)]
     unsafe fn load_widened<N: Lane, L: Lane>(from: *const N) -> Self {
+        assert_one_part::<Self>();
         let mut bytes = [0u8; 16];
-        // SAFETY: the caller provides the values, which fill at most a part. Wider vectors override this.
+        // SAFETY: the caller provides the values, which fill at most a part.
         let (mut vector, zero) = unsafe {
             bytes.as_mut_ptr().copy_from_nonoverlapping(from.cast(), 16 / L::BYTES * N::BYTES);
             (Self::load(bytes.as_ptr()), Self::splat(0u8))
@@ -127,7 +137,7 @@ pub trait Vector: Arithmetic + Floats + Features {
     fn signed_max<L: Lane>(self, other: Self) -> Self;
 
     /// Whether [`shuffle`](Self::shuffle) takes an index from 16 to 0x7f modulo 16. If not, that gives zero.
-    const SHUFFLE_WRAPS: bool = true;
+    const SHUFFLE_WRAPS: bool;
 
     /// Picks bytes within each part. An index from 0x80 up gives zero.
     fn shuffle(self, indices: Self) -> Self;
@@ -138,6 +148,7 @@ pub trait Vector: Arithmetic + Floats + Features {
     /// Interleaves the parts of two vectors. Vectors of one part stay as they are.
     #[inline(always)]
     fn zip_parts(self, other: Self) -> (Self, Self) {
+        assert_one_part::<Self>();
         (self, other)
     }
 
@@ -145,6 +156,7 @@ pub trait Vector: Arithmetic + Floats + Features {
     /// stays.
     #[inline(always)]
     fn slide(self, _next: Self, _parts: usize) -> Self {
+        assert_one_part::<Self>();
         self
     }
 }

@@ -188,6 +188,8 @@ impl Floats for Vector256 {
 }
 
 impl Vector for Vector256 {
+    const SHUFFLE_WRAPS: bool = true;
+
     #[inline(always)]
     unsafe fn load_parts(from: *const u8, offsets: &[usize]) -> Self {
         // SAFETY: the caller guarantees AVX2 and the bytes.

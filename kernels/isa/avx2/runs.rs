@@ -8,12 +8,12 @@ use core::arch::x86_64::*;
 use super::Vector256;
 use crate::kernels::Lane;
 use crate::kernels::isa::generic::mask_shuffles::sources;
-use crate::kernels::isa::generic::runs::{EIGHT_UNITS, Repeat};
+use crate::kernels::isa::generic::runs::{EIGHT_UNITS, Runs};
 use crate::kernels::isa::sse42::Vector128;
 
 static WORDS_64: [[u8; 8]; 16] = sources();
 
-impl Repeat for Vector256 {
+impl Runs for Vector256 {
     #[inline(always)]
     fn rows<L: Lane>() -> usize {
         if L::BITS < 32 { Vector128::rows::<L>() } else { 32 / L::BYTES }

@@ -175,6 +175,8 @@ impl Floats for Vector512 {
 }
 
 impl Vector for Vector512 {
+    const SHUFFLE_WRAPS: bool = true;
+
     #[inline(always)]
     unsafe fn load_parts(from: *const u8, offsets: &[usize]) -> Self {
         // SAFETY: the caller guarantees AVX-512 and the bytes.

@@ -2,7 +2,7 @@
 //! each lane of a vector gets. Their count of ones then advances the values.
 
 use super::mask_shuffles::{join_halves, sources};
-use crate::kernels::isa::vector::Vector;
+use crate::kernels::isa::vector::{Vector, assert_one_part};
 use crate::kernels::{Lane, Output};
 
 /// The rows between two checks of the bounds.
@@ -15,10 +15,11 @@ static BYTES_32: [[u8; 16]; 16] = sources();
 static BYTES_64: [[u8; 16]; 4] = sources();
 
 /// One step of expanding. The provided methods are for a vector of 16 bytes.
-pub trait Repeat: Vector {
+pub trait Runs: Vector {
     /// The rows of a step. They divide [`GROUP`].
     #[inline(always)]
     fn rows<L: Lane>() -> usize {
+        assert_one_part::<Self>();
         16 / L::BYTES
     }
 
@@ -26,7 +27,7 @@ pub trait Repeat: Vector {
     /// The CPU supports this vector. A step's values are readable at `values`, and writable at `to`.
     #[inline(always)]
     unsafe fn step<L: Lane>(mask: usize, values: *const L, to: *mut L) {
-        const { assert!(Self::BYTES == 16) };
+        assert_one_part::<Self>();
         let sources: [u8; 16] = match L::BITS {
             8 => join_halves(&EIGHT_UNITS, mask),
             16 => BYTES_16[mask % 256],
@@ -44,7 +45,7 @@ pub trait Repeat: Vector {
 /// # Safety
 /// The CPU supports `V`.
 #[inline(always)]
-pub unsafe fn expand<V: Repeat, L: Lane>(
+pub unsafe fn expand<V: Runs, L: Lane>(
     marks: &[i8],
     values: &[L],
     output: &mut Output<'_, L>,

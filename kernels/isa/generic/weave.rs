@@ -3,7 +3,7 @@
 
 use super::mask_shuffles::{join_halves, sources};
 use crate::kernels::isa::scalar::weave::SLACK;
-use crate::kernels::isa::vector::{Vector, to_lanes};
+use crate::kernels::isa::vector::{Vector, assert_one_part, to_lanes};
 use crate::kernels::support::hint::{opaque, opaque_pointer};
 use crate::kernels::{Lane, Output};
 
@@ -12,18 +12,28 @@ const GROUP: usize = 32;
 
 const _: () = assert!(GROUP <= SLACK);
 
-/// One step of weaving.
-pub trait Weave {
+/// One step of weaving. The provided methods are for a vector of 16 bytes.
+pub trait Weave: Vector {
     /// The values of a step. They divide [`GROUP`].
     #[inline(always)]
     fn lanes<L: Lane>() -> usize {
+        assert_one_part::<Self>();
         16 / L::BYTES
     }
 
     /// # Safety
     /// The CPU supports this vector, and `mask` has no more bits than a step has values. A step's
     /// values are readable at `zeros` and at `ones`, and writable at `to`.
-    unsafe fn step<L: Lane>(mask: usize, zeros: *const L, ones: *const L, to: *mut L);
+    #[inline(always)]
+    unsafe fn step<L: Lane>(mask: usize, zeros: *const L, ones: *const L, to: *mut L) {
+        assert_one_part::<Self>();
+        // SAFETY: a step's values are one vector.
+        unsafe {
+            let zeros = Self::load(zeros).shuffle(Self::load(spread::<L>(!mask).as_ptr()));
+            let ones = Self::load(ones).shuffle(Self::load(spread::<L>(mask).as_ptr()));
+            zeros.or(ones).store(to);
+        }
+    }
 
     /// Like [`step`](Self::step), where that can be faster by reading before `ones`.
     ///
@@ -71,23 +81,6 @@ fn spread<L: Lane>(mask: usize) -> [u8; 16] {
         16 => SPREADS_16[mask % 256],
         32 => SPREADS_32[mask % 16],
         _ => SPREADS_64[mask % 4],
-    }
-}
-
-/// [`Weave::step`] for a vector of 16 bytes, with its contract.
-#[inline(always)]
-pub unsafe fn step_by_shuffles<V: Vector, L: Lane>(
-    mask: usize,
-    zeros: *const L,
-    ones: *const L,
-    to: *mut L,
-) {
-    const { assert!(V::BYTES == 16) };
-    // SAFETY: a step's values are one vector.
-    unsafe {
-        let zeros = V::load(zeros).shuffle(V::load(spread::<L>(!mask).as_ptr()));
-        let ones = V::load(ones).shuffle(V::load(spread::<L>(mask).as_ptr()));
-        zeros.or(ones).store(to);
     }
 }
 

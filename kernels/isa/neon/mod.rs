@@ -96,13 +96,7 @@ fn max_s64(a: int64x2_t, b: int64x2_t) -> int64x2_t {
 }
 
 #[cfg(has_column)]
-impl super::generic::weave::Weave for Vector128 {
-    #[inline(always)]
-    unsafe fn step<L: Lane>(mask: usize, zeros: *const L, ones: *const L, to: *mut L) {
-        // SAFETY: the contract is the same.
-        unsafe { super::generic::weave::step_by_shuffles::<Self, L>(mask, zeros, ones, to) }
-    }
-}
+impl super::generic::weave::Weave for Vector128 {}
 
 #[cfg(has_column)]
-impl super::generic::runs::Repeat for Vector128 {}
+impl super::generic::runs::Runs for Vector128 {}

@@ -168,6 +168,8 @@ impl Floats for Vector128 {
 }
 
 impl Vector for Vector128 {
+    const SHUFFLE_WRAPS: bool = true;
+
     #[inline(always)]
     fn shl_each<L: Lane>(self, counts: Self, factors: Self) -> Self {
         // SAFETY: owning a vector proves SSE4.2.
@@ -259,13 +261,7 @@ fn max_epi64(a: __m128i, b: __m128i) -> __m128i {
 }
 
 #[cfg(has_column)]
-impl super::generic::weave::Weave for Vector128 {
-    #[inline(always)]
-    unsafe fn step<L: Lane>(mask: usize, zeros: *const L, ones: *const L, to: *mut L) {
-        // SAFETY: the contract is the same.
-        unsafe { super::generic::weave::step_by_shuffles::<Self, L>(mask, zeros, ones, to) }
-    }
-}
+impl super::generic::weave::Weave for Vector128 {}
 
 #[cfg(has_column)]
-impl super::generic::runs::Repeat for Vector128 {}
+impl super::generic::runs::Runs for Vector128 {}
