@@ -15,10 +15,14 @@
 //! # Ok::<(), lanepack::Error>(())
 //! ```
 
-// Imports run one way: `data` and `format`, then `codecs`, then `writing` and `reading`.
+// Imports run one way: `data` and `format`, `filters`, `nodes`, `choosing`, `codecs`, and last `writing`
+// and `reading`.
+mod choosing;
 mod codecs;
 mod data;
+mod filters;
 mod format;
+mod nodes;
 mod reading;
 mod value;
 mod writing;

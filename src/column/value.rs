@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::codecs::interface::Number;
 use super::format::codec::has_halves;
+use super::nodes::interface::Number;
 use crate::kernels::{Lane, Scratch};
 use crate::{BLOCK_LEN, DataType, Integer, Result};
 

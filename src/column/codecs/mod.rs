@@ -9,20 +9,8 @@
 //! No codec imports another or the table. Each reaches its children through the [`Site`](interface::Site)
 //! that it is given, which holds the writer and the reader to the same row.
 
-pub mod cost;
-pub mod interface;
-pub mod number_node;
-pub mod number_set;
 pub mod parts;
-mod root;
-pub mod sink;
-pub mod summary;
 pub mod table;
-pub mod test;
-mod text_node;
-pub mod text_test;
-#[cfg(test)]
-pub mod work;
 
 mod numbers;
 mod shared;

@@ -4,20 +4,18 @@
 use core::fmt;
 use core::str::FromStr;
 
-use super::cost::Handicap;
-use super::interface::{Child, Lanes, Place, Row, Table, TextCodec, Usage};
 use super::numbers::alp::Alp;
 use super::numbers::alp_rd::AlpRd;
 use super::numbers::multiples::Multiples;
 use super::numbers::packed::Modes;
 use super::numbers::packed::Packed;
 use super::numbers::repeats::Repeats;
-use super::numbers::sequential::Sequential;
-use super::numbers::sequential::chimp::Chimp128;
-use super::numbers::sequential::delta_varint::DeltaVarint;
-use super::numbers::sequential::patas::Patas;
 use super::numbers::sparse::Sparse;
 use super::numbers::steps::Steps;
+use super::numbers::streams::Sequential;
+use super::numbers::streams::chimp::Chimp128;
+use super::numbers::streams::delta_varint::DeltaVarint;
+use super::numbers::streams::patas::Patas;
 use super::numbers::tiers::Tiers;
 use super::numbers::widened::Widened;
 use super::shared::constant::Constant;
@@ -30,6 +28,8 @@ use super::text::prefix::Prefix;
 use super::text::tokens::Tokens;
 use crate::column::format::codec::{Codec, CodecSet, Content};
 use crate::column::format::container::VERSION;
+use crate::column::nodes::cost::Handicap;
+use crate::column::nodes::interface::{Child, Lanes, Place, Row, Table, TextCodec, Usage};
 use crate::{Error, Isa, Result};
 
 /// A codec's use for every type of number.

@@ -2,6 +2,7 @@
 
 pub mod bitmap;
 pub mod distinct;
+pub mod frame;
 pub mod key;
 pub mod predicate;
 pub mod runs;

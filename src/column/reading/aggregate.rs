@@ -5,14 +5,14 @@ use core::ops::Range;
 
 use super::bitmaps::{BatchBits, BlockBatch, batches, cleared, set_valid};
 use super::column::{Column, Segment};
-use crate::column::codecs::interface::{Node, Number};
 use crate::column::codecs::parts::entries::check_codes;
-use crate::column::codecs::sink::{Budget, Sink};
-use crate::column::codecs::summary::{Extremes, block_sum};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::strings::Strings;
 use crate::column::format::blocks::block_spans;
 use crate::column::format::codec::Content;
+use crate::column::nodes::interface::{Node, Number};
+use crate::column::nodes::sink::{Budget, Sink};
+use crate::column::nodes::summary::{Extremes, block_sum};
 use crate::column::value::{Summable, Value};
 use crate::common::checks::expect_type;
 use crate::common::try_alloc;

@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::column::{Column, Segment};
-use crate::column::codecs::interface::Node;
-use crate::column::codecs::test::Test;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::filters::number::Test;
 use crate::column::format::blocks::pieces;
+use crate::column::nodes::interface::Node;
 use crate::common::checks::{expect_room, within_limit};
 use crate::common::try_alloc;
 use crate::kernels::Scratch;

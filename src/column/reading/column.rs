@@ -4,14 +4,14 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use crate::column::codecs::interface::Node;
-use crate::column::codecs::sink::Budget;
 use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::format::blocks::pieces;
 use crate::column::format::codec::Content;
 use crate::column::format::container::{Container, Validity, in_segment};
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::{CodecInfo, SegmentInfo, StorageInfo};
+use crate::column::nodes::interface::Node;
+use crate::column::nodes::sink::Budget;
 use crate::common::checks::{check_argument, expect_index, within_limit};
 use crate::common::try_alloc;
 use crate::{DEFAULT_VALUE_LIMIT, DataType, Error, Isa, Result};

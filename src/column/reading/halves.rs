@@ -3,11 +3,11 @@
 use core::ops::{Bound, Range, RangeBounds};
 
 use super::column::{Column, Segment};
-use crate::column::codecs::interface::Node;
-use crate::column::codecs::test::Test;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::filters::number::Test;
 use crate::column::format::codec::Content;
 use crate::column::format::halves;
+use crate::column::nodes::interface::Node;
 use crate::kernels::Scratch;
 use crate::{BLOCK_LEN, Error, Result};
 

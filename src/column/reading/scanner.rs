@@ -6,13 +6,13 @@ use core::ops::Range;
 
 use super::column::Column;
 use super::strings::StringReader;
-use crate::column::codecs::interface::Number;
 use crate::column::codecs::parts::entries::check_codes;
-use crate::column::codecs::sink::Sink;
 use crate::column::data::bitmap;
 use crate::column::data::predicate::Predicate;
 use crate::column::data::strings::Strings;
 use crate::column::format::blocks::{block_rows, block_spans};
+use crate::column::nodes::interface::Number;
+use crate::column::nodes::sink::Sink;
 use crate::column::value::Value;
 use crate::common::checks::{check_argument, expect_type, within_limit};
 use crate::common::try_alloc;

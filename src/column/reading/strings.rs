@@ -6,9 +6,9 @@ use core::ops::Range;
 
 use super::column::{Column, Segment};
 use crate::column::codecs::parts::entries::{EntryCache, Outlook};
-use crate::column::codecs::sink::Sink;
 use crate::column::data::strings::Strings;
 use crate::column::format::blocks::block_spans;
+use crate::column::nodes::sink::Sink;
 use crate::common::checks::{check_format, expect_type, within_limit};
 use crate::common::try_alloc;
 use crate::kernels::try_shrink;

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use crate::BLOCK_LEN;
-use crate::column::codecs::work::{Work, work_of};
+use crate::column::nodes::work::{Work, work_of};
 use crate::column::{Codec, Column, Encoder, Strings};
 
 const BLOCKS: usize = 120;

@@ -6,11 +6,11 @@ use core::ops::Range;
 use super::builder::Builder;
 use super::segments::{SegmentWriter, Settings, valid_bytes};
 use super::string_buffers::StringBuffers;
-use crate::column::codecs::interface::Number;
 use crate::column::data::bitmap::Bitmap;
 use crate::column::format::codec::{Codec, lanes_per_row};
 use crate::column::format::container::MAX_SEGMENT_ROWS;
 use crate::column::format::goal::Goal;
+use crate::column::nodes::interface::Number;
 use crate::column::value::Value;
 use crate::{BLOCK_LEN, DataType, Isa, Result};
 

@@ -3,8 +3,7 @@
 use alloc::vec::Vec;
 
 use super::nulls;
-use crate::column::codecs::interface::{Number, Place};
-use crate::column::codecs::parts::analysis::{
+use crate::column::choosing::analysis::{
     Choice, Input, choose, force, or_without_nulls, write_best,
 };
 use crate::column::codecs::table::{validity_place, values_place};
@@ -15,6 +14,7 @@ use crate::column::format::container::{self, Header, VERSION, Validity};
 use crate::column::format::goal::Goal;
 use crate::column::format::halves;
 use crate::column::format::node::{StoredNode, insert};
+use crate::column::nodes::interface::{Number, Place};
 use crate::common::checks::within_limit;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;

@@ -7,11 +7,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Result;
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site};
-use crate::column::codecs::parts::analysis::{force, write_best};
+use crate::column::choosing::analysis::{force, write_best};
 use crate::column::format::blocks::block_spans;
 use crate::column::format::codec::Codec;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::interface::{Node, Number, NumberCodec, Plan, Site};
 use crate::common::checks::check_format;
 use crate::common::map::mapped;
 use crate::common::sample::spread;

@@ -5,12 +5,12 @@ use alloc::{format, vec};
 use core::ops::Range;
 
 use crate::Result;
-use crate::column::codecs::cost::Cost;
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site};
-use crate::column::codecs::parts::analysis::choose;
+use crate::column::choosing::analysis::choose;
 use crate::column::codecs::parts::extents::Extents;
 use crate::column::codecs::parts::flat::FlatList;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::cost::Cost;
+use crate::column::nodes::interface::{Node, Number, NumberCodec, Plan, Site};
 use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
 use crate::kernels::{Lane, Output, Scratch};

@@ -8,13 +8,13 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::column::codecs::cost::Cost;
-use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
-use crate::column::codecs::parts::analysis::{estimate_child, write_best};
+use crate::column::choosing::analysis::{estimate_child, write_best};
 use crate::column::codecs::parts::flat::FlatList;
 use crate::column::codecs::parts::logarithm::BIT;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::cost::Cost;
+use crate::column::nodes::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::common::sample::spread_rows;

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::column::codecs::interface::{AfterBlock, Node, NumberCodec, Plan, Site};
-use crate::column::codecs::parts::analysis::choose_below;
+use crate::column::choosing::analysis::choose_below;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::interface::{AfterBlock, Node, NumberCodec, Plan, Site};
 use crate::common::sample::spread;
 use crate::kernels::{Output, vectorized};
 use crate::{BLOCK_LEN, Result};

@@ -6,10 +6,10 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::column::codecs::interface::{CodedText, Node};
-use crate::column::codecs::sink::{Budget, OVER_STATED, Sink};
 use crate::column::data::strings::Strings;
 use crate::column::format::blocks::block_spans;
+use crate::column::nodes::interface::{CodedText, Node};
+use crate::column::nodes::sink::{Budget, OVER_STATED, Sink};
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
 use crate::kernels::dictionary::look_up;

@@ -4,14 +4,14 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::analysis::{choose, write_best};
 use super::touched::TouchedBlocks;
-use crate::column::codecs::cost::Cost;
-use crate::column::codecs::interface::{Node, Place};
+use crate::column::choosing::analysis::{choose, write_best};
 use crate::column::data::texts::Texts;
 use crate::column::format::blocks::pieces;
 use crate::column::format::directory::Directory;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::cost::Cost;
+use crate::column::nodes::interface::{Node, Place};
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::kernels::{Scratch, integers, vectorized};

@@ -1,13 +1,10 @@
 //! What several codecs are built from.
 
-pub mod analysis;
 pub mod entries;
 pub mod extents;
 pub mod factor;
 pub mod flat;
-pub mod frame;
 pub mod logarithm;
 pub mod mode;
 pub mod numbering;
-pub mod sampling;
 pub mod touched;

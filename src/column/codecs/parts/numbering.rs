@@ -6,9 +6,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::analysis::estimate_child;
-use crate::column::codecs::cost::Cost;
-use crate::column::codecs::interface::Place;
+use crate::column::choosing::analysis::estimate_child;
+use crate::column::nodes::cost::Cost;
+use crate::column::nodes::interface::Place;
 
 /// The old code for each new one.
 pub struct Numbering(pub Vec<u32>);

@@ -3,16 +3,16 @@
 use core::ops::Range;
 
 use crate::Result;
-use crate::column::codecs::interface::{
-    CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
-};
-use crate::column::codecs::sink::{Budget, Sink};
-use crate::column::codecs::summary::{Extremes, integer_value};
-use crate::column::codecs::test::Test;
-use crate::column::codecs::text_test::TextTest;
 use crate::column::data::bitmap;
 use crate::column::data::key::Text;
 use crate::column::data::texts::Texts;
+use crate::column::filters::number::Test;
+use crate::column::filters::text::TextTest;
+use crate::column::nodes::interface::{
+    CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
+};
+use crate::column::nodes::sink::{Budget, Sink};
+use crate::column::nodes::summary::{Extremes, integer_value};
 use crate::common::checks::expect_len;
 use crate::kernels::Output;
 

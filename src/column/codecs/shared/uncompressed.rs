@@ -2,13 +2,13 @@
 
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
 use crate::column::codecs::parts::extents::Extents;
-use crate::column::codecs::sink::{Budget, Sink};
-use crate::column::codecs::text_test::TextTest;
 use crate::column::data::bitmap;
 use crate::column::data::texts::Texts;
+use crate::column::filters::text::TextTest;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
+use crate::column::nodes::sink::{Budget, Sink};
 use crate::common::checks::{check_format, expect_len};
 use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Result};

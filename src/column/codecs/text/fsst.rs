@@ -7,13 +7,13 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
 use crate::column::codecs::parts::extents::Extents;
-use crate::column::codecs::sink::{Budget, Sink};
-use crate::column::codecs::text_test::TextTest;
 use crate::column::data::bitmap;
 use crate::column::data::texts::{Texts, total_bytes};
+use crate::column::filters::text::TextTest;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::interface::{Node, Plan, Site, TextCodec};
+use crate::column::nodes::sink::{Budget, Sink};
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
 use crate::fsst::batch::encode_all;

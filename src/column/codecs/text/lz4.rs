@@ -6,14 +6,14 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
 use crate::column::codecs::parts::extents::{Extents, Part};
-use crate::column::codecs::sink::Sink;
 use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::blocks::{pieces, same_block};
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::interface::{Node, Plan, Site, TextCodec};
+use crate::column::nodes::sink::Sink;
 use crate::common::checks::{check_format, expect_len};
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;

@@ -5,14 +5,14 @@ use alloc::vec::Vec;
 use core::num::NonZero;
 use core::ops::Range;
 
-use crate::column::codecs::interface::{Node, Plan, Site, TextCodec};
-use crate::column::codecs::parts::analysis::{choose, choose_below};
+use crate::column::choosing::analysis::{choose, choose_below};
 use crate::column::codecs::parts::touched::TouchedBlocks;
-use crate::column::codecs::sink::Sink;
 use crate::column::data::strings::Strings;
 use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::blocks::pieces;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::interface::{Node, Plan, Site, TextCodec};
+use crate::column::nodes::sink::Sink;
 use crate::common::try_alloc;
 use crate::fsst::sample::fewest_codes;
 use crate::kernels::{Output, Scratch};

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::column::codecs::parts::frame::Frame;
+use crate::column::data::frame::Frame;
 use crate::common::checks::{check_format, check_width};
 use crate::common::cursor::Cursor;
 use crate::common::varint::{push_varint, unzigzag, varint_len, zigzag};

@@ -4,26 +4,26 @@
 //! the narrowest lane that holds them, and only the last step works at the column's own width.
 
 mod block;
+mod fit;
 mod narrow;
 mod plan;
-mod window;
 
 use alloc::format;
 use core::ops::Range;
 
 use self::block::PackedBlock;
 use self::narrow::with_narrow;
-use crate::column::codecs::interface::{
-    AfterBlock, Node, Number, NumberCodec, Plan, Site, WRONG_TYPE,
-};
-use crate::column::codecs::number_set::{Members, NumberSet};
-use crate::column::codecs::parts::sampling::sampled_cost;
-use crate::column::codecs::summary::{Extremes, integer_value};
-use crate::column::codecs::test::{Overlap, Test};
+use crate::column::choosing::sampling::sampled_cost;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
+use crate::column::filters::number::{Overlap, Test};
+use crate::column::filters::number_set::{Members, NumberSet};
 use crate::column::format::blocks::block_spans;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::interface::{
+    AfterBlock, Node, Number, NumberCodec, Plan, Site, WRONG_TYPE,
+};
+use crate::column::nodes::summary::{Extremes, integer_value};
 use crate::kernels::decimal::{self, Scale};
 use crate::kernels::{Lane, Output, Scratch, integers};
 use crate::{BLOCK_LEN, Isa, Result};

@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 
 use super::block::PackedBlock;
+use super::fit::{Window, best_window, fitting};
 use super::narrow::with_narrow;
-use super::window::{Window, best_window, fitting};
-use crate::column::codecs::cost::Cost;
-use crate::column::codecs::interface::Place;
 use crate::column::codecs::parts::factor::Divisor;
 use crate::column::data::bitmap;
+use crate::column::nodes::cost::Cost;
+use crate::column::nodes::interface::Place;
 use crate::kernels::{Lane, Scratch, integers, vectorized};
 use crate::{Isa, delta};
 

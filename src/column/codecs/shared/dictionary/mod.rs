@@ -6,9 +6,9 @@ mod text;
 use alloc::vec::Vec;
 
 use crate::Result;
-use crate::column::codecs::interface::Node;
-use crate::column::codecs::number_set::NumberSet;
-use crate::column::codecs::test::Test;
+use crate::column::filters::number::Test;
+use crate::column::filters::number_set::NumberSet;
+use crate::column::nodes::interface::Node;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;
 

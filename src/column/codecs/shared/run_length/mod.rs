@@ -6,22 +6,22 @@ use alloc::vec::Vec;
 use core::mem::replace;
 use core::ops::Range;
 
-use crate::column::codecs::cost::Cost;
-use crate::column::codecs::interface::{
-    AfterBlock, CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
-};
-use crate::column::codecs::parts::analysis::{choose, choose_below};
+use crate::column::choosing::analysis::{choose, choose_below};
 use crate::column::codecs::parts::entries::{EntryCache, Outlook};
 use crate::column::codecs::parts::extents::{DISORDERED, Extents, Overlap};
-use crate::column::codecs::sink::{Budget, Sink};
-use crate::column::codecs::summary::{Extremes, integer_value};
-use crate::column::codecs::test::Test;
-use crate::column::codecs::text_test::TextTest;
 use crate::column::data::runs::{Runs, count_runs, find_runs};
 use crate::column::data::texts::Texts;
+use crate::column::filters::number::Test;
+use crate::column::filters::text::TextTest;
 use crate::column::format::blocks::same_block;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
+use crate::column::nodes::cost::Cost;
+use crate::column::nodes::interface::{
+    AfterBlock, CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
+};
+use crate::column::nodes::sink::{Budget, Sink};
+use crate::column::nodes::summary::{Extremes, integer_value};
 use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
 use crate::kernels::{Output, Scratch, integers, runs, vectorized};

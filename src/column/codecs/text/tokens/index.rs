@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 
 use super::table::{Expander, MISCOUNTED, Table};
-use crate::column::codecs::interface::Node;
-use crate::column::codecs::sink::Sink;
 use crate::column::data::bitmap;
+use crate::column::nodes::interface::Node;
+use crate::column::nodes::sink::Sink;
 use crate::common::cursor::first_word;
 use crate::common::try_alloc;
 use crate::kernels::{Output, Scratch, vectorized};

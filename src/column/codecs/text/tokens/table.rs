@@ -4,8 +4,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::trie::Token;
-use crate::column::codecs::sink::Sink;
 use crate::column::format::goal::Goal;
+use crate::column::nodes::sink::Sink;
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;

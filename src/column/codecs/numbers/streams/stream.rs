@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Result;
-use crate::column::codecs::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
-use crate::column::codecs::parts::sampling::sampled_cost;
+use crate::column::choosing::sampling::sampled_cost;
 use crate::column::format::directory::StoredBlocks;
+use crate::column::nodes::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::kernels::{Lane, Output, with_fast_shifts};
 
 pub trait Stream: Sync {

@@ -12,15 +12,15 @@
 //! 5. Each value is looked up.
 
 mod sieve;
-mod window;
+mod strip;
 
 use alloc::vec::Vec;
 
 pub use self::sieve::SIEVED_MEMBERS;
 use self::sieve::Sieve;
-use self::window::{Window, windows_for, windows_serve};
-use crate::column::codecs::parts::frame::Frame;
+use self::strip::{Window, windows_for, windows_serve};
 use crate::column::data::bitmap;
+use crate::column::data::frame::Frame;
 use crate::column::data::set::Set;
 use crate::kernels::small_set::{self, SmallSet};
 use crate::kernels::{Lane, Scratch};

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::column::codecs::parts::frame::Frame;
+use crate::column::data::frame::Frame;
 use crate::common::try_alloc;
 use crate::kernels::small_set::SmallSet;
 use crate::kernels::{Lane, Scratch, vectorized};

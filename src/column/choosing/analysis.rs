@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::sampling::sampled_blocks;
-use crate::column::codecs::cost::Cost;
-use crate::column::codecs::interface::{Number, Place, Plan, Site};
 use crate::column::data::texts::Texts;
 use crate::column::format::codec::Codec;
 use crate::column::format::node::{NODE_HEADER, seal_node};
+use crate::column::nodes::cost::Cost;
+use crate::column::nodes::interface::{Number, Place, Plan, Site};
 
 /// A constant of less than this many bytes ends the search. A longer string may still compress.
 const SHORT_CONSTANT: usize = 1024;

@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use super::interface::{AfterBlock, Node, Number, WRONG_TYPE};
 use super::summary::{Extremes, block_sum};
-use super::test::Test;
+use crate::column::filters::number::Test;
 use crate::column::format::blocks::same_block;
 use crate::column::format::report::CodecInfo;
 use crate::kernels::decimal::{self, Scale};

@@ -3,9 +3,9 @@
 use core::ops::Range;
 
 use crate::BLOCK_LEN;
-use crate::column::codecs::cost::Cost;
-use crate::column::codecs::interface::Place;
 use crate::column::format::blocks::block_rows;
+use crate::column::nodes::cost::Cost;
+use crate::column::nodes::interface::Place;
 
 /// The blocks that an estimate looks at, unless its place asks for all.
 const SAMPLE_BLOCKS: usize = 10;

@@ -4,10 +4,10 @@ use core::ops::Range;
 
 use super::interface::{CodedText, Node, WRONG_TYPE};
 use super::sink::{Budget, Sink};
-use super::text_test::TextTest;
 use crate::Result;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::strings::Strings;
+use crate::column::filters::text::TextTest;
 use crate::column::format::report::CodecInfo;
 use crate::kernels::integers;
 

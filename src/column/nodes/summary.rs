@@ -66,7 +66,7 @@ impl<L: Lane> Extremes<L> {
 }
 
 fn is_nan<L: Lane>(bits: L) -> bool {
-    super::test::float_value(bits).is_nan()
+    crate::column::filters::number::float_value(bits).is_nan()
 }
 
 /// The integer that `bits` stand for.

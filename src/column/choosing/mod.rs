@@ -1,0 +1,4 @@
+//! Chooses the codec of a node.
+
+pub mod analysis;
+pub mod sampling;
