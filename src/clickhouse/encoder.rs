@@ -18,7 +18,7 @@ use crate::lz4::{Compressor, max_compressed_len};
 use crate::{Error, Isa, Result};
 
 /// A stage that is ready to run.
-enum Step {
+enum ReadyStage {
     None,
     Lz4(Box<Compressor>),
     Zstd(Box<dyn Compress>),
@@ -27,7 +27,7 @@ enum Step {
     Fpc { fpc: Box<Fpc>, width: u8, level: u8 },
 }
 
-impl Step {
+impl ReadyStage {
     fn new(stage: Stage, column: Option<ColumnType>) -> Result<Self> {
         let base = column.unwrap_or(ColumnType::UInt8).base();
         let sized = |transform, codec, width: Option<u8>| match width.unwrap_or(base.width) {
@@ -130,7 +130,7 @@ pub struct Encoder {
     isa: Isa,
     chain: Chain,
     pub(super) frame_len: usize,
-    steps: Vec<Step>,
+    stages: Vec<ReadyStage>,
     /// The input and the output of a chain's stage.
     scratch: [Vec<u8>; 2],
 }
@@ -188,13 +188,16 @@ impl Encoder {
     }
 
     fn build(chain: Chain, column: Option<ColumnType>) -> Result<Self> {
-        let steps =
-            chain.stages().iter().map(|&stage| Step::new(stage, column)).collect::<Result<_>>()?;
+        let stages = chain
+            .stages()
+            .iter()
+            .map(|&stage| ReadyStage::new(stage, column))
+            .collect::<Result<_>>()?;
         Ok(Self {
             isa: Isa::detect(),
             chain,
             frame_len: DEFAULT_FRAME_LEN,
-            steps,
+            stages,
             scratch: Default::default(),
         })
     }
@@ -202,17 +205,17 @@ impl Encoder {
     fn frame(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
         output.extend([0; CHECKSUM]);
         let start = output.len();
-        let count = self.steps.len();
+        let count = self.stages.len();
         if count > 1 {
             output.extend(
                 [0; HEADER]
                     .into_iter()
                     .chain([count as u8])
-                    .chain(self.steps.iter().map(Step::method)),
+                    .chain(self.stages.iter().map(ReadyStage::method)),
             );
         }
         let mut budget = budget_for(input.len());
-        for (index, step) in self.steps.iter_mut().enumerate() {
+        for (index, stage) in self.stages.iter_mut().enumerate() {
             let [source, target] = &mut self.scratch;
             let source = if index == 0 { input } else { source };
             if index > 0 {
@@ -220,7 +223,7 @@ impl Encoder {
                 budget -= source.len();
             }
             target.clear();
-            step.append(self.isa, source, if index + 1 == count { output } else { target })?;
+            stage.append(self.isa, source, if index + 1 == count { output } else { target })?;
             self.scratch.swap(0, 1);
         }
         let size = within_limit((output.len() - start) as u64, MAX_LEN)?;

@@ -29,10 +29,10 @@ pub(super) static TRANSFORM: Transform = Transform {
     stored_width,
 };
 
-const SAME_WINDOW: u64 = 0b10;
-const NEW_WINDOW: u64 = 0b11;
+const SAME_BITS: u64 = 0b10;
+const NEW_BITS: u64 = 0b11;
 
-/// The bits of a code that sets a new window over all of a value: two flags, the count of leading
+/// The bits of a code that says that all of a value is stored: two flags, the count of leading
 /// zeros, the length, and the XOR.
 const fn longest_code(value_bits: usize) -> usize {
     let leading_bits = value_bits.ilog2() as usize;
@@ -41,7 +41,7 @@ const fn longest_code(value_bits: usize) -> usize {
 
 /// The bits of an XOR that are stored. A length of 0 means that none has been set.
 #[derive(Clone, Copy, Default)]
-struct Window {
+struct StoredBits {
     len: u32,
     trailing: u32,
 }
@@ -53,7 +53,7 @@ fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
     let Some(mut previous) = values.next() else { return Ok(()) };
     bounded::put(body, bytemuck::bytes_of(&previous))?;
     let leading_bits = L::BITS.ilog2();
-    let mut window = Window::default();
+    let mut stored = StoredBits::default();
     bit_stream::write_bounded(body, |writer| {
         for value in values {
             let xor = (value ^ core::mem::replace(&mut previous, value)).widen();
@@ -61,21 +61,21 @@ fn write<L: Lane>(input: &[u8], body: &mut Output<'_, u8>) -> Result<()> {
                 writer.write(0, 1);
                 continue;
             }
-            if xor & !(u64::mask(window.len) << window.trailing) == 0 {
-                writer.write(SAME_WINDOW, 2);
+            if xor & !(u64::mask(stored.len) << stored.trailing) == 0 {
+                writer.write(SAME_BITS, 2);
             } else {
-                window = Window {
+                stored = StoredBits {
                     len: xor.width() - xor.trailing_zeros(),
                     trailing: xor.trailing_zeros(),
                 };
                 let leading = u64::from(L::BITS - xor.width());
                 writer.write(
-                    (NEW_WINDOW << leading_bits | leading) << (leading_bits + 1)
-                        | u64::from(window.len),
+                    (NEW_BITS << leading_bits | leading) << (leading_bits + 1)
+                        | u64::from(stored.len),
                     3 + 2 * leading_bits,
                 );
             }
-            writer.write(xor >> window.trailing, window.len);
+            writer.write(xor >> stored.trailing, stored.len);
         }
     })
 }
@@ -92,7 +92,7 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
         #[inline(always)]
         || {
             let mut reader = BitReader::new(cursor.rest());
-            let mut window = Window::default();
+            let mut stored = StoredBits::default();
             let mut value = first;
             each_batch(
                 left,
@@ -105,7 +105,7 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
                         reader.skip(run as u32);
                         return Ok(());
                     }
-                    if reader.take(2) == NEW_WINDOW {
+                    if reader.take(2) == NEW_BITS {
                         let leading = reader.take(L::BITS.ilog2()) as u32;
                         let len = reader.take(L::BITS.ilog2() + 1) as u32;
                         let Some(trailing) = L::BITS.checked_sub(leading + len) else {
@@ -113,12 +113,12 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
                                 "a Gorilla window is wider than its values",
                             ));
                         };
-                        window = Window { len, trailing };
+                        stored = StoredBits { len, trailing };
                     }
-                    if window.len == 0 {
+                    if stored.len == 0 {
                         return Err(Error::corrupt("a Gorilla window is empty or not yet set"));
                     }
-                    value = value ^ L::truncate(reader.read(window.len) << window.trailing);
+                    value = value ^ L::truncate(reader.read(stored.len) << stored.trailing);
                     batch.push(value);
                     Ok(())
                 },

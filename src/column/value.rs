@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::format::codec::has_halves;
-use super::nodes::interface::Number;
+use super::nodes::Number;
 use crate::kernels::{Lane, Scratch};
 use crate::{BLOCK_LEN, DataType, Integer, Result};
 

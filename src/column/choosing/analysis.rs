@@ -8,7 +8,7 @@ use crate::column::data::texts::Texts;
 use crate::column::format::codec::Codec;
 use crate::column::format::node::{NODE_HEADER, seal_node};
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{Number, Place, Plan, Site};
+use crate::column::nodes::{Number, Place, Plan, Trial};
 
 /// A constant of less than this many bytes ends the search. A longer string may still compress.
 const SHORT_CONSTANT: usize = 1024;
@@ -20,7 +20,7 @@ pub trait Input<'a> {
 
     fn rows(&self) -> usize;
     fn raw_size(&self) -> usize;
-    fn plan(&self, site: Site, to_beat: Option<usize>) -> Option<Plan<'a, Self>>;
+    fn plan(&self, trial: Trial) -> Option<Plan<'a, Self>>;
 }
 
 impl<L: Number> Input<'static> for [L] {
@@ -34,8 +34,8 @@ impl<L: Number> Input<'static> for [L] {
         size_of_val(self)
     }
 
-    fn plan(&self, site: Site, to_beat: Option<usize>) -> Option<Plan<'static, Self>> {
-        site.number_codec().ok()?.plan(site, self, to_beat)
+    fn plan(&self, trial: Trial) -> Option<Plan<'static, Self>> {
+        trial.description.number_codec().ok()?.plan(trial, self)
     }
 }
 
@@ -50,14 +50,14 @@ impl<'a> Input<'a> for Texts<'a> {
         self.total_bytes
     }
 
-    fn plan(&self, site: Site, to_beat: Option<usize>) -> Option<Plan<'a, Self>> {
-        site.text_codec().ok()?.plan(site, self, to_beat)
+    fn plan(&self, trial: Trial) -> Option<Plan<'a, Self>> {
+        trial.description.text_codec().ok()?.plan(trial, self)
     }
 }
 
 /// A codec for some input, and its plan.
 pub struct Choice<'a, I: ?Sized> {
-    site: Site,
+    trial: Trial,
     plan: Plan<'a, I>,
     /// Whether the node also holds its segment's validity, which the plan's cost leaves out.
     holds_validity: bool,
@@ -76,21 +76,24 @@ pub fn choose_below<'a, I: Input<'a> + ?Sized>(
 ) -> Choice<'a, I> {
     let mut best = force(Codec::Uncompressed, place, input).expect("any input can stay as it is");
     let mut to_beat = best.plan.cost.size;
-    for row in place.table.rows_for(place.goal).filter(|row| row.codec != Codec::Uncompressed) {
-        let Some(site) = place.site(row) else { continue };
-        let Some(handicap) = site.handicap() else { continue };
+    for description in place.table.to_try(place.goal) {
+        if description.codec == Codec::Uncompressed || !place.admits(description) {
+            continue;
+        }
+        let trial = Trial { place, description, to_beat: None };
+        let Some(handicap) = trial.handicap() else { continue };
         let Some(room) = to_beat.min(limit).checked_sub(handicap.for_rows(input.rows())) else {
             continue;
         };
-        let Some(mut plan) = input.plan(site, Some(room)) else { continue };
+        let Some(mut plan) = input.plan(Trial { to_beat: Some(room), ..trial }) else { continue };
         plan.cost = handicap.applied(plan.cost, input.rows());
         let size = plan.cost.size;
         let score = plan.cost.score();
         if score < to_beat {
-            best = Choice { site, plan, holds_validity: false };
+            best = Choice { trial, plan, holds_validity: false };
             to_beat = score;
         }
-        if row.codec == Codec::Constant && size < SHORT_CONSTANT {
+        if description.codec == Codec::Constant && size < SHORT_CONSTANT {
             break;
         }
     }
@@ -103,18 +106,20 @@ pub fn or_without_nulls<L: Number>(
     values: &[L],
     valid: &[u8],
 ) -> Choice<'static, [L]> {
-    let place = best.site.place;
+    let place = best.trial.place;
     let nulls = valid.iter().filter(|&&valid| valid == 0).count();
     let to_beat = best.plan.cost.score();
     // Leaving rows out saves at most about their share of the size.
     let saving = best.plan.cost.scaled(2 * nulls, values.len()).score();
-    let rival = place.table.rows.iter().find_map(|row| {
-        let site = place.site(row)?;
+    let rival = place.table.in_order.iter().find_map(|description| {
+        let trial =
+            place.admits(description).then_some(Trial { place, description, to_beat: None })?;
         let handicap =
-            site.handicap().filter(|handicap| handicap.for_rows(values.len()) < saving)?;
-        let mut plan = site.number_codec().ok()?.plan_valid(site, values, valid, to_beat)?;
+            trial.handicap().filter(|handicap| handicap.for_rows(values.len()) < saving)?;
+        let mut plan =
+            description.number_codec().ok()?.plan_valid(trial, values, valid, to_beat)?;
         plan.cost = handicap.applied(plan.cost, values.len());
-        Some(Choice { site, plan, holds_validity: true })
+        Some(Choice { trial, plan, holds_validity: true })
     });
     rival.filter(|rival| rival.plan.cost.score() < to_beat).unwrap_or(best)
 }
@@ -147,8 +152,9 @@ pub fn force<'a, I: Input<'a> + ?Sized>(
     place: Place,
     input: &I,
 ) -> Option<Choice<'a, I>> {
-    let site = place.site(place.table.by_tag[usize::from(codec.tag())])?;
-    Some(Choice { site, plan: input.plan(site, None)?, holds_validity: false })
+    let description = *place.table.by_tag.get(usize::from(codec.tag()))?;
+    let trial = place.admits(description).then_some(Trial { place, description, to_beat: None })?;
+    Some(Choice { trial, plan: input.plan(trial)?, holds_validity: false })
 }
 
 /// Appends a node in the best codec.
@@ -171,7 +177,7 @@ impl<'a, I: Input<'a> + ?Sized> Choice<'a, I> {
     pub fn write(self, input: &I, output: &mut Vec<u8>) {
         let start = output.len();
         (self.plan.write)(input, output);
-        seal_node(self.site.row.codec, start, output);
+        seal_node(self.trial.description.codec, start, output);
     }
 
     /// Like [`write`](Self::write), but where the estimate proves wrong it tries another codec. The
@@ -181,14 +187,14 @@ impl<'a, I: Input<'a> + ?Sized> Choice<'a, I> {
             return self.write(input, output);
         }
         let start = output.len();
-        let place = self.site.place;
-        let codec = self.site.row.codec;
+        let place = self.trial.place;
+        let codec = self.trial.description.codec;
         let expected = self.size();
         self.write(input, output);
         if I::SAMPLED_BY_BLOCK && output.len() - start > expected + expected / 4 + 16 {
             // The sample missed the blocks that matter, as in a sparse column.
-            let rival = choose(place.thorough(), input);
-            if rival.site.row.codec != codec {
+            let rival = choose(Place { thorough: true, ..place }, input);
+            if rival.trial.description.codec != codec {
                 rival.replace_if_smaller(input, start, output);
             }
         }

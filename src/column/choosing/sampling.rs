@@ -4,8 +4,8 @@ use core::ops::Range;
 
 use crate::BLOCK_LEN;
 use crate::column::format::blocks::block_rows;
+use crate::column::nodes::Place;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::Place;
 
 /// The blocks that an estimate looks at, unless its place asks for all.
 const SAMPLE_BLOCKS: usize = 10;

@@ -6,7 +6,7 @@
 //! 3. Add its row to `table.rs`. With a handicap there, analysis tries it for whole segments. Name
 //!    it in other rows' children to allow it below them too.
 //!
-//! No codec imports another or the table. Each reaches its children through the [`Site`](interface::Site)
+//! No codec imports another or the table. Each reaches its children through the [`Trial`](interface::Trial)
 //! that it is given, which holds the writer and the reader to the same row.
 
 pub mod parts;

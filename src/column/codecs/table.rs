@@ -12,7 +12,7 @@ use super::numbers::packed::Packed;
 use super::numbers::repeats::Repeats;
 use super::numbers::sparse::Sparse;
 use super::numbers::steps::Steps;
-use super::numbers::streams::Sequential;
+use super::numbers::streams::Streamed;
 use super::numbers::streams::chimp::Chimp128;
 use super::numbers::streams::delta_varint::DeltaVarint;
 use super::numbers::streams::patas::Patas;
@@ -29,7 +29,8 @@ use super::text::tokens::Tokens;
 use crate::column::format::codec::{Codec, CodecSet, Content};
 use crate::column::format::container::VERSION;
 use crate::column::nodes::cost::Handicap;
-use crate::column::nodes::interface::{Child, Lanes, Place, Row, Table, TextCodec, Usage};
+use crate::column::nodes::description::{Child, CodecTable, Description, Lanes, Usage};
+use crate::column::nodes::{Place, TextCodec};
 use crate::{Error, Isa, Result};
 
 /// A codec's use for every type of number.
@@ -136,20 +137,20 @@ const fn same(role: &'static str, codecs: CodecSet) -> Child {
 
 /// Analysis tries the rows in this order. Cheap and likely codecs come first, so that later ones can
 /// give up early. No codec is among its own descendants, which bounds the depth of a tree.
-static ROWS: [Row; 23] = [
-    Row {
+static IN_ORDER: [Description; 23] = [
+    Description {
         codec: Codec::Uncompressed,
         name: "uncompressed",
         numbers: numbers!(Uncompressed, speed: EVEN, size: EVEN, children: []),
         text: text!(Uncompressed, speed: EVEN, size: EVEN, children: [LENGTHS]),
     },
-    Row {
+    Description {
         codec: Codec::Constant,
         name: "constant",
         numbers: numbers!(Constant, speed: EVEN, size: EVEN, children: []),
         text: text!(Constant, speed: EVEN, size: EVEN, children: []),
     },
-    Row {
+    Description {
         codec: Codec::Alp,
         name: "alp",
         numbers: floats!(Alp, speed: EVEN, size: EVEN, children: [
@@ -157,49 +158,49 @@ static ROWS: [Row; 23] = [
         ]),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Packed,
         name: "packed",
         numbers: numbers!(Packed(Modes::Best), speed: EVEN, size: EVEN, children: []),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::BitPacking,
         name: "bit_packing",
         numbers: numbers!(Packed(Modes::Plain), speed: None, size: None, children: []),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::FrameOfReference,
         name: "frame_of_reference",
         numbers: numbers!(Packed(Modes::Frame), speed: None, size: None, children: []),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Delta,
         name: "delta",
         numbers: numbers!(Packed(Modes::Delta), speed: None, size: None, children: []),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Tiers,
         name: "tiers",
         numbers: numbers!(Tiers, speed: by(50, 280), size: EVEN, children: []),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Steps,
         name: "steps",
         numbers: numbers!(Steps, speed: by(30, 70), size: by(10, 8), children: [signed("steps", LEAVES)]),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Multiples,
         name: "multiples",
         numbers: wide!(Multiples, speed: by(50, 400), size: by(15, 16), children: [unsigned("counts", SERIES), signed("rests", LEAVES)]),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::AlpRd,
         name: "alp_rd",
         numbers: floats!(AlpRd, speed: by(10, 0), size: by(5, 0), children: [
@@ -208,13 +209,13 @@ static ROWS: [Row; 23] = [
         ]),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::RunLength,
         name: "run_length",
         numbers: numbers!(RunLength, speed: by(50, 12), size: by(15, 0), children: [LENGTHS, same("values", RUN_VALUES)]),
         text: text!(RunLength, speed: by(15, 0), size: by(5, 0), children: [LENGTHS, same("values", ENTRIES)]),
     },
-    Row {
+    Description {
         codec: Codec::Dictionary,
         name: "dictionary",
         numbers: numbers!(Dictionary, speed: by(25, 40), size: by(10, 16), children: [
@@ -226,55 +227,55 @@ static ROWS: [Row; 23] = [
             same("entries", ENTRIES),
         ]),
     },
-    Row {
+    Description {
         codec: Codec::Sparse,
         name: "sparse",
         numbers: numbers!(Sparse, speed: by(50, 200), size: by(20, 12), children: [unsigned("mask", MASKS), same("others", OTHERS)]),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Repeats,
         name: "repeats",
         numbers: numbers!(Repeats, speed: None, size: by(100, 2), children: [LENGTHS, unsigned("starts", LEAVES)]),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::DeltaVarint,
         name: "delta_varint",
-        numbers: numbers!(Sequential(DeltaVarint), speed: by(60, 400), size: by(15, 100), children: []),
+        numbers: numbers!(Streamed(DeltaVarint), speed: by(60, 400), size: by(15, 100), children: []),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Widened,
         name: "widened",
         numbers: doubles!(Widened, speed: by(20, 20), size: by(5, 0), children: [same("singles", SINGLES)]),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Patas,
         name: "patas",
-        numbers: floats!(Sequential(Patas), speed: by(100, 0), size: by(50, 100), children: []),
+        numbers: floats!(Streamed(Patas), speed: by(100, 0), size: by(50, 100), children: []),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Chimp128,
         name: "chimp128",
-        numbers: floats!(Sequential(Chimp128), speed: by(100, 0), size: by(50, 100), children: []),
+        numbers: floats!(Streamed(Chimp128), speed: by(100, 0), size: by(50, 100), children: []),
         text: None,
     },
-    Row {
+    Description {
         codec: Codec::Fsst,
         name: "fsst",
         numbers: None,
         text: text!(Fsst, speed: by(10, 0), size: by(5, 0), children: [LENGTHS, unsigned("groups", LEAVES)]),
     },
-    Row {
+    Description {
         codec: Codec::Tokens,
         name: "tokens",
         numbers: None,
         text: text!(Tokens, speed: by(50, 0), size: by(5, 0), children: [unsigned("codes", LEAVES)]),
     },
-    Row {
+    Description {
         codec: Codec::Prefix,
         name: "prefix",
         numbers: None,
@@ -283,7 +284,7 @@ static ROWS: [Row; 23] = [
             same("suffixes", SUFFIXES),
         ]),
     },
-    Row {
+    Description {
         codec: Codec::Lz4,
         name: "lz4",
         numbers: None,
@@ -293,24 +294,28 @@ static ROWS: [Row; 23] = [
 ];
 
 /// Compiling this also checks that the tags count up from 0, each with one row.
-static BY_TAG: [&Row; ROWS.len()] = {
-    let mut by_tag = [&ROWS[0]; ROWS.len()];
+static BY_TAG: [&Description; IN_ORDER.len()] = {
+    let mut by_tag = [&IN_ORDER[0]; IN_ORDER.len()];
     let mut seen = CodecSet::of(&[]);
     let mut index = 0;
-    while index < ROWS.len() {
-        let codec = ROWS[index].codec;
+    while index < IN_ORDER.len() {
+        let codec = IN_ORDER[index].codec;
         assert!(!seen.contains(codec), "a codec has two rows");
         seen = seen.with(codec);
-        by_tag[codec.tag() as usize] = &ROWS[index];
+        by_tag[codec.tag() as usize] = &IN_ORDER[index];
         index += 1;
     }
     by_tag
 };
 
 /// By version. Version 1 ended with `lz4`.
-static TABLES: [Table; VERSION as usize] = [
-    Table { version: 1, rows: &[], by_tag: BY_TAG.split_at(Codec::Lz4.tag() as usize + 1).0 },
-    Table { version: 2, rows: &ROWS, by_tag: &BY_TAG },
+static TABLES: [CodecTable; VERSION as usize] = [
+    CodecTable {
+        version: 1,
+        in_order: &[],
+        by_tag: BY_TAG.split_at(Codec::Lz4.tag() as usize + 1).0,
+    },
+    CodecTable { version: 2, in_order: &IN_ORDER, by_tag: &BY_TAG },
 ];
 
 /// The place of a segment's values.
@@ -334,7 +339,7 @@ impl Codec {
     /// assert!(lanepack::column::Codec::all().any(|codec| codec.name() == "fsst"));
     /// ```
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        BY_TAG.iter().map(|row| row.codec)
+        BY_TAG.iter().map(|description| description.codec)
     }
 
     /// The name that `Display` prints.

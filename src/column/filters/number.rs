@@ -1,4 +1,4 @@
-//! A predicate on numbers, as a test on their bits.
+//! A predicate on numbers, as a filter on their bits.
 
 use core::ops::Bound;
 
@@ -18,12 +18,12 @@ struct Interval<L> {
 }
 
 /// What a lane's bits must be to pass a filter.
-pub enum Test<L> {
+pub enum NumberFilter<L> {
     Ranges(Ranges<L>),
     OneOf(NumberSet<L>),
 }
 
-impl<L: Lane> Test<L> {
+impl<L: Lane> NumberFilter<L> {
     /// The numbers between two bounds.
     pub fn within(low: Bound<L>, high: Bound<L>, content: Content) -> Self {
         Self::Ranges(match content {
@@ -72,7 +72,7 @@ pub struct Ranges<L> {
 }
 
 /// Which values of a block pass, as distances above its minimum.
-pub enum Overlap<L> {
+pub enum Passing<L> {
     None,
     All,
     Part(L, L),
@@ -118,7 +118,7 @@ impl<L: Lane> Ranges<L> {
         Self { intervals: [Some(Interval::new(low, high)), None], float_bounds: None }
     }
 
-    /// For a test on floats that some pass, the least and greatest that do.
+    /// For a filter on floats that some pass, the least and greatest that do.
     pub fn float_bounds(&self) -> Option<(f64, f64)> {
         self.float_bounds
     }
@@ -141,8 +141,8 @@ impl<L: Lane> Ranges<L> {
 
     /// Which of the values from `min` to `span` above it pass.
     #[inline]
-    pub fn overlap(&self, min: L, span: L) -> Overlap<L> {
-        let mut found = Overlap::None;
+    pub fn passing(&self, min: L, span: L) -> Passing<L> {
+        let mut found = Passing::None;
         for interval in self.intervals.iter().flatten() {
             let first = interval.low.wrapping_sub(min);
             let last = first.wrapping_add(interval.span);
@@ -157,7 +157,7 @@ impl<L: Lane> Ranges<L> {
     }
 }
 
-impl<L: Lane> Overlap<L> {
+impl<L: Lane> Passing<L> {
     /// Adds the distances from `first` to `last`, of which those up to `span` exist.
     #[inline]
     fn and(self, first: L, last: L, span: L) -> Self {
@@ -193,8 +193,8 @@ fn key_range(
     (low <= high).then_some((low, high))
 }
 
-impl Test<u32> {
-    /// The test for ascending dictionary `codes`, if they have no gap.
+impl NumberFilter<u32> {
+    /// The filter for ascending dictionary `codes`, if they have no gap.
     pub fn of_codes(mut codes: impl Iterator<Item = usize>) -> Option<Self> {
         let Some(first) = codes.next() else { return Some(Self::Ranges(Ranges::NOTHING)) };
         let last = codes.try_fold(first, |last, code| (code == last + 1).then_some(code))?;

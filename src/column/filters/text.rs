@@ -5,14 +5,14 @@ use core::ops::{Bound, RangeBounds};
 use crate::column::data::key::Text;
 use crate::column::data::set::Set;
 
-pub enum TextTest<'a> {
+pub enum TextFilter<'a> {
     Equal(&'a [u8]),
     Within(Bound<&'a [u8]>, Bound<&'a [u8]>),
     StartsWith(&'a [u8]),
     OneOf(Set<Text<'a>>),
 }
 
-impl TextTest<'_> {
+impl TextFilter<'_> {
     #[inline]
     pub fn passes(&self, string: &[u8]) -> bool {
         match self {

@@ -1,11 +1,19 @@
 //! What a codec implements, and the calls that reach it through a node. No codec is named here.
 
 pub mod cost;
-pub mod interface;
+pub mod description;
 pub mod numbers;
-mod root;
 pub mod sink;
 pub mod summary;
-mod text;
 #[cfg(test)]
 pub mod work;
+
+mod interface;
+mod node;
+mod place;
+mod text;
+
+pub use description::Number;
+pub use interface::{AfterBlock, CodedText, NumberCodec, Plan, TextCodec};
+pub use node::Node;
+pub use place::{Place, Trial, WRONG_TYPE};

@@ -2,9 +2,9 @@
 
 use core::ops::Range;
 
-use super::interface::{AfterBlock, Node, Number, WRONG_TYPE};
 use super::summary::{Extremes, block_sum};
-use crate::column::filters::number::Test;
+use super::{AfterBlock, Node, Number, WRONG_TYPE};
+use crate::column::filters::number::NumberFilter;
 use crate::column::format::blocks::same_block;
 use crate::column::format::report::CodecInfo;
 use crate::kernels::decimal::{self, Scale};
@@ -22,7 +22,7 @@ impl Node<'_> {
     pub fn decode<L: Number>(self, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
         #[cfg(test)]
         super::work::count(self, rows.len());
-        self.site.number_codec()?.decode(self, rows, output)
+        self.description.number_codec()?.decode(self, rows, output)
     }
 
     /// Decodes at most a block of rows.
@@ -44,7 +44,7 @@ impl Node<'_> {
     ) -> Result<()> {
         #[cfg(test)]
         super::work::count(self, self.rows_of(blocks.clone()).len());
-        self.site.number_codec()?.decode_blocks(self, blocks, output, after)
+        self.description.number_codec()?.decode_blocks(self, blocks, output, after)
     }
 
     /// Calls `visit` for the part of `rows` in each block. There is at least one row.
@@ -59,7 +59,7 @@ impl Node<'_> {
     fn visit_spans<L: Number>(self, rows: Range<usize>, visit: VisitSpan<'_, L>) -> Result<()> {
         let blocks = rows.start / BLOCK_LEN..rows.end.div_ceil(BLOCK_LEN);
         let mut scratch = Scratch::<L>::new();
-        let codec = self.site.number_codec()?;
+        let codec = self.description.number_codec()?;
         codec.decode_blocks(self, blocks, &mut scratch.output(), &mut |block, whole| {
             let first = block * BLOCK_LEN;
             let start = rows.start.max(first);
@@ -93,7 +93,7 @@ impl Node<'_> {
         }
         let covered = self.rows_of(whole.clone());
         copy(rows.start..covered.start, output)?;
-        self.site.number_codec()?.decode_blocks(self, whole, output, &mut |_, _| Ok(()))?;
+        self.description.number_codec()?.decode_blocks(self, whole, output, &mut |_, _| Ok(()))?;
         copy(covered.end..rows.end, output)
     }
 
@@ -118,7 +118,7 @@ impl Node<'_> {
     pub fn get<L: Number>(self, row: usize) -> Result<L> {
         #[cfg(test)]
         super::work::count(self, 1);
-        self.site.number_codec()?.get(self, row)
+        self.description.number_codec()?.get(self, row)
     }
 
     /// Writes the value of each listed row. Those of one block should come together.
@@ -142,7 +142,7 @@ impl Node<'_> {
     }
 
     pub fn min_max<L: Number>(self, rows: Range<usize>, extremes: &mut Extremes<L>) -> Result<()> {
-        self.site.number_codec()?.min_max(self, rows, extremes)
+        self.description.number_codec()?.min_max(self, rows, extremes)
     }
 
     pub fn min_max_by_decoding<L: Number>(
@@ -157,13 +157,13 @@ impl Node<'_> {
     }
 
     pub fn sum<L: Number>(self, rows: Range<usize>) -> Result<i128> {
-        self.site.number_codec::<L>()?.sum(self, rows)
+        self.description.number_codec::<L>()?.sum(self, rows)
     }
 
     pub fn sum_by_decoding<L: Number>(self, rows: Range<usize>) -> Result<i128> {
         let mut sum = 0;
         self.visit_spans::<L>(rows, &mut |_, values| {
-            sum += block_sum(self.isa(), values, self.site.place.content);
+            sum += block_sum(self.isa(), values, self.place.content);
             Ok(())
         })?;
         Ok(sum)
@@ -172,34 +172,34 @@ impl Node<'_> {
     pub fn filter<L: Number>(
         self,
         blocks: Range<usize>,
-        test: &Test<L>,
+        filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
-        self.site.number_codec()?.filter(self, blocks, test, bits)
+        self.description.number_codec()?.filter(self, blocks, filter, bits)
     }
 
     /// Filters a block at a time, so the values never leave the first-level cache.
     pub fn filter_by_decoding<L: Number>(
         self,
         blocks: Range<usize>,
-        test: &Test<L>,
+        filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
         let rows = self.rows_of(blocks);
         self.visit_spans(rows.clone(), &mut |first, values| {
             let bits = &mut bits[(first - rows.start) / 8..][..values.len().div_ceil(8)];
-            test.select(self.isa(), values, bits);
+            filter.select(self.isa(), values, bits);
             Ok(())
         })
     }
 
     pub fn mask<L: Number>(self) -> Result<Option<Self>> {
-        self.site.number_codec::<L>()?.mask(self)
+        self.description.number_codec::<L>()?.mask(self)
     }
 
     pub fn describe<L: Number>(self) -> Result<CodecInfo> {
         let mut info = self.info();
-        self.site.number_codec::<L>()?.describe(self, &mut info)?;
+        self.description.number_codec::<L>()?.describe(self, &mut info)?;
         Ok(info)
     }
 }

@@ -2,12 +2,12 @@
 
 use core::ops::Range;
 
-use super::interface::{CodedText, Node, WRONG_TYPE};
 use super::sink::{Budget, Sink};
+use super::{CodedText, Node, WRONG_TYPE};
 use crate::Result;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::strings::Strings;
-use crate::column::filters::text::TextTest;
+use crate::column::filters::text::TextFilter;
 use crate::column::format::report::CodecInfo;
 use crate::kernels::integers;
 
@@ -18,7 +18,7 @@ impl Node<'_> {
         }
         #[cfg(test)]
         super::work::count(self, rows.len());
-        self.site.text_codec()?.decode(self, rows, sink)
+        self.description.text_codec()?.decode(self, rows, sink)
     }
 
     pub fn pick_text(self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
@@ -28,7 +28,7 @@ impl Node<'_> {
             _ => {
                 #[cfg(test)]
                 super::work::count(self, rows.len());
-                self.site.text_codec()?.pick(self, rows, sink)
+                self.description.text_codec()?.pick(self, rows, sink)
             }
         }
     }
@@ -51,26 +51,26 @@ impl Node<'_> {
 
     /// Its codec, which must be a coded one.
     pub fn coded(self) -> Result<&'static dyn CodedText> {
-        self.site.text_codec()?.coded().ok_or(WRONG_TYPE)
+        self.description.text_codec()?.coded().ok_or(WRONG_TYPE)
     }
 
     pub fn filter_text(
         self,
         blocks: Range<usize>,
-        test: &TextTest<'_>,
+        filter: &TextFilter<'_>,
         budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
         if blocks.is_empty() {
             return Ok(());
         }
-        self.site.text_codec()?.filter(self, blocks, test, budget, bits)
+        self.description.text_codec()?.filter(self, blocks, filter, budget, bits)
     }
 
     pub fn filter_text_by_decoding(
         self,
         blocks: Range<usize>,
-        test: &TextTest<'_>,
+        filter: &TextFilter<'_>,
         budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
@@ -81,7 +81,7 @@ impl Node<'_> {
             self.decode_text(self.block(block), &mut sink)?;
             *budget = sink.budget;
             for (row, string) in strings.iter().enumerate() {
-                bitmap::set(bits, row, test.passes(string));
+                bitmap::set(bits, row, filter.passes(string));
             }
         }
         Ok(())
@@ -89,7 +89,7 @@ impl Node<'_> {
 
     pub fn describe_text(self) -> Result<CodecInfo> {
         let mut info = self.info();
-        self.site.text_codec()?.describe(self, &mut info)?;
+        self.description.text_codec()?.describe(self, &mut info)?;
         Ok(info)
     }
 }

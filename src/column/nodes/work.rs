@@ -4,7 +4,7 @@ extern crate std;
 
 use core::cell::Cell;
 
-use super::interface::Node;
+use super::Node;
 
 std::thread_local! {
     static ROLE: Cell<&'static str> = const { Cell::new("") };

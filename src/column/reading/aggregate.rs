@@ -10,9 +10,9 @@ use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::strings::Strings;
 use crate::column::format::blocks::block_spans;
 use crate::column::format::codec::Content;
-use crate::column::nodes::interface::{Node, Number};
 use crate::column::nodes::sink::{Budget, Sink};
 use crate::column::nodes::summary::{Extremes, block_sum};
+use crate::column::nodes::{Node, Number};
 use crate::column::value::{Summable, Value};
 use crate::common::checks::expect_type;
 use crate::common::try_alloc;
@@ -182,7 +182,7 @@ fn each_span(validity: Node<'_>, rows: Range<usize>, visit: VisitSpan<'_>) -> Re
 /// The node that holds a segment's strings, and a bitmap of those that `rows` use, nulls aside.
 fn used_strings(segment: Segment<'_>, rows: Range<usize>) -> Result<(Node<'_>, Vec<u8>)> {
     let node = segment.values;
-    let coded = node.site.text_codec()?.coded();
+    let coded = node.description.text_codec()?.coded();
     let strings = coded.map_or(Ok(node), |codec| codec.entries(node))?;
     let mut used = try_alloc::zeroed(strings.len.div_ceil(8))?;
     let mut scratch = Scratch::<u32>::new();

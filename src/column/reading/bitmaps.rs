@@ -5,9 +5,9 @@ use core::ops::Range;
 
 use super::column::{Column, Segment};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
-use crate::column::filters::number::Test;
+use crate::column::filters::number::NumberFilter;
 use crate::column::format::blocks::pieces;
-use crate::column::nodes::interface::Node;
+use crate::column::nodes::Node;
 use crate::common::checks::{expect_room, within_limit};
 use crate::common::try_alloc;
 use crate::kernels::Scratch;
@@ -45,7 +45,7 @@ pub fn cleared(scratch: &mut BatchBits, rows: usize) -> &mut [u8] {
 
 /// Sets the bits of the rows of `blocks` that are not null.
 pub fn set_valid(validity: Node<'_>, blocks: Range<usize>, bits: &mut [u8]) -> Result<()> {
-    validity.filter(blocks, &Test::between(1, u8::MAX), bits)
+    validity.filter(blocks, &NumberFilter::between(1, u8::MAX), bits)
 }
 
 impl<'a> Column<'a> {

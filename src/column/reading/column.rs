@@ -10,7 +10,7 @@ use crate::column::format::codec::Content;
 use crate::column::format::container::{Container, Validity, in_segment};
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::{CodecInfo, SegmentInfo, StorageInfo};
-use crate::column::nodes::interface::Node;
+use crate::column::nodes::Node;
 use crate::column::nodes::sink::Budget;
 use crate::common::checks::{check_argument, expect_index, within_limit};
 use crate::common::try_alloc;
@@ -36,7 +36,7 @@ const NO_MASK: Error = Error::corrupt("a segment's values lack the mask of its n
 
 impl<'a> Segment<'a> {
     pub fn high(self) -> Result<Option<Node<'a>>> {
-        self.high.map(|stored| self.values.site.place.open(stored, self.values.len)).transpose()
+        self.high.map(|stored| self.values.place.open(stored, self.values.len)).transpose()
     }
 
     #[inline]
@@ -46,7 +46,7 @@ impl<'a> Segment<'a> {
 
     /// Whether its strings are stored once for many rows.
     pub fn is_coded(self) -> Result<bool> {
-        Ok(self.values.site.text_codec()?.coded().is_some())
+        Ok(self.values.description.text_codec()?.coded().is_some())
     }
 }
 

@@ -5,21 +5,21 @@ use core::ops::{Bound, Range};
 
 use super::bitmaps::{BatchBits, SetBits, cleared, set_valid};
 use super::column::Column;
-use super::halves::WideTest;
+use super::halves::WideFilter;
 use crate::column::data::bitmap;
 use crate::column::data::key::Text;
 use crate::column::data::predicate::{Condition, Filter, Predicate};
 use crate::column::data::set::Set;
-use crate::column::filters::number::Test;
-use crate::column::filters::text::TextTest;
+use crate::column::filters::number::NumberFilter;
+use crate::column::filters::text::TextFilter;
 use crate::column::format::codec::Content;
-use crate::column::nodes::interface::Node;
+use crate::column::nodes::Node;
 use crate::column::value::Value;
 use crate::common::checks::expect_type;
 use crate::common::try_alloc;
 use crate::{DataType, Error, Result};
 
-/// How the bits of the values that pass a test become the filter's.
+/// Whether the result has the rows that pass a prepared filter, or those that fail it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sense {
     Passing,
@@ -90,21 +90,21 @@ impl<'a> Column<'a> {
         }
         let content = Content::of(T::STORED_TYPE);
         let within = |low: Bound<&T>, high: Bound<&T>| {
-            Test::within(low.map(T::to_lane), high.map(T::to_lane), content)
+            NumberFilter::within(low.map(T::to_lane), high.map(T::to_lane), content)
         };
         let equal = |value| within(Bound::Included(value), Bound::Included(value));
-        let (test, sense) = match filter.as_condition() {
+        let (prepared, sense) = match filter.as_condition() {
             Condition::Equal(value) => (equal(value), Sense::Passing),
             Condition::NotEqual(value) => (equal(value), Sense::Failing),
             Condition::Within(low, high) => (within(low, high), Sense::Passing),
             Condition::OneOf(values) => {
-                (Test::one_of(T::as_lanes(values), content)?, Sense::Passing)
+                (NumberFilter::one_of(T::as_lanes(values), content)?, Sense::Passing)
             }
             Condition::IsNull => return self.nulls_into(rows, bits),
             Condition::StartsWith(_) => return Err(NO_PREFIX),
         };
         self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
-            segment.values.filter(blocks, &test, bits)
+            segment.values.filter(blocks, &prepared, bits)
         })
     }
 
@@ -175,24 +175,24 @@ impl<'a> Column<'a> {
         bits: &mut [u8],
     ) -> Result<usize> {
         expect_type(self.data_type(), DataType::Bytes)?;
-        let (test, sense) = match filter.as_condition() {
-            Condition::Equal(value) => (TextTest::Equal(value.as_ref()), Sense::Passing),
-            Condition::NotEqual(value) => (TextTest::Equal(value.as_ref()), Sense::Failing),
+        let (prepared, sense) = match filter.as_condition() {
+            Condition::Equal(value) => (TextFilter::Equal(value.as_ref()), Sense::Passing),
+            Condition::NotEqual(value) => (TextFilter::Equal(value.as_ref()), Sense::Failing),
             Condition::Within(low, high) => {
-                (TextTest::Within(low.map(S::as_ref), high.map(S::as_ref)), Sense::Passing)
+                (TextFilter::Within(low.map(S::as_ref), high.map(S::as_ref)), Sense::Passing)
             }
             Condition::StartsWith(prefix) => {
-                (TextTest::StartsWith(prefix.as_ref()), Sense::Passing)
+                (TextFilter::StartsWith(prefix.as_ref()), Sense::Passing)
             }
             Condition::OneOf(values) => {
                 let mut members = Vec::new();
                 try_alloc::reserve(&mut members, values.len())?;
                 members.extend(values.iter().map(|value| Text(value.as_ref())));
-                (TextTest::OneOf(Set::new(members)?), Sense::Passing)
+                (TextFilter::OneOf(Set::new(members)?), Sense::Passing)
             }
             Condition::IsNull => return self.nulls_into(rows, bits),
         };
-        self.passing_strings_into(rows, &test, sense, bits)
+        self.passing_strings_into(rows, &prepared, sense, bits)
     }
 
     fn filter_wide_into<T: Value>(
@@ -203,42 +203,42 @@ impl<'a> Column<'a> {
     ) -> Result<usize> {
         let bits_of = |value: &T| T::as_wide(core::slice::from_ref(value))[0];
         let equal = |value| {
-            WideTest::Within(Bound::Included(bits_of(value)), Bound::Included(bits_of(value)))
+            WideFilter::Within(Bound::Included(bits_of(value)), Bound::Included(bits_of(value)))
         };
         let mut members;
-        let (test, sense) = match condition {
+        let (prepared, sense) = match condition {
             Condition::Equal(value) => (equal(value), Sense::Passing),
             Condition::NotEqual(value) => (equal(value), Sense::Failing),
             Condition::Within(low, high) => {
-                (WideTest::Within(low.map(bits_of), high.map(bits_of)), Sense::Passing)
+                (WideFilter::Within(low.map(bits_of), high.map(bits_of)), Sense::Passing)
             }
             Condition::OneOf(values) => {
                 members = try_alloc::copy(T::as_wide(values))?;
                 members.sort_unstable();
-                (WideTest::OneOf(&members), Sense::Passing)
+                (WideFilter::OneOf(&members), Sense::Passing)
             }
             Condition::IsNull => return self.nulls_into(rows, bits),
             Condition::StartsWith(_) => return Err(NO_PREFIX),
         };
         self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
-            segment.filter_wide(blocks, &test, bits)
+            segment.filter_wide(blocks, &prepared, bits)
         })
     }
 
     fn passing_strings_into(
         &self,
         rows: Range<usize>,
-        test: &TextTest<'_>,
+        filter: &TextFilter<'_>,
         sense: Sense,
         bits: &mut [u8],
     ) -> Result<usize> {
         self.whole_segment_bytes(rows.clone(), false)?;
         self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
-            segment.values.filter_text(blocks, test, &mut self.budget(segment, 0), bits)
+            segment.values.filter_text(blocks, filter, &mut self.budget(segment, 0), bits)
         })
     }
 
-    /// Has `select` set the bits of the values that pass a test, and clears those of nulls.
+    /// Has `select` set the bits of the values that pass a filter, and clears those of nulls.
     fn passing_into(
         &self,
         rows: Range<usize>,

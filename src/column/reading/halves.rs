@@ -4,10 +4,10 @@ use core::ops::{Bound, Range, RangeBounds};
 
 use super::column::{Column, Segment};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
-use crate::column::filters::number::Test;
+use crate::column::filters::number::NumberFilter;
 use crate::column::format::codec::Content;
 use crate::column::format::halves;
-use crate::column::nodes::interface::Node;
+use crate::column::nodes::Node;
 use crate::kernels::Scratch;
 use crate::{BLOCK_LEN, Error, Result};
 
@@ -21,7 +21,7 @@ pub fn flip(content: Content) -> u128 {
 
 impl Segment<'_> {
     fn content(self) -> Content {
-        self.values.site.place.content
+        self.values.place.content
     }
 
     /// Calls `visit` for the part of `rows` in each block.
@@ -54,23 +54,23 @@ impl Segment<'_> {
     pub(super) fn filter_wide(
         self,
         blocks: Range<usize>,
-        test: &WideTest<'_>,
+        filter: &WideFilter<'_>,
         bits: &mut [u8],
     ) -> Result<()> {
         let content = self.content();
-        if let (None, &WideTest::Within(low, high)) = (self.high, test) {
+        if let (None, &WideFilter::Within(low, high)) = (self.high, filter) {
             return filter_lows(self.values, blocks, low, high, bits);
         }
         let rows = self.values.rows_of(blocks);
         self.each_wide_span(rows.clone(), &mut |first, values| {
             let bits = &mut bits[(first - rows.start) / BLOCK_LEN * BLOCK_BYTES..];
-            match test {
-                WideTest::Within(low, high) => {
+            match filter {
+                WideFilter::Within(low, high) => {
                     let keys =
                         (low.map(|low| low ^ flip(content)), high.map(|high| high ^ flip(content)));
                     bitmap::set_each(bits, values, |value| keys.contains(&(value ^ flip(content))));
                 }
-                WideTest::OneOf(members) => {
+                WideFilter::OneOf(members) => {
                     bitmap::set_each(bits, values, |value| members.binary_search(&value).is_ok())
                 }
             }
@@ -79,7 +79,7 @@ impl Segment<'_> {
     }
 }
 
-pub enum WideTest<'a> {
+pub enum WideFilter<'a> {
     Within(Bound<u128>, Bound<u128>),
     /// In unsigned order.
     OneOf(&'a [u128]),
@@ -93,7 +93,7 @@ fn filter_lows(
     high: Bound<u128>,
     bits: &mut [u8],
 ) -> Result<()> {
-    let content = lows.site.place.content;
+    let content = lows.place.content;
     // A bound that does not fit lies above all the values, or below them all.
     let narrowed = |bound: Bound<u128>, is_upper: bool| match bound {
         Bound::Included(value) | Bound::Excluded(value)
@@ -105,7 +105,9 @@ fn filter_lows(
         bound => Some(bound.map(|value| value as u64)),
     };
     match (narrowed(low, false), narrowed(high, true)) {
-        (Some(low), Some(high)) => lows.filter(blocks, &Test::within(low, high, content), bits),
+        (Some(low), Some(high)) => {
+            lows.filter(blocks, &NumberFilter::within(low, high, content), bits)
+        }
         _ => Ok(()),
     }
 }

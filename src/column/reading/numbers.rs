@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::column::Column;
 use crate::Result;
-use crate::column::nodes::interface::Number;
+use crate::column::nodes::Number;
 use crate::column::value::Value;
 use crate::common::checks::{expect_room, expect_type, within_limit};
 use crate::common::try_alloc;

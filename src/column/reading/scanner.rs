@@ -11,7 +11,7 @@ use crate::column::data::bitmap;
 use crate::column::data::predicate::Predicate;
 use crate::column::data::strings::Strings;
 use crate::column::format::blocks::{block_rows, block_spans};
-use crate::column::nodes::interface::Number;
+use crate::column::nodes::Number;
 use crate::column::nodes::sink::Sink;
 use crate::column::value::Value;
 use crate::common::checks::{check_argument, expect_type, within_limit};
@@ -154,7 +154,7 @@ impl Scanner<'_> {
             if T::IS_WIDE {
                 return Ok(false);
             }
-            let codec = segment.values.site.number_codec::<T::Stored>()?;
+            let codec = segment.values.description.number_codec::<T::Stored>()?;
             let Some((stored, node)) = codec.dictionary(segment.values)? else { return Ok(false) };
             let count = stored.len;
             read_codes(node.isa(), first..first + rows.len(), count, codes, &|rows, codes| {
@@ -205,7 +205,8 @@ impl Scanner<'_> {
         let has_dictionary = self.column.with_row(rows.start, |segment, first| {
             let node = segment.values;
             // The values of runs may be as large as the segment, so they do not count as a dictionary.
-            let Some(codec) = node.site.text_codec()?.coded().filter(|codec| !codec.codes_ascend())
+            let Some(codec) =
+                node.description.text_codec()?.coded().filter(|codec| !codec.codes_ascend())
             else {
                 return Ok(false);
             };

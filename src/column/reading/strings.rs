@@ -145,7 +145,7 @@ impl StringReader {
         if self.scan_end.is_none() || !sink.budget.covers_segment() {
             return node.decode_text(rows, sink);
         }
-        let codec = node.site.text_codec()?;
+        let codec = node.description.text_codec()?;
         for span in block_spans(rows.clone()) {
             let block = node.block(span.start / BLOCK_LEN);
             let Some(per_piece) = codec.rows_per_piece(node, span.start / BLOCK_LEN)? else {

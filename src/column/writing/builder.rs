@@ -9,7 +9,7 @@ use super::string_buffers::StringBuffers;
 use crate::column::data::bitmap::Bitmap;
 use crate::column::format::blocks::block_spans;
 use crate::column::format::codec::{lane_bytes, lanes_per_row};
-use crate::column::nodes::interface::Number;
+use crate::column::nodes::Number;
 use crate::column::value::Value;
 use crate::common::checks::{expect_len, expect_type, within_limit};
 use crate::common::try_alloc;

@@ -10,7 +10,7 @@ use crate::column::data::bitmap::Bitmap;
 use crate::column::format::codec::{Codec, lanes_per_row};
 use crate::column::format::container::MAX_SEGMENT_ROWS;
 use crate::column::format::goal::Goal;
-use crate::column::nodes::interface::Number;
+use crate::column::nodes::Number;
 use crate::column::value::Value;
 use crate::{BLOCK_LEN, DataType, Isa, Result};
 

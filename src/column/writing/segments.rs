@@ -14,7 +14,7 @@ use crate::column::format::container::{self, Header, VERSION, Validity};
 use crate::column::format::goal::Goal;
 use crate::column::format::halves;
 use crate::column::format::node::{StoredNode, insert};
-use crate::column::nodes::interface::{Number, Place};
+use crate::column::nodes::{Number, Place};
 use crate::common::checks::within_limit;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;

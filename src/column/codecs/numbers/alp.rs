@@ -13,14 +13,14 @@ use crate::alp::search::{best_division, finalists};
 use crate::column::choosing::analysis::{Derive, estimate_child, force, write_best};
 use crate::column::choosing::sampling::sampled_blocks;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
-use crate::column::filters::number::{Test, float_value};
+use crate::column::filters::number::{NumberFilter, float_value};
 use crate::column::filters::number_set::NumberSet;
 use crate::column::format::codec::Codec;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Site};
+use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Trial};
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
 use crate::kernels::decimal::Scale;
@@ -51,12 +51,13 @@ impl Formula {
         });
     }
 
-    /// The test for the integers whose floats are from `low` to `high`, if there are any.
-    fn integers_within<L: Lane>(self, low: f64, high: f64) -> Option<Test<L>> {
+    /// The filter for the integers whose floats are from `low` to `high`, if there are any.
+    fn integers_within<L: Lane>(self, low: f64, high: f64) -> Option<NumberFilter<L>> {
         let first = first_integer(self.scale::<L>(), |float| float >= low);
         let end = first_integer(self.scale::<L>(), |float| float > high);
-        (first < end)
-            .then(|| Test::between(L::truncate(first as u64), L::truncate((end - 1) as u64)))
+        (first < end).then(|| {
+            NumberFilter::between(L::truncate(first as u64), L::truncate((end - 1) as u64))
+        })
     }
 
     /// The integers that give one of `floats`. Returns `None` if more than the nearest few may do so.
@@ -144,7 +145,7 @@ impl<'a> Body<'a> {
     fn read<L: Lane>(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let &[e, f] = cursor.array()?;
-        let divides = f == DIVIDES && node.site.place.table.version > 1;
+        let divides = f == DIVIDES && node.place.table.version > 1;
         let f = if divides { 0 } else { f };
         check_format(f <= e && e <= max_exponent::<L>(), "ALP's exponents are out of range")?;
         Ok(Self {
@@ -192,17 +193,17 @@ fn first_integer<L: Lane>(scale: Scale<L>, reached: impl Fn(f64) -> bool) -> i64
 pub struct Alp;
 
 impl<L: Number> NumberCodec<L> for Alp {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
-        let (formula, cost) = search(site.child(INTEGERS), values, to_beat);
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
+        let (formula, cost) = search(trial.child(INTEGERS), values, trial.to_beat);
         // The exponents and the directory's first byte.
         Some(Plan::new(cost + 3, move |values: &[L], body| {
             let mut integers = Vec::with_capacity(values.len());
             let mut exceptions = Vec::new();
             StoredBlocks::write(values.len(), &mut exceptions, &mut |rows, exceptions| {
-                formula.split_block(site.isa(), &values[rows], &mut integers, exceptions)
+                formula.split_block(trial.isa(), &values[rows], &mut integers, exceptions)
             });
             body.extend([formula.e, if formula.divides { DIVIDES } else { formula.f }]);
-            write_best(site.child(INTEGERS), &integers[..], body);
+            write_best(trial.child(INTEGERS), &integers[..], body);
             body.extend_from_slice(&exceptions);
         }))
     }
@@ -220,7 +221,7 @@ impl<L: Number> NumberCodec<L> for Alp {
     ) -> Result<()> {
         let body = Body::read::<L>(node)?;
         let scale = body.formula.scale();
-        let integers = body.integers.site.number_codec()?;
+        let integers = body.integers.description.number_codec()?;
         integers.decode_scaled(body.integers, blocks, scale, output, &mut |block, output| {
             let floats = output.last(node.block(block).len());
             body.each_exception(block, floats.len(), |position, value| floats[position] = value)?;
@@ -240,30 +241,30 @@ impl<L: Number> NumberCodec<L> for Alp {
         Ok(float)
     }
 
-    /// Greater integers give floats that are no smaller, so the test becomes one on the integers.
+    /// Greater integers give floats that are no smaller, so the filter becomes one on the integers.
     fn filter(
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &Test<L>,
+        filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
         let body = Body::read::<L>(node)?;
-        let on_integers = match test {
-            Test::Ranges(ranges) => ranges
+        let on_integers = match filter {
+            NumberFilter::Ranges(ranges) => ranges
                 .float_bounds()
                 .and_then(|(low, high)| body.formula.integers_within(low, high)),
-            Test::OneOf(set) => match body.formula.integers_for(set.members())? {
-                Some(integers) => Some(Test::OneOf(NumberSet::new(integers)?)),
-                None => return node.filter_by_decoding(blocks, test, bits),
+            NumberFilter::OneOf(set) => match body.formula.integers_for(set.members())? {
+                Some(integers) => Some(NumberFilter::OneOf(NumberSet::new(integers)?)),
+                None => return node.filter_by_decoding(blocks, filter, bits),
             },
         };
-        if let Some(test) = on_integers {
-            body.integers.filter(blocks.clone(), &test, bits)?;
+        if let Some(filter) = on_integers {
+            body.integers.filter(blocks.clone(), &filter, bits)?;
         }
         for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
             body.each_exception(block, node.block(block).len(), |position, value| {
-                bitmap::set(bits, position, test.passes(value))
+                bitmap::set(bits, position, filter.passes(value))
             })?;
         }
         Ok(())

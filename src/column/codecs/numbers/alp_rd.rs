@@ -11,7 +11,7 @@ use crate::column::choosing::analysis::{force, write_best};
 use crate::column::format::blocks::block_spans;
 use crate::column::format::codec::Codec;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::interface::{Node, Number, NumberCodec, Plan, Site};
+use crate::column::nodes::{Node, Number, NumberCodec, Plan, Trial};
 use crate::common::checks::check_format;
 use crate::common::map::mapped;
 use crate::common::sample::spread;
@@ -75,17 +75,17 @@ fn read<L: Number>(node: Node<'_>) -> Result<(u32, Node<'_>, Node<'_>)> {
 }
 
 impl<L: Number> NumberCodec<L> for AlpRd {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
-        if to_beat.is_some_and(|to_beat| values.len() * (L::BYTES - 2) >= to_beat) {
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
+        if trial.to_beat.is_some_and(|to_beat| values.len() * (L::BYTES - 2) >= to_beat) {
             return None;
         }
         let (low_bits, size) = search(values);
         Some(Plan::new(size, move |values: &[L], body| {
             body.push(low_bits as u8);
             let high = mapped(values, |value| (value >> low_bits).widen() as u16);
-            write_best(site.child(HIGH), &high[..], body);
+            write_best(trial.child(HIGH), &high[..], body);
             let low = mapped(values, |value| value & L::mask(low_bits));
-            let packed = force(Codec::BitPacking, site.child(LOW), &low[..]);
+            let packed = force(Codec::BitPacking, trial.child(LOW), &low[..]);
             packed.expect("the table allows it, and it holds any values").write(&low, body);
         }))
     }

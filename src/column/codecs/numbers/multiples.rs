@@ -12,7 +12,7 @@ use crate::column::codecs::parts::factor::{Divisor, greatest_common_divisor};
 use crate::column::codecs::parts::mode::most_common;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
+use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
 use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::varint::push_varint;
@@ -53,11 +53,11 @@ impl Grid {
     }
 
     /// Whether it could save more than its handicap, and do what a common factor does not.
-    fn is_needed<L: Lane>(self, site: Site, values: &[L]) -> bool {
+    fn is_needed<L: Lane>(self, trial: Trial, values: &[L]) -> bool {
         let most_saved = values.len() / 8 * self.unit.ilog2() as usize;
-        let key = |value: L| (value ^ site.place.content.flip()).widen();
+        let key = |value: L| (value ^ trial.place.content.flip()).widen();
         let distances = values.iter().map(|&value| key(value).abs_diff(self.offset));
-        site.handicap().is_none_or(|handicap| handicap.for_rows(values.len()) < most_saved)
+        trial.handicap().is_none_or(|handicap| handicap.for_rows(values.len()) < most_saved)
             && Divisor::common(self.unit, distances).factor < self.unit
     }
 
@@ -103,24 +103,26 @@ fn split<L: Lane>(grid: Grid, flip: L, values: &[L], counts: &mut Vec<L>, rests:
 }
 
 impl<L: Number> NumberCodec<L> for Multiples {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
-        let flip: L = site.place.content.flip();
-        let sampled = if site.goal() == Goal::Size { 384 } else { 72 };
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
+        let flip: L = trial.place.content.flip();
+        let sampled = if trial.goal() == Goal::Size { 384 } else { 72 };
         let keys = mapped(&spread(values, sampled), |value| (value ^ flip).widen());
-        let grid = match (Grid::find(&keys), to_beat) {
-            (Some(grid), Some(_)) if !grid.is_needed(site, values) => return None,
+        let grid = match (Grid::find(&keys), trial.to_beat) {
+            (Some(grid), Some(_)) if !grid.is_needed(trial, values) => return None,
             (Some(grid), _) => grid,
             (None, None) => Grid { unit: 1, offset: 0 },
             (None, Some(_)) => return None,
         };
         let mut rests = Vec::new();
-        let for_counts =
-            estimate_child(site.child(COUNTS), values.len(), to_beat, &mut |rows, counts| {
-                split(grid, flip, &values[rows], counts, &mut rests)
-            });
+        let for_counts = estimate_child(
+            trial.child(COUNTS),
+            values.len(),
+            trial.to_beat,
+            &mut |rows, counts| split(grid, flip, &values[rows], counts, &mut rests),
+        );
         let mut rests = &rests[..];
         let for_rests =
-            estimate_child(site.child(RESTS), values.len(), to_beat, &mut |rows, sample| {
+            estimate_child(trial.child(RESTS), values.len(), trial.to_beat, &mut |rows, sample| {
                 sample.extend_from_slice(rests.split_off(..rows.len()).unwrap_or_default())
             });
         Some(Plan::new(for_counts + for_rests + 4 + L::BYTES, move |values: &[L], body| {
@@ -129,8 +131,8 @@ impl<L: Number> NumberCodec<L> for Multiples {
             split(grid, flip, values, &mut counts, &mut rests);
             push_varint(grid.unit, body);
             push_varint((L::truncate(grid.offset) ^ flip).widen(), body);
-            write_best(site.child(COUNTS), &counts[..], body);
-            write_best(site.child(RESTS), &rests[..], body);
+            write_best(trial.child(COUNTS), &counts[..], body);
+            write_best(trial.child(RESTS), &rests[..], body);
         }))
     }
 

@@ -10,7 +10,7 @@ use crate::column::codecs::parts::extents::Extents;
 use crate::column::codecs::parts::flat::FlatList;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{Node, Number, NumberCodec, Plan, Site};
+use crate::column::nodes::{Node, Number, NumberCodec, Plan, Trial};
 use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
 use crate::kernels::{Lane, Output, Scratch};
@@ -153,34 +153,34 @@ impl<'a, L: Lane> Body<'a, L> {
 
 /// The plan for what follows the pool, which is `stored`.
 fn plan_slices<L>(
-    site: Site,
+    trial: Trial,
     stored: Vec<u8>,
     starts: Vec<u32>,
     lengths: Vec<u32>,
 ) -> Plan<'static, [L]> {
-    let for_starts = choose(site.child(STARTS), &starts[..]);
+    let for_starts = choose(trial.child(STARTS), &starts[..]);
     let cost: Cost =
-        Extents::estimate(site.child(LENGTHS), &lengths) + for_starts.cost() + stored.len() + 2;
+        Extents::estimate(trial.child(LENGTHS), &lengths) + for_starts.cost() + stored.len() + 2;
     Plan::new(cost, move |_, body| {
         body.extend_from_slice(&stored);
         push_varint(starts.len() as u64, body);
-        Extents::write(site.child(LENGTHS), &lengths, body);
+        Extents::write(trial.child(LENGTHS), &lengths, body);
         for_starts.write_or_improve(&starts, body);
     })
 }
 
 impl<L: Number> NumberCodec<L> for Repeats {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
-        if to_beat.is_some() && !looks_repeated(values) {
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
+        if trial.to_beat.is_some() && !looks_repeated(values) {
             return None;
         }
         // Other codecs store a value in fewer bits than the pool does, so most rows must be repeats.
-        let most = to_beat.map_or(usize::MAX, |to_beat| (values.len() / 3).min(8 * to_beat));
+        let most = trial.to_beat.map_or(usize::MAX, |to_beat| (values.len() / 3).min(8 * to_beat));
         let Slices { pool, starts, lengths } = Slices::find(values, most)?;
         let mut stored = Vec::new();
         push_varint(pool.len() as u64, &mut stored);
-        FlatList::write(site.isa(), &pool, &mut stored);
-        Some(plan_slices(site, stored, starts, lengths))
+        FlatList::write(trial.isa(), &pool, &mut stored);
+        Some(plan_slices(trial, stored, starts, lengths))
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {

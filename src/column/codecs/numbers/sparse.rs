@@ -10,13 +10,13 @@ use core::ops::Range;
 use crate::column::choosing::analysis::{choose, choose_below, write_best};
 use crate::column::codecs::parts::mode::most_common;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
-use crate::column::filters::number::{Test, float_value};
+use crate::column::filters::number::{NumberFilter, float_value};
 use crate::column::format::codec::Content;
 use crate::column::format::directory::Directory;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
+use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
 use crate::common::checks::check_format;
 use crate::common::map::mapped;
 use crate::common::sample::spread;
@@ -34,13 +34,13 @@ pub struct Sparse;
 
 /// A key that is worth taking out, given a sample of the keys and the least and greatest of all. It
 /// is a common one, or one that lies far from the rest.
-fn odd_key<L: Lane>(site: Site, sample: &mut [u64], least: u64, greatest: u64) -> Option<u64> {
-    let content = site.place.content;
+fn odd_key<L: Lane>(trial: Trial, sample: &mut [u64], least: u64, greatest: u64) -> Option<u64> {
+    let content = trial.place.content;
     let (common, count) = most_common(sample)?;
     // Other codecs deal with a common value themselves unless most rows have it, but ALP cannot hold NaN.
     let share = match content {
         Content::Float if !float_value(L::truncate(common)).is_finite() => 64,
-        Content::Float if site.goal() == Goal::Size => 8,
+        Content::Float if trial.goal() == Goal::Size => 8,
         _ => 2,
     };
     if count > sample.len() / share {
@@ -57,7 +57,7 @@ fn odd_key<L: Lane>(site: Site, sample: &mut [u64], least: u64, greatest: u64) -
 }
 
 /// Appends where each block's other values end, and the mask.
-fn write_mask(site: Site, mask: &[u8], body: &mut Vec<u8>) {
+fn write_mask(trial: Trial, mask: &[u8], body: &mut Vec<u8>) {
     let mut ends = Vec::new();
     let mut end = 0;
     for block in mask.chunks(BLOCK_LEN) {
@@ -65,12 +65,12 @@ fn write_mask(site: Site, mask: &[u8], body: &mut Vec<u8>) {
         ends.push(end);
     }
     Directory::write(&ends, body);
-    write_best(site.child(MASK), mask, body);
+    write_best(trial.child(MASK), mask, body);
 }
 
 /// The plan for `values`, where `mask` has 1 for each that is stored, and for at least one.
 fn plan_masked<L: Number>(
-    site: Site,
+    trial: Trial,
     values: &[L],
     common: L,
     mask: Vec<u8>,
@@ -80,11 +80,11 @@ fn plan_masked<L: Number>(
     let mut others = Vec::with_capacity(values.len());
     Output::append(&mut others, values.len(), |others| others.extend_where(values, &mask));
     let choice =
-        choose_below(site.child(OTHERS), &others[..], to_beat.saturating_sub(for_mask.score()));
+        choose_below(trial.child(OTHERS), &others[..], to_beat.saturating_sub(for_mask.score()));
     let directory = 1 + 3 * values.len().div_ceil(BLOCK_LEN);
     Plan::new(for_mask + choice.cost() + directory + L::BYTES, move |_, body| {
         body.extend_from_slice(bytemuck::bytes_of(&common));
-        write_mask(site, &mask, body);
+        write_mask(trial, &mask, body);
         choice.write_or_improve(&others, body);
     })
 }
@@ -147,7 +147,7 @@ impl<'a> Masks<'a> {
             self.held = block..self.left.end.min(block + MASK_BATCH);
             let bits = &mut self.bits[..mask.rows_of(self.held.clone()).len().div_ceil(8)];
             bits.fill(0);
-            mask.filter(self.held.clone(), &Test::between(1, u8::MAX), bits)?;
+            mask.filter(self.held.clone(), &NumberFilter::between(1, u8::MAX), bits)?;
         }
         self.left.start += 1;
         let bits = &self.bits[(block - self.held.start) * BLOCK_BYTES..]
@@ -160,35 +160,35 @@ impl<'a> Masks<'a> {
 const MISCOUNTED: &str = "a mask disagrees with its count of rows";
 
 impl<L: Number> NumberCodec<L> for Sparse {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
-        let content = site.place.content;
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
+        let content = trial.place.content;
         let key = |value: L| (value ^ content.flip()).widen();
         let mut sample = mapped(&spread(values, 128), key);
-        let (least, greatest) = integers::min_max(site.isa(), values, content.flip());
-        let common = match odd_key::<L>(site, &mut sample, key(least), key(greatest)) {
+        let (least, greatest) = integers::min_max(trial.isa(), values, content.flip());
+        let common = match odd_key::<L>(trial, &mut sample, key(least), key(greatest)) {
             // At least one row must have another value.
             _ if least == greatest => !least,
             Some(key) => L::truncate(key) ^ content.flip(),
-            None if to_beat.is_some() => return None,
+            None if trial.to_beat.is_some() => return None,
             None => least,
         };
         let mask = mapped(values, |value| u8::from(value != common));
-        let for_mask = choose(site.child(MASK), &mask[..]).cost();
-        let to_beat = to_beat.unwrap_or(usize::MAX);
+        let for_mask = choose(trial.child(MASK), &mask[..]).cost();
+        let to_beat = trial.to_beat.unwrap_or(usize::MAX);
         (for_mask.score() < to_beat)
-            .then(|| plan_masked(site, values, common, mask, for_mask, to_beat))
+            .then(|| plan_masked(trial, values, common, mask, for_mask, to_beat))
     }
 
     fn plan_valid(
         &self,
-        site: Site,
+        trial: Trial,
         values: &[L],
         valid: &[u8],
         to_beat: usize,
     ) -> Option<Plan<'static, [L]>> {
         // A null gets a value that some row has, and so a code that has an entry.
         let common = values[valid.iter().position(|&valid| valid != 0)?];
-        Some(plan_masked(site, values, common, valid.to_vec(), Cost::default(), to_beat))
+        Some(plan_masked(trial, values, common, valid.to_vec(), Cost::default(), to_beat))
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {

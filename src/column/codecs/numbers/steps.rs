@@ -14,7 +14,7 @@ use crate::column::codecs::parts::logarithm::BIT;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
+use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::common::sample::spread_rows;
@@ -26,19 +26,19 @@ const STEPS: usize = 0;
 
 const MAX_LAG: usize = 128;
 
-/// The rows that tell which shapes are worth sizing.
+/// The rows that tell which steppings are worth sizing.
 const SAMPLED: usize = 48;
 
 pub struct Steps;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Shape {
+struct Stepping {
     lag: usize,
     /// 1 or 2.
     order: usize,
 }
 
-impl Shape {
+impl Stepping {
     const PLAIN: Self = Self { lag: 1, order: 1 };
 }
 
@@ -80,12 +80,12 @@ fn looks_smooth<L: Lane>(values: &[L]) -> bool {
     near + SAMPLED as u32 / 2 < far
 }
 
-/// The shapes whose steps look small in a sample. Under `Goal::Speed` only the plain one is tried.
-fn promising_shapes<L: Lane>(goal: Goal, values: &[L]) -> Vec<Shape> {
+/// The steppings whose steps look small in a sample. Under `Goal::Speed` only the plain one is tried.
+fn promising_steppings<L: Lane>(goal: Goal, values: &[L]) -> Vec<Stepping> {
     let max_lag = if goal == Goal::Size { MAX_LAG.min(values.len() / 16) } else { 1 };
-    let mut shapes = Vec::from_iter(looks_smooth(values).then_some(Shape::PLAIN));
+    let mut steppings = Vec::from_iter(looks_smooth(values).then_some(Stepping::PLAIN));
     if max_lag < 2 {
-        return shapes;
+        return steppings;
     }
     // From the longest lag to the shortest, and then the second order.
     let mut sizes = [0; MAX_LAG + 1];
@@ -102,15 +102,15 @@ fn promising_shapes<L: Lane>(goal: Goal, values: &[L]) -> Vec<Shape> {
     }
     let bits = |lag: usize| sums[max_lag - lag] / SAMPLED as u64;
     if bits(0) < bits(1) {
-        shapes.push(Shape { lag: 1, order: 2 });
+        steppings.push(Stepping { lag: 1, order: 2 });
     }
     // A longer lag has more to store for each block, and among so many one is better by chance.
     let cost = |lag: usize| bits(lag) + 16 * BIT * lag as u64 / BLOCK_LEN as u64;
     let best = (2..=max_lag).min_by_key(|&lag| cost(lag)).unwrap_or(1);
     if cost(best) + BIT / 2 + bits(1) / 8 < cost(1) {
-        shapes.push(Shape { lag: best, order: 1 });
+        steppings.push(Stepping { lag: best, order: 1 });
     }
-    shapes
+    steppings
 }
 
 /// The values before each block's first: those of the first block, and how far each of the others is from
@@ -207,48 +207,54 @@ impl<'a, L: Lane> Body<'a, L> {
     }
 }
 
-fn shape_cost<L: Number>(site: Site, values: &[L], shape: Shape, to_beat: Option<usize>) -> Cost {
+fn stepping_cost<L: Number>(
+    trial: Trial,
+    values: &[L],
+    stepping: Stepping,
+    to_beat: Option<usize>,
+) -> Cost {
     let mut first_order = Vec::new();
-    let steps = estimate_child(site.child(STEPS), values.len(), to_beat, &mut |rows, steps| {
-        if shape.order == 1 {
-            return push_steps(&values[rows], shape.lag, steps);
+    let steps = estimate_child(trial.child(STEPS), values.len(), to_beat, &mut |rows, steps| {
+        if stepping.order == 1 {
+            return push_steps(&values[rows], stepping.lag, steps);
         }
         first_order.clear();
-        push_steps(&values[rows], shape.lag, &mut first_order);
-        push_steps(&first_order, shape.lag, steps);
+        push_steps(&values[rows], stepping.lag, &mut first_order);
+        push_steps(&first_order, stepping.lag, steps);
     });
-    let starts =
-        shape.order * shape.lag * (values.len().div_ceil(BLOCK_LEN) * L::BYTES.min(3) + L::BYTES);
+    let starts = stepping.order
+        * stepping.lag
+        * (values.len().div_ceil(BLOCK_LEN) * L::BYTES.min(3) + L::BYTES);
     steps + starts + 6
 }
 
 impl<L: Number> NumberCodec<L> for Steps {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
-        let mut shapes = promising_shapes(site.goal(), values);
-        if shapes.is_empty() && to_beat.is_none() {
-            shapes.push(Shape::PLAIN);
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
+        let mut steppings = promising_steppings(trial.goal(), values);
+        if steppings.is_empty() && trial.to_beat.is_none() {
+            steppings.push(Stepping::PLAIN);
         }
-        let mut best: Option<(Shape, Cost)> = None;
-        for shape in shapes {
-            let cost = shape_cost(site, values, shape, to_beat);
+        let mut best: Option<(Stepping, Cost)> = None;
+        for stepping in steppings {
+            let cost = stepping_cost(trial, values, stepping, trial.to_beat);
             if best.is_none_or(|(_, least)| cost.score() < least.score()) {
-                best = Some((shape, cost));
+                best = Some((stepping, cost));
             }
         }
-        let (Shape { lag, order }, cost) = best?;
+        let (Stepping { lag, order }, cost) = best?;
         Some(Plan::new(cost, move |values: &[L], body| {
             body.extend([order as u8, lag as u8]);
             let mut take_steps = |values: &[L]| {
                 let mut steps = Vec::with_capacity(values.len());
                 push_steps(values, lag, &mut steps);
-                Starts::write(site.isa(), values, &steps, lag, body);
+                Starts::write(trial.isa(), values, &steps, lag, body);
                 steps
             };
             let mut steps = take_steps(values);
             if order == 2 {
                 steps = take_steps(&steps);
             }
-            write_best(site.child(STEPS), &steps[..], body);
+            write_best(trial.child(STEPS), &steps[..], body);
         }))
     }
 

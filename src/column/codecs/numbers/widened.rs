@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use crate::column::choosing::analysis::choose_below;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::interface::{AfterBlock, Node, NumberCodec, Plan, Site};
+use crate::column::nodes::{AfterBlock, Node, NumberCodec, Plan, Trial};
 use crate::common::sample::spread;
 use crate::kernels::{Output, vectorized};
 use crate::{BLOCK_LEN, Result};
@@ -42,21 +42,17 @@ fn read(node: Node<'_>) -> Result<Node<'_>> {
 }
 
 impl NumberCodec<u64> for Widened {
-    fn plan(
-        &self,
-        site: Site,
-        values: &[u64],
-        to_beat: Option<usize>,
-    ) -> Option<Plan<'static, [u64]>> {
+    fn plan(&self, trial: Trial, values: &[u64]) -> Option<Plan<'static, [u64]>> {
         // Whole numbers and halves are singles too, but other codecs store those as well.
         let sample =
             spread(values, 32).into_iter().try_fold(0, |all, double| Some(all | narrow(double)?));
-        if to_beat.is_some() && sample.is_none_or(|all| all % 16 == 0) {
+        if trial.to_beat.is_some() && sample.is_none_or(|all| all % 16 == 0) {
             return None;
         }
         let singles: Vec<u32> =
             values.iter().map(|&double| narrow(double)).collect::<Option<_>>()?;
-        let choice = choose_below(site.child(SINGLES), &singles[..], to_beat.unwrap_or(usize::MAX));
+        let choice =
+            choose_below(trial.child(SINGLES), &singles[..], trial.to_beat.unwrap_or(usize::MAX));
         Some(Plan::new(choice.cost(), move |_, body| choice.write_or_improve(&singles, body)))
     }
 

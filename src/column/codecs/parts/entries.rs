@@ -8,8 +8,8 @@ use core::ops::Range;
 
 use crate::column::data::strings::Strings;
 use crate::column::format::blocks::block_spans;
-use crate::column::nodes::interface::{CodedText, Node};
 use crate::column::nodes::sink::{Budget, OVER_STATED, Sink};
+use crate::column::nodes::{CodedText, Node};
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
 use crate::kernels::dictionary::look_up;
@@ -132,8 +132,8 @@ impl EntryCache {
                 return Err(NO_ENTRY);
             }
             let needed = first as usize..last as usize + 1;
-            let sequential = outlook.in_order && codec.codes_ascend();
-            if self.provide(entries, needed, sequential, outlook.rows, sink.budget)? {
+            let is_one_pass = outlook.in_order && codec.codes_ascend();
+            if self.provide(entries, needed, is_one_pass, outlook.rows, sink.budget)? {
                 // This also gives the nulls codes that are held.
                 let start = self.held.start as u32;
                 for code in &mut *codes {
@@ -151,7 +151,7 @@ impl EntryCache {
         &mut self,
         entries: Node<'_>,
         needed: Range<usize>,
-        sequential: bool,
+        is_one_pass: bool,
         rows: usize,
         budget: Budget,
     ) -> Result<bool> {
@@ -161,11 +161,11 @@ impl EntryCache {
         let cost_of_all = entries.len + entries.body.len() / BYTES_PER_ENTRY;
         if rows == 1
             || !budget.covers_segment()
-            || !sequential && rows.saturating_mul(PICK_COST) < cost_of_all
+            || !is_one_pass && rows.saturating_mul(PICK_COST) < cost_of_all
         {
             return Ok(false);
         }
-        self.load(entries, if sequential { needed } else { 0..entries.len }, budget)?;
+        self.load(entries, if is_one_pass { needed } else { 0..entries.len }, budget)?;
         Ok(true)
     }
 

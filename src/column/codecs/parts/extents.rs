@@ -11,7 +11,7 @@ use crate::column::format::blocks::pieces;
 use crate::column::format::directory::Directory;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{Node, Place};
+use crate::column::nodes::{Node, Place};
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::kernels::{Scratch, integers, vectorized};

@@ -7,8 +7,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::column::choosing::analysis::estimate_child;
+use crate::column::nodes::Place;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::Place;
 
 /// The old code for each new one.
 pub struct Numbering(pub Vec<u32>);

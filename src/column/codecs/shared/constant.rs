@@ -6,13 +6,11 @@ use crate::Result;
 use crate::column::data::bitmap;
 use crate::column::data::key::Text;
 use crate::column::data::texts::Texts;
-use crate::column::filters::number::Test;
-use crate::column::filters::text::TextTest;
-use crate::column::nodes::interface::{
-    CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
-};
+use crate::column::filters::number::NumberFilter;
+use crate::column::filters::text::TextFilter;
 use crate::column::nodes::sink::{Budget, Sink};
 use crate::column::nodes::summary::{Extremes, integer_value};
+use crate::column::nodes::{CodedText, Node, Number, NumberCodec, Plan, TextCodec, Trial};
 use crate::common::checks::expect_len;
 use crate::kernels::Output;
 
@@ -24,7 +22,7 @@ fn read_number<L: Number>(node: Node<'_>) -> Result<L> {
 }
 
 impl<L: Number> NumberCodec<L> for Constant {
-    fn plan(&self, _: Site, values: &[L], _: Option<usize>) -> Option<Plan<'static, [L]>> {
+    fn plan(&self, _: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
         let bytes: &[u8] = bytemuck::cast_slice(values);
         if bytes[L::BYTES..] != bytes[..bytes.len() - L::BYTES] {
             return None;
@@ -43,10 +41,10 @@ impl<L: Number> NumberCodec<L> for Constant {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &Test<L>,
+        filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
-        if test.passes(read_number(node)?) {
+        if filter.passes(read_number(node)?) {
             bitmap::fill(bits, 0..node.rows_of(blocks).len());
         }
         Ok(())
@@ -58,7 +56,7 @@ impl<L: Number> NumberCodec<L> for Constant {
     }
 
     fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
-        Ok(integer_value(read_number::<L>(node)?, node.site.place.content) * rows.len() as i128)
+        Ok(integer_value(read_number::<L>(node)?, node.place.content) * rows.len() as i128)
     }
 }
 
@@ -79,12 +77,7 @@ impl CodedText for Constant {
 }
 
 impl TextCodec for Constant {
-    fn plan<'a>(
-        &self,
-        _: Site,
-        texts: &Texts<'a>,
-        _: Option<usize>,
-    ) -> Option<Plan<'a, Texts<'a>>> {
+    fn plan<'a>(&self, _: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>> {
         let first = texts.nulls_filled()[0];
         if texts.nulls_filled().iter().any(|&string| Text(string) != Text(first)) {
             return None;
@@ -108,11 +101,11 @@ impl TextCodec for Constant {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &TextTest<'_>,
+        filter: &TextFilter<'_>,
         _: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
-        if test.passes(node.body) {
+        if filter.passes(node.body) {
             bitmap::fill(bits, 0..node.rows_of(blocks).len());
         }
         Ok(())

@@ -5,10 +5,10 @@ use core::ops::Range;
 use crate::column::codecs::parts::extents::Extents;
 use crate::column::data::bitmap;
 use crate::column::data::texts::Texts;
-use crate::column::filters::text::TextTest;
+use crate::column::filters::text::TextFilter;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::interface::{Node, Number, NumberCodec, Plan, Site, TextCodec};
 use crate::column::nodes::sink::{Budget, Sink};
+use crate::column::nodes::{Node, Number, NumberCodec, Plan, TextCodec, Trial};
 use crate::common::checks::{check_format, expect_len};
 use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Result};
@@ -18,7 +18,7 @@ const LENGTHS: usize = 0;
 pub struct Uncompressed;
 
 impl<L: Number> NumberCodec<L> for Uncompressed {
-    fn plan(&self, _: Site, values: &[L], _: Option<usize>) -> Option<Plan<'static, [L]>> {
+    fn plan(&self, _: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
         Some(Plan::new(size_of_val(values), |values, body| {
             body.extend_from_slice(bytemuck::cast_slice(values))
         }))
@@ -41,16 +41,11 @@ fn read_strings(node: Node<'_>) -> Result<(Extents<'_>, &[u8])> {
 }
 
 impl TextCodec for Uncompressed {
-    fn plan<'a>(
-        &self,
-        site: Site,
-        texts: &Texts<'a>,
-        _: Option<usize>,
-    ) -> Option<Plan<'a, Texts<'a>>> {
+    fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>> {
         let size =
-            Extents::estimate_for(site.child(LENGTHS), texts).saturating_add(texts.total_bytes);
+            Extents::estimate_for(trial.child(LENGTHS), texts).saturating_add(texts.total_bytes);
         Some(Plan::new(size, move |texts: &Texts<'a>, body| {
-            Extents::write(site.child(LENGTHS), &texts.lengths(), body);
+            Extents::write(trial.child(LENGTHS), &texts.lengths(), body);
             body.reserve(texts.total_bytes);
             for string in &texts.strings {
                 body.extend_from_slice(string);
@@ -88,7 +83,7 @@ impl TextCodec for Uncompressed {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &TextTest<'_>,
+        filter: &TextFilter<'_>,
         _: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
@@ -96,7 +91,7 @@ impl TextCodec for Uncompressed {
         lengths.each_block(node.rows_of(blocks.clone()), bytes.len(), &mut |part| {
             let first = (part.block - blocks.start) * BLOCK_LEN;
             for (string, row) in part.split(&bytes[part.covered.clone()]).zip(first..) {
-                bitmap::set(bits, row, test.passes(string));
+                bitmap::set(bits, row, filter.passes(string));
             }
             Ok(())
         })

@@ -10,10 +10,10 @@ use core::ops::Range;
 use crate::column::codecs::parts::extents::Extents;
 use crate::column::data::bitmap;
 use crate::column::data::texts::{Texts, total_bytes};
-use crate::column::filters::text::TextTest;
+use crate::column::filters::text::TextFilter;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::interface::{Node, Plan, Site, TextCodec};
 use crate::column::nodes::sink::{Budget, Sink};
+use crate::column::nodes::{Node, Plan, TextCodec, Trial};
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
 use crate::fsst::batch::encode_all;
@@ -146,7 +146,7 @@ fn expand_wanted(
     expand(isa, symbols, joined, total, sink)
 }
 
-fn write(site: Site, matcher: &Matcher, texts: &Texts<'_>, body: &mut Vec<u8>) {
+fn write(trial: Trial, matcher: &Matcher, texts: &Texts<'_>, body: &mut Vec<u8>) {
     let mut codes = Vec::with_capacity(texts.total_bytes / 2);
     let mut groups = vec![0; texts.strings.len().div_ceil(GROUP)];
     let mut row = 0;
@@ -155,32 +155,27 @@ fn write(site: Site, matcher: &Matcher, texts: &Texts<'_>, body: &mut Vec<u8>) {
         row += 1;
     });
     matcher.write_table(body);
-    Extents::write(site.child(LENGTHS), &texts.lengths(), body);
-    Extents::write(site.child(GROUPS), &groups, body);
+    Extents::write(trial.child(LENGTHS), &texts.lengths(), body);
+    Extents::write(trial.child(GROUPS), &groups, body);
     body.extend_from_slice(&codes);
 }
 
 impl TextCodec for Fsst {
-    fn plan<'a>(
-        &self,
-        site: Site,
-        texts: &Texts<'a>,
-        to_beat: Option<usize>,
-    ) -> Option<Plan<'a, Texts<'a>>> {
-        let lengths = Extents::estimate_for(site.child(LENGTHS), texts);
+    fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>> {
+        let lengths = Extents::estimate_for(trial.child(LENGTHS), texts);
         let groups = 12 + texts.strings.len() / GROUP;
         let at_least = lengths + groups + fewest_codes(&texts.strings);
-        if to_beat.is_some_and(|to_beat| at_least >= to_beat) || !applies(texts) {
+        if trial.to_beat.is_some_and(|to_beat| at_least >= to_beat) || !applies(texts) {
             return None;
         }
         let matcher = train(&training_sample(&texts.strings, texts.total_bytes));
         let mut table = Vec::new();
         matcher.write_table(&mut table);
-        let trial = sample(&texts.strings, texts.total_bytes, 16 << 10, 1);
+        let tried = sample(&texts.strings, texts.total_bytes, 16 << 10, 1);
         let codes = texts
-            .scale(trial.iter().map(|piece| matcher.encoded_len(piece)).sum(), total_bytes(&trial));
+            .scale(tried.iter().map(|piece| matcher.encoded_len(piece)).sum(), total_bytes(&tried));
         let size = table.len() + lengths + groups + codes;
-        Some(Plan::new(size, move |texts, body| write(site, &matcher, texts, body)))
+        Some(Plan::new(size, move |texts, body| write(trial, &matcher, texts, body)))
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
@@ -235,12 +230,12 @@ impl TextCodec for Fsst {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &TextTest<'_>,
+        filter: &TextFilter<'_>,
         budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
-        let &TextTest::Equal(wanted) = test else {
-            return node.filter_text_by_decoding(blocks, test, budget, bits);
+        let &TextFilter::Equal(wanted) = filter else {
+            return node.filter_text_by_decoding(blocks, filter, budget, bits);
         };
         let body = Body::read(node)?;
         let symbols = body.table.symbols();

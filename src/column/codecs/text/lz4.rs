@@ -12,8 +12,8 @@ use crate::column::format::blocks::{pieces, same_block};
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::interface::{Node, Plan, Site, TextCodec};
 use crate::column::nodes::sink::Sink;
+use crate::column::nodes::{Node, Plan, TextCodec, Trial};
 use crate::common::checks::{check_format, expect_len};
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;
@@ -117,7 +117,7 @@ impl<'a> Body<'a> {
 
     /// Whether a block of `len` bytes has several pieces. In version 1 none has.
     fn is_cut(&self, len: usize) -> bool {
-        len > MAX_PIECE && self.node.site.place.table.version > 1
+        len > MAX_PIECE && self.node.place.table.version > 1
     }
 
     /// Appends the strings of `part`. `front` takes the bytes that lie before them in their piece.
@@ -166,21 +166,16 @@ impl<'a> Body<'a> {
 }
 
 impl TextCodec for Lz4 {
-    fn plan<'a>(
-        &self,
-        site: Site,
-        texts: &Texts<'a>,
-        to_beat: Option<usize>,
-    ) -> Option<Plan<'a, Texts<'a>>> {
-        let lengths = Extents::estimate_for(site.child(LENGTHS), texts);
-        let for_blocks = to_beat.unwrap_or(usize::MAX).saturating_sub(lengths);
+    fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>> {
+        let lengths = Extents::estimate_for(trial.child(LENGTHS), texts);
+        let for_blocks = trial.to_beat.unwrap_or(usize::MAX).saturating_sub(lengths);
         if texts.total_bytes / lz4::MAX_EXPANSION >= for_blocks {
             return None;
         }
-        let mut writer = Writer::new(site.goal());
+        let mut writer = Writer::new(trial.goal());
         let size = lengths + writer.sampled_size(texts, for_blocks)?;
         Some(Plan::new(size, move |texts: &Texts<'a>, body| {
-            Extents::write(site.child(LENGTHS), &texts.lengths(), body);
+            Extents::write(trial.child(LENGTHS), &texts.lengths(), body);
             StoredBlocks::write(texts.strings.len(), body, &mut |rows, body| {
                 writer.block(&texts.strings[rows], body)
             });

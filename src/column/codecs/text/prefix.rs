@@ -11,8 +11,8 @@ use crate::column::data::strings::Strings;
 use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::blocks::pieces;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::interface::{Node, Plan, Site, TextCodec};
 use crate::column::nodes::sink::Sink;
+use crate::column::nodes::{Node, Plan, TextCodec, Trial};
 use crate::common::try_alloc;
 use crate::fsst::sample::fewest_codes;
 use crate::kernels::{Output, Scratch};
@@ -51,7 +51,7 @@ fn split<'a>(strings: &[&'a [u8]], step: usize) -> (Vec<u32>, Vec<&'a [u8]>) {
 }
 
 /// Whether about 64 groups suggest that the codec could be smaller than `to_beat`.
-fn is_promising(site: Site, strings: &[&[u8]], to_beat: usize) -> bool {
+fn is_promising(trial: Trial, strings: &[&[u8]], to_beat: usize) -> bool {
     let (shared, suffixes) = split(strings, 1 + strings.len() / (64 * RESTART));
     let saved: usize = shared.iter().map(|&len| len as usize).sum();
     // FSST codes a common prefix in an eighth of its size, so a short one is no gain.
@@ -59,7 +59,8 @@ fn is_promising(site: Site, strings: &[&[u8]], to_beat: usize) -> bool {
         return false;
     }
     // The suffixes' lengths take about as much as the shared ones. Counting half leaves a margin.
-    let at_least = choose(site.child(SHARED), &shared[..]).size() * 3 / 2 + fewest_codes(&suffixes);
+    let at_least =
+        choose(trial.child(SHARED), &shared[..]).size() * 3 / 2 + fewest_codes(&suffixes);
     (at_least as u64 * strings.len() as u64 / shared.len().max(1) as u64) < to_beat as u64
 }
 
@@ -153,20 +154,16 @@ fn rows_of(mut bits: u16, row: u32) -> impl Iterator<Item = usize> {
 }
 
 impl TextCodec for Prefix {
-    fn plan<'a>(
-        &self,
-        site: Site,
-        texts: &Texts<'a>,
-        to_beat: Option<usize>,
-    ) -> Option<Plan<'a, Texts<'a>>> {
-        if to_beat.is_some_and(|to_beat| !is_promising(site, &texts.strings, to_beat)) {
+    fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>> {
+        if trial.to_beat.is_some_and(|to_beat| !is_promising(trial, &texts.strings, to_beat)) {
             return None;
         }
         let (shared, suffixes) = split(&texts.strings, 1);
         let suffixes = Texts::new(suffixes);
-        let for_shared = choose(site.child(SHARED), &shared[..]);
-        let limit = to_beat.map_or(usize::MAX, |to_beat| to_beat.saturating_sub(for_shared.size()));
-        let for_suffixes = choose_below(site.child(SUFFIXES), &suffixes, limit);
+        let for_shared = choose(trial.child(SHARED), &shared[..]);
+        let limit =
+            trial.to_beat.map_or(usize::MAX, |to_beat| to_beat.saturating_sub(for_shared.size()));
+        let for_suffixes = choose_below(trial.child(SUFFIXES), &suffixes, limit);
         Some(Plan::new(for_shared.cost() + for_suffixes.cost(), move |_, body| {
             for_shared.write_or_improve(&shared, body);
             for_suffixes.write_or_improve(&suffixes, body);

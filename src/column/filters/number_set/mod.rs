@@ -6,8 +6,8 @@
 //! 1. If it is packed as bytes, vectors look those up in a [`SmallSet`] that is made for it.
 //! 2. If only a few members lie within its bounds, vectors compare it with each.
 //! 3. If its members lie close together, as codes and common values tend to, vectors look it up in a
-//!    few [`Window`]s.
-//! 4. A [`Sieve`] rules out most values, and the rest are looked up. If too many are left, more windows
+//!    few [`Strip`]s.
+//! 4. A [`Sieve`] rules out most values, and the rest are looked up. If too many are left, more strips
 //!    may still be faster.
 //! 5. Each value is looked up.
 
@@ -18,7 +18,7 @@ use alloc::vec::Vec;
 
 pub use self::sieve::SIEVED_MEMBERS;
 use self::sieve::Sieve;
-use self::strip::{Window, windows_for, windows_serve};
+use self::strip::{Strip, strips_for, strips_serve};
 use crate::column::data::bitmap;
 use crate::column::data::frame::Frame;
 use crate::column::data::set::Set;
@@ -30,8 +30,8 @@ use crate::{Isa, Result};
 /// block's lanes.
 const COMPARED_BYTES: usize = 32;
 
-/// Testing a block against a window takes about as long as this many lookups.
-const WINDOW_COST: usize = 96;
+/// Testing a block against a strip takes about as long as this many lookups.
+const STRIP_COST: usize = 96;
 
 /// The same for the sieve, and the lookups of what it lets through by chance.
 const SIEVE_COST: usize = 300;
@@ -41,14 +41,14 @@ pub type Members<'a, L> = [&'a [L]; 2];
 
 pub struct NumberSet<L> {
     set: Set<L>,
-    windows: Option<Vec<Window<L>>>,
+    strips: Option<Vec<Strip<L>>>,
     sieve: Option<Sieve>,
 }
 
 impl<L: Lane> NumberSet<L> {
     pub fn new(members: Vec<L>) -> Result<Self> {
         let set = Set::new(members)?;
-        Ok(Self { windows: windows_for(set.members())?, sieve: Sieve::new(set.members())?, set })
+        Ok(Self { strips: strips_for(set.members())?, sieve: Sieve::new(set.members())?, set })
     }
 
     /// In unsigned order.
@@ -75,7 +75,7 @@ impl<L: Lane> NumberSet<L> {
     pub fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
         // Where a third of the first values are members, a sieve would save nothing.
         let hits = || values.iter().take(12).filter(|&&value| self.contains(value)).count();
-        if self.windows.is_none() && (self.sieve.is_none() || hits() >= 4) {
+        if self.strips.is_none() && (self.sieve.is_none() || hits() >= 4) {
             return bitmap::set_each(bits, values, |value| self.contains(value));
         }
         let frame = Frame { min: L::ZERO, factor: 1 };
@@ -105,22 +105,22 @@ impl<L: Lane> NumberSet<L> {
                 scratch.fill(|wanted| each_quotient(frame, within, |one| wanted.extend(&[one])));
             return small_set::select_any(isa, quotients, wanted, bits);
         }
-        let (windows, windows_cost) = self.windows_over::<N>(frame, top);
+        let (strips, strips_cost) = self.strips_over::<N>(frame, top);
         let is_member = |quotient: N| self.contains(frame.value(quotient));
         if let Some(sieve) = &self.sieve
-            && windows_cost > SIEVE_COST
+            && strips_cost > SIEVE_COST
         {
             bitmap::fill(bits, 0..quotients.len());
             sieve.retain(isa, quotients, frame, bits);
-            if bitmap::count_ones(isa, bits) <= windows_cost {
+            if bitmap::count_ones(isa, bits) <= strips_cost {
                 return bitmap::retain(bits, |row| is_member(quotients[row]));
             }
             bits.fill(0);
         }
-        if windows_cost < quotients.len() {
-            for window in windows {
-                if window.overlaps(frame.min, top) {
-                    window.select(isa, quotients, frame.min, bits);
+        if strips_cost < quotients.len() {
+            for strip in strips {
+                if strip.overlaps(frame.min, top) {
+                    strip.select(isa, quotients, frame.min, bits);
                 }
             }
         } else {
@@ -128,16 +128,16 @@ impl<L: Lane> NumberSet<L> {
         }
     }
 
-    /// The windows, and the lookups that those which overlap a block are worth. That is without limit if
+    /// The strips, and the lookups that those which overlap a block are worth. That is without limit if
     /// they do not serve it.
-    fn windows_over<N: Lane>(&self, frame: Frame<L>, top: u64) -> (&[Window<L>], usize) {
-        match &self.windows {
-            Some(windows) if windows_serve::<N, L>(frame, top) => {
+    fn strips_over<N: Lane>(&self, frame: Frame<L>, top: u64) -> (&[Strip<L>], usize) {
+        match &self.strips {
+            Some(strips) if strips_serve::<N, L>(frame, top) => {
                 let mut cost = 0;
-                for window in windows {
-                    cost += WINDOW_COST * usize::from(window.overlaps(frame.min, top));
+                for strip in strips {
+                    cost += STRIP_COST * usize::from(strip.overlaps(frame.min, top));
                 }
-                (windows, cost)
+                (strips, cost)
             }
             _ => (&[], usize::MAX),
         }

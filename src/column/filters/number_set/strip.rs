@@ -1,4 +1,4 @@
-//! A bit for each number of a short range, which tells exactly whether it is a member of a set.
+//! A *strip* has a bit for each number of a short range, which tells exactly whether it is a member of a set.
 
 use alloc::vec::Vec;
 
@@ -9,49 +9,49 @@ use crate::kernels::small_set::SmallSet;
 use crate::kernels::{Lane, Scratch, vectorized};
 use crate::{Isa, Result};
 
-/// The most numbers in a window. One more stands for all that lie outside it.
+/// The most numbers in a strip. One more stands for all that lie outside it.
 const MAX_LEN: u64 = SmallSet::MAX_BOUND as u64 - 1;
 
-/// With more windows than this, lookups are nearly always faster.
-const MAX_WINDOWS: usize = 16;
+/// With more strips than this, lookups are nearly always faster.
+const MAX_STRIPS: usize = 16;
 
-pub struct Window<L> {
+pub struct Strip<L> {
     first: L,
     len: u16,
     /// How far each of its members lies above `first`.
     distances: SmallSet,
 }
 
-/// Windows that hold all of the ascending `members`, unless that takes too many.
-pub fn windows_for<L: Lane>(members: &[L]) -> Result<Option<Vec<Window<L>>>> {
+/// Strips that hold all of the ascending `members`, unless that takes too many.
+pub fn strips_for<L: Lane>(members: &[L]) -> Result<Option<Vec<Strip<L>>>> {
     // They start behind the widest gap, since small signed numbers lie at both ends.
     let gap_before = |index: usize| {
         members[index].wrapping_sub(members[index.checked_sub(1).unwrap_or(members.len() - 1)])
     };
     let start = (0..members.len()).max_by_key(|&index| gap_before(index)).unwrap_or(0);
-    let mut windows: Vec<Window<L>> = Vec::new();
-    try_alloc::reserve(&mut windows, MAX_WINDOWS)?;
+    let mut strips: Vec<Strip<L>> = Vec::new();
+    try_alloc::reserve(&mut strips, MAX_STRIPS)?;
     for &member in members[start..].iter().chain(&members[..start]) {
-        if windows.last_mut().is_some_and(|last| last.take(member)) {
+        if strips.last_mut().is_some_and(|last| last.take(member)) {
             continue;
         }
-        if windows.len() == MAX_WINDOWS {
+        if strips.len() == MAX_STRIPS {
             return Ok(None);
         }
-        let mut window = Window { first: member, len: 0, distances: SmallSet::below(1) };
-        window.take(member);
-        windows.push(window);
+        let mut strip = Strip { first: member, len: 0, distances: SmallSet::below(1) };
+        strip.take(member);
+        strips.push(strip);
     }
-    Ok(Some(windows))
+    Ok(Some(strips))
 }
 
-/// Whether windows can be compared with quotients up to `top` in their own lanes. Those must count
-/// in ones, and no distance from a window may wrap around into it, unless that of the value does too.
-pub fn windows_serve<N: Lane, L: Lane>(frame: Frame<L>, top: u64) -> bool {
+/// Whether strips can be compared with quotients up to `top` in their own lanes. Those must count
+/// in ones, and no distance from a strip may wrap around into it, unless that of the value does too.
+pub fn strips_serve<N: Lane, L: Lane>(frame: Frame<L>, top: u64) -> bool {
     frame.factor == 1 && (N::BITS == L::BITS || top < (!N::ZERO).widen() - MAX_LEN)
 }
 
-impl<L: Lane> Window<L> {
+impl<L: Lane> Strip<L> {
     /// Adds a member that lies behind the others, if it is near enough.
     fn take(&mut self, member: L) -> bool {
         let distance = member.wrapping_sub(self.first).widen();

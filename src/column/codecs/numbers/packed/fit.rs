@@ -12,19 +12,19 @@ const SAMPLE: usize = 48;
 /// How many of the sample's values each attempt leaves out, up to a little over half.
 const DROPPED: [usize; 9] = [0, 1, 2, 3, 5, 8, 12, 18, 26];
 
-/// The values that `width` bits above `reference` can hold.
+/// A width and a reference for a block. It holds the values of `width` bits above `reference`.
 #[derive(Clone, Copy)]
-pub struct Window {
+pub struct Fit {
     pub width: u32,
     pub reference: u64,
     /// The values that lie outside it.
     pub patch_count: usize,
 }
 
-/// The best window for `values`, which all lie from `min` to `max`, wrapping.
-pub fn best_window<N: Lane>(isa: Isa, values: &[N], min: N, max: N) -> Window {
+/// The best fit for `values`, which all lie from `min` to `max`, wrapping.
+pub fn best_fit<N: Lane>(isa: Isa, values: &[N], min: N, max: N) -> Fit {
     let span = max.wrapping_sub(min).widen();
-    let unpatched = Window { width: span.width(), reference: min.widen(), patch_count: 0 };
+    let unpatched = Fit { width: span.width(), reference: min.widen(), patch_count: 0 };
     let mut search = Search { isa, values, min, span, best: unpatched, starts: [None; _] };
 
     let mut sample = Scratch::<u64, SAMPLE>::new();
@@ -36,7 +36,7 @@ pub fn best_window<N: Lane>(isa: Isa, values: &[N], min: N, max: N) -> Window {
     sample.sort_unstable();
     search.try_around(sample);
 
-    // The sample places a window only roughly.
+    // The sample places a fit only roughly.
     let width = search.best.width;
     search.try_flush(width);
     search.try_flush(width.wrapping_sub(1));
@@ -50,19 +50,19 @@ pub fn fitting<N: Lane>(isa: Isa, values: &[N], reference: N, width: u32) -> [u8
     bits
 }
 
-/// Windows start at a distance above `min`.
+/// Fits start at a distance above `min`.
 struct Search<'a, N> {
     isa: Isa,
     values: &'a [N],
     min: N,
     span: u64,
-    best: Window,
-    /// For each width, where the window that was tried starts.
+    best: Fit,
+    /// For each width, where the fit that was tried starts.
     starts: [Option<u64>; u64::BITS as usize + 1],
 }
 
 impl<N: Lane> Search<'_, N> {
-    /// The bytes of a window. A patch is slower than a packed value, so it counts a 32nd more than it
+    /// The bytes of a fit. A patch is slower than a packed value, so it counts a 32nd more than it
     /// takes, and having any counts for the fields that they add to the header.
     fn cost(&self, width: u32, patch_count: usize) -> usize {
         let patches = (patch_count * (2 + N::BYTES) * 33).div_ceil(32);
@@ -73,7 +73,7 @@ impl<N: Lane> Search<'_, N> {
         self.cost(self.best.width, self.best.patch_count)
     }
 
-    /// Tries ever narrower windows around the densest part of the sorted sample.
+    /// Tries ever narrower fits around the densest part of the sorted sample.
     fn try_around(&mut self, sample: &[u64]) {
         let mut narrowest_tried = self.best.width;
         for dropped in DROPPED.into_iter().take_while(|&dropped| dropped < sample.len()) {
@@ -93,7 +93,7 @@ impl<N: Lane> Search<'_, N> {
         }
     }
 
-    /// If a window of `width` was tried, tries it again flush with the lowest value near its start.
+    /// If a fit of `width` was tried, tries it again flush with the lowest value near its start.
     fn try_flush(&mut self, width: u32) {
         let Some(&Some(start)) = self.starts.get(width as usize) else { return };
         let start = start.saturating_sub(u64::mask(width) / 4);
@@ -111,7 +111,7 @@ impl<N: Lane> Search<'_, N> {
         self.attempt(width, start.saturating_add(lowest.widen()));
     }
 
-    /// Counts a window's patches, and keeps it if it is the best so far.
+    /// Counts a fit's patches, and keeps it if it is the best so far.
     fn attempt(&mut self, width: u32, start: u64) {
         let start = start.min(self.span - u64::mask(width));
         let reference = self.min.wrapping_add(N::truncate(start));
@@ -119,7 +119,7 @@ impl<N: Lane> Search<'_, N> {
             bitmap::count_ones(self.isa, &fitting(self.isa, self.values, reference, width));
         let patch_count = self.values.len() - inside;
         if self.cost(width, patch_count) < self.least_cost() {
-            self.best = Window { width, reference: reference.widen(), patch_count };
+            self.best = Fit { width, reference: reference.widen(), patch_count };
         }
     }
 }

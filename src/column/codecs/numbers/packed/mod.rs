@@ -15,15 +15,13 @@ use self::block::PackedBlock;
 use self::narrow::with_narrow;
 use crate::column::choosing::sampling::sampled_cost;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
-use crate::column::filters::number::{Overlap, Test};
+use crate::column::filters::number::{NumberFilter, Passing};
 use crate::column::filters::number_set::{Members, NumberSet};
 use crate::column::format::blocks::block_spans;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::interface::{
-    AfterBlock, Node, Number, NumberCodec, Plan, Site, WRONG_TYPE,
-};
 use crate::column::nodes::summary::{Extremes, integer_value};
+use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial, WRONG_TYPE};
 use crate::kernels::decimal::{self, Scale};
 use crate::kernels::{Lane, Output, Scratch, integers};
 use crate::{BLOCK_LEN, Isa, Result};
@@ -126,10 +124,10 @@ fn select_members<N: Lane, L: Lane>(
 }
 
 impl<L: Number> NumberCodec<L> for Packed {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
         let modes = self.0;
-        let place = site.place;
-        let cost = sampled_cost(place, values.len(), to_beat, &mut |rows| {
+        let place = trial.place;
+        let cost = sampled_cost(place, values.len(), trial.to_beat, &mut |rows| {
             plan::block_cost(&values[rows], place, modes)
         })?;
         Some(Plan::new(cost, move |values: &[L], body| {
@@ -188,7 +186,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &Test<L>,
+        filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
         let reader = Reader::new(node)?;
@@ -196,11 +194,11 @@ impl<L: Number> NumberCodec<L> for Packed {
             let block = reader.block::<L>(index)?;
             let min = L::truncate(block.min);
             let span = L::truncate(block.span().min((!L::ZERO).widen()));
-            let overlap = match test {
-                Test::Ranges(ranges) => ranges.overlap(min, span),
-                Test::OneOf(set) => match set.members_within(min, span) {
-                    [[], []] => Overlap::None,
-                    [&[only], []] => Overlap::Part(only.wrapping_sub(min), only.wrapping_sub(min)),
+            let passing = match filter {
+                NumberFilter::Ranges(ranges) => ranges.passing(min, span),
+                NumberFilter::OneOf(set) => match set.members_within(min, span) {
+                    [[], []] => Passing::None,
+                    [&[only], []] => Passing::Part(only.wrapping_sub(min), only.wrapping_sub(min)),
                     within => {
                         with_narrow!(
                             block.lane_bits,
@@ -210,13 +208,13 @@ impl<L: Number> NumberCodec<L> for Packed {
                     }
                 },
             };
-            match overlap {
-                Overlap::None => {}
-                Overlap::All => bitmap::fill(bits, 0..block.len),
-                Overlap::Part(first, last) => {
+            match passing {
+                Passing::None => {}
+                Passing::All => bitmap::fill(bits, 0..block.len),
+                Passing::Part(first, last) => {
                     with_narrow!(block.lane_bits, select(node.isa(), &block, first, last, bits))?
                 }
-                Overlap::Scattered => node.filter_by_decoding(index..index + 1, test, bits)?,
+                Passing::Scattered => node.filter_by_decoding(index..index + 1, filter, bits)?,
             }
         }
         Ok(())
@@ -247,10 +245,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         for span in block_spans(rows) {
             let block = reader.block_apart::<L>(span.start / BLOCK_LEN)?;
             sum += match block.span() {
-                0 => {
-                    integer_value(L::truncate(block.min), node.site.place.content)
-                        * span.len() as i128
-                }
+                0 => integer_value(L::truncate(block.min), node.place.content) * span.len() as i128,
                 _ => node.sum_by_decoding::<L>(span)?,
             };
         }

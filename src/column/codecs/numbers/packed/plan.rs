@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 
 use super::block::PackedBlock;
-use super::fit::{Window, best_window, fitting};
+use super::fit::{Fit, best_fit, fitting};
 use super::narrow::with_narrow;
 use crate::column::codecs::parts::factor::Divisor;
 use crate::column::data::bitmap;
+use crate::column::nodes::Place;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::Place;
 use crate::kernels::{Lane, Scratch, integers, vectorized};
 use crate::{Isa, delta};
 
@@ -98,8 +98,8 @@ fn narrow<N: Lane, L: Lane>(
     }
 }
 
-fn with_window(block: PackedBlock<'_>, window: Window) -> PackedBlock<'_> {
-    let Window { width, reference, patch_count } = window;
+fn with_fit(block: PackedBlock<'_>, fit: Fit) -> PackedBlock<'_> {
+    let Fit { width, reference, patch_count } = fit;
     PackedBlock { width, reference, patch_count, ..block }
 }
 
@@ -117,7 +117,7 @@ fn choose<'a, N: Lane>(
     if modes == Modes::Plain || (plain.top == 0 && modes != Modes::Delta) {
         return plain;
     }
-    let framed = with_window(plain, best_window(isa, quotients, N::ZERO, N::truncate(plain.top)));
+    let framed = with_fit(plain, best_fit(isa, quotients, N::ZERO, N::truncate(plain.top)));
     if modes == Modes::Frame {
         return framed;
     }
@@ -125,7 +125,7 @@ fn choose<'a, N: Lane>(
     let steps = delta::steps(isa, quotients, &mut scratch);
     let (least, greatest) = integers::min_max(isa, steps, N::SIGN);
     let stepped =
-        with_window(PackedBlock { delta: true, ..plain }, best_window(isa, steps, least, greatest));
+        with_fit(PackedBlock { delta: true, ..plain }, best_fit(isa, steps, least, greatest));
     // Delta takes a second pass to decode, and a whole block to read a row.
     let size = payload_size::<N>(&stepped);
     if modes == Modes::Delta || size + size / 50 + 4 < payload_size::<N>(&framed) {

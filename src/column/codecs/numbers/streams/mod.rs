@@ -8,4 +8,4 @@ pub mod patas;
 mod history;
 mod stream;
 
-pub use stream::Sequential;
+pub use stream::Streamed;

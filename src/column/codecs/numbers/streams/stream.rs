@@ -1,4 +1,4 @@
-//! What the sequential codecs share.
+//! What the codecs of streams share.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -6,7 +6,7 @@ use core::ops::Range;
 use crate::Result;
 use crate::column::choosing::sampling::sampled_cost;
 use crate::column::format::directory::StoredBlocks;
-use crate::column::nodes::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
+use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
 use crate::kernels::{Lane, Output, with_fast_shifts};
 
 pub trait Stream: Sync {
@@ -20,15 +20,15 @@ pub trait Stream: Sync {
 }
 
 /// The codec that writes each block as an `S`.
-pub struct Sequential<S>(pub S);
+pub struct Streamed<S>(pub S);
 
-impl<S: Stream, L: Number> NumberCodec<L> for Sequential<S> {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
-        if to_beat.is_some_and(|to_beat| values.len() * S::LEAST_BITS / 8 >= to_beat) {
+impl<S: Stream, L: Number> NumberCodec<L> for Streamed<S> {
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
+        if trial.to_beat.is_some_and(|to_beat| values.len() * S::LEAST_BITS / 8 >= to_beat) {
             return None;
         }
         let mut bytes = Vec::new();
-        let cost = sampled_cost(site.place, values.len(), to_beat, &mut |rows| {
+        let cost = sampled_cost(trial.place, values.len(), trial.to_beat, &mut |rows| {
             bytes.clear();
             S::write(&values[rows], &mut bytes);
             (bytes.len() + 4).into()

@@ -24,12 +24,12 @@ use self::tree::{Branch, Tree};
 use crate::column::codecs::parts::factor::Divisor;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::frame::Frame;
-use crate::column::filters::number::Test;
+use crate::column::filters::number::NumberFilter;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Site};
+use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Trial};
 use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::varint::{push_varint, unzigzag, zigzag};
@@ -155,8 +155,8 @@ impl<'a> Body<'a> {
 }
 
 impl<L: Number> NumberCodec<L> for Tiers {
-    fn plan(&self, site: Site, values: &[L], _: Option<usize>) -> Option<Plan<'static, [L]>> {
-        let place = site.place;
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
+        let place = trial.place;
         let (least, mut sample) = distances(place, &sample_to_estimate(place.goal, values));
         // One value that the sample has missed can spoil its factor.
         let largest = sample.iter().copied().max().unwrap_or(0);
@@ -206,14 +206,14 @@ impl<L: Number> NumberCodec<L> for Tiers {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &Test<L>,
+        filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
         let body = Body::read(node, L::BITS)?;
         if let [_, Branch::Tier(zeros), Branch::Tier(ones)] = body.tree.branches()
             && zeros.width + ones.width == 0
         {
-            let passes = |quotient: u64| test.passes(body.frame().value(quotient));
+            let passes = |quotient: u64| filter.passes(body.frame().value(quotient));
             let ones_pass = passes(ones.lowest);
             if ones_pass != passes(zeros.lowest) {
                 for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
@@ -222,7 +222,7 @@ impl<L: Number> NumberCodec<L> for Tiers {
                 return Ok(());
             }
         }
-        node.filter_by_decoding(blocks, test, bits)
+        node.filter_by_decoding(blocks, filter, bits)
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {

@@ -6,9 +6,9 @@ mod text;
 use alloc::vec::Vec;
 
 use crate::Result;
-use crate::column::filters::number::Test;
+use crate::column::filters::number::NumberFilter;
 use crate::column::filters::number_set::NumberSet;
-use crate::column::nodes::interface::Node;
+use crate::column::nodes::Node;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;
 
@@ -21,10 +21,10 @@ fn read_count(node: Node<'_>, cursor: &mut Cursor<'_>) -> Result<usize> {
     cursor.count(node.len, "a dictionary has more entries than rows")
 }
 
-fn code_set(codes: impl Iterator<Item = usize>) -> Result<Test<u32>> {
+fn code_set(codes: impl Iterator<Item = usize>) -> Result<NumberFilter<u32>> {
     let mut members = Vec::new();
     for code in codes {
         try_alloc::push(&mut members, code as u32)?;
     }
-    Ok(Test::OneOf(NumberSet::new(members)?))
+    Ok(NumberFilter::OneOf(NumberSet::new(members)?))
 }

@@ -14,14 +14,14 @@ use crate::column::choosing::sampling::sampled_blocks;
 use crate::column::codecs::parts::entries::NO_ENTRY;
 use crate::column::codecs::parts::numbering::{Numbering, count_uses};
 use crate::column::data::distinct::{Distinct, distinct, distinct_while};
-use crate::column::filters::number::Test;
+use crate::column::filters::number::NumberFilter;
 use crate::column::format::codec::{Codec, Content};
 use crate::column::format::goal::Goal;
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{AfterBlock, Node, Number, NumberCodec, Plan, Site};
 use crate::column::nodes::summary::Extremes;
+use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
 use crate::common::checks::{check_format, expect_len};
 use crate::common::map::mapped;
 use crate::common::varint::push_varint;
@@ -43,15 +43,15 @@ impl<'a> Body<'a> {
         let mut cursor = node.cursor();
         let count = read_count(node, &mut cursor)?;
         check_format(count > 0, "a dictionary has no entries")?;
-        let stored = match node.site.place.table.version {
+        let stored = match node.place.table.version {
             1 => StoredNode {
                 tag: Codec::Uncompressed.tag(),
                 body: cursor.take(count * value_bytes)?,
             },
             _ => StoredNode::read(&mut cursor)?,
         };
-        let entries = node.site.child(ENTRIES).open(stored, count)?;
-        if entries.site.row.codec == Codec::Uncompressed {
+        let entries = node.child_place(ENTRIES).open(stored, count)?;
+        if entries.description.codec == Codec::Uncompressed {
             expect_len(count * value_bytes, entries.body.len())?;
         } else {
             check_format(count <= STACK_ENTRIES, "a large dictionary has compressed entries")?;
@@ -73,7 +73,7 @@ impl<'a> Body<'a> {
                 scratch.try_fill(|values| entries.decode(0..entries.len, values))?,
             ))
         }
-        match self.entries.site.row.codec {
+        match self.entries.description.codec {
             Codec::Uncompressed => work(self.entries.body),
             _ => decoded::<L>(self.entries, work),
         }
@@ -114,9 +114,9 @@ fn numberings(goal: Goal, keys: &[u64], codes: &[u32]) -> Vec<Numbering> {
 
 /// Whether the sampled blocks alone show that the codes would reach `to_beat`. They have fewer entries
 /// than all the rows, and are numbered to suit themselves, so this errs on the hopeful side.
-fn is_hopeless<L: Number>(site: Site, values: &[L], to_beat: usize) -> bool {
+fn is_hopeless<L: Number>(trial: Trial, values: &[L], to_beat: usize) -> bool {
     let mut sample = Vec::new();
-    for rows in sampled_blocks(site.place, values.len()) {
+    for rows in sampled_blocks(trial.place, values.len()) {
         sample.extend_from_slice(&values[rows]);
     }
     if sample.len() > values.len() / 4 {
@@ -126,7 +126,7 @@ fn is_hopeless<L: Number>(site: Site, values: &[L], to_beat: usize) -> bool {
     let (by_first_row, counts) = Numbering::by_first_row(&codes, entries.len());
     by_first_row.by_frequency(&counts).renumber(&mut codes);
     let limit = Cost::from(to_beat).scaled(sample.len(), values.len()).size;
-    choose_below(site.child(CODES), &codes[..], limit).cost().score() >= limit
+    choose_below(trial.child(CODES), &codes[..], limit).cost().score() >= limit
 }
 
 fn order_key<L: Number>(value: L, content: Content) -> u64 {
@@ -138,10 +138,10 @@ fn order_key<L: Number>(value: L, content: Content) -> u64 {
     .widen()
 }
 
-fn plan_entries<L: Number>(site: Site, entries: &[L]) -> Choice<'static, [L]> {
+fn plan_entries<L: Number>(trial: Trial, entries: &[L]) -> Choice<'static, [L]> {
     // Under `Goal::Speed`, a reader of one block decodes no more than a block of entries.
-    let most = if site.goal() == Goal::Speed { BLOCK_LEN } else { STACK_ENTRIES };
-    let place = site.child(ENTRIES);
+    let most = if trial.goal() == Goal::Speed { BLOCK_LEN } else { STACK_ENTRIES };
+    let place = trial.child(ENTRIES);
     if entries.len() <= most {
         return choose(place, entries);
     }
@@ -149,33 +149,34 @@ fn plan_entries<L: Number>(site: Site, entries: &[L]) -> Choice<'static, [L]> {
 }
 
 impl<L: Number> NumberCodec<L> for Dictionary {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
         // Most columns that do not suit are given up before that costs anything.
         let is_lost = LazyCell::new(|| {
-            site.goal() == Goal::Speed
-                && to_beat.is_some_and(|to_beat| is_hopeless(site, values, to_beat))
+            trial.goal() == Goal::Speed
+                && trial.to_beat.is_some_and(|to_beat| is_hopeless(trial, values, to_beat))
         });
         let Distinct { entries, mut codes } = distinct_while(values, &|seen, entries| {
-            to_beat.is_none_or(|to_beat| {
-                is_promising(site.goal(), L::BYTES, values.len(), seen, entries, to_beat)
+            trial.to_beat.is_none_or(|to_beat| {
+                is_promising(trial.goal(), L::BYTES, values.len(), seen, entries, to_beat)
                     && (seen < values.len() / 10 || !*is_lost)
             })
         })?;
-        let keys = mapped(&entries, |entry| order_key(entry, site.place.content));
-        let numberings = numberings(site.goal(), &keys, &codes);
+        let keys = mapped(&entries, |entry| order_key(entry, trial.place.content));
+        let numberings = numberings(trial.goal(), &keys, &codes);
         let numbering = match &numberings[..] {
             [only] => only,
             several => several.iter().min_by_key(|numbering| {
-                let for_entries = plan_entries(site, &numbering.entries(&entries)).cost();
-                (for_entries + numbering.cost_of_codes(site.child(CODES), &codes)).score()
+                let for_entries = plan_entries(trial, &numbering.entries(&entries)).cost();
+                (for_entries + numbering.cost_of_codes(trial.child(CODES), &codes)).score()
             })?,
         };
         numbering.renumber(&mut codes);
         let entries = numbering.entries(&entries);
-        let for_entries = plan_entries(site, &entries);
-        let room =
-            to_beat.map_or(Some(usize::MAX), |to_beat| to_beat.checked_sub(for_entries.size()))?;
-        let for_codes = choose_below(site.child(CODES), &codes[..], room);
+        let for_entries = plan_entries(trial, &entries);
+        let room = trial
+            .to_beat
+            .map_or(Some(usize::MAX), |to_beat| to_beat.checked_sub(for_entries.size()))?;
+        let for_codes = choose_below(trial.child(CODES), &codes[..], room);
         Some(Plan::new(for_entries.cost() + for_codes.cost() + 2, move |_, body| {
             push_varint(entries.len() as u64, body);
             for_entries.write_or_improve(&entries, body);
@@ -217,23 +218,24 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &Test<L>,
+        filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
         let body = Body::read(node, L::BYTES)?;
         let mut on_codes = None;
         body.with_entries::<L>(&mut |entries| {
-            let passing = (0..body.entries.len).filter(|&code| test.passes(L::read(entries, code)));
-            on_codes = match (Test::of_codes(passing.clone()), test) {
-                (None, Test::OneOf(_)) => Some(code_set(passing)?),
+            let passing =
+                (0..body.entries.len).filter(|&code| filter.passes(L::read(entries, code)));
+            on_codes = match (NumberFilter::of_codes(passing.clone()), filter) {
+                (None, NumberFilter::OneOf(_)) => Some(code_set(passing)?),
                 // A set of codes would need memory, which a filter by a predicate does not take.
                 (range, _) => range,
             };
             Ok(())
         })?;
         match on_codes {
-            Some(test) => body.codes.filter(blocks, &test, bits),
-            None => node.filter_by_decoding(blocks, test, bits),
+            Some(filter) => body.codes.filter(blocks, &filter, bits),
+            None => node.filter_by_decoding(blocks, filter, bits),
         }
     }
 

@@ -12,13 +12,13 @@ use crate::column::codecs::parts::numbering::Numbering;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::key::Text;
 use crate::column::data::texts::Texts;
-use crate::column::filters::number::Test;
+use crate::column::filters::number::NumberFilter;
 use crate::column::filters::number_set::SIEVED_MEMBERS;
-use crate::column::filters::text::TextTest;
+use crate::column::filters::text::TextFilter;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::interface::{CodedText, Node, Place, Plan, Site, TextCodec};
 use crate::column::nodes::sink::{Budget, Sink};
+use crate::column::nodes::{CodedText, Node, Place, Plan, TextCodec, Trial};
 use crate::common::cursor::first_word;
 use crate::common::sort::sort_indices;
 use crate::common::try_alloc;
@@ -44,10 +44,10 @@ impl<'a> Arrangement<'a> {
     }
 
     /// The cheapest for `codes`, which number `entries` by their first rows.
-    fn best(site: Site, entries: &[Text<'a>], codes: &[u32]) -> Self {
+    fn best(trial: Trial, entries: &[Text<'a>], codes: &[u32]) -> Self {
         let by_first_row = Numbering((0..entries.len() as u32).collect());
         let mut numberings = Vec::new();
-        if site.goal() == Goal::Size {
+        if trial.goal() == Goal::Size {
             let sorted = sorted(entries);
             let counts = Numbering::by_first_row(codes, entries.len()).1;
             let common_first = sorted.by_rough_frequency(&counts);
@@ -57,16 +57,16 @@ impl<'a> Arrangement<'a> {
         {
             numberings.extend([sorted(entries), by_first_row]);
         } else {
-            return Self::new(site.child(ENTRIES), by_first_row, entries);
+            return Self::new(trial.child(ENTRIES), by_first_row, entries);
         }
         let mut best: Option<(Self, usize)> = None;
         for numbering in numberings {
-            let for_codes = numbering.cost_of_codes(site.child(CODES), codes).score();
+            let for_codes = numbering.cost_of_codes(trial.child(CODES), codes).score();
             let to_beat = best.as_ref().map_or(usize::MAX, |best| best.1);
             if for_codes >= to_beat {
                 continue;
             }
-            let tried = Self::new(site.child(ENTRIES).with_goal(Goal::Speed), numbering, entries);
+            let tried = Self::new(trial.child(ENTRIES).with_goal(Goal::Speed), numbering, entries);
             let score = tried.for_entries.cost().score().saturating_add(for_codes);
             // Earlier orders win a near tie: a range of sorted entries is a range of codes.
             if score < to_beat - to_beat / 200 {
@@ -74,10 +74,10 @@ impl<'a> Arrangement<'a> {
             }
         }
         let best = best.expect("the first order has nothing to beat").0;
-        match site.goal() {
+        match trial.goal() {
             Goal::Speed => best,
             // The long search is for one order only.
-            Goal::Size => Self::new(site.child(ENTRIES), best.numbering, entries),
+            Goal::Size => Self::new(trial.child(ENTRIES), best.numbering, entries),
         }
     }
 }
@@ -124,14 +124,9 @@ impl CodedText for Dictionary {
 }
 
 impl TextCodec for Dictionary {
-    fn plan<'a>(
-        &self,
-        site: Site,
-        texts: &Texts<'a>,
-        to_beat: Option<usize>,
-    ) -> Option<Plan<'a, Texts<'a>>> {
+    fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>> {
         // Where strings repeat only within runs, `run_length` needs no codes.
-        if to_beat.is_some()
+        if trial.to_beat.is_some()
             && (!texts.has_repeats() || texts.has_runs() && !texts.repeats_beyond_runs())
         {
             return None;
@@ -142,9 +137,9 @@ impl TextCodec for Dictionary {
             codes.extend(core::iter::repeat_n(code, len as usize));
         }
         let Arrangement { numbering, entries, for_entries } =
-            Arrangement::best(site, &distinct.entries, &codes);
+            Arrangement::best(trial, &distinct.entries, &codes);
         numbering.renumber(&mut codes);
-        let mut for_codes = choose(site.child(CODES), &codes[..]);
+        let mut for_codes = choose(trial.child(CODES), &codes[..]);
         if let Some(valid) = &texts.valid {
             for_codes = or_without_nulls(for_codes, &codes, valid);
         }
@@ -172,16 +167,16 @@ impl TextCodec for Dictionary {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &TextTest<'_>,
+        filter: &TextFilter<'_>,
         budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
         let (entries, codes) = read_strings(node)?;
         let mut passing = try_alloc::zeroed(entries.len.div_ceil(8))?;
-        entries.filter_text(entries.blocks(), test, budget, &mut passing)?;
+        entries.filter_text(entries.blocks(), filter, budget, &mut passing)?;
         let passing_codes = || bitmap::rows_with(&passing, entries.len, true);
-        if let Some(test) = Test::of_codes(passing_codes()) {
-            return codes.filter(blocks, &test, bits);
+        if let Some(filter) = NumberFilter::of_codes(passing_codes()) {
+            return codes.filter(blocks, &filter, bits);
         }
         if bitmap::count_ones(node.isa(), &passing) <= SIEVED_MEMBERS {
             return codes.filter(blocks, &code_set(passing_codes())?, bits);

@@ -11,17 +11,17 @@ use crate::column::codecs::parts::entries::{EntryCache, Outlook};
 use crate::column::codecs::parts::extents::{DISORDERED, Extents, Overlap};
 use crate::column::data::runs::{Runs, count_runs, find_runs};
 use crate::column::data::texts::Texts;
-use crate::column::filters::number::Test;
-use crate::column::filters::text::TextTest;
+use crate::column::filters::number::NumberFilter;
+use crate::column::filters::text::TextFilter;
 use crate::column::format::blocks::same_block;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{
-    AfterBlock, CodedText, Node, Number, NumberCodec, Plan, Site, TextCodec,
-};
 use crate::column::nodes::sink::{Budget, Sink};
 use crate::column::nodes::summary::{Extremes, integer_value};
+use crate::column::nodes::{
+    AfterBlock, CodedText, Node, Number, NumberCodec, Plan, TextCodec, Trial,
+};
 use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
 use crate::kernels::{Output, Scratch, integers, runs, vectorized};
@@ -109,46 +109,47 @@ fn worth_sizing(runs: usize, rows: usize) -> bool {
 }
 
 /// The cost of all but the values.
-fn lengths_cost(site: Site, lengths: &[u32]) -> Cost {
-    Extents::estimate(site.child(LENGTHS), lengths) + 2
+fn lengths_cost(trial: Trial, lengths: &[u32]) -> Cost {
+    Extents::estimate(trial.child(LENGTHS), lengths) + 2
 }
 
 /// Appends all but the values.
-fn write_lengths(site: Site, lengths: &[u32], body: &mut Vec<u8>) {
+fn write_lengths(trial: Trial, lengths: &[u32], body: &mut Vec<u8>) {
     push_varint(lengths.len() as u64, body);
-    Extents::write(site.child(LENGTHS), lengths, body);
+    Extents::write(trial.child(LENGTHS), lengths, body);
 }
 
 impl<L: Number> NumberCodec<L> for RunLength {
-    fn plan(&self, site: Site, values: &[L], to_beat: Option<usize>) -> Option<Plan<'static, [L]>> {
+    fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
         let count = vectorized(
-            site.isa(),
+            trial.isa(),
             #[inline(always)]
             || count_runs(values),
         );
-        if let Some(to_beat) = to_beat {
+        if let Some(to_beat) = trial.to_beat {
             // A run's value is no smaller than a row's is now, and its length takes a bit.
             let at_least =
                 (to_beat as u64 * count as u64 / values.len() as u64) as usize + count / 8;
             // Tiers already give few bits to the values that make the runs.
-            let is_few = site.goal() == Goal::Speed || 4 * count < 3 * values.len();
+            let is_few = trial.goal() == Goal::Speed || 4 * count < 3 * values.len();
             if !worth_sizing(count, values.len()) || !is_few || at_least >= to_beat + to_beat / 16 {
                 return None;
             }
         }
         let rows = values.len();
         let Runs { values, lengths } = find_runs(values, count);
-        let mut for_lengths = lengths_cost(site, &lengths);
+        let mut for_lengths = lengths_cost(trial, &lengths);
         // Many short runs are slow to expand.
-        for_lengths.penalty += match site.goal() {
+        for_lengths.penalty += match trial.goal() {
             Goal::Speed => count.saturating_sub(rows * 2 / 3) / 2,
             Goal::Size => count / 16,
         };
-        let room =
-            to_beat.map_or(Some(usize::MAX), |to_beat| to_beat.checked_sub(for_lengths.score()))?;
-        let choice = choose_below(site.child(VALUES), &values[..], room);
+        let room = trial
+            .to_beat
+            .map_or(Some(usize::MAX), |to_beat| to_beat.checked_sub(for_lengths.score()))?;
+        let choice = choose_below(trial.child(VALUES), &values[..], room);
         Some(Plan::new(for_lengths + choice.cost(), move |_, body| {
-            write_lengths(site, &lengths, body);
+            write_lengths(trial, &lengths, body);
             choice.write_or_improve(&values, body);
         }))
     }
@@ -221,11 +222,11 @@ impl<L: Number> NumberCodec<L> for RunLength {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &Test<L>,
+        filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
         let body = Body::read(node)?;
-        let select = &mut |blocks, passing: &mut [u8]| body.values.filter(blocks, test, passing);
+        let select = &mut |blocks, passing: &mut [u8]| body.values.filter(blocks, filter, passing);
         body.filter(node.rows_of(blocks), node.len, select, bits)
     }
 
@@ -245,7 +246,7 @@ impl<L: Number> NumberCodec<L> for RunLength {
         let mut sum = 0;
         Body::read(node)?.each_run::<L>(rows, node.len, &mut |values, lengths| {
             for (&value, &len) in values.iter().zip(lengths) {
-                sum += integer_value(value, node.site.place.content) * i128::from(len);
+                sum += integer_value(value, node.place.content) * i128::from(len);
             }
         })?;
         Ok(sum)
@@ -301,21 +302,16 @@ impl CodedText for RunLength {
 }
 
 impl TextCodec for RunLength {
-    fn plan<'a>(
-        &self,
-        site: Site,
-        texts: &Texts<'a>,
-        to_beat: Option<usize>,
-    ) -> Option<Plan<'a, Texts<'a>>> {
+    fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>> {
         // Runs that repeat their strings are better as a dictionary whose codes have runs.
-        if to_beat.is_some() && (!texts.has_runs() || texts.repeats_beyond_runs()) {
+        if trial.to_beat.is_some() && (!texts.has_runs() || texts.repeats_beyond_runs()) {
             return None;
         }
         let lengths = texts.runs().lengths.clone();
         let values = Texts::of(&texts.runs().values);
-        let choice = choose(site.child(VALUES), &values);
-        Some(Plan::new(lengths_cost(site, &lengths) + choice.cost(), move |_, body| {
-            write_lengths(site, &lengths, body);
+        let choice = choose(trial.child(VALUES), &values);
+        Some(Plan::new(lengths_cost(trial, &lengths) + choice.cost(), move |_, body| {
+            write_lengths(trial, &lengths, body);
             choice.write_or_improve(&values, body);
         }))
     }
@@ -333,13 +329,13 @@ impl TextCodec for RunLength {
         &self,
         node: Node<'_>,
         blocks: Range<usize>,
-        test: &TextTest<'_>,
+        filter: &TextFilter<'_>,
         budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
         let body = Body::read(node)?;
         let select = &mut |blocks, passing: &mut [u8]| {
-            body.values.filter_text(blocks, test, budget, passing)
+            body.values.filter_text(blocks, filter, budget, passing)
         };
         body.filter(node.rows_of(blocks), node.len, select, bits)
     }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::table::{Expander, MISCOUNTED, Table};
 use crate::column::data::bitmap;
-use crate::column::nodes::interface::Node;
+use crate::column::nodes::Node;
 use crate::column::nodes::sink::Sink;
 use crate::common::cursor::first_word;
 use crate::common::try_alloc;

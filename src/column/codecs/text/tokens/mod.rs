@@ -24,8 +24,8 @@ use crate::column::format::directory::Directory;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::interface::{Node, Plan, Site, TextCodec};
 use crate::column::nodes::sink::Sink;
+use crate::column::nodes::{Node, Plan, TextCodec, Trial};
 use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
 use crate::kernels::tokens::MAX_TOKEN;
@@ -118,44 +118,39 @@ impl<'a> Body<'a> {
 }
 
 impl TextCodec for Tokens {
-    fn plan<'a>(
-        &self,
-        site: Site,
-        texts: &Texts<'a>,
-        to_beat: Option<usize>,
-    ) -> Option<Plan<'a, Texts<'a>>> {
+    fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>> {
         /// Fewer bytes than these do not pay for a table that is larger than FSST's, or for its training.
         const LEAST_BYTES: [usize; 2] = [256 << 10, 4 << 10];
 
         let symbols = write::symbol_count(texts);
-        let at_least = match site.goal() {
+        let at_least = match trial.goal() {
             // Codes have twelve bits, but for so few tokens that a dictionary does as well.
             Goal::Speed => texts.strings.len().max(symbols / MAX_TOKEN) * 12 / 8,
             Goal::Size => symbols / MAX_TOKEN / 4,
         };
         let is_hopeless =
-            |to_beat| texts.total_bytes < LEAST_BYTES[site.goal() as usize] || at_least >= to_beat;
-        if symbols > MAX_CODES || to_beat.is_some_and(is_hopeless) {
+            |to_beat| texts.total_bytes < LEAST_BYTES[trial.goal() as usize] || at_least >= to_beat;
+        if symbols > MAX_CODES || trial.to_beat.is_some_and(is_hopeless) {
             return None;
         }
-        if site.goal() == Goal::Speed {
+        if trial.goal() == Goal::Speed {
             let (tokens, size) = write::train_quickly(texts);
             return Some(Plan::new(size, move |texts: &Texts<'a>, body| {
                 let mut codes = Parser::new(&tokens).greedily(&texts.strings);
                 let first_end = table::write(&tokens, &mut codes, Goal::Speed, body);
                 write_row_ends(&codes, first_end, body);
-                write_best(site.child(CODES), &codes[..], body);
+                write_best(trial.child(CODES), &codes[..], body);
             }));
         }
         // The thorough way takes long, and seldom makes up for more than this.
-        if to_beat.is_some_and(|to_beat| write::train_quickly(texts).1 / 3 * 2 > to_beat) {
+        if trial.to_beat.is_some_and(|to_beat| write::train_quickly(texts).1 / 3 * 2 > to_beat) {
             return None;
         }
         let (tokens, mut codes) = write::encode_thoroughly(texts);
         let mut front = Vec::new();
         let first_end = table::write(&tokens, &mut codes, Goal::Size, &mut front);
         write_row_ends(&codes, first_end, &mut front);
-        let choice = choose(site.child(CODES), &codes[..]);
+        let choice = choose(trial.child(CODES), &codes[..]);
         let cost: Cost = choice.cost() + front.len();
         Some(Plan::new(cost, move |_, body| {
             body.extend_from_slice(&front);

@@ -142,7 +142,7 @@ struct Batch {
 
 /// The first token of the cheapest way from some symbol on.
 #[derive(Clone, Copy, Default)]
-struct Step {
+struct Way {
     cost: u32,
     number: u16,
     len: u8,
@@ -227,7 +227,7 @@ impl Parser {
     pub fn cheaply(&self, strings: &[&[u8]], costs: &[u16]) -> Vec<u16> {
         let mut numbers = Vec::new();
         let mut symbols = vec![STOP; STREAM_LEN];
-        let mut steps = vec![Step::default(); STREAM_LEN];
+        let mut ways = vec![Way::default(); STREAM_LEN];
         let cell_costs: Vec<u32> = self
             .cells
             .iter()
@@ -239,12 +239,12 @@ impl Parser {
         let mut streams = Streams { strings, offset: 0 };
         while !streams.strings.is_empty() {
             let len = streams.fill(&mut symbols);
-            steps[len].cost = 0;
+            ways[len].cost = 0;
             for start in (0..len).rev() {
                 let mut best = (u32::MAX, 0, 0);
                 let mut base = ROOT;
                 for (taken, (&symbol, next)) in
-                    (1..).zip(symbols[start..].iter().zip(&steps[start + 1..]))
+                    (1..).zip(symbols[start..].iter().zip(&ways[start + 1..]))
                 {
                     let index = base + usize::from(symbol);
                     if self.cells[index] & SYMBOL != u32::from(symbol) {
@@ -254,12 +254,12 @@ impl Parser {
                     best = select_unpredictable(cost <= best.0, (cost, index, taken), best);
                     base = (self.cells[index] >> BASE_SHIFT) as usize;
                 }
-                steps[start] = Step { cost: best.0, number: self.numbers[best.1], len: best.2 };
+                ways[start] = Way { cost: best.0, number: self.numbers[best.1], len: best.2 };
             }
             let mut start = 0;
             while start < len {
-                numbers.push(steps[start].number);
-                start += usize::from(steps[start].len);
+                numbers.push(ways[start].number);
+                start += usize::from(ways[start].len);
             }
         }
         numbers

@@ -25,7 +25,7 @@ fn scale(texts: &Texts<'_>, sample: &[&[u8]]) -> u64 {
 
 /// Trains on one small sample, and returns the tokens with about the size of them and of their codes.
 pub fn train_quickly<'a>(texts: &Texts<'a>) -> (Vec<Token<'a>>, usize) {
-    const TRIAL_BYTES: usize = 8 << 10;
+    const TRIED_BYTES: usize = 8 << 10;
 
     let all = symbol_count(texts);
     let mut sampler = Sampler::new(&texts.strings);
@@ -37,8 +37,8 @@ pub fn train_quickly<'a>(texts: &Texts<'a>) -> (Vec<Token<'a>>, usize) {
     drop_long(trie.tokens(), &mut uses, 32);
     let tokens = prune(trie.tokens(), &uses, scale(texts, &sample), keep);
 
-    let trial = sampler.take(TRIAL_BYTES);
-    let codes = Parser::new(&tokens).greedily(&trial).len() as u64 * scale(texts, &trial) / 16;
+    let tried = sampler.take(TRIED_BYTES);
+    let codes = Parser::new(&tokens).greedily(&tried).len() as u64 * scale(texts, &tried) / 16;
     let code_bits = tokens.len().next_power_of_two().ilog2();
     let table: usize = tokens.iter().map(|token| token.bytes.len()).sum();
     let size = table + (codes * u64::from(code_bits) / 8 + codes / 100) as usize;

@@ -1,0 +1,92 @@
+//! A node that is open for reading, whatever it holds.
+
+use core::ops::Range;
+
+use super::Place;
+use super::description::Description;
+use crate::column::format::blocks::block_rows;
+use crate::column::format::codec::lane_bytes;
+use crate::column::format::node::StoredNode;
+use crate::column::format::report::CodecInfo;
+use crate::common::cursor::Cursor;
+use crate::{BLOCK_LEN, DataType, Isa, Result};
+
+/// A stored node, ready to be read. Nothing is parsed ahead of use, so reading a row costs the same in
+/// any column.
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    pub place: Place,
+    pub description: &'static Description,
+    pub len: usize,
+    pub body: &'a [u8],
+}
+
+impl<'a> Node<'a> {
+    #[inline]
+    pub fn isa(self) -> Isa {
+        self.place.isa
+    }
+
+    #[inline]
+    pub fn cursor(self) -> Cursor<'a> {
+        Cursor::new(self.body)
+    }
+
+    /// The place of the child that the codec's description lists at `index`.
+    #[inline]
+    pub fn child_place(self, index: usize) -> Place {
+        self.place.below(self.description, index)
+    }
+
+    /// Reads that child, which has `len` rows.
+    #[inline]
+    pub fn child(self, index: usize, cursor: &mut Cursor<'a>, len: usize) -> Result<Self> {
+        self.child_place(index).open(StoredNode::read(cursor)?, len)
+    }
+
+    #[inline]
+    pub fn blocks(self) -> Range<usize> {
+        0..self.len.div_ceil(BLOCK_LEN)
+    }
+
+    /// The rows of a block.
+    #[inline]
+    pub fn block(self, index: usize) -> Range<usize> {
+        block_rows(index, self.len)
+    }
+
+    /// The rows of some blocks.
+    #[inline]
+    pub fn rows_of(self, blocks: Range<usize>) -> Range<usize> {
+        blocks.start * BLOCK_LEN..self.len.min(blocks.end * BLOCK_LEN)
+    }
+
+    /// What it is to its parent.
+    pub fn role(self) -> &'static str {
+        self.place.child.role
+    }
+
+    pub fn info(self) -> CodecInfo {
+        CodecInfo::new(self.role(), self.description.codec, self.len, 1 + self.body.len())
+    }
+
+    pub fn mask_as(self, data_type: DataType) -> Result<Option<Self>> {
+        match lane_bytes(data_type) {
+            Some(1) => self.mask::<u8>(),
+            Some(2) => self.mask::<u16>(),
+            Some(4) => self.mask::<u32>(),
+            Some(_) => self.mask::<u64>(),
+            None => self.description.text_codec()?.mask(self),
+        }
+    }
+
+    pub fn describe_as(self, data_type: DataType) -> Result<CodecInfo> {
+        match lane_bytes(data_type) {
+            Some(1) => self.describe::<u8>(),
+            Some(2) => self.describe::<u16>(),
+            Some(4) => self.describe::<u32>(),
+            Some(_) => self.describe::<u64>(),
+            None => self.describe_text(),
+        }
+    }
+}

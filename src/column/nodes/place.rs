@@ -1,0 +1,135 @@
+//! Positions in a segment's tree. The writer and the reader both reach a child through its place, which
+//! holds them to the same nesting.
+
+use alloc::format;
+
+use super::Node;
+use super::cost::Handicap;
+use super::description::{Child, CodecTable, Description};
+use crate::column::format::codec::{CodecSet, Content};
+use crate::column::format::goal::Goal;
+use crate::column::format::node::StoredNode;
+use crate::{Error, Isa, Result};
+
+pub const WRONG_TYPE: Error = Error::corrupt("a codec does not fit its element type");
+
+/// A position in a segment's tree: what it holds, and the codecs that may stand there.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub table: &'static CodecTable,
+    pub isa: Isa,
+    pub content: Content,
+    /// Whether estimates look at every block, in place of a sample.
+    pub thorough: bool,
+    pub goal: Goal,
+    pub child: &'static Child,
+    pub allowed: CodecSet,
+}
+
+impl Place {
+    #[inline]
+    pub fn root(
+        table: &'static CodecTable,
+        isa: Isa,
+        child: &'static Child,
+        content: Content,
+    ) -> Self {
+        Self {
+            table,
+            isa,
+            content,
+            thorough: false,
+            goal: Goal::Speed,
+            child,
+            allowed: child.codecs,
+        }
+    }
+
+    pub fn with_goal(self, goal: Goal) -> Self {
+        Self { goal, ..self }
+    }
+
+    /// Whether a codec may stand here.
+    #[inline]
+    pub fn admits(self, description: &Description) -> bool {
+        self.allowed.contains(description.codec) && self.suits(description)
+    }
+
+    #[inline]
+    fn suits(self, description: &Description) -> bool {
+        match self.content {
+            Content::Text => description.text.is_some(),
+            Content::Float => description.numbers.is_some(),
+            _ => description.numbers.as_ref().is_some_and(|usage| !usage.code.floats_only),
+        }
+    }
+
+    /// The place of the child that a codec standing here lists at `index`.
+    #[inline]
+    pub(super) fn below(self, description: &Description, index: usize) -> Self {
+        let children = match self.content {
+            Content::Text => description.text.as_ref().map(|usage| usage.children),
+            _ => description.numbers.as_ref().map(|usage| usage.children),
+        };
+        let child = &children.unwrap_or_default()[index];
+        let (content, allowed) = match child.content {
+            Some(content) => (content, child.codecs),
+            None => (self.content, child.codecs.shared_with(self.allowed)),
+        };
+        Self { content, child, allowed, ..self }
+    }
+
+    /// The node of `len` rows that is stored here. Nestings that the writer never makes are refused,
+    /// because some would decode the same bytes again for every row.
+    #[inline]
+    pub fn open(self, stored: StoredNode<'_>, len: usize) -> Result<Node<'_>> {
+        let Some(&description) = self.table.by_tag.get(usize::from(stored.tag)) else {
+            return Err(unknown_tag(stored.tag));
+        };
+        if self.admits(description) {
+            Ok(Node { place: self, description, len, body: stored.body })
+        } else if self.suits(description) {
+            Err(Error::corrupt("a codec is nested in one that cannot hold it"))
+        } else {
+            Err(WRONG_TYPE)
+        }
+    }
+}
+
+#[cold]
+fn unknown_tag(tag: u8) -> Error {
+    Error::UnknownCodec { name: format!("{tag:#04x}") }
+}
+
+/// The writer's try of one codec at one place.
+#[derive(Clone, Copy)]
+pub struct Trial {
+    pub place: Place,
+    pub description: &'static Description,
+    /// The codec may give up on seeing that it will not cost less than this. A forced one gets `None`.
+    pub to_beat: Option<usize>,
+}
+
+impl Trial {
+    #[inline]
+    pub fn isa(self) -> Isa {
+        self.place.isa
+    }
+
+    pub fn goal(self) -> Goal {
+        self.place.goal
+    }
+
+    pub fn handicap(self) -> Option<Handicap> {
+        let handicaps = match self.place.content {
+            Content::Text => self.description.text.as_ref()?.handicaps,
+            _ => self.description.numbers.as_ref()?.handicaps,
+        };
+        handicaps[self.goal() as usize]
+    }
+
+    /// The place of the child that the codec's description lists at `index`.
+    pub fn child(self, index: usize) -> Place {
+        self.place.below(self.description, index)
+    }
+}
