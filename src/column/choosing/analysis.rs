@@ -152,7 +152,7 @@ pub fn force<'a, I: Input<'a> + ?Sized>(
     place: Place,
     input: &I,
 ) -> Option<Choice<'a, I>> {
-    let description = *place.table.by_tag.get(usize::from(codec.tag()))?;
+    let description = place.table.by_tag[usize::from(codec.tag())];
     let trial = place.admits(description).then_some(Trial { place, description, to_beat: None })?;
     Some(Choice { trial, plan: input.plan(trial)?, holds_validity: false })
 }

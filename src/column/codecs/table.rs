@@ -27,7 +27,7 @@ use super::text::lz4::Lz4;
 use super::text::prefix::Prefix;
 use super::text::tokens::Tokens;
 use crate::column::format::codec::{Codec, CodecSet, Content};
-use crate::column::format::container::VERSION;
+use crate::column::format::version::Version;
 use crate::column::nodes::cost::Handicap;
 use crate::column::nodes::description::{Child, CodecTable, Description, Lanes, Usage};
 use crate::column::nodes::{Place, TextCodec};
@@ -118,21 +118,24 @@ const RUN_VALUES: CodecSet = SERIES
 const OTHERS: CodecSet = SINGLES.with(Codec::Widened).with(Codec::DeltaVarint);
 const SINGLES: CodecSet = RUN_VALUES.with(Codec::RunLength).with(Codec::Repeats);
 
+const NUMBER_ENTRIES: CodecSet = SERIES.with(Codec::Alp).with(Codec::AlpRd);
+const BARE: CodecSet = CodecSet::of(&[Codec::Uncompressed]);
+
 const MASKS: CodecSet = LEAVES.with(Codec::RunLength);
 
 const LENGTHS: Child = unsigned("lengths", LEAVES);
 
 const fn unsigned(role: &'static str, codecs: CodecSet) -> Child {
-    Child { role, content: Some(Content::Unsigned), codecs }
+    Child { role, content: Some(Content::Unsigned), codecs: [codecs; _] }
 }
 
 const fn signed(role: &'static str, codecs: CodecSet) -> Child {
-    Child { role, content: Some(Content::Signed), codecs }
+    Child { role, content: Some(Content::Signed), codecs: [codecs; _] }
 }
 
 /// A child that holds some of its parent's own values.
 const fn same(role: &'static str, codecs: CodecSet) -> Child {
-    Child { role, content: None, codecs }
+    Child { role, content: None, codecs: [codecs; _] }
 }
 
 /// Analysis tries the rows in this order. Cheap and likely codecs come first, so that later ones can
@@ -220,7 +223,7 @@ static IN_ORDER: [Description; 23] = [
         name: "dictionary",
         numbers: numbers!(Dictionary, speed: by(25, 40), size: by(10, 16), children: [
             unsigned("codes", CODES),
-            same("entries", SERIES.with(Codec::Alp).with(Codec::AlpRd)),
+            same("entries", NUMBER_ENTRIES).since(Version::Two, NUMBER_ENTRIES.without(BARE)),
         ]),
         text: text!(Dictionary, speed: EVEN, size: by(20, 0), children: [
             unsigned("codes", CODES.with(Codec::RunLength).with(Codec::Sparse)),
@@ -301,6 +304,7 @@ static BY_TAG: [&Description; IN_ORDER.len()] = {
     while index < IN_ORDER.len() {
         let codec = IN_ORDER[index].codec;
         assert!(!seen.contains(codec), "a codec has two rows");
+        assert!(Version::NEWEST.codecs().contains(codec), "a new codec needs a new `Version`");
         seen = seen.with(codec);
         by_tag[codec.tag() as usize] = &IN_ORDER[index];
         index += 1;
@@ -308,28 +312,20 @@ static BY_TAG: [&Description; IN_ORDER.len()] = {
     by_tag
 };
 
-/// By version. Version 1 ended with `lz4`.
-static TABLES: [CodecTable; VERSION as usize] = [
-    CodecTable {
-        version: 1,
-        in_order: &[],
-        by_tag: BY_TAG.split_at(Codec::Lz4.tag() as usize + 1).0,
-    },
-    CodecTable { version: 2, in_order: &IN_ORDER, by_tag: &BY_TAG },
-];
+static TABLE: CodecTable = CodecTable { in_order: &IN_ORDER, by_tag: &BY_TAG };
 
 /// The place of a segment's values.
 #[inline]
-pub fn values_place(version: u8, isa: Isa, content: Content) -> Place {
-    static VALUES: Child = same("values", CodecSet::ALL);
-    Place::root(&TABLES[usize::from(version) - 1], isa, &VALUES, content)
+pub fn values_place(version: Version, isa: Isa, content: Content) -> Place {
+    static VALUES: Child = same("values", Version::NEWEST.codecs());
+    Place::root(&TABLE, version, isa, &VALUES, content)
 }
 
 /// The place of a segment's validity: a `u8` for each row, 0 for a null.
 #[inline]
-pub fn validity_place(version: u8, isa: Isa) -> Place {
+pub fn validity_place(version: Version, isa: Isa) -> Place {
     static VALIDITY: Child = unsigned("validity", MASKS);
-    Place::root(&TABLES[usize::from(version) - 1], isa, &VALIDITY, Content::Unsigned)
+    Place::root(&TABLE, version, isa, &VALIDITY, Content::Unsigned)
 }
 
 impl Codec {

@@ -76,7 +76,10 @@ impl Codec {
 pub struct CodecSet(u32);
 
 impl CodecSet {
-    pub const ALL: Self = Self(u32::MAX);
+    /// The codecs whose tag is at most that of `last`.
+    pub const fn up_to(last: Codec) -> Self {
+        Self(u32::MAX >> (u32::BITS - 1 - last.tag() as u32))
+    }
 
     pub const fn of(codecs: &[Codec]) -> Self {
         match codecs {
@@ -87,6 +90,10 @@ impl CodecSet {
 
     pub const fn with(self, codec: Codec) -> Self {
         Self(self.0 | 1 << codec.tag())
+    }
+
+    pub const fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
     }
 
     #[inline]

@@ -9,6 +9,7 @@ use twox_hash::XxHash3_64;
 
 use super::codec::has_halves;
 use super::node::{StoredNode, insert};
+use super::version::Version;
 use crate::common::checks::{check_format, within_limit};
 use crate::common::cursor::Cursor;
 use crate::common::varint::push_varint;
@@ -16,9 +17,6 @@ use crate::kernels::Lane;
 use crate::{BLOCK_LEN, DataType, Error, Result};
 
 const MAGIC: &[u8; 3] = b"LPC";
-
-/// The version that is written. All earlier ones are read too.
-pub const VERSION: u8 = 2;
 
 /// The most rows in a segment.
 pub const MAX_SEGMENT_ROWS: usize = 1 << 20;
@@ -28,7 +26,7 @@ const ENTRY: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Header {
-    pub version: u8,
+    pub version: Version,
     pub data_type: DataType,
     pub has_nulls: bool,
     pub rows: usize,
@@ -47,7 +45,7 @@ impl Header {
 
     fn bytes(self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
-        bytes.extend([self.version, self.data_type as u8, self.has_nulls.into()]);
+        bytes.extend([self.version as u8, self.data_type as u8, self.has_nulls.into()]);
         push_varint(self.rows as u64, &mut bytes);
         push_varint((self.segment_rows / BLOCK_LEN) as u64, &mut bytes);
         bytes
@@ -131,9 +129,9 @@ impl<'a> Container<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
         let mut cursor = Cursor::new(bytes);
         cursor.magic(MAGIC, "a lanepack column")?;
-        let version = cursor.version(VERSION)?;
+        let version = Version::new(cursor.read()?)?;
         let data_type = cursor.data_type()?;
-        check_format(version > 1 || !has_halves(data_type), "unknown element type")?;
+        check_format(version > Version::One || !has_halves(data_type), "unknown element type")?;
         let flags = cursor.read::<u8>()?;
         check_format(flags <= 1, "a column has unknown flags")?;
         let rows = within_limit(cursor.varint()?, isize::MAX as usize)?;
@@ -191,7 +189,7 @@ impl<'a> Container<'a> {
         let validity = match flags - u8::from(has_high) * HIGH {
             0 => Validity::NoNulls,
             VALIDITY if has_nulls => Validity::Own(StoredNode::read(&mut cursor)?),
-            MASKED if has_nulls && version > 1 => Validity::Mask,
+            MASKED if has_nulls && version > Version::One => Validity::Mask,
             _ => return Err(Error::corrupt("a segment has unknown flags")),
         };
         let string_bytes =

@@ -9,3 +9,4 @@ pub mod goal;
 pub mod halves;
 pub mod node;
 pub mod report;
+pub mod version;

@@ -6,6 +6,7 @@ use super::interface::{NumberCodec, TextCodec};
 use crate::Result;
 use crate::column::format::codec::{Codec, CodecSet, Content};
 use crate::column::format::goal::Goal;
+use crate::column::format::version::Version;
 use crate::kernels::Lane;
 
 /// All that the writer and the reader know about one codec.
@@ -76,12 +77,29 @@ pub struct Child {
     /// `None` if it holds some of its parent's own values. It may then use only the codecs that its
     /// parent's place allows too.
     pub content: Option<Content>,
-    pub codecs: CodecSet,
+    /// The codecs that it may have in each version, as far as that version has them.
+    pub codecs: [CodecSet; Version::ALL.len()],
 }
 
-/// The codecs of one version of the format.
+impl Child {
+    /// Keeps the `added` codecs from it in the versions before `version`.
+    pub const fn since(mut self, version: Version, added: CodecSet) -> Self {
+        let mut earlier = 0;
+        while earlier < version.index() {
+            self.codecs[earlier] = self.codecs[earlier].without(added);
+            earlier += 1;
+        }
+        self
+    }
+
+    #[inline]
+    pub fn codecs_in(&self, version: Version) -> CodecSet {
+        self.codecs[version.index()].shared_with(version.codecs())
+    }
+}
+
+/// The codecs of all versions of the format.
 pub struct CodecTable {
-    pub version: u8,
     /// In the order that analysis tries them.
     pub in_order: &'static [Description],
     pub by_tag: &'static [&'static Description],

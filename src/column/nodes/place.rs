@@ -9,6 +9,7 @@ use super::description::{Child, CodecTable, Description};
 use crate::column::format::codec::{CodecSet, Content};
 use crate::column::format::goal::Goal;
 use crate::column::format::node::StoredNode;
+use crate::column::format::version::Version;
 use crate::{Error, Isa, Result};
 
 pub const WRONG_TYPE: Error = Error::corrupt("a codec does not fit its element type");
@@ -17,6 +18,7 @@ pub const WRONG_TYPE: Error = Error::corrupt("a codec does not fit its element t
 #[derive(Clone, Copy)]
 pub struct Place {
     pub table: &'static CodecTable,
+    pub version: Version,
     pub isa: Isa,
     pub content: Content,
     /// Whether estimates look at every block, in place of a sample.
@@ -30,19 +32,13 @@ impl Place {
     #[inline]
     pub fn root(
         table: &'static CodecTable,
+        version: Version,
         isa: Isa,
         child: &'static Child,
         content: Content,
     ) -> Self {
-        Self {
-            table,
-            isa,
-            content,
-            thorough: false,
-            goal: Goal::Speed,
-            child,
-            allowed: child.codecs,
-        }
+        let allowed = child.codecs_in(version);
+        Self { table, version, isa, content, thorough: false, goal: Goal::Speed, child, allowed }
     }
 
     pub fn with_goal(self, goal: Goal) -> Self {
@@ -73,8 +69,8 @@ impl Place {
         };
         let child = &children.unwrap_or_default()[index];
         let (content, allowed) = match child.content {
-            Some(content) => (content, child.codecs),
-            None => (self.content, child.codecs.shared_with(self.allowed)),
+            Some(content) => (content, child.codecs_in(self.version)),
+            None => (self.content, child.codecs_in(self.version).shared_with(self.allowed)),
         };
         Self { content, child, allowed, ..self }
     }
@@ -83,22 +79,23 @@ impl Place {
     /// because some would decode the same bytes again for every row.
     #[inline]
     pub fn open(self, stored: StoredNode<'_>, len: usize) -> Result<Node<'_>> {
-        let Some(&description) = self.table.by_tag.get(usize::from(stored.tag)) else {
-            return Err(unknown_tag(stored.tag));
-        };
-        if self.admits(description) {
-            Ok(Node { place: self, description, len, body: stored.body })
-        } else if self.suits(description) {
-            Err(Error::corrupt("a codec is nested in one that cannot hold it"))
-        } else {
-            Err(WRONG_TYPE)
+        match self.table.by_tag.get(usize::from(stored.tag)) {
+            Some(&description) if self.admits(description) => {
+                Ok(Node { place: self, description, len, body: stored.body })
+            }
+            _ => Err(self.refusal(stored.tag)),
         }
     }
-}
 
-#[cold]
-fn unknown_tag(tag: u8) -> Error {
-    Error::UnknownCodec { name: format!("{tag:#04x}") }
+    #[cold]
+    fn refusal(self, tag: u8) -> Error {
+        let known = self.table.by_tag.get(usize::from(tag));
+        match known.filter(|description| self.version.codecs().contains(description.codec)) {
+            None => Error::UnknownCodec { name: format!("{tag:#04x}") },
+            Some(description) if !self.suits(description) => WRONG_TYPE,
+            Some(_) => Error::corrupt("a codec is nested in one that cannot hold it"),
+        }
+    }
 }
 
 /// The writer's try of one codec at one place.

@@ -10,10 +10,11 @@ use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::data::bitmap::Bitmap;
 use crate::column::data::texts::Texts;
 use crate::column::format::codec::{Codec, Content, has_halves};
-use crate::column::format::container::{self, Header, VERSION, Validity};
+use crate::column::format::container::{self, Header, Validity};
 use crate::column::format::goal::Goal;
 use crate::column::format::halves;
 use crate::column::format::node::{StoredNode, insert};
+use crate::column::format::version::Version;
 use crate::column::nodes::{Number, Place};
 use crate::common::checks::within_limit;
 use crate::common::cursor::Cursor;
@@ -49,7 +50,7 @@ pub struct SegmentWriter {
 impl SegmentWriter {
     pub fn new(settings: Settings, data_type: DataType, expected_rows: usize) -> Self {
         let header = Header {
-            version: VERSION,
+            version: Version::NEWEST,
             data_type,
             has_nulls: false,
             rows: 0,
@@ -122,7 +123,7 @@ impl SegmentWriter {
     }
 
     fn place(&self) -> Place {
-        values_place(VERSION, self.settings.isa, Content::of(self.header.data_type))
+        values_place(Version::NEWEST, self.settings.isa, Content::of(self.header.data_type))
             .with_goal(self.settings.goal)
     }
 
@@ -148,7 +149,8 @@ impl SegmentWriter {
         } else if self.has_as_mask(start, valid)? {
             Validity::Mask
         } else {
-            let place = validity_place(VERSION, self.settings.isa).with_goal(self.settings.goal);
+            let place =
+                validity_place(Version::NEWEST, self.settings.isa).with_goal(self.settings.goal);
             write_best(place, valid, &mut node);
             Validity::Own(&node[..])
         };

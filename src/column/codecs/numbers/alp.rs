@@ -19,6 +19,7 @@ use crate::column::format::codec::Codec;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
+use crate::column::format::version::Version;
 use crate::column::nodes::cost::Cost;
 use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Trial};
 use crate::common::checks::check_format;
@@ -145,7 +146,7 @@ impl<'a> Body<'a> {
     fn read<L: Lane>(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let &[e, f] = cursor.array()?;
-        let divides = f == DIVIDES && node.place.table.version > 1;
+        let divides = f == DIVIDES && node.place.version > Version::One;
         let f = if divides { 0 } else { f };
         check_format(f <= e && e <= max_exponent::<L>(), "ALP's exponents are out of range")?;
         Ok(Self {

@@ -12,6 +12,7 @@ use crate::column::format::blocks::{pieces, same_block};
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
+use crate::column::format::version::Version;
 use crate::column::nodes::sink::Sink;
 use crate::column::nodes::{Node, Plan, TextCodec, Trial};
 use crate::common::checks::{check_format, expect_len};
@@ -117,7 +118,7 @@ impl<'a> Body<'a> {
 
     /// Whether a block of `len` bytes has several pieces. In version 1 none has.
     fn is_cut(&self, len: usize) -> bool {
-        len > MAX_PIECE && self.node.place.table.version > 1
+        len > MAX_PIECE && self.node.place.version > Version::One
     }
 
     /// Appends the strings of `part`. `front` takes the bytes that lie before them in their piece.

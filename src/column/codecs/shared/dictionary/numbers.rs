@@ -19,6 +19,7 @@ use crate::column::format::codec::{Codec, Content};
 use crate::column::format::goal::Goal;
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::CodecInfo;
+use crate::column::format::version::Version;
 use crate::column::nodes::cost::Cost;
 use crate::column::nodes::summary::Extremes;
 use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
@@ -43,8 +44,8 @@ impl<'a> Body<'a> {
         let mut cursor = node.cursor();
         let count = read_count(node, &mut cursor)?;
         check_format(count > 0, "a dictionary has no entries")?;
-        let stored = match node.place.table.version {
-            1 => StoredNode {
+        let stored = match node.place.version {
+            Version::One => StoredNode {
                 tag: Codec::Uncompressed.tag(),
                 body: cursor.take(count * value_bytes)?,
             },
