@@ -114,9 +114,10 @@ pub enum Error {
         /// The format's name.
         expected: &'static str,
     },
-    /// The bytes are of a version of their format that this release does not know.
+    /// The bytes are of a version of their format that this release does not know, or an encoder was
+    /// asked for such a version.
     UnknownVersion {
-        /// The stored version.
+        /// That version.
         version: u8,
     },
     /// The bytes do not match their checksum.
@@ -179,6 +180,13 @@ pub enum Error {
     WrongChecksumKind {
         /// The checksum that matches: `"Adler-32"` or `"CRC-32"`.
         stored: &'static str,
+    },
+    /// The version of the format that was asked for cannot hold this data.
+    NotInFormatVersion {
+        /// That version.
+        version: u8,
+        /// The type or the codec that it lacks, for people to read.
+        lacking: &'static str,
     },
 }
 
@@ -249,6 +257,9 @@ impl fmt::Display for Error {
             }
             Self::OutsideCodec { codec, message } => write!(f, "{codec}: {message}"),
             Self::Corrupt { reason } => write!(f, "corrupt input: {reason}"),
+            Self::NotInFormatVersion { version, lacking } => {
+                write!(f, "format version {version} lacks {lacking}: write a later version")
+            }
             Self::WrongChecksumKind { stored } => write!(
                 f,
                 "the checksum matches as {stored}: SSTable versions jb, ka, la and lb have Adler-32 \

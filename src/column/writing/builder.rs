@@ -17,7 +17,7 @@ use crate::{BLOCK_LEN, DataType, Error, Result};
 
 /// Encodes a column from batches of any size. [`Encoder::builder`](super::encoder::Encoder::builder)
 /// makes one. It holds the compressed bytes and the rows of one segment, and gives the same bytes as
-/// encoding all rows in one call.
+/// encoding all rows in one call. It has all of the encoder's settings, the format version too.
 ///
 /// A call with a wrong type or a bad argument adds nothing. After any other error the column cannot be
 /// completed, and every later call gives that error again.
@@ -51,12 +51,12 @@ pub struct Builder {
 impl Builder {
     pub(super) fn new(writer: SegmentWriter) -> Self {
         Self {
+            failure: writer.check_version().err(),
             writer,
             valid: Vec::new(),
             numbers: Vec::new(),
             bytes: Vec::new(),
             spans: Vec::new(),
-            failure: None,
         }
     }
 
@@ -76,7 +76,7 @@ impl Builder {
     ///
     /// # Errors
     /// The column is of another type, `validity` has another length than `values`, a forced codec cannot
-    /// hold a segment, or memory runs out.
+    /// hold a segment, the format version cannot hold the column, or memory runs out.
     pub fn append<T: Value>(&mut self, values: &[T], validity: Option<Bitmap<'_>>) -> Result<()> {
         self.check(T::STORED_TYPE, values.len(), validity)?;
         let result = self.append_lanes(T::as_lanes(values), validity);

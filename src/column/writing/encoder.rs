@@ -10,6 +10,7 @@ use crate::column::data::bitmap::Bitmap;
 use crate::column::format::codec::{Codec, lanes_per_row};
 use crate::column::format::container::MAX_SEGMENT_ROWS;
 use crate::column::format::goal::Goal;
+use crate::column::format::version::Version;
 use crate::column::nodes::Number;
 use crate::column::value::Value;
 use crate::{BLOCK_LEN, DataType, Isa, Result};
@@ -46,6 +47,7 @@ impl Encoder {
             goal: Goal::Speed,
             codec: None,
             segment_rows: DEFAULT_SEGMENT_ROWS,
+            version: Version::NEWEST as u8,
         })
     }
 
@@ -77,6 +79,25 @@ impl Encoder {
         })
     }
 
+    /// Writes version 1 or 2 of the format, in place of the newest. Keep to the version that all readers
+    /// know until every machine is upgraded. A version never gains anything in a later release.
+    ///
+    /// Version 1 has no 128-bit integers, and none of the codecs after [`Codec::Lz4`], so its columns
+    /// tend to be larger. One string of an `lz4` node there costs all 1,024 rows of its block.
+    ///
+    /// ```
+    /// use lanepack::column::{self, Encoder};
+    ///
+    /// let encoder = Encoder::new().with_format_version(1);
+    /// assert_eq!(column::decode::<i64>(&encoder.encode(&[5i64, 6])?)?, [5, 6]);
+    /// assert!(encoder.encode(&[5i128, 6]).is_err());
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_format_version(self, version: u8) -> Self {
+        Self(Settings { version, ..self.0 })
+    }
+
     /// A builder with these settings, for a column whose rows come in batches. [`Builder`] has an example.
     #[must_use]
     pub fn builder(&self, data_type: DataType) -> Builder {
@@ -87,6 +108,8 @@ impl Encoder {
     ///
     /// # Errors
     /// [`CodecNotApplicable`](crate::Error::CodecNotApplicable), if a forced codec cannot hold them.
+    /// [`UnknownVersion`](crate::Error::UnknownVersion), if the format version does not exist, and
+    /// [`NotInFormatVersion`](crate::Error::NotInFormatVersion), if it lacks the type or the forced codec.
     pub fn encode<T: Value>(&self, values: &[T]) -> Result<Vec<u8>> {
         self.numbers(T::as_lanes(values), None, T::STORED_TYPE)
     }
@@ -163,6 +186,7 @@ impl Encoder {
         let validity = validity.map(|bits| Bitmap::new(bits, 0, len)).transpose()?;
         let buffers = StringBuffers::new(offsets, bytes, validity)?;
         let mut writer = SegmentWriter::new(self.0, DataType::Bytes, len);
+        writer.check_version()?;
         for rows in self.segments(len) {
             let valid = valid_bytes(validity.map(|validity| validity.slice(rows.clone())));
             writer.strings(buffers.rows(rows).map(Option::unwrap_or_default).collect(), &valid)?;
@@ -178,6 +202,7 @@ impl Encoder {
     ) -> Result<Vec<u8>> {
         let per_row = lanes_per_row(data_type);
         let mut writer = SegmentWriter::new(self.0, data_type, values.len() / per_row);
+        writer.check_version()?;
         for rows in self.segments(values.len() / per_row) {
             writer.numbers(
                 &values[per_row * rows.start..per_row * rows.end],

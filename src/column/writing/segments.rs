@@ -28,6 +28,8 @@ pub struct Settings {
     pub goal: Goal,
     pub codec: Option<Codec>,
     pub segment_rows: usize,
+    /// As it was given, so it may not exist.
+    pub version: u8,
 }
 
 /// A byte for each row, or none at all without a bitmap.
@@ -50,13 +52,25 @@ pub struct SegmentWriter {
 impl SegmentWriter {
     pub fn new(settings: Settings, data_type: DataType, expected_rows: usize) -> Self {
         let header = Header {
-            version: Version::NEWEST,
+            version: Version::new(settings.version).unwrap_or(Version::NEWEST),
             data_type,
             has_nulls: false,
             rows: 0,
             segment_rows: settings.segment_rows,
         };
         Self { settings, header, expected_rows, segments: Vec::new(), ends: Vec::new() }
+    }
+
+    /// Checks that the version which was asked for exists, and has the type and the forced codec. Nothing
+    /// may be written otherwise.
+    pub fn check_version(&self) -> Result<()> {
+        let version = Version::new(self.settings.version)?;
+        let lacking = match self.settings.codec {
+            _ if version == Version::One && has_halves(self.header.data_type) => "128-bit integers",
+            Some(codec) if !version.codecs().contains(codec) => codec.name(),
+            _ => return Ok(()),
+        };
+        Err(Error::NotInFormatVersion { version: version as u8, lacking })
     }
 
     /// It counts the rows that are written so far.
@@ -123,7 +137,7 @@ impl SegmentWriter {
     }
 
     fn place(&self) -> Place {
-        values_place(Version::NEWEST, self.settings.isa, Content::of(self.header.data_type))
+        values_place(self.header.version, self.settings.isa, Content::of(self.header.data_type))
             .with_goal(self.settings.goal)
     }
 
@@ -149,8 +163,8 @@ impl SegmentWriter {
         } else if self.has_as_mask(start, valid)? {
             Validity::Mask
         } else {
-            let place =
-                validity_place(Version::NEWEST, self.settings.isa).with_goal(self.settings.goal);
+            let place = validity_place(self.header.version, self.settings.isa)
+                .with_goal(self.settings.goal);
             write_best(place, valid, &mut node);
             Validity::Own(&node[..])
         };

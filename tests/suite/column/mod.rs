@@ -12,6 +12,7 @@ mod shapes;
 mod sizes;
 mod string_checks;
 mod strings;
+mod versions;
 mod wide;
 
 use std::ops::Range;

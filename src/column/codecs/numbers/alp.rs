@@ -115,7 +115,9 @@ fn search<L: Number>(place: Place, floats: &[L], to_beat: Option<usize>) -> (For
             formulas.push(candidate.formula);
         }
     }
-    formulas.extend(best_division(place.isa, floats, &candidates));
+    if place.version > Version::One {
+        formulas.extend(best_division(place.isa, floats, &candidates));
+    }
     // They are compared by packing alone, on a few blocks.
     let packed = |derive: Derive<'_, L>| {
         let mut integers = Vec::new();

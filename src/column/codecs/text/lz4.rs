@@ -37,6 +37,11 @@ fn piece_len(len: usize) -> usize {
     len.div_ceil(len.div_ceil(MAX_PIECE).max(1)).max(1)
 }
 
+/// Whether a block of `len` bytes has several pieces. In version 1 none has.
+fn is_cut(version: Version, len: usize) -> bool {
+    len > MAX_PIECE && version > Version::One
+}
+
 struct Writer {
     compressor: Compressor,
     joined: Vec<u8>,
@@ -57,13 +62,15 @@ impl Writer {
             self.joined.extend_from_slice(&string[within(part.start)..within(part.end)]);
             start += string.len();
         }
-        self.compressor.compress_append(&self.joined, output).expect("a piece is small");
+        self.compressor
+            .compress_append(&self.joined, output)
+            .expect("the plan has checked the size");
     }
 
     /// Appends a block of rows. If it has several pieces, a directory of those comes first.
-    fn block(&mut self, strings: &[&[u8]], output: &mut Vec<u8>) {
+    fn block(&mut self, version: Version, strings: &[&[u8]], output: &mut Vec<u8>) {
         let len = total_bytes(strings);
-        if len <= MAX_PIECE {
+        if !is_cut(version, len) {
             return self.compress(strings, 0..len, output);
         }
         let size = piece_len(len);
@@ -116,11 +123,6 @@ impl<'a> Body<'a> {
         Ok(Self { node, lengths, blocks: StoredBlocks::read(node.len, cursor)? })
     }
 
-    /// Whether a block of `len` bytes has several pieces. In version 1 none has.
-    fn is_cut(&self, len: usize) -> bool {
-        len > MAX_PIECE && self.node.place.version > Version::One
-    }
-
     /// Appends the strings of `part`. `front` takes the bytes that lie before them in their piece.
     fn decode(&self, part: Part<'_>, front: &mut Vec<u8>, sink: &mut Sink<'_>) -> Result<()> {
         let stored = self.blocks.get(part.block)?;
@@ -131,7 +133,7 @@ impl<'a> Body<'a> {
         )?;
         let mut size = len.max(1);
         let mut cut = None;
-        if self.is_cut(len) {
+        if is_cut(self.node.place.version, len) {
             size = piece_len(len);
             cut = Some(StoredBlocks::read_each(len.div_ceil(size), Cursor::new(stored))?);
         }
@@ -173,12 +175,16 @@ impl TextCodec for Lz4 {
         if texts.total_bytes / lz4::MAX_EXPANSION >= for_blocks {
             return None;
         }
+        let is_too_long = |block: &[&[u8]]| total_bytes(block) > lz4::MAX_INPUT_LEN;
+        if trial.place.version == Version::One && texts.strings.chunks(BLOCK_LEN).any(is_too_long) {
+            return None;
+        }
         let mut writer = Writer::new(trial.goal());
         let size = lengths + writer.sampled_size(texts, for_blocks)?;
         Some(Plan::new(size, move |texts: &Texts<'a>, body| {
             Extents::write(trial.child(LENGTHS), &texts.lengths(), body);
             StoredBlocks::write(texts.strings.len(), body, &mut |rows, body| {
-                writer.block(&texts.strings[rows], body)
+                writer.block(trial.place.version, &texts.strings[rows], body)
             });
         }))
     }
@@ -194,7 +200,8 @@ impl TextCodec for Lz4 {
         let body = Body::read(node)?;
         rows.chunk_by(same_block).try_for_each(|rows| {
             let len = body.lengths.covered_by(rows[0] as usize / BLOCK_LEN, usize::MAX)?.len();
-            if body.is_cut(len) && (rows.len() <= len / MAX_PIECE || !sink.budget.covers_segment())
+            if is_cut(node.place.version, len)
+                && (rows.len() <= len / MAX_PIECE || !sink.budget.covers_segment())
             {
                 node.pick_singly(rows, sink)
             } else {
@@ -206,7 +213,7 @@ impl TextCodec for Lz4 {
     fn rows_per_piece(&self, node: Node<'_>, block: usize) -> Result<Option<usize>> {
         let body = Body::read(node)?;
         let len = body.lengths.covered_by(block, usize::MAX)?.len();
-        let count = if body.is_cut(len) { len.div_ceil(MAX_PIECE) } else { 1 };
+        let count = if is_cut(node.place.version, len) { len.div_ceil(MAX_PIECE) } else { 1 };
         Ok(Some(BLOCK_LEN.div_ceil(count)))
     }
 

@@ -180,7 +180,11 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         let for_codes = choose_below(trial.child(CODES), &codes[..], room);
         Some(Plan::new(for_entries.cost() + for_codes.cost() + 2, move |_, body| {
             push_varint(entries.len() as u64, body);
-            for_entries.write_or_improve(&entries, body);
+            if trial.place.version == Version::One {
+                body.extend_from_slice(bytemuck::cast_slice(&entries));
+            } else {
+                for_entries.write_or_improve(&entries, body);
+            }
             for_codes.write_or_improve(&codes, body);
         }))
     }
