@@ -139,7 +139,8 @@ pub enum Error {
         /// What is wrong, for people to read.
         reason: &'static str,
     },
-    /// One segment of a column is damaged. The others may still be read.
+    /// One segment of a column is damaged, or is above a limit. The others may still be read.
+    /// [`root_cause`](Self::root_cause) tells which.
     Segment {
         /// The segment's number, from 0.
         index: usize,
@@ -191,6 +192,30 @@ pub enum Error {
 }
 
 impl Error {
+    /// The error without the [`Segment`](Self::Segment) or [`Chunk`](Self::Chunk) that says where it
+    /// happened. Match on this to tell a limit from damage.
+    ///
+    /// ```
+    /// use lanepack::Error;
+    /// use lanepack::column::{self, Column};
+    ///
+    /// let bytes = column::encode_strings(["north", "south"])?;
+    /// let error = Column::open(&bytes)?.with_byte_limit(4).decode_strings().unwrap_err();
+    /// assert!(matches!(error.root_cause(), Error::LimitExceeded { .. }));
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    #[must_use]
+    pub fn root_cause(&self) -> &Self {
+        self.inner().map_or(self, Self::root_cause)
+    }
+
+    fn inner(&self) -> Option<&Self> {
+        match self {
+            Self::Segment { cause, .. } | Self::Chunk { cause, .. } => Some(cause),
+            _ => None,
+        }
+    }
+
     pub(crate) const fn corrupt(reason: &'static str) -> Self {
         Self::Corrupt { reason }
     }
@@ -269,4 +294,8 @@ impl fmt::Display for Error {
     }
 }
 
-impl core::error::Error for Error {}
+impl core::error::Error for Error {
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        Some(self.inner()?)
+    }
+}

@@ -52,10 +52,7 @@ pub fn corpus(folder: &str) -> Vec<(String, Vec<u8>)> {
 
 /// The error without the segment or chunk that it names.
 pub fn root_cause(error: Error) -> Error {
-    match error {
-        Error::Segment { cause, .. } | Error::Chunk { cause, .. } => *cause,
-        _ => error,
-    }
+    error.root_cause().clone()
 }
 
 /// A copy of `bytes` with one to three of them changed.

@@ -100,3 +100,14 @@ fn crafted_files_end_in_an_error_or_a_result() {
     let outcome = with_memory(64 << 20, || column.decode_strings().map(drop));
     assert_eq!(outcome.map_err(root_cause), Err(Error::OutOfMemory));
 }
+
+#[test]
+fn a_limit_within_a_segment_is_the_errors_source() {
+    let bytes = column::encode_strings(["north", "south"]).unwrap();
+    let error = Column::open(&bytes).unwrap().with_byte_limit(4).get_string(1).unwrap_err();
+    let limit = Error::LimitExceeded { claimed: 5, limit: 4 };
+    assert!(matches!(error, Error::Segment { index: 0, .. }), "{error}");
+    assert_eq!(error.root_cause(), &limit);
+    assert_eq!(std::error::Error::source(&error).unwrap().downcast_ref(), Some(&limit));
+    assert!(limit.root_cause() == &limit && std::error::Error::source(&limit).is_none());
+}
