@@ -44,7 +44,7 @@ pub enum Predicate<T> {
 /// use lanepack::column::{self, Column, OneOf};
 ///
 /// let bytes = column::encode(&[5, -3, 12, 7]);
-/// assert_eq!(Column::open(&bytes)?.filter_range(0..4, OneOf(&[7, -3, 100]))?, [0b1010]);
+/// assert_eq!(Column::open(&bytes)?.filter(OneOf(&[7, -3, 100]))?, [0b1010]);
 /// # Ok::<(), lanepack::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use super::column::Column;
 use super::halves::WideFilter;
 use crate::column::data::bitmap;
 use crate::column::data::key::Text;
-use crate::column::data::predicate::{Condition, Filter, Predicate};
+use crate::column::data::predicate::{Condition, Filter};
 use crate::column::data::set::Set;
 use crate::column::filters::number::NumberFilter;
 use crate::column::filters::text::TextFilter;
@@ -29,14 +29,15 @@ enum Sense {
 const NO_PREFIX: Error = Error::InvalidArgument { reason: "only strings have a prefix" };
 
 impl<'a> Column<'a> {
-    /// A bitmap, LSB first, of the rows that pass. Values are compared where they lie, and blocks
-    /// are skipped by their bounds.
+    /// A bitmap, LSB first, of the rows that pass a [`Predicate`](crate::column::Predicate), or are
+    /// [`OneOf`](crate::column::OneOf) a set. Values are compared where they lie, and blocks are skipped by
+    /// their bounds.
     ///
     /// # Errors
     /// The column is of another type or has more rows than the limit, the predicate is for strings, or
     /// a segment is damaged.
-    pub fn filter<T: Value>(&self, predicate: Predicate<T>) -> Result<Vec<u8>> {
-        self.filter_range(0..self.len(), predicate)
+    pub fn filter<T: Value>(&self, filter: impl Filter<T>) -> Result<Vec<u8>> {
+        self.filter_range(0..self.len(), filter)
     }
 
     /// Like [`filter`](Self::filter), into the front of `bits`. Returns the bytes written.
@@ -44,12 +45,12 @@ impl<'a> Column<'a> {
     /// # Errors
     /// The column is of another type, the predicate is for strings, `bits` is too small, or a segment
     /// is damaged.
-    pub fn filter_into<T: Value>(&self, predicate: Predicate<T>, bits: &mut [u8]) -> Result<usize> {
-        self.filter_range_into(0..self.len(), predicate, bits)
+    pub fn filter_into<T: Value>(&self, filter: impl Filter<T>, bits: &mut [u8]) -> Result<usize> {
+        self.filter_range_into(0..self.len(), filter, bits)
     }
 
     /// Like [`filter`](Self::filter) for some `rows`, of which bit 0 is the first. Threads can each
-    /// take a range. It also takes a set of values.
+    /// take a range.
     ///
     /// ```
     /// use lanepack::column::{self, Column, OneOf, Predicate};
@@ -121,8 +122,8 @@ impl<'a> Column<'a> {
     ///
     /// # Errors
     /// The column is of another type or has more rows or bytes than the limits, or a segment is damaged.
-    pub fn filter_strings(&self, predicate: Predicate<impl AsRef<[u8]>>) -> Result<Vec<u8>> {
-        self.filter_string_range(0..self.len(), predicate)
+    pub fn filter_strings<S: AsRef<[u8]>>(&self, filter: impl Filter<S>) -> Result<Vec<u8>> {
+        self.filter_string_range(0..self.len(), filter)
     }
 
     /// Like [`filter_strings`](Self::filter_strings), into the front of `bits`. Returns the bytes written.
@@ -130,16 +131,15 @@ impl<'a> Column<'a> {
     /// # Errors
     /// The column is of another type or has more bytes than the limit, `bits` is too small, or a
     /// segment is damaged.
-    pub fn filter_strings_into(
+    pub fn filter_strings_into<S: AsRef<[u8]>>(
         &self,
-        predicate: Predicate<impl AsRef<[u8]>>,
+        filter: impl Filter<S>,
         bits: &mut [u8],
     ) -> Result<usize> {
-        self.filter_string_range_into(0..self.len(), predicate, bits)
+        self.filter_string_range_into(0..self.len(), filter, bits)
     }
 
-    /// Like [`filter_strings`](Self::filter_strings) for some `rows`, of which bit 0 is the first. It
-    /// also takes a set of strings.
+    /// Like [`filter_strings`](Self::filter_strings) for some `rows`, of which bit 0 is the first.
     ///
     /// ```
     /// use lanepack::column::{self, Column, OneOf, Predicate};

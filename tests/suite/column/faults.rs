@@ -200,3 +200,18 @@ fn values_crafted_against_the_hash_stay_correct() {
     )
     .unwrap();
 }
+
+#[test]
+fn every_filter_takes_a_set() {
+    use lanepack::column::OneOf;
+
+    let mut bits = [0];
+    let bytes = lanepack::column::encode(&[5, -3, 12, 7]);
+    let numbers = Column::open(&bytes).unwrap();
+    assert_eq!(numbers.filter::<i32>(OneOf(&[7, -3])), Ok(vec![0b1010]));
+    assert_eq!((numbers.filter_into(OneOf(&[5]), &mut bits), bits), (Ok(1), [0b0001]));
+    let bytes = lanepack::column::encode_strings(["air", "rail", "sea"]).unwrap();
+    let strings = Column::open(&bytes).unwrap();
+    assert_eq!(strings.filter_strings(OneOf(&["sea", "air"])), Ok(vec![0b101]));
+    assert_eq!((strings.filter_strings_into(OneOf(&["rail"]), &mut bits), bits), (Ok(1), [0b010]));
+}
