@@ -14,6 +14,9 @@ use crate::kernels::Output;
 impl Column<'_> {
     /// Decodes every row, and checks the checksums.
     ///
+    /// **A null row holds a number of no meaning.** That is often a neighbour's value, and need be neither
+    /// zero nor what was encoded there. Read [`validity`](Self::validity) to tell which rows are null.
+    ///
     /// # Errors
     /// The column is of another type, has more rows than the limit or than fit in memory, or has a
     /// damaged segment.
