@@ -8,11 +8,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::column::choosing::analysis::{estimate_child, write_best};
-use crate::column::codecs::parts::factor::{Divisor, greatest_common_divisor};
 use crate::column::codecs::parts::mode::most_common;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
+use crate::common::divisor::{Divisor, greatest_common_divisor};
 use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::varint::push_varint;

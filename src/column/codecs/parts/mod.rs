@@ -2,7 +2,6 @@
 
 pub mod entries;
 pub mod extents;
-pub mod factor;
 pub mod flat;
 pub mod logarithm;
 pub mod mode;

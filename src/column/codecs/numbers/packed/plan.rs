@@ -5,10 +5,10 @@ use alloc::vec::Vec;
 use super::block::PackedBlock;
 use super::fit::{Fit, best_fit, fitting};
 use super::narrow::with_narrow;
-use crate::column::codecs::parts::factor::Divisor;
 use crate::column::data::bitmap;
 use crate::column::nodes::Place;
 use crate::column::nodes::cost::Cost;
+use crate::common::divisor::Divisor;
 use crate::kernels::{Lane, Scratch, integers, vectorized};
 use crate::{Isa, delta};
 
@@ -46,7 +46,7 @@ fn process<L: Lane>(
     };
     let span = max.wrapping_sub(min).widen();
     let divisor = match modes {
-        Modes::Plain => Divisor::ONE,
+        Modes::Plain => Divisor::new(1),
         _ => Divisor::common(span, values.iter().map(|value| value.wrapping_sub(min).widen())),
     };
     let top = divisor.divide(span);

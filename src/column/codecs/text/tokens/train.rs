@@ -7,7 +7,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::trie::{Token, Trie};
-use crate::column::codecs::parts::factor::greatest_common_divisor;
+use crate::common::divisor::greatest_common_divisor;
 use crate::kernels::tokens::MAX_TOKEN;
 
 /// Each byte is a token, and so is the bare end of a row.

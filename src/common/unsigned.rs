@@ -1,4 +1,4 @@
-//! The arithmetic that `GCD` needs, in 64 and in 256 bits. All of it wraps.
+//! The arithmetic for common factors, in 64 and in 256 bits. All of it wraps.
 
 pub trait Unsigned: Copy + Ord {
     const BITS: u32;
@@ -14,8 +14,12 @@ pub trait Unsigned: Copy + Ord {
     fn shift_left(self, bits: u32) -> Self;
     /// By fewer than `BITS`.
     fn shift_right(self, bits: u32) -> Self;
-    fn leading_zeros(self) -> u32;
+    /// By fewer than `BITS`.
+    fn rotate_right(self, bits: u32) -> Self;
     fn trailing_zeros(self) -> u32;
+    /// A number whose product with this one, which is not zero, does not wrap. It is the greatest such
+    /// number, or where that would take a long division, at least half of it.
+    fn safe_factor(self) -> Self;
 }
 
 /// `bytes`, cut or padded with zeros.
@@ -62,8 +66,12 @@ impl Unsigned for u64 {
     }
 
     #[inline(always)]
-    fn leading_zeros(self) -> u32 {
-        self.leading_zeros()
+    fn rotate_right(self, bits: u32) -> Self {
+        self.rotate_right(bits)
+    }
+
+    fn safe_factor(self) -> Self {
+        Self::MAX / self
     }
 
     #[inline(always)]
@@ -132,8 +140,16 @@ impl Unsigned for U256 {
         }
     }
 
-    fn leading_zeros(self) -> u32 {
-        self.high.leading_zeros() + if self.high == 0 { self.low.leading_zeros() } else { 0 }
+    fn rotate_right(self, bits: u32) -> Self {
+        let kept = self.shift_right(bits);
+        let wrapped = self.shift_left((Self::BITS - bits) % Self::BITS);
+        Self { high: kept.high | wrapped.high, low: kept.low | wrapped.low }
+    }
+
+    fn safe_factor(self) -> Self {
+        let zeros =
+            if self.high == 0 { 128 + self.low.leading_zeros() } else { self.high.leading_zeros() };
+        Self::ONE.shift_left(zeros)
     }
 
     fn trailing_zeros(self) -> u32 {

@@ -1,15 +1,14 @@
 //! ClickHouse's `GCD`: the greatest common divisor of a block's values, and each value divided by it.
 //! It shrinks nothing by itself, and prepares for a codec after it.
 
-mod unsigned;
-
 use super::column_type::Base;
 use super::lanes::{PREFIX, read_prefix, stored_width, write_prefix};
 use crate::common::bounded;
 use crate::common::checks::expect_len;
+use crate::common::divisor::Divisor;
+use crate::common::unsigned::{U256, Unsigned};
 use crate::kernels::{Output, vectorized};
 use crate::{Error, Isa, Result};
-use unsigned::{U256, Unsigned};
 
 /// Calls `$function::<U, WIDTH>` for values of `$width` bytes.
 macro_rules! with_any_width {
@@ -39,71 +38,6 @@ pub fn read(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
     with_any_width!(stored_width(body)?, multiply(isa, body, output))
 }
 
-/// Divides the multiples of a number: a shift, and a multiplication by the inverse of its odd part.
-struct Divisor<U> {
-    shift: u32,
-    odd: U,
-    inverse: U,
-}
-
-impl<U: Unsigned> Divisor<U> {
-    /// `value` is not zero.
-    fn new(value: U) -> Self {
-        let shift = value.trailing_zeros();
-        let odd = value.shift_right(shift);
-        // An odd number is its own inverse in three bits, and each Newton step doubles that.
-        let mut inverse = odd;
-        while odd.times(inverse) != U::ONE {
-            inverse = inverse.times(U::ONE.shift_left(1).minus(odd.times(inverse)));
-        }
-        Self { shift, odd, inverse }
-    }
-
-    fn value(&self) -> U {
-        self.odd.shift_left(self.shift)
-    }
-
-    #[inline(always)]
-    fn divide(&self, multiple: U) -> U {
-        multiple.shift_right(self.shift).times(self.inverse)
-    }
-
-    /// True only for multiples: their quotient times the divisor does not wrap. It may miss a multiple
-    /// whose highest bit is set.
-    #[inline(always)]
-    fn surely_divides(&self, value: U) -> bool {
-        value.trailing_zeros() >= self.shift
-            && self.divide(value).leading_zeros() + self.odd.leading_zeros() >= U::BITS
-    }
-
-    /// The greatest divisor that this has in common with `value`, which is not zero.
-    fn common_with(&self, value: U) -> U {
-        let mut smaller = self.odd;
-        let mut rest = value;
-        while rest != U::ZERO {
-            let odd = rest.shift_right(rest.trailing_zeros());
-            rest = odd.max(smaller).minus(odd.min(smaller));
-            smaller = odd.min(smaller);
-        }
-        smaller.shift_left(self.shift.min(value.trailing_zeros()))
-    }
-}
-
-/// The greatest common divisor, unless all of `values` are zero.
-fn common_divisor<U: Unsigned>(values: impl Iterator<Item = U>) -> Option<Divisor<U>> {
-    let mut values = values.filter(|&value| value != U::ZERO);
-    let mut divisor = Divisor::new(values.next()?);
-    for value in values {
-        if divisor.value() == U::ONE {
-            break;
-        }
-        if !divisor.surely_divides(value) {
-            divisor = Divisor::new(divisor.common_with(value));
-        }
-    }
-    Some(divisor)
-}
-
 /// A value without its sign, and whether its quotient gets one. In ClickHouse, that of a type's least
 /// value does not.
 #[inline(always)]
@@ -119,10 +53,12 @@ fn divide<U: Unsigned, const WIDTH: usize>(
     body: &mut Output<'_, u8>,
 ) -> Result<()> {
     let values = write_prefix(WIDTH, input, body)?.as_chunks::<WIDTH>().0;
-    let divisor = common_divisor(values.iter().map(|&value| split_sign::<U, _>(value, signed).0));
-    bounded::put(body, &divisor.as_ref().map_or(U::ZERO, Divisor::value).low_bytes::<WIDTH>())?;
+    let mut magnitudes = values.iter().map(|&value| split_sign::<U, _>(value, signed).0);
+    let first = magnitudes.find(|&magnitude| magnitude != U::ZERO);
+    let divisor = first.map(|first| Divisor::common(first, magnitudes));
+    bounded::put(body, &divisor.map_or(U::ZERO, |divisor| divisor.factor).low_bytes::<WIDTH>())?;
     bounded::put(body, values.as_flattened())?;
-    let Some(divisor) = divisor.filter(|divisor| divisor.value() != U::ONE) else { return Ok(()) };
+    let Some(divisor) = divisor.filter(|divisor| divisor.factor != U::ONE) else { return Ok(()) };
     for value in body.last(size_of_val(values)).as_chunks_mut::<WIDTH>().0 {
         let (magnitude, is_negative) = split_sign(*value, signed);
         let quotient = divisor.divide(magnitude);
