@@ -8,6 +8,7 @@ use super::info::in_chunk;
 use super::{Decoder, Info};
 use crate::Error;
 use crate::common::try_alloc;
+use crate::io::inbox::Inbox;
 
 /// Reads a data file as if it were not compressed. It holds one chunk.
 ///
@@ -28,15 +29,12 @@ use crate::common::try_alloc;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Reader<R> {
-    inner: R,
+    inbox: Inbox<R>,
     decoder: Decoder,
     data_len: u64,
-    /// Where the file stands, if that is known. A scan then needs no seeks.
-    data_position: Option<u64>,
+    /// Where in the file the inbox's bytes start, if that is known. A scan then needs no seeks.
+    inbox_start: Option<u64>,
     position: u64,
-    stored: Vec<u8>,
-    /// The number of the chunk that `stored` holds as far as `data_position`.
-    fetching: Option<usize>,
     chunk: Vec<u8>,
     /// The number of the chunk in `chunk`.
     held: Option<usize>,
@@ -61,13 +59,11 @@ impl<R: Read + Seek> Reader<R> {
             decoder.info.chunk_range(index, data_len)?;
         }
         Ok(Self {
-            inner,
+            inbox: Inbox::new(inner, 0),
             decoder,
             data_len,
-            data_position: None,
+            inbox_start: None,
             position: 0,
-            stored: Vec::new(),
-            fetching: None,
             chunk: Vec::new(),
             held: None,
         })
@@ -80,42 +76,35 @@ impl<R: Read + Seek> Reader<R> {
 
     /// The data file.
     pub fn get_ref(&self) -> &R {
-        &self.inner
+        &self.inbox.inner
     }
 
     /// The data file. It may be read or moved.
     pub fn get_mut(&mut self) -> &mut R {
-        self.data_position = None;
-        &mut self.inner
+        self.inbox_start = None;
+        &mut self.inbox.inner
     }
 
     /// The data file.
     pub fn into_inner(self) -> R {
-        self.inner
+        self.inbox.inner
     }
 
-    /// Reads a chunk's stored bytes. After an error of the file, it goes on where it stopped.
-    fn fetch(&mut self, index: usize) -> io::Result<()> {
+    /// Decodes a chunk into the front of `buffer`. After an error of the file, it goes on where it stopped.
+    fn decode(&mut self, index: usize, buffer: &mut [u8]) -> io::Result<usize> {
         let range = self.info().chunk_range(index, self.data_len)?;
-        try_alloc::resize(&mut self.stored, (range.end - range.start) as usize)?;
-        let resumed = self.fetching.replace(index) == Some(index);
-        let mut position = match self.data_position.take() {
-            Some(position) if position == range.start || (resumed && range.contains(&position)) => {
-                position
-            }
-            _ => self.inner.seek(SeekFrom::Start(range.start))?,
-        };
-        while position < range.end {
-            self.data_position = Some(position);
-            match self.inner.read(&mut self.stored[(position - range.start) as usize..]) {
-                Ok(0) => return Err(in_chunk(index, Error::Truncated).into()),
-                Ok(len) => position += len as u64,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
+        if self.inbox_start != Some(range.start) {
+            self.inbox_start = None;
+            self.inbox.seek(range.start)?;
+            self.inbox_start = Some(range.start);
         }
-        self.data_position = Some(position);
-        Ok(())
+        let len = (range.end - range.start) as usize;
+        let stored = self.inbox.fill(len)?.get(..len);
+        let stored = stored.ok_or_else(|| in_chunk(index, Error::Truncated))?;
+        let decoded = self.decoder.decompress_chunk_into(index, stored, buffer);
+        self.inbox.consume(len);
+        self.inbox_start = Some(range.end);
+        Ok(decoded?)
     }
 }
 
@@ -129,8 +118,7 @@ impl<R: Read + Seek> Read for Reader<R> {
             && buffer.len() >= self.info().len_of(index)
             && self.held != Some(index)
         {
-            self.fetch(index)?;
-            self.decoder.decompress_chunk_into(index, &self.stored, buffer)?
+            self.decode(index, buffer)?
         } else {
             self.fill_buf()?.read(buffer)?
         };
@@ -147,9 +135,10 @@ impl<R: Read + Seek> BufRead for Reader<R> {
         let (index, skipped) = self.decoder.locate(self.position);
         if self.held != Some(index) {
             self.held = None;
-            self.fetch(index)?;
-            try_alloc::resize(&mut self.chunk, self.decoder.info.len_of(index))?;
-            self.decoder.decompress_chunk_into(index, &self.stored, &mut self.chunk)?;
+            let mut chunk = core::mem::take(&mut self.chunk);
+            try_alloc::resize(&mut chunk, self.decoder.info.len_of(index))?;
+            self.decode(index, &mut chunk)?;
+            self.chunk = chunk;
             self.held = Some(index);
         }
         Ok(&self.chunk[skipped..])
@@ -177,7 +166,7 @@ impl<R: Read + Seek> Seek for Reader<R> {
 impl<R: fmt::Debug> fmt::Debug for Reader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader")
-            .field("inner", &self.inner)
+            .field("inner", &self.inbox.inner)
             .field("decoder", &self.decoder)
             .field("position", &self.position)
             .finish_non_exhaustive()

@@ -1,14 +1,12 @@
 //! Frames from a stream.
 
-use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
-use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use super::Decoder;
 use super::block::{CHECKSUM, HEADER};
-use crate::common::try_alloc;
-use crate::io::inbox::Inbox;
+use crate::io::block_reader::{BlockReader, block_reader_methods};
 use crate::{Error, Result};
 
 /// Decodes the frames of a stream, one in memory at a time.
@@ -32,13 +30,11 @@ use crate::{Error, Result};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Reader<R> {
-    inbox: Inbox<R>,
+    blocks: BlockReader<R>,
     decoder: Decoder,
-    decoded: Vec<u8>,
-    taken: usize,
     /// The bytes of the next frame that lie before a mark.
     to_skip: usize,
-    /// Where the frame in `decoded` lies in the stream. It is known only after a seek.
+    /// Where the latest frame lies in the stream. It is known only after a seek.
     stored_at: Option<Range<u64>>,
 }
 
@@ -50,19 +46,7 @@ impl<R: Read> Reader<R> {
 
     /// Reads with the ISA and the frame limit of `decoder`.
     pub fn with_decoder(inner: R, decoder: Decoder) -> Self {
-        Self {
-            inbox: Inbox::new(inner, 0),
-            decoder,
-            decoded: Vec::new(),
-            taken: 0,
-            to_skip: 0,
-            stored_at: None,
-        }
-    }
-
-    /// The stream.
-    pub fn get_ref(&self) -> &R {
-        &self.inbox.inner
+        Self { blocks: BlockReader::new(inner), decoder, to_skip: 0, stored_at: None }
     }
 
     /// The stream, which stands at the end of the last frame that was decoded.
@@ -71,31 +55,21 @@ impl<R: Read> Reader<R> {
     /// [`seek_to_mark`](Self::seek_to_mark).
     pub fn get_mut(&mut self) -> &mut R {
         self.stored_at = None;
-        &mut self.inbox.inner
-    }
-
-    /// The stream, which stands at the end of the last frame that was decoded.
-    pub fn into_inner(self) -> R {
-        self.inbox.inner
+        &mut self.blocks.inbox.inner
     }
 
     /// Decodes the next frame, and returns false if the stream has ended.
-    fn next_frame(&mut self) -> io::Result<bool> {
-        let start = self.inbox.fill(CHECKSUM + HEADER)?;
+    fn next_block(&mut self) -> io::Result<bool> {
+        let start = self.blocks.inbox.fill(CHECKSUM + HEADER)?;
         if start.is_empty() && self.to_skip == 0 {
             return Ok(false);
         }
         let header = self.decoder.header(start)?;
         expect_skip(self.to_skip, header.decoded_len)?;
         let len = CHECKSUM + header.size;
-        let frame = self.inbox.fill(len)?.get(..len).ok_or(Error::Truncated)?;
-        self.decoded.clear();
-        self.taken = 0;
-        try_alloc::append(&mut self.decoded, header.decoded_len, |output| {
-            self.decoder.append(frame, output)
-        })?;
-        self.inbox.consume(len);
-        self.taken = core::mem::take(&mut self.to_skip);
+        self.blocks
+            .decode(len, header.decoded_len, |frame, output| self.decoder.append(frame, output))?;
+        self.blocks.taken = core::mem::take(&mut self.to_skip);
         if let Some(stored_at) = &mut self.stored_at {
             *stored_at = stored_at.end..stored_at.end.saturating_add(len as u64);
         }
@@ -135,18 +109,16 @@ impl<R: Read + Seek> Reader<R> {
     /// or it has fewer than `skip` bytes: reads then give the same error until the next seek.
     pub fn seek_to_mark(&mut self, frame_offset: u64, skip: u64) -> io::Result<()> {
         let skip = usize::try_from(skip).unwrap_or(usize::MAX);
-        let is_held = !self.decoded.is_empty()
+        let is_held = !self.blocks.decoded.is_empty()
             && self.stored_at.as_ref().is_some_and(|stored_at| stored_at.start == frame_offset);
-        if is_held && skip <= self.decoded.len() {
-            self.taken = skip;
+        if is_held && skip <= self.blocks.decoded.len() {
+            self.blocks.taken = skip;
             return Ok(());
         }
-        self.inbox.seek(frame_offset)?;
-        self.decoded.clear();
-        self.taken = 0;
+        self.blocks.seek(frame_offset)?;
         self.to_skip = skip;
         self.stored_at = Some(frame_offset..frame_offset);
-        if !self.next_frame()? && self.inbox.inner.seek(SeekFrom::End(0))? < frame_offset {
+        if !self.next_block()? && self.blocks.inbox.inner.seek(SeekFrom::End(0))? < frame_offset {
             // A byte to skip makes later reads fail too.
             self.to_skip = 1;
             return Err(Error::Truncated.into());
@@ -155,27 +127,12 @@ impl<R: Read + Seek> Reader<R> {
     }
 }
 
-impl<R: Read> BufRead for Reader<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.taken == self.decoded.len() && self.next_frame()? {}
-        Ok(&self.decoded[self.taken..])
-    }
-
-    fn consume(&mut self, len: usize) {
-        self.taken += len.min(self.decoded.len() - self.taken);
-    }
-}
-
-impl<R: Read> Read for Reader<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        crate::io::read_buffered(self, buffer)
-    }
-}
+block_reader_methods!(Reader);
 
 impl<R: fmt::Debug> fmt::Debug for Reader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader")
-            .field("inner", &self.inbox)
+            .field("inner", &self.blocks.inbox)
             .field("decoder", &self.decoder)
             .finish_non_exhaustive()
     }

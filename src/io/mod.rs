@@ -1,19 +1,13 @@
 //! The buffering that all readers and writers share. It survives short reads and writes, retries
 //! after `Interrupted`, and loses nothing at any other error.
 
+pub mod block_reader;
 pub mod block_writer;
 pub mod inbox;
 
-use std::io::{self, BufRead, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 
 use crate::Error;
-
-/// `Read::read` for a reader that decodes into a buffer of its own.
-pub fn read_buffered(reader: &mut impl BufRead, buffer: &mut [u8]) -> io::Result<usize> {
-    let len = if buffer.is_empty() { 0 } else { reader.fill_buf()?.read(buffer)? };
-    reader.consume(len);
-    Ok(len)
-}
 
 /// A cut input becomes [`UnexpectedEof`](ErrorKind::UnexpectedEof), a bad argument
 /// [`InvalidInput`](ErrorKind::InvalidInput), and damage [`InvalidData`](ErrorKind::InvalidData).

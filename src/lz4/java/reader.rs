@@ -1,14 +1,11 @@
 //! Blocks from an I/O stream.
 
-use alloc::vec::Vec;
 use core::fmt;
-use std::io::{self, BufRead, Read, Seek};
+use std::io::{self, Read, Seek};
 
 use super::header::{HEADER, Header};
-use crate::Error;
 use crate::common::cursor::Cursor;
-use crate::common::try_alloc;
-use crate::io::inbox::Inbox;
+use crate::io::block_reader::{BlockReader, block_reader_methods};
 
 /// Decodes streams that are joined end to end, one block in memory at a time.
 ///
@@ -28,9 +25,7 @@ use crate::io::inbox::Inbox;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Reader<R> {
-    inbox: Inbox<R>,
-    decoded: Vec<u8>,
-    taken: usize,
+    blocks: BlockReader<R>,
     after_end_mark: bool,
     single_stream: bool,
 }
@@ -38,13 +33,7 @@ pub struct Reader<R> {
 impl<R: Read> Reader<R> {
     /// Reads from `inner`. With very small blocks, a buffer around it saves calls.
     pub fn new(inner: R) -> Self {
-        Self {
-            inbox: Inbox::new(inner, 0),
-            decoded: Vec::new(),
-            taken: 0,
-            after_end_mark: false,
-            single_stream: false,
-        }
+        Self { blocks: BlockReader::new(inner), after_end_mark: false, single_stream: false }
     }
 
     /// Ends at the first end mark, and reads no byte past it, for a stream that lies among other data.
@@ -53,38 +42,24 @@ impl<R: Read> Reader<R> {
         Self { single_stream: true, ..self }
     }
 
-    /// The I/O stream.
-    pub fn get_ref(&self) -> &R {
-        &self.inbox.inner
-    }
-
     /// The I/O stream, which stands at the end of the last block that was decoded.
     ///
     /// **Do not seek through this.** The rest of that block would still be read first. Use
     /// [`seek_to_block`](Self::seek_to_block).
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.inbox.inner
-    }
-
-    /// The I/O stream, which stands at the end of the last block that was decoded.
-    pub fn into_inner(self) -> R {
-        self.inbox.inner
+        &mut self.blocks.inbox.inner
     }
 
     /// Decodes the next block, and returns false if the input has ended.
     fn next_block(&mut self) -> io::Result<bool> {
-        if self.after_end_mark && (self.single_stream || self.inbox.fill(HEADER)?.is_empty()) {
+        if self.after_end_mark && (self.single_stream || self.blocks.inbox.fill(HEADER)?.is_empty())
+        {
             return Ok(false);
         }
-        let header = Header::read(&mut Cursor::new(self.inbox.fill(HEADER)?))?;
-        let len = HEADER + header.body_len;
-        let body = self.inbox.fill(len)?.get(HEADER..len).ok_or(Error::Truncated)?;
-        self.decoded.clear();
-        self.taken = 0;
-        try_alloc::append(&mut self.decoded, header.decoded_len, |output| {
-            header.decode(body, output)
+        let header = Header::read(&mut Cursor::new(self.blocks.inbox.fill(HEADER)?))?;
+        self.blocks.decode(HEADER + header.body_len, header.decoded_len, |block, output| {
+            header.decode(&block[HEADER..], output)
         })?;
-        self.inbox.consume(len);
         self.after_end_mark = header.is_end();
         Ok(true)
     }
@@ -97,32 +72,16 @@ impl<R: Read + Seek> Reader<R> {
     /// # Errors
     /// The stream cannot seek, and the reader then stays where it was.
     pub fn seek_to_block(&mut self, offset: u64) -> io::Result<()> {
-        self.inbox.seek(offset)?;
-        self.taken = self.decoded.len();
+        self.blocks.seek(offset)?;
         self.after_end_mark = false;
         Ok(())
     }
 }
 
-impl<R: Read> BufRead for Reader<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.taken == self.decoded.len() && self.next_block()? {}
-        Ok(&self.decoded[self.taken..])
-    }
-
-    fn consume(&mut self, len: usize) {
-        self.taken += len.min(self.decoded.len() - self.taken);
-    }
-}
-
-impl<R: Read> Read for Reader<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        crate::io::read_buffered(self, buffer)
-    }
-}
+block_reader_methods!(Reader);
 
 impl<R: fmt::Debug> fmt::Debug for Reader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Reader").field("inner", &self.inbox).finish_non_exhaustive()
+        f.debug_struct("Reader").field("inner", &self.blocks.inbox).finish_non_exhaustive()
     }
 }
