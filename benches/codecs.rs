@@ -1,20 +1,19 @@
 //! Each column codec and each ClickHouse codec on every ISA, and frames and chunks.
 
-#[path = "support/data.rs"]
-mod data;
-#[path = "support/settings.rs"]
 mod settings;
+#[path = "../tests/support/mod.rs"]
+mod support;
 
 use std::hint::black_box;
 
 use bytemuck::cast_slice;
 use criterion::{Criterion, criterion_group, criterion_main};
-use data::Random;
 use lanepack::clickhouse::{self, ColumnType};
 use lanepack::column::{Codec, Column, Encoder, Predicate, Strings};
 use lanepack::lz4::{Compressor, frame};
 use lanepack::{Isa, chunked};
 use settings::{group, quick};
+use support::data::{self, Random};
 
 const ROWS: usize = lanepack::column::DEFAULT_SEGMENT_ROWS;
 

@@ -1,22 +1,20 @@
 //! Every kernel on every ISA, beside its peers as this build compiles them. `scripts/compare` gives
 //! the peers their best builds.
 
-#[path = "support/data.rs"]
-mod data;
-#[path = "support/liblz4.rs"]
-mod liblz4;
-#[path = "support/settings.rs"]
 mod settings;
+#[path = "../tests/support/mod.rs"]
+mod support;
 
 use std::hint::black_box;
 
 use bitpacking::{BitPacker, BitPacker8x};
 use bytemuck::{cast_slice, cast_slice_mut};
 use criterion::{Criterion, criterion_group, criterion_main};
-use data::Random;
 use fastlanes::FoR;
 use lanepack::{Block, Integer, Isa, bitpack, delta, frame_of_reference, lz4};
 use settings::{group, quick};
+use support::data::{self, Random};
+use support::liblz4;
 
 fn lz4_blocks(criterion: &mut Criterion) {
     const BLOCK: usize = 64 << 10;

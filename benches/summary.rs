@@ -1,15 +1,14 @@
 //! One table of every kernel's speed on each ISA. The ISAs take turns and each keeps its best pass,
 //! so a noisy machine disturbs the gains less than it does the other benchmarks.
 
-#[path = "support/data.rs"]
-mod data;
+#[path = "../tests/support/mod.rs"]
+mod support;
 
 use std::hint::black_box;
 use std::iter::repeat_n;
 use std::time::{Duration, Instant};
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use data::Random;
 use lanepack::bitpack::sequential;
 use lanepack::clickhouse::{self, ColumnType, t64};
 use lanepack::column::{Codec, Column, Encoder, OneOf, Predicate, Strings};
@@ -17,6 +16,7 @@ use lanepack::parquet::{self, hybrid};
 use lanepack::{
     BLOCK_LEN, Block, Integer, Isa, alp, bitpack, delta, frame_of_reference, fsst, lz4,
 };
+use support::data::{self, Random};
 
 /// Values and their encoding together stay in the second-level cache.
 const LEN: usize = 16 * BLOCK_LEN;

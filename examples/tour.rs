@@ -5,10 +5,8 @@
 //! bytes, and also as a column of lines if its name ends in `.txt`. A folder stands for its files.
 
 #[macro_use]
-#[path = "../benches/support/columns.rs"]
-mod columns;
-#[path = "../benches/support/data.rs"]
-mod data;
+#[path = "../tests/support/mod.rs"]
+mod support;
 
 use std::error::Error;
 use std::fmt::Write as _;
@@ -21,6 +19,7 @@ use std::{env, fs};
 use bytemuck::{Pod, cast_slice};
 use lanepack::column::{self, Column, Strings, Value};
 use lanepack::{Integer, Isa, bitpack, delta, frame_of_reference, lz4};
+use support::data;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 

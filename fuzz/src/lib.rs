@@ -1,24 +1,7 @@
 //! What the fuzz targets share.
 
-#[cfg(feature = "clickhouse")]
-#[path = "../../benches/support/clickhouse_frames.rs"]
-mod clickhouse_frames;
-#[cfg(feature = "column")]
-#[path = "../../benches/support/column_reads.rs"]
-mod column_reads;
-#[cfg(feature = "column")]
-#[path = "../../benches/support/columns.rs"]
-pub mod columns;
-#[path = "../../benches/support/data.rs"]
-pub mod data;
-#[cfg(feature = "lz4")]
-#[path = "../../benches/support/liblz4.rs"]
-pub mod liblz4;
-#[cfg(feature = "lz4")]
-#[path = "../../benches/support/liblz4_frame.rs"]
-pub mod liblz4_frame;
-#[path = "../../benches/support/parquet_model.rs"]
-pub mod parquet_model;
+#[path = "../../tests/support/mod.rs"]
+mod support;
 
 #[cfg(feature = "clickhouse")]
 pub mod clickhouse_codec;
@@ -29,6 +12,13 @@ pub mod column_values;
 pub mod seeds;
 
 use std::fmt::Debug;
+#[cfg(feature = "clickhouse")]
+use support::clickhouse_frames;
+#[cfg(feature = "column")]
+use support::column_reads;
+#[cfg(feature = "column")]
+pub use support::columns;
+pub use support::{data, liblz4, liblz4_frame, parquet_model};
 
 use lanepack::Isa;
 

@@ -6,7 +6,7 @@ use lanepack::{Block, Error, Integer, Isa, bitpack, frame_of_reference};
 use proptest::prelude::*;
 
 use crate::data::{Random, truncate};
-use crate::support::{bits, seeded, widen};
+use crate::helpers::{bits, seeded, widen};
 
 fn block<T: Integer>(random: &mut Random, width: u32) -> [T; 1024] {
     random.values(1024, width).try_into().unwrap()

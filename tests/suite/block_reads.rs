@@ -6,7 +6,7 @@ use lanepack::frame_of_reference::Codec;
 use lanepack::{BLOCK_LEN, Error, Integer, Isa, bitpack};
 
 use crate::data::{Random, truncate};
-use crate::support::{bits, widen};
+use crate::helpers::{bits, widen};
 
 /// Packed bytes, a reference that often makes the values wrap, and those values.
 fn block<T: Integer>(random: &mut Random, width: u32) -> (Vec<u8>, T, [T; BLOCK_LEN]) {

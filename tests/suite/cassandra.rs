@@ -7,8 +7,8 @@ use lanepack::chunked::{Algorithm, Decoder, Encoder, Info, Reader};
 
 use crate::chunked::info_bytes;
 use crate::data;
+use crate::helpers::{check_hashes, root_cause, vector};
 use crate::streams::read_all;
-use crate::support::{check_hashes, root_cause, vector};
 
 const OLD_VERSIONS: [&str; 4] = ["jb", "ka", "la", "lb"];
 

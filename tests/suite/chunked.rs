@@ -7,8 +7,8 @@ use lanepack::chunked::{Algorithm, Decoder, Encoder, Info, Reader, Writer};
 
 use crate::allocator::allocated;
 use crate::data::{self, Random};
+use crate::helpers::damaged;
 use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
-use crate::support::damaged;
 
 const ALGORITHMS: [(Algorithm, &str, bool); 5] = [
     (Algorithm::Lz4, "", true),

@@ -5,7 +5,7 @@ use lanepack::{Error, Isa};
 
 use crate::allocator::with_memory;
 use crate::data::{self, Random};
-use crate::support::golden;
+use crate::helpers::golden;
 
 pub fn decoders(table: &Table) -> impl Iterator<Item = Decoder> {
     Isa::supported().map(|isa| Decoder::new(table).with_isa(isa))

@@ -13,8 +13,8 @@ use crate::chunked::info_bytes;
 use crate::clickhouse_frames::{block, frame};
 use crate::columns::varint;
 use crate::data::{self, Random};
+use crate::helpers::root_cause;
 use crate::streams::read_all;
-use crate::support::root_cause;
 
 /// Checks that `call` takes a limit of `needed`, and refuses one less.
 #[track_caller]

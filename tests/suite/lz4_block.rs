@@ -5,9 +5,9 @@ use lanepack::{Error, Isa};
 use proptest::prelude::*;
 
 use crate::data::{self, Random};
+use crate::helpers::{corpus, damaged, seeded};
 use crate::liblz4;
 use crate::sequences::Builder;
-use crate::support::{corpus, damaged, seeded};
 
 pub fn decompressors() -> impl Iterator<Item = Decompressor<'static>> {
     Isa::supported().map(|isa| Decompressor::new().with_isa(isa))

@@ -6,9 +6,9 @@ use proptest::prelude::*;
 
 use crate::allocator::allocated;
 use crate::data::{self, Random};
+use crate::helpers::{corpus, seeded};
 use crate::liblz4;
 use crate::lz4_block::{inputs, random_block};
-use crate::support::{corpus, seeded};
 
 /// One of each kind of search and parser.
 pub fn compressors() -> [Compressor; 7] {

@@ -9,9 +9,9 @@ use lanepack::{Error, Isa};
 
 use crate::allocator::allocated;
 use crate::data::{self, Random};
+use crate::helpers::{check_hashes, corpus, damaged, vector};
 use crate::liblz4_frame::{self, Preferences};
 use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
-use crate::support::{check_hashes, corpus, damaged, vector};
 
 const BLOCK: usize = 64 << 10;
 

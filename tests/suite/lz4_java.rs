@@ -7,8 +7,8 @@ use lanepack::lz4::java::{self, Encoder, MAX_BLOCK_LEN, Reader, Writer};
 
 use crate::allocator::allocated;
 use crate::data::{self, Random};
+use crate::helpers::{check_hashes, vector};
 use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
-use crate::support::{check_hashes, vector};
 
 /// Decodes in every way, and returns the outcome that they must all have.
 fn decode(bytes: &[u8]) -> lanepack::Result<Vec<u8>> {

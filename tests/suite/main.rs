@@ -3,27 +3,11 @@
 
 #![cfg_attr(not(has_all_modules), allow(dead_code, unused_imports, unused_macros))]
 
-#[cfg(has_column)]
 #[macro_use]
-#[path = "../../benches/support/columns.rs"]
-mod columns;
-#[path = "../../benches/support/clickhouse_frames.rs"]
-mod clickhouse_frames;
-#[cfg(has_column)]
-#[path = "../../benches/support/column_reads.rs"]
-mod column_reads;
-#[path = "../../benches/support/data.rs"]
-mod data;
-#[path = "../../benches/support/liblz4.rs"]
-mod liblz4;
-#[path = "../../benches/support/liblz4_frame.rs"]
-mod liblz4_frame;
-#[path = "../../benches/support/parquet_model.rs"]
-mod parquet_model;
-#[path = "../../benches/support/sequences.rs"]
-mod sequences;
-#[macro_use]
+#[path = "../support/mod.rs"]
 mod support;
+#[macro_use]
+mod helpers;
 
 mod allocation;
 mod allocator;
@@ -69,3 +53,7 @@ mod sequential;
 #[cfg(has_bitpack)]
 mod slices;
 mod streams;
+
+use support::{clickhouse_frames, data, liblz4, liblz4_frame, parquet_model, sequences};
+#[cfg(has_column)]
+use support::{column_reads, columns};

@@ -11,7 +11,7 @@ use crate::allocator::with_grants;
 use crate::column::codecs_for;
 use crate::columns::lines;
 use crate::data::{self, Random};
-use crate::support::root_cause;
+use crate::helpers::root_cause;
 
 /// Requires the right result or `OutOfMemory` of each run, and returns how many were refused memory.
 #[track_caller]

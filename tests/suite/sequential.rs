@@ -4,8 +4,8 @@ use lanepack::bitpack::sequential::{self, Codec};
 use lanepack::{Error, Integer, Isa};
 
 use crate::data::{Random, truncate};
+use crate::helpers::{bits, widen};
 use crate::parquet_model;
-use crate::support::{bits, widen};
 
 pub fn codecs() -> impl Iterator<Item = Codec> {
     Isa::supported().map(|isa| Codec::new().with_isa(isa))

@@ -3,7 +3,7 @@
 use lanepack::{Integer, Isa, delta};
 
 use crate::data::{Random, truncate};
-use crate::support::bits;
+use crate::helpers::bits;
 
 /// Blocks of growing width that wrap around, and a tail.
 fn golden_values<T: Integer>() -> Vec<T> {
@@ -22,7 +22,7 @@ macro_rules! slice_tests {
             use proptest::prelude::*;
 
             use crate::data::{Random, truncate};
-            use crate::support::{bits, damaged, golden, seeded};
+            use crate::helpers::{bits, damaged, golden, seeded};
 
             fn codecs() -> impl Iterator<Item = Codec> {
                 Isa::supported().map(|isa| Codec::new().with_isa(isa))

@@ -1,16 +1,8 @@
 //! Times lanepack against its peers and prints the ratios. `scripts/compare` builds and runs it.
 
 #[macro_use]
-#[path = "../../support/columns.rs"]
-mod columns;
-#[path = "../../support/data.rs"]
-mod data;
-#[path = "../../support/liblz4.rs"]
-mod liblz4;
-#[path = "../../support/liblz4_frame.rs"]
-mod liblz4_frame;
-#[path = "../../support/sequences.rs"]
-mod sequences;
+#[path = "../../../tests/support/mod.rs"]
+mod support;
 #[macro_use]
 mod job;
 
@@ -30,6 +22,7 @@ mod scale;
 
 use std::path::Path;
 use std::{env, fs};
+use support::{columns, data, liblz4, liblz4_frame, sequences};
 
 use job::Prepare;
 use report::Report;

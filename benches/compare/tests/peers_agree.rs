@@ -1,12 +1,11 @@
 //! The `parquet` crate and `tantivy-bitpacker` read what lanepack writes, and the other way round.
 
-#[path = "../../support/data.rs"]
-mod data;
 #[path = "../peers/src/page_io.rs"]
 mod page_io;
+#[path = "../../../tests/support/mod.rs"]
+mod support;
 
 use bytemuck::{cast_slice, pod_collect_to_vec};
-use data::{Random, truncate};
 use lanepack::bitpack::{self, sequential};
 use lanepack::parquet::delta::{self, Element};
 use lanepack::parquet::hybrid;
@@ -15,6 +14,7 @@ use parquet::column::page::Page;
 use parquet::data_type::{DataType, Int32Type, Int64Type};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use support::data::{Random, truncate};
 
 /// A column with nulls: the definition levels, and the values that are not null.
 fn random_column<T: Element>(random: &mut Random) -> (Vec<i16>, Vec<T>) {

@@ -21,8 +21,8 @@ use proptest::prelude::*;
 use crate::allocator::allocated;
 use crate::clickhouse_frames::{block, frame};
 use crate::data::{self, Random, truncate};
+use crate::helpers::{bits, damaged, seeded};
 use crate::streams::{Fitful, patiently, read_all, read_bytewise, write_patiently};
-use crate::support::{bits, damaged, seeded};
 
 const STAGES: [&str; 11] = [
     "GCD",

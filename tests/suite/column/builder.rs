@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::{bitmap, encoder, numbers, strings};
 use crate::allocator::peak;
 use crate::data::Random;
-use crate::support::seeded;
+use crate::helpers::seeded;
 
 /// Cuts `len` rows into batches, of which some are empty and some longer than a segment.
 fn batches(len: usize, random: &mut Random) -> Vec<std::ops::Range<usize>> {

@@ -6,7 +6,7 @@ use crate::allocator::allocated;
 use crate::column_reads::read_in_every_way;
 use crate::columns::{forge, forge_version, node, varint};
 use crate::data::Random;
-use crate::support::damaged;
+use crate::helpers::damaged;
 
 fn cause<T: std::fmt::Debug>(result: lanepack::Result<T>) -> String {
     match result {

@@ -8,7 +8,7 @@ use super::strings::with_nulls;
 use super::{bitmap, codecs_for, codecs_in, data_type, encoder, small};
 use crate::columns::{forge_version, node, varint};
 use crate::data::{self, Random};
-use crate::support::golden;
+use crate::helpers::golden;
 
 /// The versions of the format that have a codec.
 fn versions(codec: Codec) -> &'static [u8] {

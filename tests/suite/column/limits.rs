@@ -8,7 +8,7 @@ use lanepack::{DataType, Error};
 use super::{codecs_for, encoder};
 use crate::allocator::{allocated, with_memory};
 use crate::data::{self, Random};
-use crate::support::root_cause;
+use crate::helpers::root_cause;
 
 #[test]
 fn the_byte_limit_holds_for_a_whole_call() {

@@ -10,7 +10,7 @@ use super::{
     predicates,
 };
 use crate::data::{Random, truncate};
-use crate::support::{bits, seeded};
+use crate::helpers::{bits, seeded};
 
 pub const SHAPES: usize = 9;
 

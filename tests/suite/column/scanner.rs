@@ -6,7 +6,7 @@ use lanepack::{DataType, Error};
 use super::{bitmap, codecs_for, encoder, numbers, strings};
 use crate::allocator::{peak, with_grants};
 use crate::data::Random;
-use crate::support::damaged;
+use crate::helpers::damaged;
 
 #[test]
 fn booleans_come_packed_from_any_row() {

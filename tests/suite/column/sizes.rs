@@ -3,7 +3,7 @@ use lanepack::column::{self, Codec, Column, Encoder, Value};
 
 use super::{bitmap, check_numbers, check_strings, encoder, numbers, small, some, strings};
 use crate::data::Random;
-use crate::support::{corpus, vector};
+use crate::helpers::{corpus, vector};
 
 const ROWS: usize = column::DEFAULT_SEGMENT_ROWS;
 

@@ -6,7 +6,7 @@ use super::numbers::nulls;
 use super::{bitmap, check_each_codec, check_strings, encoder};
 use crate::columns::lines;
 use crate::data::{self, Random};
-use crate::support::seeded;
+use crate::helpers::seeded;
 
 pub const SHAPES: usize = 7;
 

@@ -5,7 +5,7 @@ use lanepack::{DataType, Error};
 
 use super::{bitmap, check_numbers, check_strings, codecs_in, encoder, numbers, some, strings};
 use crate::data::{self, Random};
-use crate::support::golden;
+use crate::helpers::golden;
 
 fn is_in_version_1(codec: Codec) -> bool {
     codec as u8 <= Codec::Lz4 as u8

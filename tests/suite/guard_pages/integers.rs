@@ -3,7 +3,7 @@ use lanepack::{Integer, Isa, bitpack, delta, frame_of_reference};
 
 use super::{Fenced, SIDES};
 use crate::data::Random;
-use crate::support::{bits, damaged};
+use crate::helpers::{bits, damaged};
 
 fn integer_kernels_stay_inside_their_buffers<T: Integer>() {
     let mut input = Fenced::new();

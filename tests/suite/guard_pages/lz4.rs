@@ -2,10 +2,10 @@ use lanepack::{Isa, lz4};
 
 use super::{Fenced, SIDES};
 use crate::data::Random;
+use crate::helpers::damaged;
 use crate::lz4_block::{decompressors, inputs, random_block};
 use crate::lz4_compressor::compressors;
 use crate::sequences::Builder;
-use crate::support::damaged;
 
 #[test]
 fn lz4_decoding_stays_inside_its_buffers() {

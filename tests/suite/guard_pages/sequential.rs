@@ -5,8 +5,8 @@ use lanepack::{Integer, Isa};
 
 use super::{Fenced, SIDES};
 use crate::data::{Random, truncate};
+use crate::helpers::bits;
 use crate::sequential::codecs;
-use crate::support::bits;
 
 test_each_type!(sequential_bits_stay_inside_their_buffers: u8, u16, u32, u64);
 fn sequential_bits_stay_inside_their_buffers<T: Integer>() {

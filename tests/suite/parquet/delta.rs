@@ -6,8 +6,8 @@ use lanepack::{Error, Isa};
 
 use crate::allocator::{allocated, with_memory};
 use crate::data::{Random, truncate};
+use crate::helpers::{bits, damaged, widen};
 use crate::parquet_model::{DeltaStyle, delta_page, varint};
-use crate::support::{bits, damaged, widen};
 
 /// Values whose steps have from no bits to all, so that they overflow too.
 pub fn random_values<T: Element>(random: &mut Random) -> Vec<T> {

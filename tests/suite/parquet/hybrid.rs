@@ -6,8 +6,8 @@ use lanepack::{Error, Integer, Isa};
 
 use crate::allocator::{allocated, with_memory};
 use crate::data::{Random, truncate};
+use crate::helpers::{bits, damaged};
 use crate::parquet_model::{packed_run, repeated_run, varint};
-use crate::support::{bits, damaged};
 
 /// Runs of every kind and length, of values that `value` draws, and those values. The last run may
 /// be cut short.

@@ -4,9 +4,11 @@
 #[macro_use]
 #[path = "../../src/job.rs"]
 mod job;
-#[path = "../../../support/liblz4.rs"]
+#[allow(dead_code, reason = "the peers need only a part")]
+#[path = "../../../../tests/support/liblz4.rs"]
 mod liblz4;
-#[path = "../../../support/liblz4_frame.rs"]
+#[allow(dead_code, reason = "the peers need only a part")]
+#[path = "../../../../tests/support/liblz4_frame.rs"]
 mod liblz4_frame;
 
 #[cfg(feature = "heavy")]

@@ -1,7 +1,5 @@
 //! Safe calls to liblz4's frame API.
 
-#![allow(dead_code, reason = "each user takes a part")]
-
 use std::ffi::c_void;
 use std::ptr;
 

@@ -1,7 +1,5 @@
 //! Column files, and forged checksums.
 
-#![allow(dead_code, unused_macros, reason = "each user takes a part")]
-
 /// Calls `$numbers::<T>(values, ...)` for a file of little-endian numbers, named like `delay.i32`,
 /// or `$strings(lines, ...)` for any other file.
 macro_rules! with_column {
@@ -10,8 +8,8 @@ macro_rules! with_column {
     };
     (@types $name:expr, $bytes:expr, $numbers:ident, $strings:ident, $arguments:tt, $($type:ident)*) => {
         match $name.rsplit('.').next() {
-            $(Some(stringify!($type)) => with_column!(@call $numbers::<$type>, &$crate::columns::values($bytes), $arguments),)*
-            _ => with_column!(@call $strings, &$crate::columns::lines($bytes), $arguments),
+            $(Some(stringify!($type)) => with_column!(@call $numbers::<$type>, &$crate::support::columns::values($bytes), $arguments),)*
+            _ => with_column!(@call $strings, &$crate::support::columns::lines($bytes), $arguments),
         }
     };
     (@call $function:expr, $column:expr, ($($argument:expr),*)) => {

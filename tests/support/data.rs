@@ -1,7 +1,5 @@
 //! Seeded sample data, and the optional corpus, for tests, benchmarks and examples.
 
-#![allow(dead_code, reason = "each user takes a part")]
-
 use std::path::PathBuf;
 use std::{env, fs};
 

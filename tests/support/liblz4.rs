@@ -1,7 +1,5 @@
 //! Safe calls to liblz4, the reference for tests and benchmarks.
 
-#![allow(dead_code, reason = "each user takes a part")]
-
 use std::ffi::{c_char, c_int};
 
 unsafe extern "C" {

@@ -1,7 +1,5 @@
 //! Sequential bits and Parquet's encodings, one bit at a time, as the specification describes them.
 
-#![allow(dead_code, reason = "each user takes a part")]
-
 pub fn pack(values: &[u64], width: u32) -> Vec<u8> {
     let width = width as usize;
     let mut bytes = vec![0; (values.len() * width).div_ceil(8)];
