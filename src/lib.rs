@@ -44,6 +44,10 @@
 
 #![no_std]
 #![deny(unsafe_code)]
+// docs.rs marks each item with its feature. The cfgs that stand for those features would only confuse.
+#![cfg_attr(docsrs, feature(doc_cfg))]
+#![cfg_attr(docsrs, doc(auto_cfg(hide(has_alp, has_bitpack, has_chunked, has_clickhouse))))]
+#![cfg_attr(docsrs, doc(auto_cfg(hide(has_column, has_fsst, has_lz4, has_parquet))))]
 // The modules share small helpers, and a build of some modules leaves some of those unused.
 #![cfg_attr(not(has_all_modules), allow(dead_code, unused_imports, unused_macros))]
 
@@ -63,18 +67,25 @@ extern crate std;
 mod kernels;
 
 #[cfg(has_alp)]
+#[cfg_attr(docsrs, doc(cfg(feature = "alp")))]
 pub mod alp;
 #[cfg(has_chunked)]
+#[cfg_attr(docsrs, doc(cfg(feature = "chunked")))]
 pub mod chunked;
 #[cfg(has_clickhouse)]
+#[cfg_attr(docsrs, doc(cfg(feature = "clickhouse")))]
 pub mod clickhouse;
 #[cfg(has_column)]
+#[cfg_attr(docsrs, doc(cfg(feature = "column")))]
 pub mod column;
 #[cfg(has_fsst)]
+#[cfg_attr(docsrs, doc(cfg(feature = "fsst")))]
 pub mod fsst;
 #[cfg(has_lz4)]
+#[cfg_attr(docsrs, doc(cfg(feature = "lz4")))]
 pub mod lz4;
 #[cfg(has_parquet)]
+#[cfg_attr(docsrs, doc(cfg(feature = "parquet")))]
 pub mod parquet;
 
 mod block;
@@ -92,6 +103,7 @@ mod types;
 pub use block::Block;
 pub use error::{Error, Result};
 #[cfg(has_bitpack)]
+#[cfg_attr(docsrs, doc(cfg(feature = "bitpack")))]
 pub use integers::{bitpack, delta, frame_of_reference};
 pub use kernels::{BLOCK_LEN, Isa};
 pub use limits::DEFAULT_VALUE_LIMIT;
