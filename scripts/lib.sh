@@ -71,3 +71,16 @@ use_target() {
     # Another compiler would otherwise evict the host's build scripts and macros.
     export CARGO_TARGET_DIR=$PWD/target/cross
 }
+
+# Installs conda-forge packages into a folder of the cache, once, and puts its programs first in PATH.
+#   use_conda FOLDER PACKAGE...
+use_conda() {
+    local folder=$cache/$1
+    if [ ! -f "$folder/complete" ]; then
+        command -v micromamba >/dev/null || { echo "This needs micromamba, to install: ${*:2}" >&2 && return 1; }
+        rm -rf "$folder"
+        micromamba create --quiet --yes --prefix "$folder" --override-channels --channel conda-forge "${@:2}" >/dev/null
+        touch "$folder/complete"
+    fi
+    export PATH=$folder/bin:$PATH
+}

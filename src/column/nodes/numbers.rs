@@ -35,18 +35,6 @@ impl Node<'_> {
         scratch.try_fill(|output| self.decode(rows, output))
     }
 
-    #[inline]
-    pub fn decode_blocks<L: Number>(
-        self,
-        blocks: Range<usize>,
-        output: &mut Output<'_, L>,
-        after: AfterBlock<'_, L>,
-    ) -> Result<()> {
-        #[cfg(test)]
-        super::work::count(self, self.rows_of(blocks.clone()).len());
-        self.description.number_codec()?.decode_blocks(self, blocks, output, after)
-    }
-
     /// Calls `visit` for the part of `rows` in each block. There is at least one row.
     #[inline(never)]
     pub fn each_span<L: Number>(self, rows: Range<usize>, visit: VisitSpan<'_, L>) -> Result<()> {
