@@ -8,10 +8,10 @@ use alloc::string::String;
 use std::{env, fs};
 
 use super::table::{validity_place, values_place};
-use crate::Isa;
-use crate::column::format::codec::{Codec, CodecSet, Content};
+use crate::column::format::codec::{Codec, CodecSet};
 use crate::column::format::version::Version;
 use crate::column::nodes::description::{Child, Lanes};
+use crate::{DataType, Isa};
 
 fn listing(version: Version) -> String {
     let names = |set: CodecSet| -> String {
@@ -22,7 +22,7 @@ fn listing(version: Version) -> String {
             |child: &Child| format!("  {}:{}\n", child.role, names(child.codecs_in(version)));
         children.iter().map(line).collect()
     };
-    let place = values_place(version, Isa::SCALAR, Content::Text);
+    let place = values_place(version, Isa::SCALAR, DataType::Bytes);
     let validity = validity_place(version, Isa::SCALAR);
     let mut listing =
         format!("values:{}\nvalidity:{}\n", names(place.allowed), names(validity.allowed));

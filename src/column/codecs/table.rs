@@ -31,7 +31,7 @@ use crate::column::format::version::Version;
 use crate::column::nodes::cost::Handicap;
 use crate::column::nodes::description::{Child, CodecTable, Description, Lanes, Usage};
 use crate::column::nodes::{Place, TextCodec};
-use crate::{Error, Isa, Result};
+use crate::{DataType, Error, Isa, Result};
 
 /// A codec's use for every type of number.
 macro_rules! numbers {
@@ -123,19 +123,19 @@ const BARE: CodecSet = CodecSet::of(&[Codec::Uncompressed]);
 
 const MASKS: CodecSet = LEAVES.with(Codec::RunLength);
 
-const LENGTHS: Child = unsigned("lengths", LEAVES);
+const LENGTHS: Child = unsigned("lengths", LEAVES).of::<u32>();
 
 const fn unsigned(role: &'static str, codecs: CodecSet) -> Child {
-    Child { role, content: Some(Content::Unsigned), codecs: [codecs; _] }
+    Child { role, content: Some(Content::Unsigned), lane_bytes: None, codecs: [codecs; _] }
 }
 
 const fn signed(role: &'static str, codecs: CodecSet) -> Child {
-    Child { role, content: Some(Content::Signed), codecs: [codecs; _] }
+    Child { role, content: Some(Content::Signed), lane_bytes: None, codecs: [codecs; _] }
 }
 
 /// A child that holds some of its parent's own values.
 const fn same(role: &'static str, codecs: CodecSet) -> Child {
-    Child { role, content: None, codecs: [codecs; _] }
+    Child { role, content: None, lane_bytes: None, codecs: [codecs; _] }
 }
 
 /// Analysis tries the rows in this order. Cheap and likely codecs come first, so that later ones can
@@ -144,18 +144,21 @@ static IN_ORDER: [Description; 23] = [
     Description {
         codec: Codec::Uncompressed,
         name: "uncompressed",
+        code: &Uncompressed,
         numbers: numbers!(Uncompressed, speed: EVEN, size: EVEN, children: []),
         text: text!(Uncompressed, speed: EVEN, size: EVEN, children: [LENGTHS]),
     },
     Description {
         codec: Codec::Constant,
         name: "constant",
+        code: &Constant,
         numbers: numbers!(Constant, speed: EVEN, size: EVEN, children: []),
         text: text!(Constant, speed: EVEN, size: EVEN, children: []),
     },
     Description {
         codec: Codec::Alp,
         name: "alp",
+        code: &Alp,
         numbers: floats!(Alp, speed: EVEN, size: EVEN, children: [
             signed("integers", SERIES.with(Codec::Multiples)),
         ]),
@@ -164,50 +167,58 @@ static IN_ORDER: [Description; 23] = [
     Description {
         codec: Codec::Packed,
         name: "packed",
+        code: &Packed(Modes::Best),
         numbers: numbers!(Packed(Modes::Best), speed: EVEN, size: EVEN, children: []),
         text: None,
     },
     Description {
         codec: Codec::BitPacking,
         name: "bit_packing",
+        code: &Packed(Modes::Plain),
         numbers: numbers!(Packed(Modes::Plain), speed: None, size: None, children: []),
         text: None,
     },
     Description {
         codec: Codec::FrameOfReference,
         name: "frame_of_reference",
+        code: &Packed(Modes::Frame),
         numbers: numbers!(Packed(Modes::Frame), speed: None, size: None, children: []),
         text: None,
     },
     Description {
         codec: Codec::Delta,
         name: "delta",
+        code: &Packed(Modes::Delta),
         numbers: numbers!(Packed(Modes::Delta), speed: None, size: None, children: []),
         text: None,
     },
     Description {
         codec: Codec::Tiers,
         name: "tiers",
+        code: &Tiers,
         numbers: numbers!(Tiers, speed: by(50, 280), size: EVEN, children: []),
         text: None,
     },
     Description {
         codec: Codec::Steps,
         name: "steps",
+        code: &Steps,
         numbers: numbers!(Steps, speed: by(30, 70), size: by(10, 8), children: [signed("steps", LEAVES)]),
         text: None,
     },
     Description {
         codec: Codec::Multiples,
         name: "multiples",
+        code: &Multiples,
         numbers: wide!(Multiples, speed: by(50, 400), size: by(15, 16), children: [unsigned("counts", SERIES), signed("rests", LEAVES)]),
         text: None,
     },
     Description {
         codec: Codec::AlpRd,
         name: "alp_rd",
+        code: &AlpRd,
         numbers: floats!(AlpRd, speed: by(10, 0), size: by(5, 0), children: [
-            unsigned("high", LEAVES.with(Codec::Dictionary)),
+            unsigned("high", LEAVES.with(Codec::Dictionary)).of::<u16>(),
             unsigned("low", CodecSet::of(&[Codec::BitPacking])),
         ]),
         text: None,
@@ -215,81 +226,93 @@ static IN_ORDER: [Description; 23] = [
     Description {
         codec: Codec::RunLength,
         name: "run_length",
+        code: &RunLength,
         numbers: numbers!(RunLength, speed: by(50, 12), size: by(15, 0), children: [LENGTHS, same("values", RUN_VALUES)]),
         text: text!(RunLength, speed: by(15, 0), size: by(5, 0), children: [LENGTHS, same("values", ENTRIES)]),
     },
     Description {
         codec: Codec::Dictionary,
         name: "dictionary",
+        code: &Dictionary,
         numbers: numbers!(Dictionary, speed: by(25, 40), size: by(10, 16), children: [
-            unsigned("codes", CODES),
+            unsigned("codes", CODES).of::<u32>(),
             same("entries", NUMBER_ENTRIES).since(Version::Two, NUMBER_ENTRIES.without(BARE)),
         ]),
         text: text!(Dictionary, speed: EVEN, size: by(20, 0), children: [
-            unsigned("codes", CODES.with(Codec::RunLength).with(Codec::Sparse)),
+            unsigned("codes", CODES.with(Codec::RunLength).with(Codec::Sparse)).of::<u32>(),
             same("entries", ENTRIES),
         ]),
     },
     Description {
         codec: Codec::Sparse,
         name: "sparse",
-        numbers: numbers!(Sparse, speed: by(50, 200), size: by(20, 12), children: [unsigned("mask", MASKS), same("others", OTHERS)]),
+        code: &Sparse,
+        numbers: numbers!(Sparse, speed: by(50, 200), size: by(20, 12), children: [unsigned("mask", MASKS).of::<u8>(), same("others", OTHERS)]),
         text: None,
     },
     Description {
         codec: Codec::Repeats,
         name: "repeats",
-        numbers: numbers!(Repeats, speed: None, size: by(100, 2), children: [LENGTHS, unsigned("starts", LEAVES)]),
+        code: &Repeats,
+        numbers: numbers!(Repeats, speed: None, size: by(100, 2), children: [LENGTHS, unsigned("starts", LEAVES).of::<u32>()]),
         text: None,
     },
     Description {
         codec: Codec::DeltaVarint,
         name: "delta_varint",
+        code: &Streamed(DeltaVarint),
         numbers: numbers!(Streamed(DeltaVarint), speed: by(60, 400), size: by(15, 100), children: []),
         text: None,
     },
     Description {
         codec: Codec::Widened,
         name: "widened",
-        numbers: doubles!(Widened, speed: by(20, 20), size: by(5, 0), children: [same("singles", SINGLES)]),
+        code: &Widened,
+        numbers: doubles!(Widened, speed: by(20, 20), size: by(5, 0), children: [same("singles", SINGLES).of::<u32>()]),
         text: None,
     },
     Description {
         codec: Codec::Patas,
         name: "patas",
+        code: &Streamed(Patas),
         numbers: floats!(Streamed(Patas), speed: by(100, 0), size: by(50, 100), children: []),
         text: None,
     },
     Description {
         codec: Codec::Chimp128,
         name: "chimp128",
+        code: &Streamed(Chimp128),
         numbers: floats!(Streamed(Chimp128), speed: by(100, 0), size: by(50, 100), children: []),
         text: None,
     },
     Description {
         codec: Codec::Fsst,
         name: "fsst",
+        code: &Fsst,
         numbers: None,
-        text: text!(Fsst, speed: by(10, 0), size: by(5, 0), children: [LENGTHS, unsigned("groups", LEAVES)]),
+        text: text!(Fsst, speed: by(10, 0), size: by(5, 0), children: [LENGTHS, unsigned("groups", LEAVES).of::<u32>()]),
     },
     Description {
         codec: Codec::Tokens,
         name: "tokens",
+        code: &Tokens,
         numbers: None,
-        text: text!(Tokens, speed: by(50, 0), size: by(5, 0), children: [unsigned("codes", LEAVES)]),
+        text: text!(Tokens, speed: by(50, 0), size: by(5, 0), children: [unsigned("codes", LEAVES).of::<u16>()]),
     },
     Description {
         codec: Codec::Prefix,
         name: "prefix",
+        code: &Prefix,
         numbers: None,
         text: text!(Prefix, speed: by(25, 0), size: by(5, 0), children: [
-            unsigned("shared", LEAVES),
+            unsigned("shared", LEAVES).of::<u32>(),
             same("suffixes", SUFFIXES),
         ]),
     },
     Description {
         codec: Codec::Lz4,
         name: "lz4",
+        code: &Lz4,
         numbers: None,
         // One row costs up to a whole block, hence the large handicap.
         text: text!(Lz4, speed: by(60, 0), size: by(15, 0), children: [LENGTHS]),
@@ -316,16 +339,16 @@ static TABLE: CodecTable = CodecTable { in_order: &IN_ORDER, by_tag: &BY_TAG };
 
 /// The place of a segment's values.
 #[inline]
-pub fn values_place(version: Version, isa: Isa, content: Content) -> Place {
+pub fn values_place(version: Version, isa: Isa, data_type: DataType) -> Place {
     static VALUES: Child = same("values", Version::NEWEST.codecs());
-    Place::root(&TABLE, version, isa, &VALUES, content)
+    Place::root(&TABLE, version, isa, &VALUES, data_type)
 }
 
 /// The place of a segment's validity: a `u8` for each row, 0 for a null.
 #[inline]
 pub fn validity_place(version: Version, isa: Isa) -> Place {
     static VALIDITY: Child = unsigned("validity", MASKS);
-    Place::root(&TABLE, version, isa, &VALIDITY, Content::Unsigned)
+    Place::root(&TABLE, version, isa, &VALIDITY, DataType::U8)
 }
 
 impl Codec {

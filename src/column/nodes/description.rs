@@ -2,7 +2,7 @@
 
 use super::WRONG_TYPE;
 use super::cost::Handicap;
-use super::interface::{NumberCodec, TextCodec};
+use super::interface::{Inspect, NumberCodec, TextCodec};
 use crate::Result;
 use crate::column::format::codec::{Codec, CodecSet, Content};
 use crate::column::format::goal::Goal;
@@ -14,6 +14,7 @@ pub struct Description {
     /// Also its stored tag.
     pub codec: Codec,
     pub name: &'static str,
+    pub code: &'static dyn Inspect,
     pub numbers: Option<Usage<Lanes>>,
     pub text: Option<Usage<&'static dyn TextCodec>>,
 }
@@ -77,11 +78,18 @@ pub struct Child {
     /// `None` if it holds some of its parent's own values. It may then use only the codecs that its
     /// parent's place allows too.
     pub content: Option<Content>,
+    /// The size of its numbers, unless that is its parent's.
+    pub lane_bytes: Option<u8>,
     /// The codecs that it may have in each version, as far as that version has them.
     pub codecs: [CodecSet; Version::ALL.len()],
 }
 
 impl Child {
+    /// Gives it numbers of its own size.
+    pub const fn of<L: Lane>(self) -> Self {
+        Self { lane_bytes: Some(L::BYTES as u8), ..self }
+    }
+
     /// Keeps the `added` codecs from it in the versions before `version`.
     pub const fn since(mut self, version: Version, added: CodecSet) -> Self {
         let mut earlier = 0;

@@ -21,13 +21,31 @@ use crate::kernels::decimal::Scale;
 /// block, or take it out again.
 pub type AfterBlock<'a, L> = &'a mut dyn FnMut(usize, &mut Output<'_, L>) -> Result<()>;
 
+/// The calls of a codec that find its parts and touch no value, so that one copy serves all types.
+pub trait Inspect: Sync {
+    /// Its entries and its codes, if it is a dictionary.
+    fn dictionary<'a>(&self, _node: Node<'a>) -> Result<Option<(Node<'a>, Node<'a>)>> {
+        Ok(None)
+    }
+
+    /// The node of `u8` that has 0 for the rows that it leaves out, if it has one.
+    fn mask<'a>(&self, _node: Node<'a>) -> Result<Option<Node<'a>>> {
+        Ok(None)
+    }
+
+    /// Adds the children and details.
+    fn describe(&self, _node: Node<'_>, _info: &mut CodecInfo) -> Result<()> {
+        Ok(())
+    }
+}
+
 /// A codec for lanes of `L`. Values and ranges are never empty, and ranges lie within the node.
-pub trait NumberCodec<L: Number>: Sync {
+pub trait NumberCodec<L: Number>: Inspect {
     /// Works out how to write `values`, if this codec can hold them.
     fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>>;
 
     /// Like `plan`, for a codec that can leave out the rows where `valid` has a 0, and then holds the
-    /// segment's validity as its [`mask`](Self::mask). The cost leaves that out, as it is stored anyway.
+    /// segment's validity as its [`mask`](Inspect::mask). The cost leaves that out, as it is stored anyway.
     fn plan_valid(
         &self,
         _site: Trial,
@@ -100,25 +118,10 @@ pub trait NumberCodec<L: Number>: Sync {
     fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
         node.sum_by_decoding::<L>(rows)
     }
-
-    /// Its entries and its codes, if it is a dictionary.
-    fn dictionary<'a>(&self, _node: Node<'a>) -> Result<Option<(Node<'a>, Node<'a>)>> {
-        Ok(None)
-    }
-
-    /// The node of `u8` that has 0 for the rows that it leaves out, if it has one.
-    fn mask<'a>(&self, _node: Node<'a>) -> Result<Option<Node<'a>>> {
-        Ok(None)
-    }
-
-    /// Adds the children and details.
-    fn describe(&self, _node: Node<'_>, _info: &mut CodecInfo) -> Result<()> {
-        Ok(())
-    }
 }
 
 /// A codec for strings, under the same terms as a [`NumberCodec`].
-pub trait TextCodec: Sync {
+pub trait TextCodec: Inspect {
     fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>>;
 
     /// Appends exactly `rows`, as they are stored.
@@ -147,18 +150,9 @@ pub trait TextCodec: Sync {
         None
     }
 
-    /// The mask of its codes, if it has any and they have one.
-    fn mask<'a>(&self, _node: Node<'a>) -> Result<Option<Node<'a>>> {
-        Ok(None)
-    }
-
     /// About how many rows of a block are stored in one piece, if one of those costs about as much as all.
     fn rows_per_piece(&self, _node: Node<'_>, _block: usize) -> Result<Option<usize>> {
         Ok(None)
-    }
-
-    fn describe(&self, _node: Node<'_>, _info: &mut CodecInfo) -> Result<()> {
-        Ok(())
     }
 }
 

@@ -14,6 +14,6 @@ mod place;
 mod text;
 
 pub use description::Number;
-pub use interface::{AfterBlock, CodedText, NumberCodec, Plan, TextCodec};
-pub use node::Node;
+pub use interface::{AfterBlock, CodedText, Inspect, NumberCodec, Plan, TextCodec};
+pub use node::{Node, describe_children};
 pub use place::{Place, Trial, WRONG_TYPE};

@@ -5,11 +5,10 @@ use core::ops::Range;
 use super::Place;
 use super::description::Description;
 use crate::column::format::blocks::block_rows;
-use crate::column::format::codec::lane_bytes;
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::CodecInfo;
 use crate::common::cursor::Cursor;
-use crate::{BLOCK_LEN, DataType, Isa, Result};
+use crate::{BLOCK_LEN, Isa, Result};
 
 /// A stored node, ready to be read. Nothing is parsed ahead of use, so reading a row costs the same in
 /// any column.
@@ -27,6 +26,12 @@ impl<'a> Node<'a> {
         self.place.isa
     }
 
+    /// Those of each of its numbers.
+    #[inline]
+    pub fn lane_bits(self) -> u32 {
+        8 * u32::from(self.place.lane_bytes)
+    }
+
     #[inline]
     pub fn cursor(self) -> Cursor<'a> {
         Cursor::new(self.body)
@@ -39,7 +44,7 @@ impl<'a> Node<'a> {
     }
 
     /// Reads that child, which has `len` rows.
-    #[inline]
+    #[inline(never)]
     pub fn child(self, index: usize, cursor: &mut Cursor<'a>, len: usize) -> Result<Self> {
         self.child_place(index).open(StoredNode::read(cursor)?, len)
     }
@@ -66,27 +71,22 @@ impl<'a> Node<'a> {
         self.place.child.role
     }
 
-    pub fn info(self) -> CodecInfo {
-        CodecInfo::new(self.role(), self.description.codec, self.len, 1 + self.body.len())
+    pub fn mask(self) -> Result<Option<Self>> {
+        self.description.code.mask(self)
     }
 
-    pub fn mask_as(self, data_type: DataType) -> Result<Option<Self>> {
-        match lane_bytes(data_type) {
-            Some(1) => self.mask::<u8>(),
-            Some(2) => self.mask::<u16>(),
-            Some(4) => self.mask::<u32>(),
-            Some(_) => self.mask::<u64>(),
-            None => self.description.text_codec()?.mask(self),
-        }
+    pub fn describe(self) -> Result<CodecInfo> {
+        let mut info =
+            CodecInfo::new(self.role(), self.description.codec, self.len, 1 + self.body.len());
+        self.description.code.describe(self, &mut info)?;
+        Ok(info)
     }
+}
 
-    pub fn describe_as(self, data_type: DataType) -> Result<CodecInfo> {
-        match lane_bytes(data_type) {
-            Some(1) => self.describe::<u8>(),
-            Some(2) => self.describe::<u16>(),
-            Some(4) => self.describe::<u32>(),
-            Some(_) => self.describe::<u64>(),
-            None => self.describe_text(),
-        }
+/// Adds a description of each of `children` to that of their parent.
+pub fn describe_children(children: &[Node<'_>], info: &mut CodecInfo) -> Result<()> {
+    for child in children {
+        info.children.push(child.describe()?);
     }
+    Ok(())
 }

@@ -6,7 +6,6 @@ use super::summary::{Extremes, block_sum};
 use super::{AfterBlock, Node, Number, WRONG_TYPE};
 use crate::column::filters::number::NumberFilter;
 use crate::column::format::blocks::same_block;
-use crate::column::format::report::CodecInfo;
 use crate::kernels::decimal::{self, Scale};
 use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Result};
@@ -179,15 +178,5 @@ impl Node<'_> {
             filter.select(self.isa(), values, bits);
             Ok(())
         })
-    }
-
-    pub fn mask<L: Number>(self) -> Result<Option<Self>> {
-        self.description.number_codec::<L>()?.mask(self)
-    }
-
-    pub fn describe<L: Number>(self) -> Result<CodecInfo> {
-        let mut info = self.info();
-        self.description.number_codec::<L>()?.describe(self, &mut info)?;
-        Ok(info)
     }
 }

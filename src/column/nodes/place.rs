@@ -6,11 +6,11 @@ use alloc::format;
 use super::Node;
 use super::cost::Handicap;
 use super::description::{Child, CodecTable, Description};
-use crate::column::format::codec::{CodecSet, Content};
+use crate::column::format::codec::{CodecSet, Content, lane_bytes};
 use crate::column::format::goal::Goal;
 use crate::column::format::node::StoredNode;
 use crate::column::format::version::Version;
-use crate::{Error, Isa, Result};
+use crate::{DataType, Error, Isa, Result};
 
 pub const WRONG_TYPE: Error = Error::corrupt("a codec does not fit its element type");
 
@@ -21,6 +21,8 @@ pub struct Place {
     pub version: Version,
     pub isa: Isa,
     pub content: Content,
+    /// The size of its numbers, or 0 for strings.
+    pub lane_bytes: u8,
     /// Whether estimates look at every block, in place of a sample.
     pub thorough: bool,
     pub goal: Goal,
@@ -35,10 +37,19 @@ impl Place {
         version: Version,
         isa: Isa,
         child: &'static Child,
-        content: Content,
+        data_type: DataType,
     ) -> Self {
-        let allowed = child.codecs_in(version);
-        Self { table, version, isa, content, thorough: false, goal: Goal::Speed, child, allowed }
+        Self {
+            table,
+            version,
+            isa,
+            content: Content::of(data_type),
+            lane_bytes: lane_bytes(data_type).unwrap_or(0) as u8,
+            thorough: false,
+            goal: Goal::Speed,
+            child,
+            allowed: child.codecs_in(version),
+        }
     }
 
     pub fn with_goal(self, goal: Goal) -> Self {
@@ -72,7 +83,8 @@ impl Place {
             Some(content) => (content, child.codecs_in(self.version)),
             None => (self.content, child.codecs_in(self.version).shared_with(self.allowed)),
         };
-        Self { content, child, allowed, ..self }
+        let lane_bytes = child.lane_bytes.unwrap_or(self.lane_bytes);
+        Self { content, lane_bytes, child, allowed, ..self }
     }
 
     /// The node of `len` rows that is stored here. Nestings that the writer never makes are refused,

@@ -8,7 +8,6 @@ use crate::Result;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::strings::Strings;
 use crate::column::filters::text::TextFilter;
-use crate::column::format::report::CodecInfo;
 use crate::kernels::integers;
 
 impl Node<'_> {
@@ -85,11 +84,5 @@ impl Node<'_> {
             }
         }
         Ok(())
-    }
-
-    pub fn describe_text(self) -> Result<CodecInfo> {
-        let mut info = self.info();
-        self.description.text_codec()?.describe(self, &mut info)?;
-        Ok(info)
     }
 }

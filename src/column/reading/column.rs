@@ -6,7 +6,6 @@ use core::ops::Range;
 
 use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::format::blocks::pieces;
-use crate::column::format::codec::Content;
 use crate::column::format::container::{Container, Validity, in_segment};
 use crate::column::format::node::StoredNode;
 use crate::column::format::report::{CodecInfo, SegmentInfo, StorageInfo};
@@ -175,17 +174,11 @@ impl<'a> Column<'a> {
         try_alloc::reserve(&mut segments, self.segments().len())?;
         for (index, rows) in self.segments().enumerate() {
             segments.push(self.with_segment(index, |segment| {
-                let validity = segment.validity.map(Node::describe::<u8>).transpose()?;
-                let high = segment.high()?.map(Node::describe::<u64>).transpose()?;
+                let validity = segment.validity.map(Node::describe).transpose()?;
+                let high = segment.high()?.map(Node::describe).transpose()?;
                 let high = high.map(|info| CodecInfo { role: "high halves", ..info });
                 let bytes = self.container.place(index)?;
-                Ok(SegmentInfo {
-                    rows,
-                    bytes,
-                    values: segment.values.describe_as(self.data_type())?,
-                    validity,
-                    high,
-                })
+                Ok(SegmentInfo { rows, bytes, values: segment.values.describe()?, validity, high })
             })?);
         }
         Ok(StorageInfo {
@@ -266,12 +259,11 @@ impl<'a> Column<'a> {
         let stored = self.container.segment(index)?;
         let len = self.container.header.rows_of(index).len();
         let version = self.container.header.version;
-        let values = values_place(version, self.isa, Content::of(self.data_type()))
-            .open(stored.values, len)?;
+        let values = values_place(version, self.isa, self.data_type()).open(stored.values, len)?;
         let validity = match stored.validity {
             Validity::NoNulls => None,
             Validity::Own(node) => Some(validity_place(version, self.isa).open(node, len)?),
-            Validity::Mask => Some(values.mask_as(self.data_type())?.ok_or(NO_MASK)?),
+            Validity::Mask => Some(values.mask()?.ok_or(NO_MASK)?),
         };
         Ok(Segment { validity, string_bytes: stored.string_bytes, values, high: stored.high })
     }

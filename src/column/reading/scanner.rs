@@ -154,7 +154,7 @@ impl Scanner<'_> {
             if T::IS_WIDE {
                 return Ok(false);
             }
-            let codec = segment.values.description.number_codec::<T::Stored>()?;
+            let codec = segment.values.description.code;
             let Some((stored, node)) = codec.dictionary(segment.values)? else { return Ok(false) };
             let count = stored.len;
             read_codes(node.isa(), first..first + rows.len(), count, codes, &|rows, codes| {

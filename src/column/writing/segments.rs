@@ -137,7 +137,7 @@ impl SegmentWriter {
     }
 
     fn place(&self) -> Place {
-        values_place(self.header.version, self.settings.isa, Content::of(self.header.data_type))
+        values_place(self.header.version, self.settings.isa, self.header.data_type)
             .with_goal(self.settings.goal)
     }
 
@@ -183,7 +183,7 @@ impl SegmentWriter {
     fn has_as_mask(&self, start: usize, valid: &[u8]) -> Result<bool> {
         let stored = StoredNode::read(&mut Cursor::new(&self.segments[start..]))?;
         let values = self.place().open(stored, valid.len())?;
-        let Some(mask) = values.mask_as(self.header.data_type)? else { return Ok(false) };
+        let Some(mask) = values.mask()? else { return Ok(false) };
         Ok(try_alloc::collect::<u8>(mask.len, |bytes| mask.decode(0..mask.len, bytes))? == valid)
     }
 

@@ -21,7 +21,9 @@ use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::format::version::Version;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Trial};
+use crate::column::nodes::{
+    AfterBlock, Inspect, Node, Number, NumberCodec, Place, Plan, Trial, describe_children,
+};
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
 use crate::kernels::decimal::Scale;
@@ -145,12 +147,15 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn read<L: Lane>(node: Node<'a>) -> Result<Self> {
+    #[inline(never)]
+    fn read(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let &[e, f] = cursor.array()?;
         let divides = f == DIVIDES && node.place.version > Version::One;
         let f = if divides { 0 } else { f };
-        check_format(f <= e && e <= max_exponent::<L>(), "ALP's exponents are out of range")?;
+        let most =
+            if node.lane_bits() == 32 { max_exponent::<u32>() } else { max_exponent::<u64>() };
+        check_format(f <= e && e <= most, "ALP's exponents are out of range")?;
         Ok(Self {
             formula: Formula { e, f, divides },
             integers: node.child(INTEGERS, &mut cursor, node.len)?,
@@ -222,7 +227,7 @@ impl<L: Number> NumberCodec<L> for Alp {
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
     ) -> Result<()> {
-        let body = Body::read::<L>(node)?;
+        let body = Body::read(node)?;
         let scale = body.formula.scale();
         let integers = body.integers.description.number_codec()?;
         integers.decode_scaled(body.integers, blocks, scale, output, &mut |block, output| {
@@ -233,7 +238,7 @@ impl<L: Number> NumberCodec<L> for Alp {
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
-        let body = Body::read::<L>(node)?;
+        let body = Body::read(node)?;
         let block = row / BLOCK_LEN;
         let mut float = body.formula.scale().apply(body.integers.get(row)?);
         body.each_exception(block, node.block(block).len(), |position, value| {
@@ -252,7 +257,7 @@ impl<L: Number> NumberCodec<L> for Alp {
         filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
-        let body = Body::read::<L>(node)?;
+        let body = Body::read(node)?;
         let on_integers = match filter {
             NumberFilter::Ranges(ranges) => ranges
                 .float_bounds()
@@ -272,19 +277,21 @@ impl<L: Number> NumberCodec<L> for Alp {
         }
         Ok(())
     }
+}
 
+impl Inspect for Alp {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let body = Body::read::<L>(node)?;
+        let body = Body::read(node)?;
         let mut exceptions = 0;
         for block in node.blocks() {
-            body.each_exception(block, BLOCK_LEN, |_, _: L| exceptions += 1)?;
+            exceptions +=
+                body.exceptions.get(block)?.len() / (2 + usize::from(node.place.lane_bytes));
         }
         info.detail =
             format!("{} decimals, {exceptions} exceptions", body.formula.e - body.formula.f);
         if body.formula.divides {
             info.detail += ", by division";
         }
-        info.children.push(body.integers.describe::<L>()?);
-        Ok(())
+        describe_children(&[body.integers], info)
     }
 }

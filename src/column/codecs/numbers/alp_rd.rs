@@ -11,7 +11,7 @@ use crate::column::choosing::analysis::{force, write_best};
 use crate::column::format::blocks::block_spans;
 use crate::column::format::codec::Codec;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::{Node, Number, NumberCodec, Plan, Trial};
+use crate::column::nodes::{Inspect, Node, Number, NumberCodec, Plan, Trial, describe_children};
 use crate::common::checks::check_format;
 use crate::common::map::mapped;
 use crate::common::sample::spread;
@@ -59,11 +59,11 @@ fn best_split(mut tops: Vec<u64>, bits: u32, len: usize) -> (u32, usize) {
 }
 
 /// The number of low bits, the high parts and the low parts.
-fn read<L: Number>(node: Node<'_>) -> Result<(u32, Node<'_>, Node<'_>)> {
+fn read(node: Node<'_>) -> Result<(u32, Node<'_>, Node<'_>)> {
     let mut cursor = node.cursor();
     let low_bits = u32::from(cursor.read::<u8>()?);
     check_format(
-        (L::BITS - MAX_HIGH_BITS..L::BITS).contains(&low_bits),
+        (node.lane_bits() - MAX_HIGH_BITS..node.lane_bits()).contains(&low_bits),
         "ALP-RD's split is out of range",
     )?;
     let parts = (
@@ -91,7 +91,7 @@ impl<L: Number> NumberCodec<L> for AlpRd {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
-        let (low_bits, high, low) = read::<L>(node)?;
+        let (low_bits, high, low) = read(node)?;
         let mut scratch = Scratch::<u16>::new();
         for span in block_spans(rows) {
             low.decode(span.clone(), output)?;
@@ -111,14 +111,15 @@ impl<L: Number> NumberCodec<L> for AlpRd {
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
-        let (low_bits, high, low) = read::<L>(node)?;
+        let (low_bits, high, low) = read(node)?;
         Ok(low.get::<L>(row)? | L::truncate(high.get::<u16>(row)?.into()) << low_bits)
     }
+}
 
+impl Inspect for AlpRd {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let (low_bits, high, low) = read::<L>(node)?;
+        let (low_bits, high, low) = read(node)?;
         info.detail = format!("{low_bits} low bits");
-        info.children.extend([high.describe::<u16>()?, low.describe::<L>()?]);
-        Ok(())
+        describe_children(&[high, low], info)
     }
 }

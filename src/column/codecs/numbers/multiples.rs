@@ -11,7 +11,9 @@ use crate::column::choosing::analysis::{estimate_child, write_best};
 use crate::column::codecs::parts::mode::most_common;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
+use crate::column::nodes::{
+    AfterBlock, Inspect, Node, Number, NumberCodec, Plan, Trial, describe_children,
+};
 use crate::common::divisor::{Divisor, greatest_common_divisor};
 use crate::common::map::mapped;
 use crate::common::sample::spread;
@@ -167,11 +169,12 @@ impl<L: Number> NumberCodec<L> for Multiples {
         let Body { unit, base, counts, rests } = Body::read(node)?;
         Ok(join(base, unit, counts.get(row)?, rests.get(row)?))
     }
+}
 
+impl Inspect for Multiples {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let Body { unit, counts, rests, .. } = Body::read(node)?;
         info.detail = format!("unit {unit}");
-        info.children.extend([counts.describe::<L>()?, rests.describe::<L>()?]);
-        Ok(())
+        describe_children(&[counts, rests], info)
     }
 }

@@ -10,7 +10,7 @@ use crate::column::codecs::parts::extents::Extents;
 use crate::column::codecs::parts::flat::FlatList;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::{Node, Number, NumberCodec, Plan, Trial};
+use crate::column::nodes::{Inspect, Node, Number, NumberCodec, Plan, Trial, describe_children};
 use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
 use crate::kernels::{Lane, Output, Scratch};
@@ -131,18 +131,18 @@ fn looks_repeated<L: Lane>(values: &[L]) -> bool {
     new.nth(1).is_none()
 }
 
-struct Body<'a, L> {
+struct Body<'a> {
     pool_len: usize,
-    pool: FlatList<'a, L>,
+    pool: FlatList<'a>,
     lengths: Extents<'a>,
     starts: Node<'a>,
 }
 
-impl<'a, L: Lane> Body<'a, L> {
+impl<'a> Body<'a> {
     fn read(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let pool_len = cursor.count(node.len, "a pool has more values than there are rows")?;
-        let pool = FlatList::read(&mut cursor, pool_len)?;
+        let pool = FlatList::read(&mut cursor, pool_len, node.lane_bits())?;
         let count = cursor.count(node.len, "there are more slices than rows")?;
         let lengths = Extents::read(node, LENGTHS, &mut cursor, count)?;
         let starts = node.child(STARTS, &mut cursor, count)?;
@@ -184,7 +184,7 @@ impl<L: Number> NumberCodec<L> for Repeats {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
-        let body = Body::<L>::read(node)?;
+        let body = Body::read(node)?;
         let mut scratch = Scratch::<u32>::new();
         // The caller's room past the rows must stay as it is.
         output.within(rows.len(), |output| {
@@ -205,11 +205,12 @@ impl<L: Number> NumberCodec<L> for Repeats {
             })
         })
     }
+}
 
+impl Inspect for Repeats {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let body = Body::<L>::read(node)?;
+        let body = Body::read(node)?;
         info.detail = format!("a pool of {}", body.pool_len);
-        info.children.extend([body.lengths.describe()?, body.starts.describe::<u32>()?]);
-        Ok(())
+        describe_children(&[body.lengths.node, body.starts], info)
     }
 }

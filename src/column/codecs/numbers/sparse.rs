@@ -16,7 +16,9 @@ use crate::column::format::directory::Directory;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
+use crate::column::nodes::{
+    AfterBlock, Inspect, Node, Number, NumberCodec, Plan, Trial, describe_children,
+};
 use crate::common::checks::check_format;
 use crate::common::map::mapped;
 use crate::common::sample::spread;
@@ -98,9 +100,9 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     #[inline(never)]
-    fn read(node: Node<'a>, value_bytes: usize) -> Result<Self> {
+    fn read(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
-        let common = cursor.take(value_bytes)?;
+        let common = cursor.take(node.place.lane_bytes.into())?;
         let ends = Directory::read(&mut cursor, node.blocks().len())?;
         check_format(
             (1..=node.len as u64).contains(&ends.total()),
@@ -202,7 +204,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
     ) -> Result<()> {
-        let body = Body::read(node, L::BYTES)?;
+        let body = Body::read(node)?;
         let mut commons = Scratch::<L, { BLOCK_LEN + SLACK }>::new();
         let commons =
             &*commons.fill(|commons| commons.repeat(L::read(body.common, 0), BLOCK_LEN + SLACK));
@@ -240,7 +242,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
-        let body = Body::read(node, L::BYTES)?;
+        let body = Body::read(node)?;
         let within = row % BLOCK_LEN;
         let mut masks = Masks::new(&body, row / BLOCK_LEN..row / BLOCK_LEN + 1);
         match masks.next(usize::MAX)? {
@@ -254,15 +256,16 @@ impl<L: Number> NumberCodec<L> for Sparse {
             _ => Ok(L::read(body.common, 0)),
         }
     }
+}
 
+impl Inspect for Sparse {
     fn mask<'a>(&self, node: Node<'a>) -> Result<Option<Node<'a>>> {
-        Ok(Some(Body::read(node, L::BYTES)?.mask))
+        Ok(Some(Body::read(node)?.mask))
     }
 
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let body = Body::read(node, L::BYTES)?;
+        let body = Body::read(node)?;
         info.detail = format!("{} rows left out", node.len - body.others.len);
-        info.children.extend([body.mask.describe::<u8>()?, body.others.describe::<L>()?]);
-        Ok(())
+        describe_children(&[body.mask, body.others], info)
     }
 }

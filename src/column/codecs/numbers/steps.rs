@@ -14,7 +14,9 @@ use crate::column::codecs::parts::logarithm::BIT;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
+use crate::column::nodes::{
+    AfterBlock, Inspect, Node, Number, NumberCodec, Plan, Trial, describe_children,
+};
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::common::sample::spread_rows;
@@ -116,14 +118,14 @@ fn promising_steppings<L: Lane>(goal: Goal, values: &[L]) -> Vec<Stepping> {
 /// The values before each block's first: those of the first block, and how far each of the others is from
 /// that of its own series.
 #[derive(Clone, Copy)]
-struct Starts<'a, L> {
+struct Starts<'a> {
     lag: usize,
-    first: FlatList<'a, L>,
-    changes: FlatList<'a, L>,
+    first: FlatList<'a>,
+    changes: FlatList<'a>,
 }
 
-impl<'a, L: Lane> Starts<'a, L> {
-    fn write(isa: Isa, values: &[L], steps: &[L], lag: usize, body: &mut Vec<u8>) {
+impl<'a> Starts<'a> {
+    fn write<L: Lane>(isa: Isa, values: &[L], steps: &[L], lag: usize, body: &mut Vec<u8>) {
         let before = |row: usize| values.get(row).map(|value| value.wrapping_sub(steps[row]));
         let mut first = Vec::new();
         for row in 0..lag {
@@ -140,17 +142,17 @@ impl<'a, L: Lane> Starts<'a, L> {
         FlatList::write(isa, &changes, body);
     }
 
-    fn read(cursor: &mut Cursor<'a>, lag: usize, blocks: usize) -> Result<Self> {
+    fn read(node: Node<'a>, cursor: &mut Cursor<'a>, lag: usize) -> Result<Self> {
         Ok(Self {
             lag,
-            first: FlatList::read(cursor, lag)?,
-            changes: FlatList::read(cursor, blocks * lag)?,
+            first: FlatList::read(cursor, lag, node.lane_bits())?,
+            changes: FlatList::read(cursor, node.blocks().len() * lag, node.lane_bits())?,
         })
     }
 
     /// Appends the values that a block's steps add up to.
     #[inline(never)]
-    fn sum(&self, isa: Isa, block: usize, steps: &[L], output: &mut Output<'_, L>) {
+    fn sum<L: Lane>(&self, isa: Isa, block: usize, steps: &[L], output: &mut Output<'_, L>) {
         let lag = self.lag;
         let mut scratch = Scratch::<L, { 2 * MAX_LAG }>::new();
         let both = scratch.fill(|both| {
@@ -182,14 +184,14 @@ impl<'a, L: Lane> Starts<'a, L> {
     }
 }
 
-struct Body<'a, L> {
-    of_values: Starts<'a, L>,
+struct Body<'a> {
+    of_values: Starts<'a>,
     /// In the second order.
-    of_steps: Option<Starts<'a, L>>,
+    of_steps: Option<Starts<'a>>,
     steps: Node<'a>,
 }
 
-impl<'a, L: Lane> Body<'a, L> {
+impl<'a> Body<'a> {
     fn read(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let [order, lag] = cursor.array()?.map(usize::from);
@@ -197,10 +199,8 @@ impl<'a, L: Lane> Body<'a, L> {
             matches!((order, lag), (1 | 2, 1..=MAX_LAG)),
             "steps have an unknown order or lag",
         )?;
-        let blocks = node.blocks().len();
-        let of_values = Starts::read(&mut cursor, lag, blocks)?;
-        let of_steps =
-            if order == 2 { Some(Starts::read(&mut cursor, lag, blocks)?) } else { None };
+        let of_values = Starts::read(node, &mut cursor, lag)?;
+        let of_steps = if order == 2 { Some(Starts::read(node, &mut cursor, lag)?) } else { None };
         let steps = node.child(STEPS, &mut cursor, node.len)?;
         cursor.end()?;
         Ok(Self { of_values, of_steps, steps })
@@ -269,7 +269,7 @@ impl<L: Number> NumberCodec<L> for Steps {
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
     ) -> Result<()> {
-        let body = Body::<L>::read(node)?;
+        let body = Body::read(node)?;
         let mut scratch = Scratch::<L>::new();
         body.steps.each_span(node.rows_of(blocks), &mut |first, steps| {
             let block = first / BLOCK_LEN;
@@ -281,12 +281,13 @@ impl<L: Number> NumberCodec<L> for Steps {
             after(block, output)
         })
     }
+}
 
+impl Inspect for Steps {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let body = Body::<L>::read(node)?;
+        let body = Body::read(node)?;
         info.detail =
             format!("order {}, lag {}", 1 + u8::from(body.of_steps.is_some()), body.of_values.lag);
-        info.children.push(body.steps.describe::<L>()?);
-        Ok(())
+        describe_children(&[body.steps], info)
     }
 }

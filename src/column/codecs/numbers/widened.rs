@@ -5,7 +5,9 @@ use core::ops::Range;
 
 use crate::column::choosing::analysis::choose_below;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::{AfterBlock, Node, NumberCodec, Plan, Trial};
+use crate::column::nodes::{
+    AfterBlock, Inspect, Node, NumberCodec, Plan, Trial, describe_children,
+};
 use crate::common::sample::spread;
 use crate::kernels::{Output, vectorized};
 use crate::{BLOCK_LEN, Result};
@@ -85,9 +87,10 @@ impl NumberCodec<u64> for Widened {
     fn get(&self, node: Node<'_>, row: usize) -> Result<u64> {
         read(node)?.get(row).map(widen)
     }
+}
 
+impl Inspect for Widened {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        info.children.push(read(node)?.describe::<u32>()?);
-        Ok(())
+        describe_children(&[read(node)?], info)
     }
 }

@@ -9,7 +9,6 @@ use crate::column::choosing::analysis::{choose, write_best};
 use crate::column::data::texts::Texts;
 use crate::column::format::blocks::pieces;
 use crate::column::format::directory::Directory;
-use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
 use crate::column::nodes::{Node, Place};
 use crate::common::checks::check_format;
@@ -20,7 +19,8 @@ use crate::{BLOCK_LEN, Result};
 #[derive(Clone, Copy)]
 pub struct Extents<'a> {
     ends: Directory<'a>,
-    lengths: Node<'a>,
+    /// That of the lengths.
+    pub node: Node<'a>,
 }
 
 const MISCOUNTED: &str = "runs do not add up to the rows";
@@ -54,7 +54,7 @@ impl<'a> Extents<'a> {
     }
 
     /// Reads the extents of `count` items, whose lengths are child `index` of `parent`.
-    #[inline]
+    #[inline(never)]
     pub fn read(
         parent: Node<'a>,
         index: usize,
@@ -63,16 +63,12 @@ impl<'a> Extents<'a> {
     ) -> Result<Self> {
         Ok(Self {
             ends: Directory::read(cursor, count.div_ceil(BLOCK_LEN))?,
-            lengths: parent.child(index, cursor, count)?,
+            node: parent.child(index, cursor, count)?,
         })
     }
 
     pub fn total(&self) -> u64 {
         self.ends.total()
-    }
-
-    pub fn describe(&self) -> Result<CodecInfo> {
-        self.lengths.describe::<u32>()
     }
 
     /// What a block's items cover within a whole of `total`, and their lengths, which add up to it.
@@ -83,9 +79,9 @@ impl<'a> Extents<'a> {
         scratch: &'s mut Scratch<u32>,
     ) -> Result<(Range<usize>, &'s mut [u32])> {
         let covered = self.ends.range(index, total)?;
-        let lengths = self.lengths.decode_span(self.lengths.block(index), scratch)?;
+        let lengths = self.node.decode_span(self.node.block(index), scratch)?;
         let total = vectorized(
-            self.lengths.isa(),
+            self.node.isa(),
             #[inline(always)]
             || sum(lengths),
         );
@@ -120,11 +116,11 @@ impl<'a> Extents<'a> {
     ) -> Result<Option<Positions<'a>>> {
         let mut scratch = Scratch::new();
         let mut fits = true;
-        let sums = TouchedBlocks::new(self.lengths.len, rows, shift, &mut |block, sums| {
+        let sums = TouchedBlocks::new(self.node.len, rows, shift, &mut |block, sums| {
             let (covered, lengths) = self.block(block, total, &mut scratch)?;
             fits &= u32::try_from(covered.len()).is_ok();
             sums.extend(&[0]);
-            integers::running_sum(self.lengths.isa(), lengths, 0, sums);
+            integers::running_sum(self.node.isa(), lengths, 0, sums);
             Ok(())
         })?;
         Ok(fits.then_some(Positions { ends: self.ends, sums }))
@@ -150,7 +146,7 @@ impl<'a> Extents<'a> {
     pub fn run_blocks_over(&self, span: Range<usize>, total: usize) -> Result<Range<usize>> {
         check_format(self.total() == total as u64, MISCOUNTED)?;
         let blocks = self.blocks_over(span);
-        check_format(!self.lengths.rows_of(blocks.clone()).is_empty(), DISORDERED)?;
+        check_format(!self.node.rows_of(blocks.clone()).is_empty(), DISORDERED)?;
         Ok(blocks)
     }
 
@@ -171,7 +167,7 @@ impl<'a> Extents<'a> {
         let mut scratch = Scratch::new();
         while !span.is_empty() {
             let (covered, lengths) = self.block(block, total, &mut scratch)?;
-            let shortest = integers::min_max(self.lengths.isa(), lengths, 0).0;
+            let shortest = integers::min_max(self.node.isa(), lengths, 0).0;
             check_format(shortest > 0, "a run is empty")?;
             check_format(covered.contains(&span.start), DISORDERED)?;
             let mut last = lengths.len() - 1;

@@ -3,25 +3,24 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::common::checks::check_width;
 use crate::common::cursor::Cursor;
 use crate::common::map::mapped;
 use crate::common::varint::{push_varint, unzigzag, zigzag};
 use crate::kernels::{Lane, Output, integers, sequential};
-use crate::{Isa, Result};
+use crate::{Error, Isa, Result};
 
 #[derive(Clone, Copy)]
-pub struct FlatList<'a, L> {
-    min: L,
+pub struct FlatList<'a> {
+    min: u64,
     width: u32,
     /// It goes on past the list, which lets the vector code run to its end.
     packed: &'a [u8],
 }
 
-impl<'a, L: Lane> FlatList<'a, L> {
+impl<'a> FlatList<'a> {
     /// Appends `values`, of which there is at least one.
     #[inline(never)]
-    pub fn write(isa: Isa, values: &[L], output: &mut Vec<u8>) {
+    pub fn write<L: Lane>(isa: Isa, values: &[L], output: &mut Vec<u8>) {
         let [unsigned, signed] = [L::ZERO, L::SIGN].map(|flip| {
             let (min, max) = integers::min_max(isa, values, flip);
             (max.wrapping_sub(min).width(), min)
@@ -36,10 +35,12 @@ impl<'a, L: Lane> FlatList<'a, L> {
     }
 
     #[inline(never)]
-    pub fn read(cursor: &mut Cursor<'a>, len: usize) -> Result<Self> {
+    pub fn read(cursor: &mut Cursor<'a>, len: usize, lane_bits: u32) -> Result<Self> {
         let min = unzigzag(cursor.varint()?);
         let width = cursor.read::<u8>()?.into();
-        check_width::<L>(width)?;
+        if width > lane_bits {
+            return Err(Error::InvalidWidth { width, max: lane_bits });
+        }
         let packed = cursor.rest();
         cursor.take(sequential::packed_len(len, width))?;
         Ok(Self { min, width, packed })
@@ -47,7 +48,15 @@ impl<'a, L: Lane> FlatList<'a, L> {
 
     /// Appends a part of the list, which lies within it. It may overwrite room past that.
     #[inline(never)]
-    pub fn decode(&self, isa: Isa, part: Range<usize>, output: &mut Output<'_, L>) {
-        sequential::unpack(isa, self.packed, self.width, self.min, part.start, part.len(), output);
+    pub fn decode<L: Lane>(&self, isa: Isa, part: Range<usize>, output: &mut Output<'_, L>) {
+        sequential::unpack(
+            isa,
+            self.packed,
+            self.width,
+            L::truncate(self.min),
+            part.start,
+            part.len(),
+            output,
+        );
     }
 }

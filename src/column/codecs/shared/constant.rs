@@ -10,7 +10,7 @@ use crate::column::filters::number::NumberFilter;
 use crate::column::filters::text::TextFilter;
 use crate::column::nodes::sink::{Budget, Sink};
 use crate::column::nodes::summary::{Extremes, integer_value};
-use crate::column::nodes::{CodedText, Node, Number, NumberCodec, Plan, TextCodec, Trial};
+use crate::column::nodes::{CodedText, Inspect, Node, Number, NumberCodec, Plan, TextCodec, Trial};
 use crate::common::checks::expect_len;
 use crate::kernels::Output;
 
@@ -111,3 +111,5 @@ impl TextCodec for Constant {
         Ok(())
     }
 }
+
+impl Inspect for Constant {}

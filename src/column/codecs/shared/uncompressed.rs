@@ -6,9 +6,12 @@ use crate::column::codecs::parts::extents::Extents;
 use crate::column::data::bitmap;
 use crate::column::data::texts::Texts;
 use crate::column::filters::text::TextFilter;
+use crate::column::format::codec::Content;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::sink::{Budget, Sink};
-use crate::column::nodes::{Node, Number, NumberCodec, Plan, TextCodec, Trial};
+use crate::column::nodes::{
+    Inspect, Node, Number, NumberCodec, Plan, TextCodec, Trial, describe_children,
+};
 use crate::common::checks::{check_format, expect_len};
 use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Result};
@@ -96,9 +99,13 @@ impl TextCodec for Uncompressed {
             Ok(())
         })
     }
+}
 
+impl Inspect for Uncompressed {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        info.children.push(read_strings(node)?.0.describe()?);
-        Ok(())
+        if node.place.content != Content::Text {
+            return Ok(());
+        }
+        describe_children(&[read_strings(node)?.0.node], info)
     }
 }

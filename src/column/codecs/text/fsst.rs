@@ -13,7 +13,7 @@ use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::filters::text::TextFilter;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::sink::{Budget, Sink};
-use crate::column::nodes::{Node, Plan, TextCodec, Trial};
+use crate::column::nodes::{Inspect, Node, Plan, TextCodec, Trial, describe_children};
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
 use crate::fsst::batch::encode_all;
@@ -273,11 +273,12 @@ impl TextCodec for Fsst {
             Ok(())
         })
     }
+}
 
+impl Inspect for Fsst {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         info.detail = format!("{} symbols", body.table.len());
-        info.children.extend([body.lengths.describe()?, body.groups.describe()?]);
-        Ok(())
+        describe_children(&[body.lengths.node, body.groups.node], info)
     }
 }

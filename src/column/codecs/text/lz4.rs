@@ -14,7 +14,7 @@ use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::format::version::Version;
 use crate::column::nodes::sink::Sink;
-use crate::column::nodes::{Node, Plan, TextCodec, Trial};
+use crate::column::nodes::{Inspect, Node, Plan, TextCodec, Trial, describe_children};
 use crate::common::checks::{check_format, expect_len};
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;
@@ -216,9 +216,10 @@ impl TextCodec for Lz4 {
         let count = if is_cut(node.place.version, len) { len.div_ceil(MAX_PIECE) } else { 1 };
         Ok(Some(BLOCK_LEN.div_ceil(count)))
     }
+}
 
+impl Inspect for Lz4 {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        info.children.push(Body::read(node)?.lengths.describe()?);
-        Ok(())
+        describe_children(&[Body::read(node)?.lengths.node], info)
     }
 }

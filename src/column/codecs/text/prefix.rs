@@ -12,7 +12,7 @@ use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::blocks::pieces;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::sink::Sink;
-use crate::column::nodes::{Node, Plan, TextCodec, Trial};
+use crate::column::nodes::{Inspect, Node, Plan, TextCodec, Trial, describe_children};
 use crate::common::try_alloc;
 use crate::fsst::sample::fewest_codes;
 use crate::kernels::{Output, Scratch};
@@ -237,10 +237,11 @@ impl TextCodec for Prefix {
         }
         Ok(())
     }
+}
 
+impl Inspect for Prefix {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let (shared, suffixes) = read(node)?;
-        info.children.extend([shared.describe::<u32>()?, suffixes.describe_text()?]);
-        Ok(())
+        describe_children(&[shared, suffixes], info)
     }
 }

@@ -22,6 +22,7 @@ pub struct PackedBlock<'a> {
     pub lane_bits: u32,
     pub width: u32,
     pub delta: bool,
+    /// Only the bits of the node's numbers count.
     pub min: u64,
     pub factor: u64,
     /// No quotient is greater.
@@ -63,18 +64,18 @@ impl<'a> PackedBlock<'a> {
         }
     }
 
-    /// Reads a block of `len` values of a column of `L`.
+    /// Reads a block of `len` values of a node whose numbers have `node_bits`.
     #[inline(always)]
-    pub fn read<L: Lane>(bytes: &'a [u8], len: usize) -> Result<Self> {
+    pub fn read(bytes: &'a [u8], len: usize, node_bits: u32) -> Result<Self> {
         let mut cursor = Cursor::new(bytes);
         let &[flags, width] = cursor.array()?;
         let lane_bits = 8 << (flags & LANE);
         let width = u32::from(width);
         check_format(
-            flags < 2 * PATCHED && lane_bits <= L::BITS,
+            flags < 2 * PATCHED && lane_bits <= node_bits,
             "a packed block has unknown flags",
         )?;
-        let min = unzigzag::<L>(cursor.varint()?).widen();
+        let min = unzigzag(cursor.varint()?);
         let factor = if flags & FACTOR != 0 { cursor.varint()? } else { 1 };
         let (top, reference) = if flags & (DELTA | PATCHED) != 0 {
             (cursor.varint()?, cursor.varint()?)

@@ -21,7 +21,9 @@ use crate::column::format::blocks::block_spans;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::summary::{Extremes, integer_value};
-use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial, WRONG_TYPE};
+use crate::column::nodes::{
+    AfterBlock, Inspect, Node, Number, NumberCodec, Plan, Trial, WRONG_TYPE,
+};
 use crate::kernels::decimal::{self, Scale};
 use crate::kernels::{Lane, Output, Scratch, integers};
 use crate::{BLOCK_LEN, Isa, Result};
@@ -31,27 +33,24 @@ pub use plan::Modes;
 pub struct Packed(pub Modes);
 
 /// The blocks of a packed node.
-#[derive(Clone, Copy)]
 struct Reader<'a> {
     node: Node<'a>,
     blocks: StoredBlocks<'a>,
 }
 
 impl<'a> Reader<'a> {
-    #[inline(always)]
+    #[inline(never)]
     fn new(node: Node<'a>) -> Result<Self> {
         Ok(Self { node, blocks: StoredBlocks::read(node.len, node.cursor())? })
     }
 
-    #[inline(always)]
-    fn block<L: Lane>(self, index: usize) -> Result<PackedBlock<'a>> {
-        PackedBlock::read::<L>(self.blocks.get(index)?, self.node.block(index).len())
-    }
-
-    /// [`block`](Self::block) as a call, for all but the hottest loops.
     #[inline(never)]
-    fn block_apart<L: Lane>(self, index: usize) -> Result<PackedBlock<'a>> {
-        self.block::<L>(index)
+    fn block(&self, index: usize) -> Result<PackedBlock<'a>> {
+        PackedBlock::read(
+            self.blocks.get(index)?,
+            self.node.block(index).len(),
+            self.node.lane_bits(),
+        )
     }
 }
 
@@ -150,7 +149,7 @@ impl<L: Number> NumberCodec<L> for Packed {
     ) -> Result<()> {
         let reader = Reader::new(node)?;
         for index in blocks {
-            let block = reader.block::<L>(index)?;
+            let block = reader.block(index)?;
             with_narrow!(block.lane_bits, decode(node.isa(), &block, output))?;
             after(index, output)?;
         }
@@ -170,7 +169,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         }
         let reader = Reader::new(node)?;
         for index in blocks {
-            let block = reader.block::<L>(index)?;
+            let block = reader.block(index)?;
             with_narrow!(block.lane_bits, decode_floats(node.isa(), &block, scale, output))?;
             after(index, output)?;
         }
@@ -178,7 +177,7 @@ impl<L: Number> NumberCodec<L> for Packed {
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
-        let block = Reader::new(node)?.block::<L>(row / BLOCK_LEN)?;
+        let block = Reader::new(node)?.block(row / BLOCK_LEN)?;
         with_narrow!(block.lane_bits, get(node.isa(), &block, row % BLOCK_LEN))
     }
 
@@ -191,7 +190,7 @@ impl<L: Number> NumberCodec<L> for Packed {
     ) -> Result<()> {
         let reader = Reader::new(node)?;
         for (index, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
-            let block = reader.block::<L>(index)?;
+            let block = reader.block(index)?;
             let min = L::truncate(block.min);
             let span = L::truncate(block.span().min((!L::ZERO).widen()));
             let passing = match filter {
@@ -231,7 +230,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         let last_start = rows.start.max((rows.end - 1) / BLOCK_LEN * BLOCK_LEN);
         node.min_max_by_decoding(last_start..rows.end, extremes)?;
         for span in block_spans(rows.start..last_start) {
-            let block = reader.block_apart::<L>(span.start / BLOCK_LEN)?;
+            let block = reader.block(span.start / BLOCK_LEN)?;
             if !extremes.already_span(L::truncate(block.min), block.span()) {
                 node.min_max_by_decoding(span, extremes)?;
             }
@@ -243,7 +242,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         let reader = Reader::new(node)?;
         let mut sum = 0;
         for span in block_spans(rows) {
-            let block = reader.block_apart::<L>(span.start / BLOCK_LEN)?;
+            let block = reader.block(span.start / BLOCK_LEN)?;
             sum += match block.span() {
                 0 => integer_value(L::truncate(block.min), node.place.content) * span.len() as i128,
                 _ => node.sum_by_decoding::<L>(span)?,
@@ -251,7 +250,9 @@ impl<L: Number> NumberCodec<L> for Packed {
         }
         Ok(sum)
     }
+}
 
+impl Inspect for Packed {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let reader = Reader::new(node)?;
         let mut narrowest = u32::MAX;
@@ -260,7 +261,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         let mut factored = 0;
         let mut patches = 0;
         for index in node.blocks() {
-            let block = reader.block_apart::<L>(index)?;
+            let block = reader.block(index)?;
             narrowest = narrowest.min(block.width);
             widest = widest.max(block.width);
             delta += usize::from(block.delta);

@@ -6,7 +6,7 @@ use core::ops::Range;
 use crate::Result;
 use crate::column::choosing::sampling::sampled_cost;
 use crate::column::format::directory::StoredBlocks;
-use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
+use crate::column::nodes::{AfterBlock, Inspect, Node, Number, NumberCodec, Plan, Trial};
 use crate::kernels::{Lane, Output, with_fast_shifts};
 
 pub trait Stream: Sync {
@@ -67,3 +67,5 @@ impl<S: Stream, L: Number> NumberCodec<L> for Streamed<S> {
         Ok(())
     }
 }
+
+impl<S: Stream> Inspect for Streamed<S> {}

@@ -28,7 +28,7 @@ use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
-use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Place, Plan, Trial};
+use crate::column::nodes::{AfterBlock, Inspect, Node, Number, NumberCodec, Place, Plan, Trial};
 use crate::common::divisor::Divisor;
 use crate::common::map::mapped;
 use crate::common::sample::spread;
@@ -104,12 +104,12 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     #[inline(never)]
-    fn read(node: Node<'a>, bits: u32) -> Result<Self> {
+    fn read(node: Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let min = unzigzag(cursor.varint()?);
         let factor = cursor.varint()?;
         let mut tree = Tree::new();
-        tree.read(&mut cursor, bits)?;
+        tree.read(&mut cursor, node.lane_bits())?;
         Ok(Self { node, min, factor, tree, blocks: StoredBlocks::read(node.len, cursor)? })
     }
 
@@ -188,7 +188,7 @@ impl<L: Number> NumberCodec<L> for Tiers {
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
     ) -> Result<()> {
-        let body = Body::read(node, L::BITS)?;
+        let body = Body::read(node)?;
         let is_wide = body.tree.tiers().any(|tier| tier.highest() > u32::MAX.into());
         for block in blocks {
             if const { L::BITS == 64 } && is_wide {
@@ -209,7 +209,7 @@ impl<L: Number> NumberCodec<L> for Tiers {
         filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
-        let body = Body::read(node, L::BITS)?;
+        let body = Body::read(node)?;
         if let [_, Branch::Tier(zeros), Branch::Tier(ones)] = body.tree.branches()
             && zeros.width + ones.width == 0
         {
@@ -224,10 +224,12 @@ impl<L: Number> NumberCodec<L> for Tiers {
         }
         node.filter_by_decoding(blocks, filter, bits)
     }
+}
 
+impl Inspect for Tiers {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
         info.detail = "widths".into();
-        for tier in Body::read(node, L::BITS)?.tree.tiers() {
+        for tier in Body::read(node)?.tree.tiers() {
             info.detail += &format!(" {}", tier.width);
         }
         Ok(())

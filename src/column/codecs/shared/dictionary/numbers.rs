@@ -3,12 +3,12 @@
 //! Decoding allocates nothing. So a large dictionary has uncompressed entries, which are looked up in
 //! place, and only one that fits the stack may have another codec.
 
+use alloc::vec;
 use alloc::vec::Vec;
-use alloc::{format, vec};
 use core::cell::LazyCell;
 use core::ops::Range;
 
-use super::{CODES, Dictionary, ENTRIES, code_set, read_count};
+use super::{Body, CODES, Dictionary, ENTRIES, STACK_ENTRIES, code_set};
 use crate::column::choosing::analysis::{Choice, choose, choose_below, force};
 use crate::column::choosing::sampling::sampled_blocks;
 use crate::column::codecs::parts::entries::NO_ENTRY;
@@ -17,51 +17,17 @@ use crate::column::data::distinct::{Distinct, distinct, distinct_while};
 use crate::column::filters::number::NumberFilter;
 use crate::column::format::codec::{Codec, Content};
 use crate::column::format::goal::Goal;
-use crate::column::format::node::StoredNode;
-use crate::column::format::report::CodecInfo;
 use crate::column::format::version::Version;
 use crate::column::nodes::cost::Cost;
 use crate::column::nodes::summary::Extremes;
 use crate::column::nodes::{AfterBlock, Node, Number, NumberCodec, Plan, Trial};
-use crate::common::checks::{check_format, expect_len};
 use crate::common::map::mapped;
 use crate::common::varint::push_varint;
 use crate::kernels::dictionary::look_up;
 use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Result};
 
-/// The most entries that may be compressed.
-const STACK_ENTRIES: usize = 4096;
-
-struct Body<'a> {
-    entries: Node<'a>,
-    codes: Node<'a>,
-}
-
-impl<'a> Body<'a> {
-    #[inline(never)]
-    fn read(node: Node<'a>, value_bytes: usize) -> Result<Self> {
-        let mut cursor = node.cursor();
-        let count = read_count(node, &mut cursor)?;
-        check_format(count > 0, "a dictionary has no entries")?;
-        let stored = match node.place.version {
-            Version::One => StoredNode {
-                tag: Codec::Uncompressed.tag(),
-                body: cursor.take(count * value_bytes)?,
-            },
-            _ => StoredNode::read(&mut cursor)?,
-        };
-        let entries = node.child_place(ENTRIES).open(stored, count)?;
-        if entries.description.codec == Codec::Uncompressed {
-            expect_len(count * value_bytes, entries.body.len())?;
-        } else {
-            check_format(count <= STACK_ENTRIES, "a large dictionary has compressed entries")?;
-        }
-        let codes = node.child(CODES, &mut cursor, node.len)?;
-        cursor.end()?;
-        Ok(Self { entries, codes })
-    }
-
+impl Body<'_> {
     /// Lends `work` the bytes of the entries.
     fn with_entries<L: Number>(&self, work: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
         #[inline(never)]
@@ -200,7 +166,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
     ) -> Result<()> {
-        let body = Body::read(node, L::BYTES)?;
+        let body = Body::read(node)?;
         body.with_entries::<L>(&mut |entries| {
             body.codes.each_span(node.rows_of(blocks.clone()), &mut |first, codes| {
                 if !look_up(entries, codes, output) {
@@ -212,7 +178,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
     }
 
     fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
-        let body = Body::read(node, L::BYTES)?;
+        let body = Body::read(node)?;
         match body.codes.get::<u32>(row)? as usize {
             code if code < body.entries.len => body.entries.get(code),
             _ => Err(NO_ENTRY),
@@ -226,7 +192,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         filter: &NumberFilter<L>,
         bits: &mut [u8],
     ) -> Result<()> {
-        let body = Body::read(node, L::BYTES)?;
+        let body = Body::read(node)?;
         let mut on_codes = None;
         body.with_entries::<L>(&mut |entries| {
             let passing =
@@ -253,18 +219,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         if rows.len() < node.len {
             return node.min_max_by_decoding(rows, extremes);
         }
-        let entries = Body::read(node, L::BYTES)?.entries;
+        let entries = Body::read(node)?.entries;
         entries.min_max(0..entries.len, extremes)
-    }
-
-    fn dictionary<'a>(&self, node: Node<'a>) -> Result<Option<(Node<'a>, Node<'a>)>> {
-        Body::read(node, L::BYTES).map(|body| Some((body.entries, body.codes)))
-    }
-
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let body = Body::read(node, L::BYTES)?;
-        info.detail = format!("{} entries", body.entries.len);
-        info.children.extend([body.codes.describe::<u32>()?, body.entries.describe::<L>()?]);
-        Ok(())
     }
 }

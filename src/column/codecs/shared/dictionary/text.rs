@@ -1,10 +1,9 @@
 //! A dictionary of strings.
 
-use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::{CODES, Dictionary, ENTRIES, code_set, read_count};
+use super::{Body, CODES, Dictionary, ENTRIES, code_set};
 use crate::Result;
 use crate::column::choosing::analysis::{Choice, choose, or_without_nulls};
 use crate::column::codecs::parts::entries::{EntryCache, Outlook, check_codes};
@@ -16,7 +15,6 @@ use crate::column::filters::number::NumberFilter;
 use crate::column::filters::number_set::SIEVED_MEMBERS;
 use crate::column::filters::text::TextFilter;
 use crate::column::format::goal::Goal;
-use crate::column::format::report::CodecInfo;
 use crate::column::nodes::sink::{Budget, Sink};
 use crate::column::nodes::{CodedText, Node, Place, Plan, TextCodec, Trial};
 use crate::common::cursor::first_word;
@@ -99,27 +97,17 @@ fn sorted(entries: &[Text<'_>]) -> Numbering {
     Numbering(codes)
 }
 
-/// The entries and the codes.
-fn read_strings(node: Node<'_>) -> Result<(Node<'_>, Node<'_>)> {
-    let mut cursor = node.cursor();
-    let count = read_count(node, &mut cursor)?;
-    let entries = node.child(ENTRIES, &mut cursor, count)?;
-    let codes = node.child(CODES, &mut cursor, node.len)?;
-    cursor.end()?;
-    Ok((entries, codes))
-}
-
 impl CodedText for Dictionary {
     fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>> {
-        Ok(read_strings(node)?.0)
+        Ok(Body::read(node)?.entries)
     }
 
     fn codes(&self, node: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
-        read_strings(node)?.1.decode(rows, codes)
+        Body::read(node)?.codes.decode(rows, codes)
     }
 
     fn pick_codes(&self, node: Node<'_>, rows: &[u32], codes: &mut [u32]) -> Result<()> {
-        read_strings(node)?.1.pick(rows, codes)
+        Body::read(node)?.codes.pick(rows, codes)
     }
 }
 
@@ -159,10 +147,6 @@ impl TextCodec for Dictionary {
         Some(self)
     }
 
-    fn mask<'a>(&self, node: Node<'a>) -> Result<Option<Node<'a>>> {
-        read_strings(node)?.1.mask::<u32>()
-    }
-
     fn filter(
         &self,
         node: Node<'_>,
@@ -171,7 +155,7 @@ impl TextCodec for Dictionary {
         budget: &mut Budget,
         bits: &mut [u8],
     ) -> Result<()> {
-        let (entries, codes) = read_strings(node)?;
+        let Body { entries, codes } = Body::read(node)?;
         let mut passing = try_alloc::zeroed(entries.len.div_ceil(8))?;
         entries.filter_text(entries.blocks(), filter, budget, &mut passing)?;
         let passing_codes = || bitmap::rows_with(&passing, entries.len, true);
@@ -187,13 +171,6 @@ impl TextCodec for Dictionary {
             check_codes(node.isa(), codes, entries.len)?;
             bitmap::set_each(bits, codes, |code| bitmap::get(&passing, code as usize));
         }
-        Ok(())
-    }
-
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let (entries, codes) = read_strings(node)?;
-        info.detail = format!("{} entries", entries.len);
-        info.children.extend([entries.describe_text()?, codes.describe::<u32>()?]);
         Ok(())
     }
 }

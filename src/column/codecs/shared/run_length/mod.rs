@@ -20,7 +20,8 @@ use crate::column::nodes::cost::Cost;
 use crate::column::nodes::sink::{Budget, Sink};
 use crate::column::nodes::summary::{Extremes, integer_value};
 use crate::column::nodes::{
-    AfterBlock, CodedText, Node, Number, NumberCodec, Plan, TextCodec, Trial,
+    AfterBlock, CodedText, Inspect, Node, Number, NumberCodec, Plan, TextCodec, Trial,
+    describe_children,
 };
 use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
@@ -251,12 +252,6 @@ impl<L: Number> NumberCodec<L> for RunLength {
         })?;
         Ok(sum)
     }
-
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
-        let body = Body::read(node)?;
-        info.children.extend([body.lengths.describe()?, body.values.describe::<L>()?]);
-        Ok(())
-    }
 }
 
 /// A row's code is the number of its run.
@@ -339,10 +334,11 @@ impl TextCodec for RunLength {
         };
         body.filter(node.rows_of(blocks), node.len, select, bits)
     }
+}
 
+impl Inspect for RunLength {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
-        info.children.extend([body.lengths.describe()?, body.values.describe_text()?]);
-        Ok(())
+        describe_children(&[body.lengths.node, body.values], info)
     }
 }

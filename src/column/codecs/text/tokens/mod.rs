@@ -25,7 +25,7 @@ use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::cost::Cost;
 use crate::column::nodes::sink::Sink;
-use crate::column::nodes::{Node, Plan, TextCodec, Trial};
+use crate::column::nodes::{Inspect, Node, Plan, TextCodec, Trial, describe_children};
 use crate::common::checks::check_format;
 use crate::common::varint::push_varint;
 use crate::kernels::tokens::MAX_TOKEN;
@@ -176,11 +176,12 @@ impl TextCodec for Tokens {
         rows.iter()
             .try_for_each(|&row| body.decode(&expander, row as usize..row as usize + 1, sink))
     }
+}
 
+impl Inspect for Tokens {
     fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         info.detail = format!("{} tokens", body.table.len);
-        info.children.push(body.codes.describe::<u16>()?);
-        Ok(())
+        describe_children(&[body.codes], info)
     }
 }
