@@ -74,7 +74,7 @@ impl Table {
     }
 
     fn integers<T: Integer>(&mut self, input: &[u8]) -> Result {
-        let values = columns::values::<T>(input);
+        let values = support::columns::values::<T>(input);
         macro_rules! rows {
             ($($module:ident),*) => {$(
                 let bytes = $module::encode(&values);
