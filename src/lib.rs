@@ -118,4 +118,5 @@ pub use types::{DataType, Integer};
 #[doc = include_str!("../docs/columns.md")]
 #[doc = include_str!("../docs/layouts.md")]
 #[doc = include_str!("../docs/lz4.md")]
+#[doc = include_str!("../docs/releases.md")]
 struct Docs;
