@@ -24,9 +24,22 @@ use crate::{BLOCK_LEN, Result};
 const COUNTS: usize = 0;
 const RESTS: usize = 1;
 
+/// The values that are searched for a unit, under each goal. They make a third as many triples.
+const SAMPLE_FOR_SPEED: usize = 72;
+const SAMPLE_FOR_SIZE: usize = 384;
+
+/// Random numbers share the divisors 2 and 3 so often that those say nothing.
+const LEAST_UNIT: u64 = 4;
+
+/// A unit counts once more than one triple in this many has it. By chance, 4 comes up in one of 26.
+const TRIPLES_PER_VOTE: usize = 12;
+
+/// About the bytes of the unit. The base takes about those of a value.
+const STORED_UNIT: usize = 4;
+
 pub struct Multiples;
 
-/// It works on keys, which are values in an unsigned order.
+/// The points `offset + unit * count`. It works on keys, which are values in an unsigned order.
 #[derive(Clone, Copy)]
 struct Grid {
     unit: u64,
@@ -35,8 +48,8 @@ struct Grid {
 }
 
 impl Grid {
-    /// The differences within three keys of a grid have the unit as their greatest common divisor more
-    /// often than not, so that is the one that comes up most.
+    /// The grid that more than half of `keys` lie on. For three keys on a grid, the greatest common
+    /// divisor of their differences is the unit six times in ten. So each triple votes for its divisor.
     fn find(keys: &[u64]) -> Option<Self> {
         let triples = keys.len() / 3;
         let mut divisors = Vec::new();
@@ -47,14 +60,15 @@ impl Grid {
             }
         }
         let tried = divisors.len();
-        // Chance alone gives 2 and 3 too often.
-        divisors.retain(|&divisor| divisor > 3);
+        divisors.retain(|&divisor| divisor >= LEAST_UNIT);
         let (unit, votes) = most_common(&mut divisors)?;
         let (offset, on_grid) = most_common(&mut mapped(keys, |key| key % unit))?;
-        (votes > 1 + tried / 12 && 2 * on_grid > keys.len()).then_some(Self { unit, offset })
+        let has_votes = votes > 1 + tried / TRIPLES_PER_VOTE;
+        (has_votes && 2 * on_grid > keys.len()).then_some(Self { unit, offset })
     }
 
-    /// Whether it could save more than its handicap, and do what a common factor does not.
+    /// Whether it could save more than its margin, at log₂ of the unit in bits for each value. It is not
+    /// needed if all values lie on the grid, since `packed` and `tiers` then divide by the unit themselves.
     fn is_needed<L: Lane>(self, trial: Trial, values: &[L]) -> bool {
         let most_saved = values.len() / 8 * self.unit.ilog2() as usize;
         let key = |value: L| (value ^ trial.place.content.flip()).widen();
@@ -107,7 +121,7 @@ fn split<L: Lane>(grid: Grid, flip: L, values: &[L], counts: &mut Vec<L>, rests:
 impl<L: Number> NumberCodec<L> for Multiples {
     fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
         let flip: L = trial.place.content.flip();
-        let sampled = if trial.goal() == Goal::Size { 384 } else { 72 };
+        let sampled = if trial.goal() == Goal::Size { SAMPLE_FOR_SIZE } else { SAMPLE_FOR_SPEED };
         let keys = mapped(&spread(values, sampled), |value| (value ^ flip).widen());
         let grid = match (Grid::find(&keys), trial.to_beat) {
             (Some(grid), Some(_)) if !grid.is_needed(trial, values) => return None,
@@ -127,15 +141,18 @@ impl<L: Number> NumberCodec<L> for Multiples {
             estimate_child(trial.child(RESTS), values.len(), trial.to_beat, &mut |rows, sample| {
                 sample.extend_from_slice(rests.split_off(..rows.len()).unwrap_or_default())
             });
-        Some(Plan::new(for_counts + for_rests + 4 + L::BYTES, move |values: &[L], body| {
-            let mut counts = Vec::with_capacity(values.len());
-            let mut rests = Vec::with_capacity(values.len());
-            split(grid, flip, values, &mut counts, &mut rests);
-            push_varint(grid.unit, body);
-            push_varint((L::truncate(grid.offset) ^ flip).widen(), body);
-            write_best(trial.child(COUNTS), &counts[..], body);
-            write_best(trial.child(RESTS), &rests[..], body);
-        }))
+        Some(Plan::new(
+            for_counts + for_rests + STORED_UNIT + L::BYTES,
+            move |values: &[L], body| {
+                let mut counts = Vec::with_capacity(values.len());
+                let mut rests = Vec::with_capacity(values.len());
+                split(grid, flip, values, &mut counts, &mut rests);
+                push_varint(grid.unit, body);
+                push_varint((L::truncate(grid.offset) ^ flip).widen(), body);
+                write_best(trial.child(COUNTS), &counts[..], body);
+                write_best(trial.child(RESTS), &rests[..], body);
+            },
+        ))
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {

@@ -18,23 +18,30 @@ use crate::kernels::{Lane, Output, Scratch};
 const LENGTHS: usize = 0;
 const STARTS: usize = 1;
 
-/// The shortest slice that is found. A short cycle is in the pool often enough to fill one.
-const WINDOW: usize = 64;
+/// The shortest repeat that is found. A shorter cycle is pooled several times over, until it fills this.
+const MIN_REPEAT: usize = 64;
 
+/// The table of the pool's stretches has 2¹⁴ slots, which take 64 KiB.
 const TABLE_BITS: u32 = 14;
+
+/// Other codecs store a value in fewer bits than the pool does, so this one can win only if the pool has
+/// at most one value for this many rows.
+const ROWS_PER_POOLED: usize = 3;
 
 pub struct Repeats;
 
-/// A hash of [`WINDOW`] values that can move on by one.
+/// A hash of [`MIN_REPEAT`] values that can move on by one.
 #[derive(Clone, Copy, Default)]
 struct RollingHash(u64);
 
 impl RollingHash {
+    /// 2⁶⁴ over the golden ratio, which is odd and mixes well.
     const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
-    const OLDEST: u64 = Self::MULTIPLIER.wrapping_pow(WINDOW as u32);
+    /// What the oldest value has been multiplied by when it leaves.
+    const OLDEST: u64 = Self::MULTIPLIER.wrapping_pow(MIN_REPEAT as u32);
 
-    fn of<L: Lane>(window: &[L]) -> Self {
-        window.iter().fold(Self::default(), |hash, &value| hash.roll(L::ZERO, value))
+    fn of<L: Lane>(stretch: &[L]) -> Self {
+        stretch.iter().fold(Self::default(), |hash, &value| hash.roll(L::ZERO, value))
     }
 
     fn roll<L: Lane>(self, leaving: L, entering: L) -> Self {
@@ -60,32 +67,36 @@ impl<L: Lane> Slices<L> {
     /// Gives up once the pool has more than `most` values.
     fn find(values: &[L], most: usize) -> Option<Self> {
         let mut slices = Self { pool: Vec::new(), starts: Vec::new(), lengths: Vec::new() };
-        // Where a window of the pool ends, or 0. An earlier one stays, since more may follow it.
+        // By hash, where a stretch of the pool ends, or 0. A slot keeps its first stretch, because that has
+        // the most values after it for a repeat to go on with.
         let mut ends = vec![0u32; 1 << TABLE_BITS];
+        // The hashes of the pool's last stretch, and of the stretch at the front of `rest`.
         let mut pooled = RollingHash::default();
         let mut ahead = None;
         let mut rest = values;
         while let Some(&value) = rest.first() {
-            if let Some(window) = rest.get(..WINDOW) {
-                let hash = *ahead.get_or_insert_with(|| RollingHash::of(window));
-                let start = (ends[hash.slot()] as usize).checked_sub(WINDOW);
+            if let Some(stretch) = rest.get(..MIN_REPEAT) {
+                let hash = *ahead.get_or_insert_with(|| RollingHash::of(stretch));
+                let start = (ends[hash.slot()] as usize).checked_sub(MIN_REPEAT);
                 let known = start.map_or(&[][..], |start| &slices.pool[start..]);
                 let len = known.iter().zip(rest).take_while(|(a, b)| a == b).count();
-                if len >= WINDOW {
+                if len >= MIN_REPEAT {
                     slices.push(slices.pool.len() - known.len(), len);
                     rest = &rest[len..];
                     ahead = None;
                     continue;
                 }
-                ahead = rest.get(WINDOW).map(|&entering| hash.roll(value, entering));
+                ahead = rest.get(MIN_REPEAT).map(|&entering| hash.roll(value, entering));
             }
             let len = slices.pool.len();
             if len == most {
                 return None;
             }
-            pooled = pooled
-                .roll(len.checked_sub(WINDOW).map_or(L::ZERO, |oldest| slices.pool[oldest]), value);
-            if len + 1 >= WINDOW && ends[pooled.slot()] == 0 {
+            pooled = pooled.roll(
+                len.checked_sub(MIN_REPEAT).map_or(L::ZERO, |oldest| slices.pool[oldest]),
+                value,
+            );
+            if len + 1 >= MIN_REPEAT && ends[pooled.slot()] == 0 {
                 ends[pooled.slot()] = len as u32 + 1;
             }
             slices.push(len, 1);
@@ -109,24 +120,25 @@ impl<L: Lane> Slices<L> {
     }
 }
 
-/// Whether most of a few windows have come before. A run of one value does not count.
+/// Whether, of four stretches from the later half, at least three also occur within the third of the rows
+/// before them. A run of one value does not count.
 fn looks_repeated<L: Lane>(values: &[L]) -> bool {
     const PROBES: usize = 4;
 
-    let Some(last) = values.len().checked_sub(WINDOW).filter(|&last| last > WINDOW) else {
+    let Some(last) = values.len().checked_sub(MIN_REPEAT).filter(|&last| last > MIN_REPEAT) else {
         return false;
     };
     let mut new = (0..PROBES).map(|probe| last - probe * last / (2 * PROBES)).filter(|&start| {
-        let window = &values[start..start + WINDOW];
-        // A change from one value to the next is rarer than either value.
-        let Some(at) = window.windows(2).position(|pair| pair[0] != pair[1]) else { return true };
+        let stretch = &values[start..start + MIN_REPEAT];
+        // Few places have the same change of value, so that is compared before the whole stretch.
+        let Some(at) = stretch.windows(2).position(|pair| pair[0] != pair[1]) else { return true };
         let is_like = |other: &[L]| {
-            (other[at] == window[at])
-                & (other[at + 1] == window[at + 1])
-                & (other[WINDOW - 1] == window[WINDOW - 1])
+            (other[at] == stretch[at])
+                & (other[at + 1] == stretch[at + 1])
+                & (other[MIN_REPEAT - 1] == stretch[MIN_REPEAT - 1])
         };
-        let earlier = &values[start.saturating_sub(values.len() / 3)..start + WINDOW - 1];
-        !earlier.windows(WINDOW).rev().any(|other| is_like(other) && other == window)
+        let earlier = &values[start.saturating_sub(values.len() / 3)..start + MIN_REPEAT - 1];
+        !earlier.windows(MIN_REPEAT).rev().any(|other| is_like(other) && other == stretch)
     });
     new.nth(1).is_none()
 }
@@ -159,6 +171,7 @@ fn plan_slices<L>(
     lengths: Vec<u32>,
 ) -> Plan<'static, [L]> {
     let for_starts = choose(trial.child(STARTS), &starts[..]);
+    // The count of slices takes about two bytes.
     let cost: Cost =
         Extents::estimate(trial.child(LENGTHS), &lengths) + for_starts.cost() + stored.len() + 2;
     Plan::new(cost, move |_, body| {
@@ -174,8 +187,9 @@ impl<L: Number> NumberCodec<L> for Repeats {
         if trial.to_beat.is_some() && !looks_repeated(values) {
             return None;
         }
-        // Other codecs store a value in fewer bits than the pool does, so most rows must be repeats.
-        let most = trial.to_beat.map_or(usize::MAX, |to_beat| (values.len() / 3).min(8 * to_beat));
+        // Each value of the pool takes at least a bit.
+        let most_for = |to_beat: usize| (values.len() / ROWS_PER_POOLED).min(8 * to_beat);
+        let most = trial.to_beat.map_or(usize::MAX, most_for);
         let Slices { pool, starts, lengths } = Slices::find(values, most)?;
         let mut stored = Vec::new();
         push_varint(pool.len() as u64, &mut stored);

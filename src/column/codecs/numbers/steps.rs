@@ -31,6 +31,15 @@ const MAX_LAG: usize = 128;
 /// The rows that tell which steppings are worth sizing.
 const SAMPLED: usize = 48;
 
+/// A series needs about this many rows to pay for the value that it starts from.
+const ROWS_PER_SERIES: usize = 16;
+
+/// About the bits that each series adds to each block, for the value that it starts from there.
+const START_BITS: u64 = 16;
+
+/// About the bytes of the order and the lag, and of the headers of the lists of starts.
+const HEADERS: usize = 6;
+
 pub struct Steps;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,20 +64,23 @@ fn push_steps<L: Lane>(values: &[L], lag: usize, steps: &mut Vec<L>) {
     Output::append(steps, later.len(), |steps| steps.extend_zip(later, values, L::wrapping_sub));
 }
 
-/// Adds about log₂ of each of `sizes` to its sum, in parts of a [`BIT`]. A float's bits are nearly that.
+/// Adds about log₂ of each of `sizes` to its sum, in parts of a [`BIT`]. Read as an integer, the bits of a
+/// float are its logarithm, drawn as straight lines between the powers of two. That vectorises.
 fn add_logarithms(sizes: &[u64], sums: &mut [u64]) {
     const MANTISSA: u32 = f64::MANTISSA_DIGITS - 1;
     const WHOLE: f64 = (1u64 << MANTISSA) as f64;
 
     for (&size, sum) in sizes.iter().zip(sums) {
-        // Bits beyond the mantissa count as its highest.
+        // The bits that do not fit the mantissa are ORed into its top, which keeps a large size large.
         let folded = (size | size >> MANTISSA << (2 * MANTISSA - u64::BITS)) & u64::mask(MANTISSA);
+        // The low bits of 2⁵² count in ones, so this is `folded + 1` as a float.
         let float = f64::from_bits(WHOLE.to_bits() | folded) - (WHOLE - 1.0);
         *sum += (float.to_bits() - 1f64.to_bits()) >> (MANTISSA - BIT.ilog2());
     }
 }
 
-/// Whether neighbours differ clearly less than rows that lie far apart.
+/// Whether the step to the next row is over half a bit narrower, on average, than the step to a row
+/// that lies a third of the way on.
 fn looks_smooth<L: Lane>(values: &[L]) -> bool {
     let mut near = 0;
     let mut far = 0;
@@ -84,12 +96,12 @@ fn looks_smooth<L: Lane>(values: &[L]) -> bool {
 
 /// The steppings whose steps look small in a sample. Under `Goal::Speed` only the plain one is tried.
 fn promising_steppings<L: Lane>(goal: Goal, values: &[L]) -> Vec<Stepping> {
-    let max_lag = if goal == Goal::Size { MAX_LAG.min(values.len() / 16) } else { 1 };
+    let max_lag = if goal == Goal::Size { MAX_LAG.min(values.len() / ROWS_PER_SERIES) } else { 1 };
     let mut steppings = Vec::from_iter(looks_smooth(values).then_some(Stepping::PLAIN));
     if max_lag < 2 {
         return steppings;
     }
-    // From the longest lag to the shortest, and then the second order.
+    // Entry `max_lag - lag` is for that lag. The last entry, as if for lag 0, is for the second order.
     let mut sizes = [0; MAX_LAG + 1];
     let mut sums = [0; MAX_LAG + 1];
     for first in spread_rows(values.len() - max_lag, SAMPLED) {
@@ -106,9 +118,9 @@ fn promising_steppings<L: Lane>(goal: Goal, values: &[L]) -> Vec<Stepping> {
     if bits(0) < bits(1) {
         steppings.push(Stepping { lag: 1, order: 2 });
     }
-    // A longer lag has more to store for each block, and among so many one is better by chance.
-    let cost = |lag: usize| bits(lag) + 16 * BIT * lag as u64 / BLOCK_LEN as u64;
+    let cost = |lag: usize| bits(lag) + START_BITS * BIT * lag as u64 / BLOCK_LEN as u64;
     let best = (2..=max_lag).min_by_key(|&lag| cost(lag)).unwrap_or(1);
+    // Among so many lags one is better by chance, so it must win by half a bit and an eighth.
     if cost(best) + BIT / 2 + bits(1) / 8 < cost(1) {
         steppings.push(Stepping { lag: best, order: 1 });
     }
@@ -222,10 +234,9 @@ fn stepping_cost<L: Number>(
         push_steps(&values[rows], stepping.lag, &mut first_order);
         push_steps(&first_order, stepping.lag, steps);
     });
-    let starts = stepping.order
-        * stepping.lag
-        * (values.len().div_ceil(BLOCK_LEN) * L::BYTES.min(3) + L::BYTES);
-    steps + starts + 6
+    // A series stores its first start whole, and for each block a change of up to about three bytes.
+    let series = L::BYTES + values.len().div_ceil(BLOCK_LEN) * L::BYTES.min(3);
+    steps + stepping.order * stepping.lag * series + HEADERS
 }
 
 impl<L: Number> NumberCodec<L> for Steps {

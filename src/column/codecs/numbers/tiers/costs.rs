@@ -10,7 +10,8 @@ use crate::kernels::Lane;
 /// The bits that a tier and its fork take in each block beyond their values: padding and a flag.
 pub const TIER_BITS: u64 = 9;
 
-/// What the time to read something counts as.
+/// The time to read a part of a block, as the bits that it must save. The codec's margin pays for the first
+/// tiers, and these decide how many more there are and which bitmaps become gaps.
 #[derive(Clone, Copy)]
 pub struct Penalties {
     /// Bits for each tier in each block.
@@ -20,19 +21,24 @@ pub struct Penalties {
 }
 
 impl Penalties {
+    /// A tier is another pass over its values, and must save 25 bytes in a block. A gap must save 4 bits.
+    const FOR_SPEED: Self = Self { tier: 200, gap: 4 * BIT };
+
     /// Those for values of which `sorted` is a sample, which is not empty.
     pub fn of(goal: Goal, sorted: &[u64]) -> Self {
         if goal == Goal::Speed {
-            return Self { tier: 200, gap: 4 * BIT };
+            return Self::FOR_SPEED;
         }
-        // Narrow values make small blocks, of which the same bits are a larger share.
+        // Narrow values make small blocks, in which fixed penalties would weigh too much. So a tier must save
+        // about 4% of the block, up to 28 bytes, and a gap from ¾ of a bit up to 2 bits. The block's size is
+        // judged by the width of the middle three quarters of the values.
         let eighth = sorted.len() / 8;
         let width = u64::from((sorted[sorted.len() - 1 - eighth] - sorted[eighth]).width());
         Self { tier: (12 + 40 * width).min(224), gap: (3 + width).min(8) * BIT / 4 }
     }
 
-    /// What one more tier costs a sample of `sampled` values, in parts of a [`BIT`]. Counting the `width`
-    /// that says where it lies keeps a search from fitting chance.
+    /// What one more tier costs a sample of `sampled` values, in parts of a [`BIT`]. It also pays the
+    /// `width` bits that say where it starts, which keeps the search from cutting at chance gaps in the sample.
     pub fn tier_cost(self, sampled: usize, width: u32) -> u64 {
         BIT * (TIER_BITS + self.tier) * sampled as u64 / BLOCK_LEN as u64
             + BIT * u64::from(width + 1)
@@ -44,7 +50,8 @@ impl Penalties {
 #[inline]
 pub fn path_cost(count: usize, log_all: u64) -> u64 {
     let ideal = log_all - log2(count as u64);
-    // A bitmap that is this uneven is stored as gaps, and wastes nothing.
+    // Under half a bit means over 70% of the values. A bitmap that is so uneven is stored as gaps, and
+    // wastes nothing.
     if ideal < BIT / 2 {
         return ideal;
     }

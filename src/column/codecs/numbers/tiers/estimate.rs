@@ -18,7 +18,7 @@ const ROUNDING: u64 = BIT / 12;
 /// The bits of a block.
 pub struct Estimate {
     pub size: u64,
-    /// What its time counts as.
+    /// The bits that it must save to be worth its time.
     pub penalty: u64,
     pub tiers: usize,
 }
@@ -29,11 +29,13 @@ fn cuts(sorted: &[u64]) -> Vec<usize> {
     let mut cuts = alloc::vec![0];
     let mut start = 0;
     while start < len {
+        // Rare values lie at both ends, so groups triple in size from the front and shrink likewise at the back.
         let size = (len / GROUPS).min(start * 2).min((len - start) * 2 / 3).max(1);
         let last = sorted[start + size - 1];
         let first_equal =
             start + sorted[start..start + size].partition_point(|&value| value < last);
         let end = start + sorted[start..].partition_point(|&value| value <= last);
+        // A last value that fills over half of the group gets a group of its own.
         if first_equal > start && 2 * (end - first_equal) > size + 2 {
             cuts.push(first_equal);
         }
@@ -49,6 +51,7 @@ fn width(values: &[u64]) -> u64 {
     match values[values.len() - 1] - values[0] {
         0 => 0,
         1 => BIT,
+        // The true range is wider than the sample's by about one mean gap.
         range => log2(range.saturating_add(1 + range / values.len() as u64)) + ROUNDING,
     }
 }
@@ -57,6 +60,7 @@ fn width(values: &[u64]) -> u64 {
 pub fn rough_tiers(sorted: &[u64], penalties: Penalties) -> Vec<Range<usize>> {
     let cuts = cuts(sorted);
     let log_all = log2(sorted.len() as u64);
+    // With so few places to cut, a tier's start is charged half of the bits that the search charges.
     let tier_cost =
         penalties.tier_cost(sorted.len(), (sorted[sorted.len() - 1] - sorted[0]).width() / 2);
     // For each cut, the cost of all before it, and the cut at which the last of those tiers starts.
@@ -103,6 +107,7 @@ fn bitmap_costs(tree: &Huffman, penalties: Penalties) -> (u64, u64) {
         let [rare, common] = branches.map(|branch| tree.counts[branch] as u64);
         let all = rare + common;
         let entropy = all * log2(all) - rare * log2(rare) - common * log2(common);
+        // A Rice code takes about 3% more than the entropy.
         let as_gaps = entropy + entropy / 32;
         if as_gaps + rare * penalties.gap < all * BIT {
             size += as_gaps;

@@ -81,7 +81,7 @@ pub fn read(
     Ok(len - count)
 }
 
-/// Sets the bit behind each gap. Returns the last of those, and the bytes of `unary` that it used.
+/// Sets the bit after each gap. Returns the last of those, and the bytes of `unary` that it used.
 #[inline(always)]
 fn set_bits(
     lows: &[u16],
@@ -89,7 +89,8 @@ fn set_bits(
     unary: &[u8],
     words: &mut [u64; BLOCK_LEN / 64],
 ) -> Option<(usize, usize)> {
-    // No bitmap has more high parts than this, and so no sum below can overflow.
+    // The high parts of a valid bitmap take under two blocks' bits. Cutting the rest off keeps the sums
+    // below from overflowing.
     let unary = &unary[..unary.len().min(4 * BLOCK_BYTES)];
     let mut lows = lows.iter();
     let mut count = 0;

@@ -23,6 +23,7 @@ use self::search::best_tiers;
 use self::tree::{Branch, Tree};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::frame::Frame;
+use crate::column::data::runs::count_runs;
 use crate::column::filters::number::NumberFilter;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::format::goal::Goal;
@@ -41,11 +42,11 @@ pub struct Tiers;
 /// The values that an estimate looks at.
 const ESTIMATED: usize = 384;
 
-/// Where one value takes nearly all rows, the size hangs on the few others, so the sample is larger.
+/// If fewer than one neighbour in six differs, one value takes nearly all rows. The size then hangs on
+/// the few others, so `Goal::Size` takes a sample that is eight times as large.
 fn sample_to_estimate<L: Lane>(goal: Goal, values: &[L]) -> Vec<L> {
     let sample = spread(values, ESTIMATED);
-    let changes = sample.windows(2).filter(|pair| pair[0] != pair[1]).count();
-    if goal == Goal::Size && changes < ESTIMATED / 6 {
+    if goal == Goal::Size && count_runs(&sample) <= ESTIMATED / 6 {
         return spread(values, 8 * ESTIMATED);
     }
     sample
@@ -80,12 +81,14 @@ fn cost(goal: Goal, mut sample: Vec<u64>, len: usize) -> Cost {
     let block = estimate(&sample, Penalties::of(goal, &sample));
     let bits =
         Cost { size: block.size as usize + 8 * DIRECTORY_ENTRY, penalty: block.penalty as usize };
+    // The minimum and the factor take about as much as two more tiers.
     bits.scaled(len, 8 * BLOCK_LEN) + STORED_TIER * (block.tiers + 2)
 }
 
-/// Appends all behind the minimum.
+/// Appends all that follows the minimum.
 fn write_distances(place: Place, mut distances: Vec<u64>, body: &mut Vec<u8>) {
     push_varint(divide(&mut distances), body);
+    // `Goal::Size` searches a 32nd of the rows, within bounds on both the error and the time.
     let sampled =
         if place.goal == Goal::Size { (distances.len() / 32).clamp(512, 4096) } else { 1024 };
     let mut sample = spread(&distances, sampled);
@@ -158,10 +161,10 @@ impl<L: Number> NumberCodec<L> for Tiers {
     fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
         let place = trial.place;
         let (least, mut sample) = distances(place, &sample_to_estimate(place.goal, values));
-        // One value that the sample has missed can spoil its factor.
         let largest = sample.iter().copied().max().unwrap_or(0);
         let mut divisor = Divisor::common(largest, sample.iter().copied());
         if divisor.factor > 1 {
+            // One value that the sample has missed can spoil its factor, so all values are checked.
             let key = |value: L| (value ^ place.content.flip()).widen();
             divisor = Divisor::common(
                 divisor.factor,

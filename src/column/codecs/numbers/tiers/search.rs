@@ -35,7 +35,7 @@ struct Search {
     /// [`path_cost`] by count.
     paths: Vec<u32>,
     /// The values before which a tier may end even though it could hold more, from last to first. Without
-    /// them a wide tier would swallow the common values behind it.
+    /// them a wide tier would swallow the common values above it.
     stops: Vec<usize>,
 }
 

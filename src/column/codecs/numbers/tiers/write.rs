@@ -46,8 +46,8 @@ pub fn write(
 
 /// Puts each quotient of a block into the group of its tier's number.
 fn group(quotients: &[u64], numbers: &[u8], grouped: &mut [[u64; BLOCK_LEN]]) {
-    // Places are counted first. In one loop, each load of a count could have to wait until the place of
-    // the last quotient is known.
+    // The first loop finds each quotient's slot, and the second stores it there. In a single loop the CPU
+    // could not rule out that such a store changes a count, and each load of a count would wait for it.
     let mut next: [u16; MAX_TIERS] = core::array::from_fn(|number| (number * BLOCK_LEN) as u16);
     let mut places = [0; BLOCK_LEN];
     for (place, &number) in places.iter_mut().zip(numbers) {
@@ -77,6 +77,7 @@ fn deal(isa: Isa, quotients: &[u64], sampled: &[Counted]) -> (Vec<Counted>, Vec<
         table[start..end].fill(number as u8);
     }
     let search = |quotient: u64| {
+        // A binary search without branches, over the 16 tiers.
         let mut number = 0;
         for step in [8, 4, 2, 1] {
             number += step * usize::from(bounds[number + step].0 <= quotient);
@@ -86,6 +87,7 @@ fn deal(isa: Isa, quotients: &[u64], sampled: &[Counted]) -> (Vec<Counted>, Vec<
     };
     let large: usize =
         sampled.iter().filter(|(tier, _)| tier.highest() >= TABULATED).map(|tier| tier.1).sum();
+    // The table needs a branch, which is well predicted only if under a 16th of the quotients miss it.
     let numbers: Vec<u8> = if 16 * large < sampled.iter().map(|tier| tier.1).sum() {
         let number_of = |&quotient: &u64| {
             if quotient < TABULATED { table[quotient as usize] } else { search(quotient) }
@@ -202,7 +204,7 @@ impl Writer {
         let plain = &bits[..len.div_ceil(8)];
         let rare = ones.min(len - ones);
         let penalty = (rare as u64 * self.penalties.gap / BIT / 8) as usize;
-        // A gap of a quarter of the bits or fewer takes at least three bits.
+        // Gaps can win only if at most a quarter of the bits are rare, and then each takes at least 3 bits.
         if 4 * rare <= len && penalty + 3 * rare / 8 + 1 < plain.len() {
             let start = body.len();
             gaps::write(self.isa, bits, len, rare == ones, body);

@@ -56,16 +56,19 @@ fn is_promising(
     entries: usize,
     to_beat: usize,
 ) -> bool {
-    // While most rows are new, expect the entries to go on growing, if more slowly.
+    // If over a third of the rows are still new after a sixteenth of them, the entries are expected to go
+    // on growing, with the square root of the rows.
     let growing = seen >= len / 16 && entries > seen / 3;
     let expected = entries * if growing { (len / seen).isqrt() } else { 1 };
-    // The codes of a skewed column take fewer bits than its entries need. Tiers make that far fewer.
-    let code_bits = len * expected.ilog2() as usize;
-    let size = match goal {
-        Goal::Speed => expected * value_bytes + code_bits / 11,
-        Goal::Size if entries <= STACK_ENTRIES => expected + code_bits / 32,
-        Goal::Size => expected * value_bytes + code_bits / 16,
+    // At best, an entry takes `entry_bytes` and the codes take `percent` of their plain size. Skewed
+    // codes take fewer bits than the entries need, and under `Size` sorted entries shrink too.
+    let (entry_bytes, percent) = match goal {
+        Goal::Speed => (value_bytes, 73),
+        Goal::Size if entries <= STACK_ENTRIES => (1, 25),
+        Goal::Size => (value_bytes, 50),
     };
+    let plain_codes = len * expected.ilog2() as usize / 8;
+    let size = expected * entry_bytes + plain_codes * percent / 100;
     size < to_beat
 }
 
@@ -79,13 +82,14 @@ fn numberings(goal: Goal, keys: &[u64], codes: &[u32]) -> Vec<Numbering> {
     vec![sorted.by_rough_frequency(&count_uses(codes, keys.len())), sorted]
 }
 
-/// Whether the sampled blocks alone show that the codes would reach `to_beat`. They have fewer entries
-/// than all the rows, and are numbered to suit themselves, so this errs on the hopeful side.
+/// Whether the codes of the sampled blocks, scaled up to all rows, already cost `to_beat`. The true codes
+/// would cost more, since the sample has fewer entries and is numbered to suit itself.
 fn is_hopeless<L: Number>(trial: Trial, values: &[L], to_beat: usize) -> bool {
     let mut sample = Vec::new();
     for rows in sampled_blocks(trial.place, values.len()) {
         sample.extend_from_slice(&values[rows]);
     }
+    // A sample of over a quarter of the rows would save too little time.
     if sample.len() > values.len() / 4 {
         return false;
     }
@@ -117,7 +121,8 @@ fn plan_entries<L: Number>(trial: Trial, entries: &[L]) -> Choice<'static, [L]> 
 
 impl<L: Number> NumberCodec<L> for Dictionary {
     fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
-        // Most columns that do not suit are given up before that costs anything.
+        // `is_hopeless` takes time, so it is asked only once a tenth of the rows are numbered. By then
+        // `is_promising` has given up most columns that do not suit.
         let is_lost = LazyCell::new(|| {
             trial.goal() == Goal::Speed
                 && trial.to_beat.is_some_and(|to_beat| is_hopeless(trial, values, to_beat))
@@ -144,6 +149,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
             .to_beat
             .map_or(Some(usize::MAX), |to_beat| to_beat.checked_sub(for_entries.size()))?;
         let for_codes = choose_below(trial.child(CODES), &codes[..], room);
+        // The count of entries takes about two bytes.
         Some(Plan::new(for_entries.cost() + for_codes.cost() + 2, move |_, body| {
             push_varint(entries.len() as u64, body);
             if trial.place.version == Version::One {

@@ -45,39 +45,52 @@ struct Builder<'t, 'a> {
     is_base: Vec<bool>,
     /// Where the search for the next base starts, for a node with one edge and for one with more.
     next: [usize; 2],
-    /// For each token, its symbol at the current depth above its number.
-    keys: Vec<u64>,
+    /// An [`Edge`] for each token, at the depth that it has been followed to.
+    edges: Vec<u64>,
+}
+
+/// One token's step out of a node. As a number, it sorts by its symbol, and a token that ends with that
+/// symbol comes before those that go on.
+#[derive(Clone, Copy)]
+struct Edge(u64);
+
+impl Edge {
+    /// The token's number lies below this bit, and the symbol above it.
+    const GOES_ON: u64 = 1 << u16::BITS;
+
+    fn new(tokens: &[Token<'_>], number: u16, depth: usize) -> Self {
+        let token = &tokens[usize::from(number)];
+        let symbol = token.bytes.get(depth).map_or(END, |&byte| byte.into());
+        let goes_on = token.bytes.len() + usize::from(token.ends) > depth + 1;
+        Self((2 * u64::from(symbol) + u64::from(goes_on)) * Self::GOES_ON + u64::from(number))
+    }
+
+    fn number(self) -> u16 {
+        self.0 as u16
+    }
+
+    fn symbol(self) -> usize {
+        (self.0 / (2 * Self::GOES_ON)) as usize
+    }
 }
 
 impl Builder<'_, '_> {
-    /// Adds the node that the tokens of `keys[group]` go on from after `depth` symbols. Returns its base.
+    /// Adds the node that the tokens of `edges[group]` go on from after `depth` symbols. Returns its base.
     fn add_node(&mut self, group: Range<usize>, depth: usize) -> usize {
-        let tokens = self.tokens;
-        let len_of = |key: u64| {
-            tokens[usize::from(key as u16)].bytes.len()
-                + usize::from(tokens[usize::from(key as u16)].ends)
-        };
-        for key in &mut self.keys[group.clone()] {
-            let symbol =
-                tokens[usize::from(*key as u16)].bytes.get(depth).map_or(END, |&byte| byte.into());
-            // A token that ends here comes first among those with its symbol.
-            *key =
-                u64::from(symbol) << 17 | u64::from(len_of(*key) > depth + 1) << 16 | *key & 0xffff;
+        for edge in &mut self.edges[group.clone()] {
+            *edge = Edge::new(self.tokens, Edge(*edge).number(), depth).0;
         }
-        self.keys[group.clone()].sort_unstable();
+        self.edges[group.clone()].sort_unstable();
         let base = self.place(group.clone());
         let mut start = group.start;
         while start < group.end {
-            let key = self.keys[start];
-            let end = start
-                + self.keys[start..group.end]
-                    .iter()
-                    .take_while(|&&other| other >> 17 == key >> 17)
-                    .count();
-            let cell = base + (key >> 17) as usize;
-            if key >> 16 & 1 == 0 {
+            let edge = Edge(self.edges[start]);
+            let is_alike = |&&other: &&u64| Edge(other).symbol() == edge.symbol();
+            let end = start + self.edges[start..group.end].iter().take_while(is_alike).count();
+            let cell = base + edge.symbol();
+            if edge.0 & Edge::GOES_ON == 0 {
                 self.parser.cells[cell] |= IS_TOKEN;
-                self.parser.numbers[cell] = key as u16;
+                self.parser.numbers[cell] = edge.number();
                 start += 1;
             }
             if start < end {
@@ -89,14 +102,14 @@ impl Builder<'_, '_> {
         base
     }
 
-    /// Finds a base at which the cells for the symbols of `keys[group]` are free, and takes them.
+    /// Finds a base at which the cells for the symbols of `edges[group]` are free, and takes them.
     fn place(&mut self, group: Range<usize>) -> usize {
         /// After so many tries, later searches start further on. That wastes cells, but bounds the time.
         const PATIENCE: usize = 8;
 
-        let symbols = self.keys[group].iter().map(|key| (key >> 17) as usize);
-        let next =
-            &mut self.next[usize::from(symbols.clone().next() != symbols.clone().next_back())];
+        let symbols = self.edges[group].iter().map(|&edge| Edge(edge).symbol());
+        let has_several = symbols.clone().next() != symbols.clone().next_back();
+        let next = &mut self.next[usize::from(has_several)];
         let Parser { cells, numbers } = &mut self.parser;
         let mut base = *next;
         loop {
@@ -125,7 +138,7 @@ impl Builder<'_, '_> {
 struct Walk {
     position: usize,
     base: usize,
-    /// The position behind the longest token so far.
+    /// The position after the longest token so far.
     best: usize,
 }
 
@@ -151,8 +164,8 @@ struct Way {
 impl Parser {
     pub fn new(tokens: &[Token<'_>]) -> Self {
         let parser = Self { cells: Vec::new(), numbers: Vec::new() };
-        let keys = (0..tokens.len() as u64).collect();
-        let mut builder = Builder { tokens, parser, is_base: Vec::new(), next: [ROOT; 2], keys };
+        let edges = (0..tokens.len() as u64).collect();
+        let mut builder = Builder { tokens, parser, is_base: Vec::new(), next: [ROOT; 2], edges };
         builder.add_node(0..tokens.len(), 0);
         builder.parser
     }
@@ -176,7 +189,7 @@ impl Parser {
         let visited = &mut batch.visited[..BATCH];
         let mask = self.cells.len() - 1;
         let cells = &self.cells[..=mask];
-        // It follows an edge, or else starts again behind the longest token.
+        // It follows an edge, or else starts again after the longest token.
         let mut step = |walk: &mut Walk| {
             let position = walk.position % BATCH;
             let symbol = symbols[position];
@@ -207,7 +220,8 @@ impl Parser {
             }
         }
         for (start, end) in (0..).step_by(STREAM_LEN).zip(batch.ends) {
-            // A token's last cell is the one before a step from the root, or before the end.
+            // Moves each token's last cell to the front. A token ends where the next symbol was reached from
+            // the root, or where the stream ends.
             let mut count = start;
             for position in start + 1..end {
                 visited[count % BATCH] = visited[(position - 1) % BATCH];
@@ -225,17 +239,20 @@ impl Parser {
 
     /// Like [`greedily`](Self::greedily), but takes the tokens with the least sum of `costs`.
     pub fn cheaply(&self, strings: &[&[u8]], costs: &[u16]) -> Vec<u16> {
+        /// The cost of ending where no token does. No way costs as much, and a sum with it still fits.
+        const NO_TOKEN: u32 = u32::MAX / 2;
+
         let mut numbers = Vec::new();
         let mut symbols = vec![STOP; STREAM_LEN];
         let mut ways = vec![Way::default(); STREAM_LEN];
-        let cell_costs: Vec<u32> = self
-            .cells
-            .iter()
-            .zip(&self.numbers)
-            .map(|(cell, &number)| {
-                if cell & IS_TOKEN == 0 { u32::MAX / 2 } else { costs[usize::from(number)].into() }
-            })
-            .collect();
+        let cell_costs: Vec<u32> =
+            self.cells
+                .iter()
+                .zip(&self.numbers)
+                .map(|(cell, &number)| {
+                    if cell & IS_TOKEN == 0 { NO_TOKEN } else { costs[usize::from(number)].into() }
+                })
+                .collect();
         let mut streams = Streams { strings, offset: 0 };
         while !streams.strings.is_empty() {
             let len = streams.fill(&mut symbols);
@@ -280,7 +297,7 @@ impl Streams<'_, '_> {
         while let Some((string, later)) = self.strings.split_first() {
             let rest = &string[self.offset..];
             let room = symbols.len() - 1 - len;
-            // Only a long string is cut.
+            // A cut may split a token. So where little room is left, a string waits for the next stream.
             if rest.len() >= room && room < 4 * MAX_TOKEN {
                 break;
             }
