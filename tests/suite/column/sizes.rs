@@ -168,7 +168,7 @@ fn no_choice_rests_on_one_place_in_a_segment() {
 
 #[test]
 #[ignore = "needs LANEPACK_DATA"]
-fn real_columns_beat_their_peers() {
+fn real_columns_are_at_most_5_percent_larger_than_their_peers() {
     /// The size under each goal, and the least that any one codec gives.
     fn numbers<T: Value + Pod>(values: &[T]) -> [usize; 3] {
         let checked = |encoder| check_numbers(encoder, values, None).unwrap();
