@@ -18,7 +18,8 @@ pub trait Input<'a> {
     /// Whether [`Place::thorough`] changes the estimates.
     const SAMPLED_BY_BLOCK: bool;
 
-    fn rows(&self) -> usize;
+    /// What its time to decode grows with: its numbers, or the bytes of its strings.
+    fn work(&self) -> usize;
     fn raw_size(&self) -> usize;
     fn plan(&self, trial: Trial) -> Option<Plan<'a, Self>>;
 }
@@ -26,7 +27,7 @@ pub trait Input<'a> {
 impl<L: Number> Input<'static> for [L] {
     const SAMPLED_BY_BLOCK: bool = true;
 
-    fn rows(&self) -> usize {
+    fn work(&self) -> usize {
         self.len()
     }
 
@@ -42,8 +43,8 @@ impl<L: Number> Input<'static> for [L] {
 impl<'a> Input<'a> for Texts<'a> {
     const SAMPLED_BY_BLOCK: bool = false;
 
-    fn rows(&self) -> usize {
-        self.strings.len()
+    fn work(&self) -> usize {
+        self.total_bytes
     }
 
     fn raw_size(&self) -> usize {
@@ -81,12 +82,10 @@ pub fn choose_below<'a, I: Input<'a> + ?Sized>(
             continue;
         }
         let trial = Trial { place, description, to_beat: None };
-        let Some(handicap) = trial.handicap() else { continue };
-        let Some(room) = to_beat.min(limit).checked_sub(handicap.for_rows(input.rows())) else {
-            continue;
-        };
+        let Some(margin) = trial.margin(input.work()) else { continue };
+        let Some(room) = to_beat.min(limit).checked_sub(margin) else { continue };
         let Some(mut plan) = input.plan(Trial { to_beat: Some(room), ..trial }) else { continue };
-        plan.cost = handicap.applied(plan.cost, input.rows());
+        plan.cost.penalty += margin;
         let size = plan.cost.size;
         let score = plan.cost.score();
         if score < to_beat {
@@ -114,11 +113,10 @@ pub fn or_without_nulls<L: Number>(
     let rival = place.table.in_order.iter().find_map(|description| {
         let trial =
             place.admits(description).then_some(Trial { place, description, to_beat: None })?;
-        let handicap =
-            trial.handicap().filter(|handicap| handicap.for_rows(values.len()) < saving)?;
+        let margin = trial.margin(values.len()).filter(|&margin| margin < saving)?;
         let mut plan =
             description.number_codec().ok()?.plan_valid(trial, values, valid, to_beat)?;
-        plan.cost = handicap.applied(plan.cost, values.len());
+        plan.cost.penalty += margin;
         Some(Choice { trial, plan, holds_validity: true })
     });
     rival.filter(|rival| rival.plan.cost.score() < to_beat).unwrap_or(best)

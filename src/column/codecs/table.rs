@@ -28,68 +28,28 @@ use super::text::prefix::Prefix;
 use super::text::tokens::Tokens;
 use crate::column::format::codec::{Codec, CodecSet, Content};
 use crate::column::format::version::Version;
-use crate::column::nodes::cost::Handicap;
+use crate::column::nodes::cost::{Charge, nanos};
 use crate::column::nodes::description::{Child, CodecTable, Description, Lanes, Usage};
 use crate::column::nodes::{Place, TextCodec};
 use crate::{DataType, Error, Isa, Result};
 
-/// A codec's use for every type of number.
-macro_rules! numbers {
-    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {{
-        let code = Lanes {
-            floats_only: false,
-            u8: Some(&$code),
-            u16: Some(&$code),
-            u32: Some(&$code),
-            u64: Some(&$code),
-        };
-        Some(Usage { code, handicaps: [$speed, $size], children: &const { $children } })
-    }};
+/// A number codec, compiled for the named lanes. It takes any numbers of their sizes, or only floats.
+macro_rules! lanes {
+    ($code:expr, floats: $($lane:ident)*) => { Lanes { floats_only: true, ..lanes!($code, $($lane)*) } };
+    ($code:expr, all) => { lanes!($code, u8 u16 u32 u64) };
+    ($code:expr, $($lane:ident)*) => { Lanes { $($lane: Some(&$code),)* ..Lanes::NONE } };
 }
 
-/// A codec's use for numbers of 32 and 64 bits.
-macro_rules! wide {
-    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {{
-        let code =
-            Lanes { floats_only: false, u8: None, u16: None, u32: Some(&$code), u64: Some(&$code) };
-        Some(Usage { code, handicaps: [$speed, $size], children: &const { $children } })
-    }};
+const fn numbers(code: Lanes, charge: Charge, children: &'static [Child]) -> Option<Usage<Lanes>> {
+    Some(Usage { code, charge, children })
 }
 
-/// A codec's use for `f32` and `f64`.
-macro_rules! floats {
-    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {{
-        let code =
-            Lanes { floats_only: true, u8: None, u16: None, u32: Some(&$code), u64: Some(&$code) };
-        Some(Usage { code, handicaps: [$speed, $size], children: &const { $children } })
-    }};
-}
-
-/// A codec's use for `f64`.
-macro_rules! doubles {
-    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {{
-        let code = Lanes { floats_only: true, u8: None, u16: None, u32: None, u64: Some(&$code) };
-        Some(Usage { code, handicaps: [$speed, $size], children: &const { $children } })
-    }};
-}
-
-/// A codec's use for strings.
-macro_rules! text {
-    ($code:expr, speed: $speed:expr, size: $size:expr, children: $children:expr) => {
-        Some(Usage {
-            code: &$code as &dyn TextCodec,
-            handicaps: [$speed, $size],
-            children: &const { $children },
-        })
-    };
-}
-
-/// A codec that is chosen as soon as it is smaller.
-const EVEN: Option<Handicap> = Some(Handicap::NONE);
-
-/// A codec that must be smaller by some thousandths, and by some bytes for each block of rows.
-const fn by(thousandths: u16, bytes: u16) -> Option<Handicap> {
-    Some(Handicap { thousandths, bytes })
+const fn text(
+    code: &'static dyn TextCodec,
+    charge: Charge,
+    children: &'static [Child],
+) -> Option<Usage<&'static dyn TextCodec>> {
+    Some(Usage { code, charge, children })
 }
 
 /// The codecs for integers that have no children, and find any row within its block.
@@ -145,144 +105,186 @@ static IN_ORDER: [Description; 23] = [
         codec: Codec::Uncompressed,
         name: "uncompressed",
         code: &Uncompressed,
-        numbers: numbers!(Uncompressed, speed: EVEN, size: EVEN, children: []),
-        text: text!(Uncompressed, speed: EVEN, size: EVEN, children: [LENGTHS]),
+        numbers: numbers(lanes!(Uncompressed, all), nanos(0), &[]),
+        text: text(&Uncompressed, nanos(0), &[LENGTHS]),
     },
     Description {
         codec: Codec::Constant,
         name: "constant",
         code: &Constant,
-        numbers: numbers!(Constant, speed: EVEN, size: EVEN, children: []),
-        text: text!(Constant, speed: EVEN, size: EVEN, children: []),
+        numbers: numbers(lanes!(Constant, all), nanos(0), &[]),
+        text: text(&Constant, nanos(0), &[]),
     },
     Description {
         codec: Codec::Alp,
         name: "alp",
         code: &Alp,
-        numbers: floats!(Alp, speed: EVEN, size: EVEN, children: [
-            signed("integers", SERIES.with(Codec::Multiples)),
-        ]),
+        numbers: numbers(
+            lanes!(Alp, floats: u32 u64),
+            nanos(0),
+            &[signed("integers", SERIES.with(Codec::Multiples))],
+        ),
         text: None,
     },
     Description {
         codec: Codec::Packed,
         name: "packed",
         code: &Packed(Modes::Best),
-        numbers: numbers!(Packed(Modes::Best), speed: EVEN, size: EVEN, children: []),
+        numbers: numbers(lanes!(Packed(Modes::Best), all), nanos(0), &[]),
         text: None,
     },
     Description {
         codec: Codec::BitPacking,
         name: "bit_packing",
         code: &Packed(Modes::Plain),
-        numbers: numbers!(Packed(Modes::Plain), speed: None, size: None, children: []),
+        // This and the next two are `packed` held to one method, and so are never smaller than it.
+        numbers: numbers(lanes!(Packed(Modes::Plain), all), Charge::ONLY_FORCED, &[]),
         text: None,
     },
     Description {
         codec: Codec::FrameOfReference,
         name: "frame_of_reference",
         code: &Packed(Modes::Frame),
-        numbers: numbers!(Packed(Modes::Frame), speed: None, size: None, children: []),
+        numbers: numbers(lanes!(Packed(Modes::Frame), all), Charge::ONLY_FORCED, &[]),
         text: None,
     },
     Description {
         codec: Codec::Delta,
         name: "delta",
         code: &Packed(Modes::Delta),
-        numbers: numbers!(Packed(Modes::Delta), speed: None, size: None, children: []),
+        numbers: numbers(lanes!(Packed(Modes::Delta), all), Charge::ONLY_FORCED, &[]),
         text: None,
     },
     Description {
         codec: Codec::Tiers,
         name: "tiers",
         code: &Tiers,
-        numbers: numbers!(Tiers, speed: by(50, 280), size: EVEN, children: []),
+        // Under `Size` it takes the place of `packed` as the plain codec, and so is free.
+        numbers: numbers(lanes!(Tiers, all), Charge { size: Some(0), ..nanos(240) }, &[]),
         text: None,
     },
     Description {
         codec: Codec::Steps,
         name: "steps",
         code: &Steps,
-        numbers: numbers!(Steps, speed: by(30, 70), size: by(10, 8), children: [signed("steps", LEAVES)]),
+        // Sorted columns take so few bytes that the whole margin would leave them several times as large.
+        numbers: numbers(
+            lanes!(Steps, all),
+            Charge { speed: Some(210 / 3), ..nanos(210) },
+            &[signed("steps", LEAVES)],
+        ),
         text: None,
     },
     Description {
         codec: Codec::Multiples,
         name: "multiples",
         code: &Multiples,
-        numbers: wide!(Multiples, speed: by(50, 400), size: by(15, 16), children: [unsigned("counts", SERIES), signed("rests", LEAVES)]),
+        numbers: numbers(
+            lanes!(Multiples, u32 u64),
+            nanos(270),
+            &[unsigned("counts", SERIES), signed("rests", LEAVES)],
+        ),
         text: None,
     },
     Description {
         codec: Codec::AlpRd,
         name: "alp_rd",
         code: &AlpRd,
-        numbers: floats!(AlpRd, speed: by(10, 0), size: by(5, 0), children: [
-            unsigned("high", LEAVES.with(Codec::Dictionary)).of::<u16>(),
-            unsigned("low", CodecSet::of(&[Codec::BitPacking])),
-        ]),
+        // Its blocks are nearly as large as the floats, so outside the cache most of its time is hidden by
+        // waiting for memory.
+        numbers: numbers(
+            lanes!(AlpRd, floats: u32 u64),
+            nanos(160 / 4),
+            &[
+                unsigned("high", LEAVES.with(Codec::Dictionary)).of::<u16>(),
+                unsigned("low", CodecSet::of(&[Codec::BitPacking])),
+            ],
+        ),
         text: None,
     },
     Description {
         codec: Codec::RunLength,
         name: "run_length",
         code: &RunLength,
-        numbers: numbers!(RunLength, speed: by(50, 12), size: by(15, 0), children: [LENGTHS, same("values", RUN_VALUES)]),
-        text: text!(RunLength, speed: by(15, 0), size: by(5, 0), children: [LENGTHS, same("values", ENTRIES)]),
+        // Its time depends on the number of runs, so its plan adds a penalty for those.
+        numbers: numbers(lanes!(RunLength, all), nanos(0), &[LENGTHS, same("values", RUN_VALUES)]),
+        text: text(&RunLength, nanos(0), &[LENGTHS, same("values", ENTRIES)]),
     },
     Description {
         codec: Codec::Dictionary,
         name: "dictionary",
         code: &Dictionary,
-        numbers: numbers!(Dictionary, speed: by(25, 40), size: by(10, 16), children: [
-            unsigned("codes", CODES).of::<u32>(),
-            same("entries", NUMBER_ENTRIES).since(Version::Two, NUMBER_ENTRIES.without(BARE)),
-        ]),
-        text: text!(Dictionary, speed: EVEN, size: by(20, 0), children: [
-            unsigned("codes", CODES.with(Codec::RunLength).with(Codec::Sparse)).of::<u32>(),
-            same("entries", ENTRIES),
-        ]),
+        // Filters, extremes and grouping never look the codes up, so `Speed` charges a third.
+        numbers: numbers(
+            lanes!(Dictionary, all),
+            Charge { speed: Some(180 / 3), ..nanos(180) },
+            &[
+                unsigned("codes", CODES).of::<u32>(),
+                same("entries", NUMBER_ENTRIES).since(Version::Two, NUMBER_ENTRIES.without(BARE)),
+            ],
+        ),
+        text: text(
+            &Dictionary,
+            nanos(0),
+            &[
+                unsigned("codes", CODES.with(Codec::RunLength).with(Codec::Sparse)).of::<u32>(),
+                same("entries", ENTRIES),
+            ],
+        ),
     },
     Description {
         codec: Codec::Sparse,
         name: "sparse",
         code: &Sparse,
-        numbers: numbers!(Sparse, speed: by(50, 200), size: by(20, 12), children: [unsigned("mask", MASKS).of::<u8>(), same("others", OTHERS)]),
+        numbers: numbers(
+            lanes!(Sparse, all),
+            nanos(160),
+            &[unsigned("mask", MASKS).of::<u8>(), same("others", OTHERS)],
+        ),
         text: None,
     },
     Description {
         codec: Codec::Repeats,
         name: "repeats",
         code: &Repeats,
-        numbers: numbers!(Repeats, speed: None, size: by(100, 2), children: [LENGTHS, unsigned("starts", LEAVES).of::<u32>()]),
+        // It is fast to decode, but the search for repeats would slow the encoder down.
+        numbers: numbers(
+            lanes!(Repeats, all),
+            Charge { speed: None, ..nanos(60) },
+            &[LENGTHS, unsigned("starts", LEAVES).of::<u32>()],
+        ),
         text: None,
     },
     Description {
         codec: Codec::DeltaVarint,
         name: "delta_varint",
         code: &Streamed(DeltaVarint),
-        numbers: numbers!(Streamed(DeltaVarint), speed: by(60, 400), size: by(15, 100), children: []),
+        numbers: numbers(lanes!(Streamed(DeltaVarint), all), nanos(2000), &[]),
         text: None,
     },
     Description {
         codec: Codec::Widened,
         name: "widened",
         code: &Widened,
-        numbers: doubles!(Widened, speed: by(20, 20), size: by(5, 0), children: [same("singles", SINGLES).of::<u32>()]),
+        numbers: numbers(
+            lanes!(Widened, floats: u64),
+            nanos(110),
+            &[same("singles", SINGLES).of::<u32>()],
+        ),
         text: None,
     },
     Description {
         codec: Codec::Patas,
         name: "patas",
         code: &Streamed(Patas),
-        numbers: floats!(Streamed(Patas), speed: by(100, 0), size: by(50, 100), children: []),
+        numbers: numbers(lanes!(Streamed(Patas), floats: u32 u64), nanos(1700), &[]),
         text: None,
     },
     Description {
         codec: Codec::Chimp128,
         name: "chimp128",
         code: &Streamed(Chimp128),
-        numbers: floats!(Streamed(Chimp128), speed: by(100, 0), size: by(50, 100), children: []),
+        numbers: numbers(lanes!(Streamed(Chimp128), floats: u32 u64), nanos(5500), &[]),
         text: None,
     },
     Description {
@@ -290,24 +292,27 @@ static IN_ORDER: [Description; 23] = [
         name: "fsst",
         code: &Fsst,
         numbers: None,
-        text: text!(Fsst, speed: by(10, 0), size: by(5, 0), children: [LENGTHS, unsigned("groups", LEAVES).of::<u32>()]),
+        text: text(&Fsst, nanos(0), &[LENGTHS, unsigned("groups", LEAVES).of::<u32>()]),
     },
     Description {
         codec: Codec::Tokens,
         name: "tokens",
         code: &Tokens,
         numbers: None,
-        text: text!(Tokens, speed: by(50, 0), size: by(5, 0), children: [unsigned("codes", LEAVES).of::<u16>()]),
+        text: text(&Tokens, nanos(10), &[unsigned("codes", LEAVES).of::<u16>()]),
     },
     Description {
         codec: Codec::Prefix,
         name: "prefix",
         code: &Prefix,
         numbers: None,
-        text: text!(Prefix, speed: by(25, 0), size: by(5, 0), children: [
-            unsigned("shared", LEAVES).of::<u32>(),
-            same("suffixes", SUFFIXES),
-        ]),
+        // It is charged a sixth, as sorted strings are mostly the entries of a dictionary, which are
+        // decoded once for many rows.
+        text: text(
+            &Prefix,
+            nanos(120 / 6),
+            &[unsigned("shared", LEAVES).of::<u32>(), same("suffixes", SUFFIXES)],
+        ),
     },
     Description {
         codec: Codec::Lz4,
@@ -315,7 +320,7 @@ static IN_ORDER: [Description; 23] = [
         code: &Lz4,
         numbers: None,
         // One row costs up to a whole block, hence the large handicap.
-        text: text!(Lz4, speed: by(60, 0), size: by(15, 0), children: [LENGTHS]),
+        text: text(&Lz4, nanos(10), &[LENGTHS]),
     },
 ];
 

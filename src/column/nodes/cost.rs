@@ -2,6 +2,9 @@
 
 use core::ops::Add;
 
+use crate::BLOCK_LEN;
+use crate::column::format::goal::Goal;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
     /// About the bytes that it takes.
@@ -44,26 +47,36 @@ impl<T: Into<Self>> Add<T> for Cost {
     }
 }
 
-/// The margin by which a codec must win, for being slower to read.
+/// The time that a codec is charged for under each goal. With none, that goal never chooses it.
+///
+/// The rule is that a codec must save as many bytes as the goal pays for the time that it adds to decoding.
+/// That is its *margin*. A time is what `cargo bench --bench decoding_costs` prints as "beyond": the
+/// nanoseconds more than `packed` takes for 1,024 numbers, or than `fsst` takes for 1 KiB of strings. The
+/// times are constants, from an AMD Zen 5, so that every machine chooses alike.
 #[derive(Clone, Copy)]
-pub struct Handicap {
-    /// Of its size.
-    pub thousandths: u16,
-    /// For each block of rows. A short node counts as two, since it takes as long to set up.
-    pub bytes: u16,
+pub struct Charge {
+    pub speed: Option<u16>,
+    pub size: Option<u16>,
 }
 
-impl Handicap {
-    pub const NONE: Self = Self { thousandths: 0, bytes: 0 };
+/// The charge of a codec that follows the rule, given its time.
+pub const fn nanos(time: u16) -> Charge {
+    Charge { speed: Some(time), size: Some(time) }
+}
 
-    /// The part that does not depend on the size.
-    pub fn for_rows(self, rows: usize) -> usize {
-        (rows.max(2 * crate::BLOCK_LEN) as u64 * u64::from(self.bytes) / crate::BLOCK_LEN as u64)
-            as usize
-    }
+impl Charge {
+    pub const ONLY_FORCED: Self = Self { speed: None, size: None };
 
-    pub fn applied(self, cost: Cost, rows: usize) -> Cost {
-        let share = (cost.size as u64).saturating_mul(self.thousandths.into()) / 1000;
-        cost + Cost { size: 0, penalty: share as usize + self.for_rows(rows) }
+    /// The margin for `len` numbers, or bytes of strings.
+    pub fn margin(self, goal: Goal, len: usize) -> Option<usize> {
+        let (nanos, bytes_per_microsecond) = match goal {
+            // What a fast disk delivers in that time.
+            Goal::Speed => (u64::from(self.speed?), 1500),
+            // What one connection to an object store does.
+            Goal::Size => (u64::from(self.size?), 100),
+        };
+        // Opening a node takes about as long as decoding a block, so a short one counts as two blocks.
+        let nanos = nanos * len.max(2 * BLOCK_LEN) as u64 / BLOCK_LEN as u64;
+        Some((nanos * bytes_per_microsecond / 1000).try_into().unwrap_or(usize::MAX))
     }
 }

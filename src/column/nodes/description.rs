@@ -1,7 +1,7 @@
 //! What the table of codecs says about each.
 
 use super::WRONG_TYPE;
-use super::cost::Handicap;
+use super::cost::Charge;
 use super::interface::{Inspect, NumberCodec, TextCodec};
 use crate::Result;
 use crate::column::format::codec::{Codec, CodecSet, Content};
@@ -40,8 +40,7 @@ impl Description {
 /// How a codec serves numbers, or how it serves strings.
 pub struct Usage<C> {
     pub code: C,
-    /// Under [`Goal::Speed`] and under [`Goal::Size`]. Without one it is used only where it is forced.
-    pub handicaps: [Option<Handicap>; 2],
+    pub charge: Charge,
     /// In the order that the codec's file numbers them.
     pub children: &'static [Child],
 }
@@ -53,6 +52,10 @@ pub struct Lanes {
     pub u16: Option<&'static dyn NumberCodec<u16>>,
     pub u32: Option<&'static dyn NumberCodec<u32>>,
     pub u64: Option<&'static dyn NumberCodec<u64>>,
+}
+
+impl Lanes {
+    pub const NONE: Self = Self { floats_only: false, u8: None, u16: None, u32: None, u64: None };
 }
 
 /// A lane with column codecs.

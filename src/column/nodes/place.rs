@@ -4,7 +4,6 @@
 use alloc::format;
 
 use super::Node;
-use super::cost::Handicap;
 use super::description::{Child, CodecTable, Description};
 use crate::column::format::codec::{CodecSet, Content, lane_bytes};
 use crate::column::format::goal::Goal;
@@ -129,12 +128,14 @@ impl Trial {
         self.place.goal
     }
 
-    pub fn handicap(self) -> Option<Handicap> {
-        let handicaps = match self.place.content {
-            Content::Text => self.description.text.as_ref()?.handicaps,
-            _ => self.description.numbers.as_ref()?.handicaps,
+    /// The bytes that the codec must save to be chosen, for so many numbers or bytes of strings. It is
+    /// `None` if the codec can only be forced.
+    pub fn margin(self, len: usize) -> Option<usize> {
+        let charge = match self.place.content {
+            Content::Text => self.description.text.as_ref()?.charge,
+            _ => self.description.numbers.as_ref()?.charge,
         };
-        handicaps[self.goal() as usize]
+        charge.margin(self.goal(), len)
     }
 
     /// The place of the child that the codec's description lists at `index`.

@@ -73,7 +73,7 @@ impl Grid {
         let most_saved = values.len() / 8 * self.unit.ilog2() as usize;
         let key = |value: L| (value ^ trial.place.content.flip()).widen();
         let distances = values.iter().map(|&value| key(value).abs_diff(self.offset));
-        trial.handicap().is_none_or(|handicap| handicap.for_rows(values.len()) < most_saved)
+        trial.margin(values.len()).is_none_or(|margin| margin < most_saved)
             && Divisor::common(self.unit, distances).factor < self.unit
     }
 

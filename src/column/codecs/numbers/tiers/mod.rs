@@ -172,7 +172,12 @@ impl<L: Number> NumberCodec<L> for Tiers {
             );
             sample.iter_mut().for_each(|distance| *distance = divisor.divide(*distance));
         }
-        let cost = cost(place.goal, sample, values.len());
+        let is_wide = divisor.divide(largest) > u32::MAX.into();
+        let mut cost = cost(place.goal, sample, values.len());
+        if is_wide {
+            // Such quotients are woven as 64-bit lanes, which takes twice as long.
+            cost.penalty += trial.margin(values.len()).unwrap_or(0);
+        }
         Some(Plan::new(cost, move |values: &[L], body| {
             let (min, distances) = distances(place, values);
             push_varint(zigzag(min), body);

@@ -140,9 +140,10 @@ impl<L: Number> NumberCodec<L> for RunLength {
         let rows = values.len();
         let Runs { values, lengths } = find_runs(values, count);
         let mut for_lengths = lengths_cost(trial, &lengths);
-        // Many short runs are slow to expand.
+        // A run takes over half a nanosecond to expand, which `Size` charges in full. Runs also save the time
+        // of the values that they leave out, so `Speed` charges little until they hardly shorten the rows.
         for_lengths.penalty += match trial.goal() {
-            Goal::Speed => count.saturating_sub(rows * 2 / 3) / 2,
+            Goal::Speed => count / 8 + count.saturating_sub(rows * 2 / 3) / 2,
             Goal::Size => count / 16,
         };
         let room = trial
