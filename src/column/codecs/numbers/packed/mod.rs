@@ -46,6 +46,12 @@ impl<'a> Reader<'a> {
 
     #[inline(never)]
     fn block(&self, index: usize) -> Result<PackedBlock<'a>> {
+        self.block_inlined(index)
+    }
+
+    /// For decoding, where a call for each block would cost a twentieth of the time.
+    #[inline(always)]
+    fn block_inlined(&self, index: usize) -> Result<PackedBlock<'a>> {
         PackedBlock::read(
             self.blocks.get(index)?,
             self.node.block(index).len(),
@@ -149,7 +155,7 @@ impl<L: Number> NumberCodec<L> for Packed {
     ) -> Result<()> {
         let reader = Reader::new(node)?;
         for index in blocks {
-            let block = reader.block(index)?;
+            let block = reader.block_inlined(index)?;
             with_narrow!(block.lane_bits, decode(node.isa(), &block, output))?;
             after(index, output)?;
         }
@@ -169,7 +175,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         }
         let reader = Reader::new(node)?;
         for index in blocks {
-            let block = reader.block(index)?;
+            let block = reader.block_inlined(index)?;
             with_narrow!(block.lane_bits, decode_floats(node.isa(), &block, scale, output))?;
             after(index, output)?;
         }
