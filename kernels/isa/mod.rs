@@ -14,6 +14,9 @@ mod fill_tables;
 pub mod generic;
 #[cfg(simd)]
 pub mod vector;
+#[cfg(x86_simd)]
+#[macro_use]
+pub mod x86;
 
 #[cfg(x86_simd)]
 pub mod avx2;

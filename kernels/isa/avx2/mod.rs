@@ -5,15 +5,11 @@ mod runs;
 #[cfg(has_column)]
 mod weave;
 
-#[cfg(target_arch = "x86")]
-use core::arch::x86::*;
-#[cfg(target_arch = "x86_64")]
-use core::arch::x86_64::*;
-
 use bytemuck::cast;
 
 use super::generic::pair::Pair;
 use super::vector::{Arithmetic, Floats, Vector};
+use crate::kernels::isa::x86::*;
 use crate::kernels::support::lane::{Lane, PerLane};
 
 cpufeatures::new!(features, "avx", "avx2", "bmi1", "bmi2", "fma", "popcnt");
@@ -27,50 +23,30 @@ pub fn is_supported() -> bool {
 fill_tables!(Vector256, "avx2,bmi1,bmi2,fma,popcnt", unpack: Pair<Vector256>, pack: Vector256, plain: true);
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct Vector256(__m256i);
 
-/// Applies the intrinsic for `L`, of four listed from narrow to wide, to two vectors.
-macro_rules! by_lane {
-    ($a:expr, $b:expr, $f8:expr, $f16:expr, $f32:expr, $f64:expr) => {
-        // SAFETY: owning a vector proves AVX2.
-        Vector256(unsafe {
-            match L::BITS {
-                8 => $f8($a.0, $b.0),
-                16 => $f16($a.0, $b.0),
-                32 => $f32($a.0, $b.0),
-                _ => $f64($a.0, $b.0),
-            }
-        })
-    };
+impl Vector256 {
+    binary_methods! {
+        zip_low: [_mm256_unpacklo_epi8, _mm256_unpacklo_epi16, _mm256_unpacklo_epi32, _mm256_unpacklo_epi64],
+        zip_high: [_mm256_unpackhi_epi8, _mm256_unpackhi_epi16, _mm256_unpackhi_epi32, _mm256_unpackhi_epi64],
+    }
 }
 
 impl Arithmetic for Vector256 {
-    const BYTES: usize = 32;
-
-    #[inline(always)]
-    unsafe fn load<T>(from: *const T) -> Self {
-        // SAFETY: the caller provides 32 initialised bytes.
-        Self(unsafe { from.cast::<__m256i>().read_unaligned() })
+    arithmetic_methods! {
+        splat: [_mm256_set1_epi8, _mm256_set1_epi16, _mm256_set1_epi32, _mm256_set1_epi64x],
+        shl: [_mm256_sll_epi16, _mm256_sll_epi32, _mm256_sll_epi64],
+        shr: [_mm256_srl_epi16, _mm256_srl_epi32, _mm256_srl_epi64],
     }
-
-    #[inline(always)]
-    unsafe fn splat<L: Lane>(value: L) -> Self {
-        let value = value.widen();
-        // SAFETY: the caller guarantees AVX2.
-        Self(unsafe {
-            match L::BITS {
-                8 => _mm256_set1_epi8(value as i8),
-                16 => _mm256_set1_epi16(value as i16),
-                32 => _mm256_set1_epi32(value as i32),
-                _ => _mm256_set1_epi64x(value as i64),
-            }
-        })
+    binary_methods! {
+        add: [_mm256_add_epi8, _mm256_add_epi16, _mm256_add_epi32, _mm256_add_epi64],
+        sub: [_mm256_sub_epi8, _mm256_sub_epi16, _mm256_sub_epi32, _mm256_sub_epi64],
     }
-
-    #[inline(always)]
-    unsafe fn store<T>(self, to: *mut T) {
-        // SAFETY: the caller provides 32 writable bytes.
-        unsafe { to.cast::<__m256i>().write_unaligned(self.0) }
+    binary_methods! {
+        and: _mm256_and_si256,
+        or: _mm256_or_si256,
+        xor: _mm256_xor_si256,
     }
 
     #[inline(always)]
@@ -84,100 +60,21 @@ impl Arithmetic for Vector256 {
         // SAFETY: owning a vector proves AVX2.
         unsafe { _mm256_testz_si256(self.0, self.0) != 0 }
     }
-
-    #[inline(always)]
-    fn and(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        Self(unsafe { _mm256_and_si256(self.0, other.0) })
-    }
-
-    #[inline(always)]
-    fn or(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        Self(unsafe { _mm256_or_si256(self.0, other.0) })
-    }
-
-    #[inline(always)]
-    fn xor(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        Self(unsafe { _mm256_xor_si256(self.0, other.0) })
-    }
-
-    #[inline(always)]
-    fn add<L: Lane>(self, other: Self) -> Self {
-        by_lane!(self, other, _mm256_add_epi8, _mm256_add_epi16, _mm256_add_epi32, _mm256_add_epi64)
-    }
-
-    #[inline(always)]
-    fn sub<L: Lane>(self, other: Self) -> Self {
-        by_lane!(self, other, _mm256_sub_epi8, _mm256_sub_epi16, _mm256_sub_epi32, _mm256_sub_epi64)
-    }
-
-    #[inline(always)]
-    fn shl<L: Lane>(self, bits: u32) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        unsafe {
-            let count = _mm_cvtsi32_si128(bits as i32);
-            match L::BITS {
-                // There is no byte shift: shift pairs, and clear what crossed over.
-                8 => Self(_mm256_sll_epi16(self.0, count)).and(Self::splat(u8::MAX << bits)),
-                16 => Self(_mm256_sll_epi16(self.0, count)),
-                32 => Self(_mm256_sll_epi32(self.0, count)),
-                _ => Self(_mm256_sll_epi64(self.0, count)),
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn shr<L: Lane>(self, bits: u32) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        unsafe {
-            let count = _mm_cvtsi32_si128(bits as i32);
-            match L::BITS {
-                8 => Self(_mm256_srl_epi16(self.0, count)).and(Self::splat(u8::MAX >> bits)),
-                16 => Self(_mm256_srl_epi16(self.0, count)),
-                32 => Self(_mm256_srl_epi32(self.0, count)),
-                _ => Self(_mm256_srl_epi64(self.0, count)),
-            }
-        }
-    }
 }
 
 impl Floats for Vector256 {
+    binary_methods! {
+        f32_mul: _mm256_mul_ps,
+        f32_div: _mm256_div_ps,
+        f64_mul: _mm256_mul_pd,
+        f64_div: _mm256_div_pd,
+        f64_sub: _mm256_sub_pd,
+    }
+
     #[inline(always)]
     fn f32_from_i32(self) -> Self {
         // SAFETY: owning a vector proves AVX2.
         Self(unsafe { _mm256_castps_si256(_mm256_cvtepi32_ps(self.0)) })
-    }
-
-    #[inline(always)]
-    fn f32_mul(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        Self(cast(unsafe { _mm256_mul_ps(cast(self.0), cast(other.0)) }))
-    }
-
-    #[inline(always)]
-    fn f32_div(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        Self(cast(unsafe { _mm256_div_ps(cast(self.0), cast(other.0)) }))
-    }
-
-    #[inline(always)]
-    fn f64_mul(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        Self(cast(unsafe { _mm256_mul_pd(cast(self.0), cast(other.0)) }))
-    }
-
-    #[inline(always)]
-    fn f64_div(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        Self(cast(unsafe { _mm256_div_pd(cast(self.0), cast(other.0)) }))
-    }
-
-    #[inline(always)]
-    fn f64_sub(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        Self(cast(unsafe { _mm256_sub_pd(cast(self.0), cast(other.0)) }))
     }
 
     #[inline(always)]
@@ -189,6 +86,16 @@ impl Floats for Vector256 {
 
 impl Vector for Vector256 {
     const SHUFFLE_WRAPS: bool = true;
+
+    binary_methods! {
+        equal: [_mm256_cmpeq_epi8, _mm256_cmpeq_epi16, _mm256_cmpeq_epi32, _mm256_cmpeq_epi64],
+        greater: [_mm256_cmpgt_epi8, _mm256_cmpgt_epi16, _mm256_cmpgt_epi32, _mm256_cmpgt_epi64],
+        signed_min: [_mm256_min_epi8, _mm256_min_epi16, _mm256_min_epi32, min_epi64],
+        signed_max: [_mm256_max_epi8, _mm256_max_epi16, _mm256_max_epi32, max_epi64],
+    }
+    binary_methods! {
+        shuffle: _mm256_shuffle_epi8,
+    }
 
     #[inline(always)]
     unsafe fn load_parts(from: *const u8, offsets: &[usize]) -> Self {
@@ -242,30 +149,6 @@ impl Vector for Vector256 {
     }
 
     #[inline(always)]
-    fn equal<L: Lane>(self, other: Self) -> Self {
-        by_lane!(
-            self,
-            other,
-            _mm256_cmpeq_epi8,
-            _mm256_cmpeq_epi16,
-            _mm256_cmpeq_epi32,
-            _mm256_cmpeq_epi64
-        )
-    }
-
-    #[inline(always)]
-    fn greater<L: Lane>(self, other: Self) -> Self {
-        by_lane!(
-            self,
-            other,
-            _mm256_cmpgt_epi8,
-            _mm256_cmpgt_epi16,
-            _mm256_cmpgt_epi32,
-            _mm256_cmpgt_epi64
-        )
-    }
-
-    #[inline(always)]
     fn greater_bits<L: Lane>(self, other: Self) -> u64 {
         let Self(greater) = self.greater::<L>(other);
         // SAFETY: owning a vector proves AVX2.
@@ -290,41 +173,8 @@ impl Vector for Vector256 {
     }
 
     #[inline(always)]
-    fn signed_min<L: Lane>(self, other: Self) -> Self {
-        by_lane!(self, other, _mm256_min_epi8, _mm256_min_epi16, _mm256_min_epi32, min_epi64)
-    }
-
-    #[inline(always)]
-    fn signed_max<L: Lane>(self, other: Self) -> Self {
-        by_lane!(self, other, _mm256_max_epi8, _mm256_max_epi16, _mm256_max_epi32, max_epi64)
-    }
-
-    #[inline(always)]
-    fn shuffle(self, indices: Self) -> Self {
-        // SAFETY: owning a vector proves AVX2.
-        Self(unsafe { _mm256_shuffle_epi8(self.0, indices.0) })
-    }
-
-    #[inline(always)]
     fn zip<L: Lane>(self, other: Self) -> (Self, Self) {
-        (
-            by_lane!(
-                self,
-                other,
-                _mm256_unpacklo_epi8,
-                _mm256_unpacklo_epi16,
-                _mm256_unpacklo_epi32,
-                _mm256_unpacklo_epi64
-            ),
-            by_lane!(
-                self,
-                other,
-                _mm256_unpackhi_epi8,
-                _mm256_unpackhi_epi16,
-                _mm256_unpackhi_epi32,
-                _mm256_unpackhi_epi64
-            ),
-        )
+        (self.zip_low::<L>(other), self.zip_high::<L>(other))
     }
 
     #[inline(always)]

@@ -1,15 +1,11 @@
 //! Expands runs of wide lanes with one permutation.
 
-#[cfg(target_arch = "x86")]
-use core::arch::x86::*;
-#[cfg(target_arch = "x86_64")]
-use core::arch::x86_64::*;
-
 use super::Vector256;
 use crate::kernels::Lane;
 use crate::kernels::isa::generic::mask_shuffles::sources;
 use crate::kernels::isa::generic::runs::{EIGHT_UNITS, Runs};
 use crate::kernels::isa::sse42::Vector128;
+use crate::kernels::isa::x86::*;
 
 static WORDS_64: [[u8; 8]; 16] = sources();
 

@@ -1,14 +1,10 @@
 //! Weaves wide lanes with permutations and a blend.
 
-#[cfg(target_arch = "x86")]
-use core::arch::x86::*;
-#[cfg(target_arch = "x86_64")]
-use core::arch::x86_64::*;
-
 use super::Vector256;
 use crate::kernels::Lane;
 use crate::kernels::isa::generic::weave::Weave;
 use crate::kernels::isa::sse42::Vector128;
+use crate::kernels::isa::x86::*;
 
 /// For each mask and each four bytes of the result, their place in their input. The sign is set where
 /// that input is the ones.

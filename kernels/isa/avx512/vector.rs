@@ -1,34 +1,21 @@
 //! The operations on 512-bit vectors.
 
-#[cfg(target_arch = "x86")]
-use core::arch::x86::*;
-#[cfg(target_arch = "x86_64")]
-use core::arch::x86_64::*;
-
 use bytemuck::cast;
 
 use crate::kernels::Lane;
 use crate::kernels::isa::vector::{Arithmetic, Floats, Vector};
+use crate::kernels::isa::x86::*;
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct Vector512(__m512i);
 
-/// Applies the intrinsic for `L`, of four listed from narrow to wide, to two vectors.
-macro_rules! by_lane {
-    ($a:expr, $b:expr, $f8:expr, $f16:expr, $f32:expr, $f64:expr) => {
-        // SAFETY: owning a vector proves AVX-512.
-        Vector512(unsafe {
-            match L::BITS {
-                8 => $f8($a.0, $b.0),
-                16 => $f16($a.0, $b.0),
-                32 => $f32($a.0, $b.0),
-                _ => $f64($a.0, $b.0),
-            }
-        })
-    };
-}
-
 impl Vector512 {
+    binary_methods! {
+        zip_low: [_mm512_unpacklo_epi8, _mm512_unpacklo_epi16, _mm512_unpacklo_epi32, _mm512_unpacklo_epi64],
+        zip_high: [_mm512_unpackhi_epi8, _mm512_unpackhi_epi16, _mm512_unpackhi_epi32, _mm512_unpackhi_epi64],
+    }
+
     /// The lanes at `indices`, where those of `other` count on from those of `self`.
     #[inline(always)]
     fn pick_u64(self, other: Self, indices: [u64; 8]) -> Self {
@@ -38,32 +25,19 @@ impl Vector512 {
 }
 
 impl Arithmetic for Vector512 {
-    const BYTES: usize = 64;
-
-    #[inline(always)]
-    unsafe fn load<T>(from: *const T) -> Self {
-        // SAFETY: the caller provides 64 initialised bytes.
-        Self(unsafe { from.cast::<__m512i>().read_unaligned() })
+    arithmetic_methods! {
+        splat: [_mm512_set1_epi8, _mm512_set1_epi16, _mm512_set1_epi32, _mm512_set1_epi64],
+        shl: [_mm512_sll_epi16, _mm512_sll_epi32, _mm512_sll_epi64],
+        shr: [_mm512_srl_epi16, _mm512_srl_epi32, _mm512_srl_epi64],
     }
-
-    #[inline(always)]
-    unsafe fn splat<L: Lane>(value: L) -> Self {
-        let value = value.widen();
-        // SAFETY: the caller guarantees AVX-512.
-        Self(unsafe {
-            match L::BITS {
-                8 => _mm512_set1_epi8(value as i8),
-                16 => _mm512_set1_epi16(value as i16),
-                32 => _mm512_set1_epi32(value as i32),
-                _ => _mm512_set1_epi64(value as i64),
-            }
-        })
+    binary_methods! {
+        add: [_mm512_add_epi8, _mm512_add_epi16, _mm512_add_epi32, _mm512_add_epi64],
+        sub: [_mm512_sub_epi8, _mm512_sub_epi16, _mm512_sub_epi32, _mm512_sub_epi64],
     }
-
-    #[inline(always)]
-    unsafe fn store<T>(self, to: *mut T) {
-        // SAFETY: the caller provides 64 writable bytes.
-        unsafe { to.cast::<__m512i>().write_unaligned(self.0) }
+    binary_methods! {
+        and: _mm512_and_si512,
+        or: _mm512_or_si512,
+        xor: _mm512_xor_si512,
     }
 
     #[inline(always)]
@@ -77,105 +51,34 @@ impl Arithmetic for Vector512 {
         // SAFETY: owning a vector proves AVX-512.
         unsafe { _mm512_test_epi64_mask(self.0, self.0) == 0 }
     }
-
-    #[inline(always)]
-    fn and(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        Self(unsafe { _mm512_and_si512(self.0, other.0) })
-    }
-
-    #[inline(always)]
-    fn or(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        Self(unsafe { _mm512_or_si512(self.0, other.0) })
-    }
-
-    #[inline(always)]
-    fn xor(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        Self(unsafe { _mm512_xor_si512(self.0, other.0) })
-    }
-
-    #[inline(always)]
-    fn add<L: Lane>(self, other: Self) -> Self {
-        by_lane!(self, other, _mm512_add_epi8, _mm512_add_epi16, _mm512_add_epi32, _mm512_add_epi64)
-    }
-
-    #[inline(always)]
-    fn sub<L: Lane>(self, other: Self) -> Self {
-        by_lane!(self, other, _mm512_sub_epi8, _mm512_sub_epi16, _mm512_sub_epi32, _mm512_sub_epi64)
-    }
-
-    #[inline(always)]
-    fn shl<L: Lane>(self, bits: u32) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        unsafe {
-            let count = _mm_cvtsi32_si128(bits as i32);
-            match L::BITS {
-                // There is no byte shift: shift pairs, and clear what crossed over.
-                8 => Self(_mm512_sll_epi16(self.0, count)).and(Self::splat(u8::MAX << bits)),
-                16 => Self(_mm512_sll_epi16(self.0, count)),
-                32 => Self(_mm512_sll_epi32(self.0, count)),
-                _ => Self(_mm512_sll_epi64(self.0, count)),
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn shr<L: Lane>(self, bits: u32) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        unsafe {
-            let count = _mm_cvtsi32_si128(bits as i32);
-            match L::BITS {
-                8 => Self(_mm512_srl_epi16(self.0, count)).and(Self::splat(u8::MAX >> bits)),
-                16 => Self(_mm512_srl_epi16(self.0, count)),
-                32 => Self(_mm512_srl_epi32(self.0, count)),
-                _ => Self(_mm512_srl_epi64(self.0, count)),
-            }
-        }
-    }
 }
 
 impl Floats for Vector512 {
+    binary_methods! {
+        f32_mul: _mm512_mul_ps,
+        f32_div: _mm512_div_ps,
+        f64_mul: _mm512_mul_pd,
+        f64_div: _mm512_div_pd,
+        f64_sub: _mm512_sub_pd,
+    }
+
     #[inline(always)]
     fn f32_from_i32(self) -> Self {
         // SAFETY: owning a vector proves AVX-512.
         Self(cast(unsafe { _mm512_cvtepi32_ps(self.0) }))
     }
-
-    #[inline(always)]
-    fn f32_mul(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        Self(cast(unsafe { _mm512_mul_ps(cast(self.0), cast(other.0)) }))
-    }
-
-    #[inline(always)]
-    fn f32_div(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        Self(cast(unsafe { _mm512_div_ps(cast(self.0), cast(other.0)) }))
-    }
-
-    #[inline(always)]
-    fn f64_mul(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        Self(cast(unsafe { _mm512_mul_pd(cast(self.0), cast(other.0)) }))
-    }
-
-    #[inline(always)]
-    fn f64_div(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        Self(cast(unsafe { _mm512_div_pd(cast(self.0), cast(other.0)) }))
-    }
-
-    #[inline(always)]
-    fn f64_sub(self, other: Self) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        Self(cast(unsafe { _mm512_sub_pd(cast(self.0), cast(other.0)) }))
-    }
 }
 
 impl Vector for Vector512 {
     const SHUFFLE_WRAPS: bool = true;
+
+    binary_methods! {
+        signed_min: [_mm512_min_epi8, _mm512_min_epi16, _mm512_min_epi32, _mm512_min_epi64],
+        signed_max: [_mm512_max_epi8, _mm512_max_epi16, _mm512_max_epi32, _mm512_max_epi64],
+    }
+    binary_methods! {
+        shuffle: _mm512_shuffle_epi8,
+    }
 
     #[inline(always)]
     unsafe fn load_parts(from: *const u8, offsets: &[usize]) -> Self {
@@ -284,41 +187,8 @@ impl Vector for Vector512 {
     }
 
     #[inline(always)]
-    fn signed_min<L: Lane>(self, other: Self) -> Self {
-        by_lane!(self, other, _mm512_min_epi8, _mm512_min_epi16, _mm512_min_epi32, _mm512_min_epi64)
-    }
-
-    #[inline(always)]
-    fn signed_max<L: Lane>(self, other: Self) -> Self {
-        by_lane!(self, other, _mm512_max_epi8, _mm512_max_epi16, _mm512_max_epi32, _mm512_max_epi64)
-    }
-
-    #[inline(always)]
-    fn shuffle(self, indices: Self) -> Self {
-        // SAFETY: owning a vector proves AVX-512.
-        Self(unsafe { _mm512_shuffle_epi8(self.0, indices.0) })
-    }
-
-    #[inline(always)]
     fn zip<L: Lane>(self, other: Self) -> (Self, Self) {
-        (
-            by_lane!(
-                self,
-                other,
-                _mm512_unpacklo_epi8,
-                _mm512_unpacklo_epi16,
-                _mm512_unpacklo_epi32,
-                _mm512_unpacklo_epi64
-            ),
-            by_lane!(
-                self,
-                other,
-                _mm512_unpackhi_epi8,
-                _mm512_unpackhi_epi16,
-                _mm512_unpackhi_epi32,
-                _mm512_unpackhi_epi64
-            ),
-        )
+        (self.zip_low::<L>(other), self.zip_high::<L>(other))
     }
 
     #[inline(always)]

@@ -1,14 +1,10 @@
 //! Weaves wide lanes by expanding each input under a mask. Narrow lanes would need VBMI2.
 
-#[cfg(target_arch = "x86")]
-use core::arch::x86::*;
-#[cfg(target_arch = "x86_64")]
-use core::arch::x86_64::*;
-
 use super::Vector512;
 use crate::kernels::Lane;
 use crate::kernels::isa::generic::weave::Weave;
 use crate::kernels::isa::sse42::Vector128;
+use crate::kernels::isa::x86::*;
 
 impl Weave for Vector512 {
     #[inline(always)]
