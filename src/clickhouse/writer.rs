@@ -1,13 +1,13 @@
 //! Frames onto a stream.
 
 use alloc::vec::Vec;
-use std::io::{self, Write};
 
 use super::Encoder;
 use crate::Result;
-use crate::io::block_writer::{BlockEncoder, BlockWriter};
+use crate::io::block_writer::{BlockEncoder, BlockWriter, block_writer_methods};
 
-/// Compresses what is written to it into frames. [`flush`](Write::flush) ends the current frame, as
+/// Compresses what is written to it into frames, by default with `LZ4`.
+/// [`flush`](std::io::Write::flush) ends the current frame, as
 /// ClickHouse does at a mark or after a packet. [`Reader`](super::Reader) has an example.
 ///
 /// **Call [`finish`](Self::finish) or `flush` at the end.** Dropping it writes nothing more, and as
@@ -15,27 +15,7 @@ use crate::io::block_writer::{BlockEncoder, BlockWriter};
 #[derive(Debug)]
 pub struct Writer<W>(BlockWriter<W, Encoder>);
 
-impl<W: Write> Writer<W> {
-    /// Writes to `inner` with `LZ4`.
-    pub fn new(inner: W) -> Self {
-        Self::with_encoder(inner, Encoder::default())
-    }
-
-    /// Writes with the chain and settings of `encoder`.
-    pub fn with_encoder(inner: W, encoder: Encoder) -> Self {
-        Self(BlockWriter::new(inner, encoder))
-    }
-
-    /// Writes the last frame, flushes the stream and returns it.
-    ///
-    /// # Errors
-    /// The stream fails, or as for [`Encoder::compress`].
-    pub fn finish(mut self) -> io::Result<W> {
-        self.try_finish().map(|()| self.0.inner)
-    }
-}
-
-crate::io::block_writer::block_writer_methods!(Writer);
+block_writer_methods!(Writer, Encoder, "as for [`Encoder::compress`]");
 
 impl BlockEncoder for Encoder {
     const FLUSHES_SHORT_BLOCKS: bool = true;

@@ -168,8 +168,32 @@ impl<W: fmt::Debug, E: fmt::Debug> fmt::Debug for BlockWriter<W, E> {
     }
 }
 
-/// Gives a wrapper of a [`BlockWriter`] its `Write`, and the methods that all writers have.
+/// Gives a wrapper of a [`BlockWriter`] its `Write`, and the methods that all writers have. Given its encoder
+/// too, and what else can fail at the end, it adds the usual ways to make and to finish one.
 macro_rules! block_writer_methods {
+    ($writer:ident, $encoder:ident, $errors:literal) => {
+        impl<W: std::io::Write> $writer<W> {
+            /// Writes to `inner`, with the default settings of the encoder.
+            pub fn new(inner: W) -> Self {
+                Self::with_encoder(inner, $encoder::default())
+            }
+
+            /// Writes with the settings of `encoder`.
+            pub fn with_encoder(inner: W, encoder: $encoder) -> Self {
+                Self($crate::io::block_writer::BlockWriter::new(inner, encoder))
+            }
+
+            /// Writes what is left and the format's end, if it has one. Then flushes the stream and returns it.
+            ///
+            /// # Errors
+            #[doc = concat!("The stream fails, or ", $errors, ".")]
+            pub fn finish(mut self) -> std::io::Result<W> {
+                self.try_finish().map(|()| self.0.inner)
+            }
+        }
+
+        $crate::io::block_writer::block_writer_methods!($writer);
+    };
     ($writer:ident) => {
         impl<W: std::io::Write> $writer<W> {
             /// Like [`finish`](Self::finish), but it keeps the writer, so it can be repeated after an

@@ -8,7 +8,7 @@ use super::descriptor::Descriptor;
 use super::encoder::{BLOCK_OVERHEAD, MAX_END};
 use crate::Result;
 use crate::common::try_alloc;
-use crate::io::block_writer::{BlockEncoder, BlockWriter};
+use crate::io::block_writer::{BlockEncoder, BlockWriter, block_writer_methods};
 
 /// Compresses what is written to it into a frame. Call [`finish`](Self::finish) at the end, or
 /// [`end_frame`](Self::end_frame) to go on with another.
@@ -33,16 +33,6 @@ use crate::io::block_writer::{BlockEncoder, BlockWriter};
 pub struct Writer<W>(BlockWriter<W, Encoder>);
 
 impl<W: Write> Writer<W> {
-    /// Writes to `inner`, with the settings of [`Encoder::new`].
-    pub fn new(inner: W) -> Self {
-        Self::with_encoder(inner, Encoder::new())
-    }
-
-    /// Writes with the settings of `encoder`.
-    pub fn with_encoder(inner: W, encoder: Encoder) -> Self {
-        Self(BlockWriter::new(inner, encoder))
-    }
-
     /// Ends the frame and flushes the stream. What is written next starts a new frame, with the same
     /// settings and buffers. A stated content size holds for each frame.
     ///
@@ -70,17 +60,9 @@ impl<W: Write> Writer<W> {
     pub fn end_frame(&mut self) -> io::Result<()> {
         self.0.end_and_go_on()
     }
-
-    /// Ends the frame, flushes the stream and returns it.
-    ///
-    /// # Errors
-    /// The stream fails, or the data was not of the stated content size.
-    pub fn finish(mut self) -> io::Result<W> {
-        self.try_finish().map(|()| self.0.inner)
-    }
 }
 
-crate::io::block_writer::block_writer_methods!(Writer);
+block_writer_methods!(Writer, Encoder, "the data was not of the stated content size");
 
 impl BlockEncoder for Encoder {
     const FLUSHES_SHORT_BLOCKS: bool = true;

@@ -1,15 +1,14 @@
 //! Blocks onto an I/O stream.
 
 use alloc::vec::Vec;
-use std::io::{self, Write};
 
 use super::Encoder;
 use super::header::HEADER;
 use crate::Result;
 use crate::common::try_alloc;
-use crate::io::block_writer::{BlockEncoder, BlockWriter};
+use crate::io::block_writer::{BlockEncoder, BlockWriter, block_writer_methods};
 
-/// Compresses what is written to it into one stream. [`flush`](Write::flush) ends a block, so that
+/// Compresses what is written to it into one stream. [`flush`](std::io::Write::flush) ends a block, so that
 /// everything so far can be decoded. [`Reader`](super::Reader) has an example.
 ///
 /// **Call [`finish`](Self::finish) at the end.** Dropping it writes nothing more, and a reader then
@@ -17,27 +16,7 @@ use crate::io::block_writer::{BlockEncoder, BlockWriter};
 #[derive(Debug)]
 pub struct Writer<W>(BlockWriter<W, Encoder>);
 
-impl<W: Write> Writer<W> {
-    /// Writes to `inner`, with the settings of [`Encoder::new`].
-    pub fn new(inner: W) -> Self {
-        Self::with_encoder(inner, Encoder::new())
-    }
-
-    /// Writes with the settings of `encoder`.
-    pub fn with_encoder(inner: W, encoder: Encoder) -> Self {
-        Self(BlockWriter::new(inner, encoder))
-    }
-
-    /// Writes the last block and the end mark, flushes the I/O stream and returns it.
-    ///
-    /// # Errors
-    /// The I/O stream fails.
-    pub fn finish(mut self) -> io::Result<W> {
-        self.try_finish().map(|()| self.0.inner)
-    }
-}
-
-crate::io::block_writer::block_writer_methods!(Writer);
+block_writer_methods!(Writer, Encoder, "memory runs out");
 
 impl BlockEncoder for Encoder {
     const FLUSHES_SHORT_BLOCKS: bool = true;
