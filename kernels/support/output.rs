@@ -95,28 +95,18 @@ impl<'a, T: Pod> Output<'a, T> {
         result
     }
 
-    /// Lends `write` the room as bytes, and keeps the whole values that it fills.
-    #[inline]
-    pub fn as_bytes<R>(&mut self, write: impl FnOnce(&mut Output<'_, u8>) -> R) -> R {
-        let room = &mut self.slots[self.len..];
-        // SAFETY: these are the same bytes, and any initialised ones make a valid `T`.
-        let bytes =
-            unsafe { core::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), size_of_val(room)) };
-        let (filled, result) = lend(bytes, write);
-        self.len += filled / size_of::<T>();
-        result
-    }
-
-    /// Lends `write` the room as lanes of the same size, and keeps what it fills.
+    /// Lends `write` the room as lanes of the same size or as bytes, and keeps the whole values that it fills.
     #[inline]
     pub fn as_lanes<L: Pod, R>(&mut self, write: impl FnOnce(&mut Output<'_, L>) -> R) -> R {
-        assert!(Layout::new::<L>() == Layout::new::<T>());
+        assert!(Layout::new::<L>() == Layout::new::<T>() || size_of::<L>() == 1);
+        let per_value = size_of::<T>() / size_of::<L>();
         let room = &mut self.slots[self.len..];
-        // SAFETY: the layouts are equal, and any initialised bytes make a valid value of either type.
-        let lanes =
-            unsafe { core::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), room.len()) };
+        let len = room.len() * per_value;
+        // SAFETY: these are the same bytes, aligned for `L`, and any initialised ones make a valid value of
+        // either type.
+        let lanes = unsafe { core::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), len) };
         let (filled, result) = lend(lanes, write);
-        self.len += filled;
+        self.len += filled / per_value;
         result
     }
 

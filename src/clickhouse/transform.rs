@@ -82,7 +82,7 @@ impl Transform {
             count <= body.len().saturating_mul(self.most_values_per_byte),
             "the block is too short for its count",
         )?;
-        try_alloc::collect(count, |values| values.as_bytes(|bytes| (self.read)(isa, body, bytes)))
+        try_alloc::collect(count, |values| values.as_lanes(|bytes| (self.read)(isa, body, bytes)))
     }
 
     pub fn decode_into<T: Pod>(&self, isa: Isa, bytes: &[u8], values: &mut [T]) -> Result<usize> {

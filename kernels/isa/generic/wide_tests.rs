@@ -27,6 +27,15 @@ impl<V: Vector> Pair<V> {
     }
 }
 
+/// Defines methods that apply the method of their name to each half.
+macro_rules! in_halves {
+    ($($name:ident $(<$lane:ident>)?),*) => {$(
+        fn $name$(<$lane: Lane>)?(self, other: Self) -> Self {
+            self.each(other, V::$name$(::<$lane>)?)
+        }
+    )*};
+}
+
 impl<V: Vector> Features for Pair<V> {
     unsafe fn enter<R>(work: impl FnOnce() -> R) -> R {
         work()
@@ -34,28 +43,10 @@ impl<V: Vector> Features for Pair<V> {
 }
 
 impl<V: Vector> Floats for Pair<V> {
+    in_halves!(f32_mul, f32_div, f64_mul, f64_div, f64_sub);
+
     fn f32_from_i32(self) -> Self {
         Self(self.0.f32_from_i32(), self.1.f32_from_i32())
-    }
-
-    fn f32_mul(self, other: Self) -> Self {
-        self.each(other, V::f32_mul)
-    }
-
-    fn f32_div(self, other: Self) -> Self {
-        self.each(other, V::f32_div)
-    }
-
-    fn f64_mul(self, other: Self) -> Self {
-        self.each(other, V::f64_mul)
-    }
-
-    fn f64_div(self, other: Self) -> Self {
-        self.each(other, V::f64_div)
-    }
-
-    fn f64_sub(self, other: Self) -> Self {
-        self.each(other, V::f64_sub)
     }
 }
 
@@ -63,6 +54,8 @@ impl<V: Vector> Vector for Pair<V> {
     /// So that the paths for AVX-512 run too.
     const COMPARES_UNSIGNED: bool = true;
     const SHUFFLE_WRAPS: bool = V::SHUFFLE_WRAPS;
+
+    in_halves!(equal<L>, greater<L>, signed_min<L>, signed_max<L>, shuffle);
 
     unsafe fn load_part(from: *const u8) -> Self {
         // SAFETY: the contract is the same.
@@ -98,29 +91,9 @@ impl<V: Vector> Vector for Pair<V> {
         Self(self.0.shl_each::<L>(counts.0, factors.0), self.1.shl_each::<L>(counts.1, factors.1))
     }
 
-    fn equal<L: Lane>(self, other: Self) -> Self {
-        self.each(other, V::equal::<L>)
-    }
-
-    fn greater<L: Lane>(self, other: Self) -> Self {
-        self.each(other, V::greater::<L>)
-    }
-
     fn greater_bits<L: Lane>(self, other: Self) -> u64 {
         self.0.greater_bits::<L>(other.0)
             | self.1.greater_bits::<L>(other.1) << (V::BYTES / L::BYTES)
-    }
-
-    fn signed_min<L: Lane>(self, other: Self) -> Self {
-        self.each(other, V::signed_min::<L>)
-    }
-
-    fn signed_max<L: Lane>(self, other: Self) -> Self {
-        self.each(other, V::signed_max::<L>)
-    }
-
-    fn shuffle(self, indices: Self) -> Self {
-        self.each(indices, V::shuffle)
     }
 
     fn zip<L: Lane>(self, other: Self) -> (Self, Self) {

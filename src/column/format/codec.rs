@@ -154,6 +154,16 @@ impl Content {
         }
     }
 
+    /// A number whose unsigned order is that of the values. Floats are in their total order.
+    #[inline]
+    pub fn order_key<L: Lane>(self, value: L) -> L {
+        match self {
+            Self::Float if value >= L::SIGN => !value,
+            Self::Float => value ^ L::SIGN,
+            _ => value ^ self.flip(),
+        }
+    }
+
     /// XOR with this puts integers in order. Floats are packed as the unsigned integers of their bits.
     #[inline]
     pub fn flip<L: Lane>(self) -> L {

@@ -26,12 +26,10 @@ impl<L: Lane> Extremes<L> {
     }
 
     pub fn add(&mut self, value: L) {
-        let key = match self.content {
-            Content::Float if is_nan(value) => return,
-            Content::Float if value >= L::SIGN => !value,
-            Content::Float => value ^ L::SIGN,
-            content => value ^ content.flip(),
-        };
+        if self.content == Content::Float && is_nan(value) {
+            return;
+        }
+        let key = self.content.order_key(value);
         let (least, greatest) = self.found.unwrap_or((key, key));
         self.found = Some((least.min(key), greatest.max(key)));
     }

@@ -15,7 +15,7 @@ use crate::column::codecs::parts::entries::NO_ENTRY;
 use crate::column::codecs::parts::numbering::{Numbering, count_uses};
 use crate::column::data::distinct::{Distinct, distinct, distinct_while};
 use crate::column::filters::number::NumberFilter;
-use crate::column::format::codec::{Codec, Content};
+use crate::column::format::codec::Codec;
 use crate::column::format::goal::Goal;
 use crate::column::format::version::Version;
 use crate::column::nodes::cost::Cost;
@@ -100,15 +100,6 @@ fn is_hopeless<L: Number>(trial: Trial, values: &[L], to_beat: usize) -> bool {
     choose_below(trial.child(CODES), &codes[..], limit).cost().score() >= limit
 }
 
-fn order_key<L: Number>(value: L, content: Content) -> u64 {
-    match content {
-        Content::Float if value >= L::SIGN => !value,
-        Content::Float => value ^ L::SIGN,
-        _ => value ^ content.flip(),
-    }
-    .widen()
-}
-
 fn plan_entries<L: Number>(trial: Trial, entries: &[L]) -> Choice<'static, [L]> {
     // Under `Goal::Speed`, a reader of one block decodes no more than a block of entries.
     let most = if trial.goal() == Goal::Speed { BLOCK_LEN } else { STACK_ENTRIES };
@@ -133,7 +124,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
                     && (seen < values.len() / 10 || !*is_lost)
             })
         })?;
-        let keys = mapped(&entries, |entry| order_key(entry, trial.place.content));
+        let keys = mapped(&entries, |entry| trial.place.content.order_key(entry).widen());
         let numberings = numberings(trial.goal(), &keys, &codes);
         let numbering = match &numberings[..] {
             [only] => only,
