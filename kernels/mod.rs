@@ -21,7 +21,7 @@ mod entry;
 pub mod lz4;
 
 pub use dispatch::isa::Isa;
-pub use dispatch::select::{vectorized, with_fast_shifts};
+pub use dispatch::select::vectorized;
 pub use entry::*;
 pub use support::lane::Lane;
 pub use support::layout::{self, BLOCK_LEN};

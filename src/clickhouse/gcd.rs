@@ -47,6 +47,7 @@ fn split_sign<U: Unsigned, const WIDTH: usize>(bytes: [u8; WIDTH], signed: bool)
     if signed && value > sign { (sign.shift_left(1).minus(value), true) } else { (value, false) }
 }
 
+#[inline(never)]
 fn divide<U: Unsigned, const WIDTH: usize>(
     signed: bool,
     input: &[u8],

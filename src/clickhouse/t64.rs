@@ -69,6 +69,7 @@ fn plan<L: Lane>(min: L, max: L, signed: bool, variant: Variant) -> (Layout, Res
     )
 }
 
+#[inline(never)]
 fn write<L: Lane>(
     Settings { isa, base, variant }: Settings,
     input: &[u8],
@@ -101,6 +102,7 @@ fn write<L: Lane>(
     Ok(())
 }
 
+#[inline(never)]
 fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
     let signed = base(body)?.is_signed();
     let count = output.room() / L::BYTES;

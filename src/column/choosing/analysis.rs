@@ -70,6 +70,7 @@ pub fn choose<'a, I: Input<'a> + ?Sized>(place: Place, input: &I) -> Choice<'a, 
 }
 
 /// Like [`choose`], where no size from `limit` up is of use. Codecs can then give up earlier.
+#[inline(never)]
 pub fn choose_below<'a, I: Input<'a> + ?Sized>(
     place: Place,
     input: &I,
@@ -145,6 +146,7 @@ pub fn estimate_child<L: Number>(
 }
 
 /// `codec` for `input`, if it may stand at `place` and can hold it.
+#[inline(never)]
 pub fn force<'a, I: Input<'a> + ?Sized>(
     codec: Codec,
     place: Place,
@@ -172,6 +174,7 @@ impl<'a, I: Input<'a> + ?Sized> Choice<'a, I> {
     }
 
     /// Appends the node, given the input that was planned for.
+    #[inline(never)]
     pub fn write(self, input: &I, output: &mut Vec<u8>) {
         let start = output.len();
         (self.plan.write)(input, output);
@@ -205,6 +208,7 @@ impl<'a, I: Input<'a> + ?Sized> Choice<'a, I> {
     }
 
     /// Writes this node too, and keeps the smaller of it and the one at `start`.
+    #[inline(never)]
     fn replace_if_smaller(self, input: &I, start: usize, output: &mut Vec<u8>) {
         let end = output.len();
         self.write(input, output);

@@ -22,6 +22,7 @@ pub type BlockCost<'a> = &'a mut dyn FnMut(Range<usize>) -> Cost;
 
 /// About the cost of `len` rows, from blocks that are spread over them. It gives up once the blocks so
 /// far would reach `to_beat` even if the rest of the sample cost nothing.
+#[inline(never)]
 pub fn sampled_cost(
     place: Place,
     len: usize,

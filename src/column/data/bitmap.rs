@@ -1,6 +1,7 @@
 //! Bitmaps in Arrow's layout: row 0 is the lowest bit of the first byte.
 
 pub use crate::common::bit_ranges::{copy, count_ones, fill};
+use core::num::NonZero;
 use core::ops::Range;
 
 use crate::common::checks::check_argument;
@@ -110,15 +111,19 @@ pub fn retain(bits: &mut [u8], mut passes: impl FnMut(usize) -> bool) {
 
 /// The rows below `len` whose bit is `value`.
 pub fn rows_with(bits: &[u8], len: usize, value: bool) -> impl Iterator<Item = usize> {
-    let rows = bits.iter().enumerate().flat_map(move |(index, &byte)| {
-        let mut left = if value { byte } else { !byte };
-        core::iter::from_fn(move || {
-            let bit = core::num::NonZero::new(left)?.trailing_zeros();
-            left &= left - 1;
-            Some(8 * index + bit as usize)
-        })
-    });
-    rows.take_while(move |&row| row < len)
+    let flip = if value { 0 } else { u64::MAX };
+    let mut left = 0u64;
+    // The row after the word that `left` is from.
+    let mut end = 0;
+    core::iter::from_fn(move || {
+        while left == 0 && end < len {
+            left = first_word(&bits[end / 8..]) ^ flip;
+            end += 64;
+        }
+        let row = end + NonZero::new(left)?.trailing_zeros() as usize - 64;
+        left &= left - 1;
+        (row < len).then_some(row)
+    })
 }
 
 /// Flips the first `len` bits, which are all but the padding of the last byte.

@@ -57,6 +57,7 @@ impl<L: Lane> NumberFilter<L> {
     }
 
     /// Sets the bits of those of at most a block of `values` that pass, in a cleared bitmap of exactly them.
+    #[inline(never)]
     pub fn select(&self, isa: Isa, values: &[L], bits: &mut [u8]) {
         match self {
             Self::Ranges(ranges) => ranges.select(isa, values, bits),

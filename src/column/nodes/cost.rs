@@ -20,6 +20,7 @@ impl Cost {
     }
 
     /// The cost of `all` rows, given that this is the cost of `sampled` ones.
+    #[inline(never)]
     pub fn scaled(self, all: usize, sampled: usize) -> Self {
         let scale = |bytes: usize| {
             let scaled = (bytes as u64).saturating_mul(all as u64) / sampled.max(1) as u64;

@@ -84,6 +84,7 @@ impl Node<'_> {
         copy(covered.end..rows.end, output)
     }
 
+    #[inline(never)]
     pub fn scale_by_decoding<L: Number>(
         self,
         blocks: Range<usize>,
@@ -132,6 +133,7 @@ impl Node<'_> {
         self.description.number_codec()?.min_max(self, rows, extremes)
     }
 
+    #[inline(never)]
     pub fn min_max_by_decoding<L: Number>(
         self,
         rows: Range<usize>,
@@ -147,6 +149,7 @@ impl Node<'_> {
         self.description.number_codec::<L>()?.sum(self, rows)
     }
 
+    #[inline(never)]
     pub fn sum_by_decoding<L: Number>(self, rows: Range<usize>) -> Result<i128> {
         let mut sum = 0;
         self.visit_spans::<L>(rows, &mut |_, values| {
@@ -166,6 +169,7 @@ impl Node<'_> {
     }
 
     /// Filters a block at a time, so the values never leave the first-level cache.
+    #[inline(never)]
     pub fn filter_by_decoding<L: Number>(
         self,
         blocks: Range<usize>,

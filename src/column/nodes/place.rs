@@ -139,6 +139,7 @@ impl Trial {
     }
 
     /// The place of the child that the codec's description lists at `index`.
+    #[inline(never)]
     pub fn child(self, index: usize) -> Place {
         self.place.below(self.description, index)
     }

@@ -26,16 +26,21 @@ pub fn fill_from_neighbours<T: Copy>(values: &[T], valid: &[u8], fallback: T) ->
 /// Continues a stride through each gap that it crosses evenly, which keeps delta's steps narrow.
 /// Gaps at a block's ends stay as they are, and become patches.
 pub fn continue_strides<L: Lane>(values: &mut [L], valid: &[u8]) {
-    for (values, valid) in values.chunks_mut(BLOCK_LEN).zip(valid.chunks(BLOCK_LEN)) {
-        let rows = || (0..valid.len()).filter(|&row| valid[row] != 0);
-        for (before, after) in
-            rows().zip(rows().skip(1)).filter(|(before, after)| after - before > 1)
-        {
+    // The last row that is valid.
+    let mut before = 0;
+    for after in 1..values.len() {
+        if valid[after] == 0 {
+            continue;
+        }
+        let steps = (after - before) as i64;
+        if steps > 1 && valid[before] != 0 && before / BLOCK_LEN == after / BLOCK_LEN {
             let rise = values[after].wrapping_sub(values[before]).sign_extend();
-            let steps = (after - before) as i64;
-            for row in (before + 1..after).take_while(|_| rise % steps == 0) {
-                values[row] = values[row - 1].wrapping_add(L::truncate((rise / steps) as u64));
+            if rise % steps == 0 {
+                for row in before + 1..after {
+                    values[row] = values[row - 1].wrapping_add(L::truncate((rise / steps) as u64));
+                }
             }
         }
+        before = after;
     }
 }

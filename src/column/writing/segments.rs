@@ -103,6 +103,7 @@ impl SegmentWriter {
         self.end(start, lows.len(), valid, None, has_high)
     }
 
+    #[inline(never)]
     fn write_numbers<L: Number>(&mut self, values: &[L], valid: &[u8]) -> Result<()> {
         if valid.contains(&0) {
             let values = &self.fill_nulls(values, valid)[..];
@@ -212,6 +213,7 @@ impl SegmentWriter {
     }
 
     /// `values` with whichever filling of its nulls is cheaper.
+    #[inline(never)]
     fn fill_nulls<L: Number>(&self, values: &[L], valid: &[u8]) -> Vec<L> {
         let place = self.place();
         let forced = self.settings.codec;

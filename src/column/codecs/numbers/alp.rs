@@ -38,6 +38,7 @@ const DIVIDES: u8 = u8::MAX;
 /// What only a column does with a formula.
 impl Formula {
     /// Appends a block's integers, and the positions and values of its exceptions.
+    #[inline(never)]
     fn split_block<L: Lane>(
         self,
         isa: Isa,
@@ -105,6 +106,7 @@ impl Formula {
 }
 
 /// The best formula, and its cost with the integers at `place`.
+#[inline(never)]
 fn search<L: Number>(place: Place, floats: &[L], to_beat: Option<usize>) -> (Formula, Cost) {
     /// A common factor can make up for digits that most blocks lack, so rivals that cost up to six
     /// bits more are sized too.

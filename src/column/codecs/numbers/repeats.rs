@@ -65,6 +65,7 @@ struct Slices<L> {
 
 impl<L: Lane> Slices<L> {
     /// Gives up once the pool has more than `most` values.
+    #[inline(never)]
     fn find(values: &[L], most: usize) -> Option<Self> {
         let mut slices = Self { pool: Vec::new(), starts: Vec::new(), lengths: Vec::new() };
         // By hash, where a stretch of the pool ends, or 0. A slot keeps its first stretch, because that has
@@ -122,6 +123,7 @@ impl<L: Lane> Slices<L> {
 
 /// Whether, of four stretches from the later half, at least three also occur within the third of the rows
 /// before them. A run of one value does not count.
+#[inline(never)]
 fn looks_repeated<L: Lane>(values: &[L]) -> bool {
     const PROBES: usize = 4;
 
@@ -164,6 +166,7 @@ impl<'a> Body<'a> {
 }
 
 /// The plan for what follows the pool, which is `stored`.
+#[inline(never)]
 fn plan_slices<L>(
     trial: Trial,
     stored: Vec<u8>,

@@ -95,6 +95,7 @@ fn looks_smooth<L: Lane>(values: &[L]) -> bool {
 }
 
 /// The steppings whose steps look small in a sample. Under `Goal::Speed` only the plain one is tried.
+#[inline(never)]
 fn promising_steppings<L: Lane>(goal: Goal, values: &[L]) -> Vec<Stepping> {
     let max_lag = if goal == Goal::Size { MAX_LAG.min(values.len() / ROWS_PER_SERIES) } else { 1 };
     let mut steppings = Vec::from_iter(looks_smooth(values).then_some(Stepping::PLAIN));
@@ -137,6 +138,7 @@ struct Starts<'a> {
 }
 
 impl<'a> Starts<'a> {
+    #[inline(never)]
     fn write<L: Lane>(isa: Isa, values: &[L], steps: &[L], lag: usize, body: &mut Vec<u8>) {
         let before = |row: usize| values.get(row).map(|value| value.wrapping_sub(steps[row]));
         let mut first = Vec::new();
@@ -219,6 +221,7 @@ impl<'a> Body<'a> {
     }
 }
 
+#[inline(never)]
 fn stepping_cost<L: Number>(
     trial: Trial,
     values: &[L],

@@ -53,6 +53,7 @@ impl<'a> PackedBlock<'a> {
     }
 
     /// Appends all before the payload.
+    #[inline(never)]
     pub fn write_header<L: Lane>(&self, output: &mut Vec<u8>) {
         let flags = (self.lane_bits / 8).ilog2() as u8
             | (u8::from(self.delta) * DELTA)
@@ -200,6 +201,7 @@ impl<'a> PackedBlock<'a> {
     }
 
     /// Appends the payload after the bases. Each of `stored` that is at a `position` is a patch.
+    #[inline(never)]
     pub fn write_values<N: Lane>(
         &self,
         isa: Isa,

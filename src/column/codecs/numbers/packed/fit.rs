@@ -74,6 +74,7 @@ impl<N: Lane> Search<'_, N> {
     }
 
     /// Tries ever narrower fits around the densest part of the sorted sample.
+    #[inline(never)]
     fn try_around(&mut self, sample: &[u64]) {
         let mut narrowest_tried = self.best.width;
         for dropped in DROPPED.into_iter().take_while(|&dropped| dropped < sample.len()) {
@@ -112,6 +113,7 @@ impl<N: Lane> Search<'_, N> {
     }
 
     /// Counts a fit's patches, and keeps it if it is the best so far.
+    #[inline(never)]
     fn attempt(&mut self, width: u32, start: u64) {
         let start = start.min(self.span - u64::mask(width));
         let reference = self.min.wrapping_add(N::truncate(start));

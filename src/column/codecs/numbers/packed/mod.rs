@@ -75,6 +75,7 @@ fn decode<N: Lane, L: Lane>(
     Ok(())
 }
 
+#[inline(never)]
 fn decode_floats<N: Lane, L: Lane>(
     isa: Isa,
     block: &PackedBlock<'_>,
@@ -98,6 +99,7 @@ fn get<N: Lane, L: Lane>(isa: Isa, block: &PackedBlock<'_>, index: usize) -> Res
 }
 
 /// Selects the values that are from `first` to `last` above the block's minimum.
+#[inline(never)]
 fn select<N: Lane, L: Lane>(
     isa: Isa,
     block: &PackedBlock<'_>,
@@ -115,6 +117,7 @@ fn select<N: Lane, L: Lane>(
     Ok(())
 }
 
+#[inline(never)]
 fn select_members<N: Lane, L: Lane>(
     isa: Isa,
     block: &PackedBlock<'_>,

@@ -63,6 +63,7 @@ fn process<L: Lane>(
     with_narrow!(lane_bits, narrow(place.isa, values, divisor, block, modes, output))
 }
 
+#[inline(never)]
 fn narrow<N: Lane, L: Lane>(
     isa: Isa,
     values: &[L],

@@ -3,7 +3,6 @@
 //! Decoding allocates nothing. So a large dictionary has uncompressed entries, which are looked up in
 //! place, and only one that fits the stack may have another codec.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::cell::LazyCell;
 use core::ops::Range;
@@ -72,14 +71,23 @@ fn is_promising(
     size < to_beat
 }
 
-/// The orders that are worth sizing, given a key for each entry in the order of its value.
-fn numberings(goal: Goal, keys: &[u64], codes: &[u32]) -> Vec<Numbering> {
-    if goal == Goal::Speed {
+/// The best order, given a key for each entry in the order of its value, and what the entries cost in an order.
+fn best_numbering(
+    trial: Trial,
+    keys: &[u64],
+    codes: &[u32],
+    cost_of_entries: &dyn Fn(&Numbering) -> Cost,
+) -> Numbering {
+    if trial.goal() == Goal::Speed {
         let (by_first_row, counts) = Numbering::by_first_row(codes, keys.len());
-        return vec![by_first_row.by_frequency(&counts)];
+        return by_first_row.by_frequency(&counts);
     }
     let sorted = Numbering::by_value(keys);
-    vec![sorted.by_rough_frequency(&count_uses(codes, keys.len())), sorted]
+    let by_frequency = sorted.by_rough_frequency(&count_uses(codes, keys.len()));
+    let score = |numbering: &Numbering| {
+        (cost_of_entries(numbering) + numbering.cost_of_codes(trial.child(CODES), codes)).score()
+    };
+    if score(&sorted) < score(&by_frequency) { sorted } else { by_frequency }
 }
 
 /// Whether the codes of the sampled blocks, scaled up to all rows, already cost `to_beat`. The true codes
@@ -125,14 +133,9 @@ impl<L: Number> NumberCodec<L> for Dictionary {
             })
         })?;
         let keys = mapped(&entries, |entry| trial.place.content.order_key(entry).widen());
-        let numberings = numberings(trial.goal(), &keys, &codes);
-        let numbering = match &numberings[..] {
-            [only] => only,
-            several => several.iter().min_by_key(|numbering| {
-                let for_entries = plan_entries(trial, &numbering.entries(&entries)).cost();
-                (for_entries + numbering.cost_of_codes(trial.child(CODES), &codes)).score()
-            })?,
-        };
+        let numbering = best_numbering(trial, &keys, &codes, &|numbering| {
+            plan_entries(trial, &numbering.entries(&entries)).cost()
+        });
         numbering.renumber(&mut codes);
         let entries = numbering.entries(&entries);
         let for_entries = plan_entries(trial, &entries);
