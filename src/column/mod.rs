@@ -30,7 +30,7 @@ mod writing;
 use alloc::vec::Vec;
 
 pub use data::bitmap::Bitmap;
-pub use data::predicate::{Filter, OneOf, Predicate};
+pub use data::predicate::{Filter, OneOf, Predicate, StringFilter};
 pub use data::strings::Strings;
 pub use format::codec::Codec;
 pub use format::goal::Goal;

@@ -64,6 +64,20 @@ pub trait Filter<T>: AsCondition<T> {}
 impl<T> Filter<T> for Predicate<T> {}
 impl<T> Filter<T> for OneOf<'_, T> {}
 
+/// A [`Filter`] on any kind of string, such as `&str` or `Vec<u8>`. The trait is sealed.
+pub trait StringFilter: Filter<Self::String> {
+    /// That kind.
+    type String: AsRef<[u8]>;
+}
+
+impl<S: AsRef<[u8]>> StringFilter for Predicate<S> {
+    type String = S;
+}
+
+impl<S: AsRef<[u8]>> StringFilter for OneOf<'_, S> {
+    type String = S;
+}
+
 /// Unnameable outside the crate, which seals [`Filter`].
 pub trait AsCondition<T> {
     #[doc(hidden)]

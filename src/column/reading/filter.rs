@@ -8,7 +8,7 @@ use super::column::Column;
 use super::halves::WideFilter;
 use crate::column::data::bitmap;
 use crate::column::data::key::Text;
-use crate::column::data::predicate::{Condition, Filter};
+use crate::column::data::predicate::{Condition, Filter, StringFilter};
 use crate::column::data::set::Set;
 use crate::column::filters::number::NumberFilter;
 use crate::column::filters::text::TextFilter;
@@ -122,7 +122,7 @@ impl<'a> Column<'a> {
     ///
     /// # Errors
     /// The column is of another type or has more rows or bytes than the limits, or a segment is damaged.
-    pub fn filter_strings<S: AsRef<[u8]>>(&self, filter: impl Filter<S>) -> Result<Vec<u8>> {
+    pub fn filter_strings(&self, filter: impl StringFilter) -> Result<Vec<u8>> {
         self.filter_string_range(0..self.len(), filter)
     }
 
@@ -131,11 +131,7 @@ impl<'a> Column<'a> {
     /// # Errors
     /// The column is of another type or has more bytes than the limit, `bits` is too small, or a
     /// segment is damaged.
-    pub fn filter_strings_into<S: AsRef<[u8]>>(
-        &self,
-        filter: impl Filter<S>,
-        bits: &mut [u8],
-    ) -> Result<usize> {
+    pub fn filter_strings_into(&self, filter: impl StringFilter, bits: &mut [u8]) -> Result<usize> {
         self.filter_string_range_into(0..self.len(), filter, bits)
     }
 
