@@ -59,19 +59,20 @@ impl<const DICTIONARY: bool> Window<'_, DICTIONARY> {
     }
 
     /// The length of the match at `position`, of which `known` bytes are equal, stopping short of
-    /// the source's last `SPARED` bytes.
+    /// the source's last `spared` bytes.
     ///
     /// # Safety
-    /// [`candidate`](Self::candidate) accepted the offset, and `position + known + SPARED`
+    /// [`candidate`](Self::candidate) accepted the offset, and `position + known + spared`
     /// is within the source.
     #[inline(always)]
-    pub unsafe fn match_len<const SPARED: usize>(
+    pub unsafe fn match_len(
         self,
         position: usize,
         offset: usize,
         known: usize,
+        spared: usize,
     ) -> usize {
-        let limit = self.source.len() - SPARED - position;
+        let limit = self.source.len() - spared - position;
         // SAFETY: `limit` bytes follow `position`, and so any earlier place in the source. The
         // dictionary is read only to its end.
         unsafe {

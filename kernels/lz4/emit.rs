@@ -5,6 +5,7 @@ use core::ptr;
 use super::{EXTENDED, MIN_MATCH};
 use crate::kernels::Output;
 use crate::kernels::bytes::copy::copy_fixed;
+use crate::kernels::bytes::greedy::Emit;
 use crate::kernels::support::hint::rarely;
 
 /// The format requires a block to end in this many literals...
@@ -57,46 +58,25 @@ pub struct Emitter<'a, 'b> {
     output: &'a mut Output<'b, u8>,
 }
 
-impl<'a, 'b> Emitter<'a, 'b> {
-    /// The block stands for `source` from `start` on. What lies before that is there to be matched.
+impl<'a, 'b> Emit<'a, 'b> for Emitter<'a, 'b> {
+    type Full = Full;
+
+    const SPARED: usize = LAST_LITERALS;
+
     #[inline(always)]
-    pub fn new(source: &'a [u8], start: usize, output: &'a mut Output<'b, u8>) -> Self {
+    fn new(source: &'a [u8], start: usize, output: &'a mut Output<'b, u8>) -> Self {
         assert!(start <= source.len());
         let to = output.start().wrapping_add(output.len());
         Self { source, anchor: start, to, end: to.wrapping_add(output.room()), output }
     }
 
     #[inline(always)]
-    pub fn anchor(&self) -> usize {
+    fn anchor(&self) -> usize {
         self.anchor
     }
 
     #[inline(always)]
-    fn room(&self) -> usize {
-        self.end.addr() - self.to.addr()
-    }
-
-    /// Asserts the format's rules for a match, in a debug build.
-    #[inline(always)]
-    fn debug_check(&self, position: usize, offset: usize, len: usize) {
-        debug_assert!(len >= MIN_MATCH && (1..=super::MAX_OFFSET).contains(&offset));
-        debug_assert!(
-            position + LAST_MATCH <= self.source.len()
-                && position + len + LAST_LITERALS <= self.source.len()
-        );
-    }
-
-    /// Writes the literals up to `position`, and a match there.
-    ///
-    /// # Safety
-    /// `anchor <= position`, `len >= MIN_MATCH`, and the match ends within `source`.
-    #[inline(always)]
-    pub unsafe fn sequence(
-        &mut self,
-        position: usize,
-        offset: usize,
-        len: usize,
-    ) -> Result<(), Full> {
+    unsafe fn sequence(&mut self, position: usize, offset: usize, len: usize) -> Result<(), Full> {
         self.debug_check(position, offset, len);
         let literals = position - self.anchor;
         let extra = len - MIN_MATCH;
@@ -127,12 +107,8 @@ impl<'a, 'b> Emitter<'a, 'b> {
         Ok(())
     }
 
-    /// Writes a match at the anchor, so with no literals.
-    ///
-    /// # Safety
-    /// As for [`sequence`](Self::sequence), at the anchor.
     #[inline(always)]
-    pub unsafe fn bare_match(&mut self, offset: usize, len: usize) -> Result<(), Full> {
+    unsafe fn bare_match(&mut self, offset: usize, len: usize) -> Result<(), Full> {
         self.debug_check(self.anchor, offset, len);
         let extra = len - MIN_MATCH;
         // SAFETY: the short path writes a token, the offset and a length byte, which were checked to fit.
@@ -150,6 +126,33 @@ impl<'a, 'b> Emitter<'a, 'b> {
         Ok(())
     }
 
+    #[inline(always)]
+    fn finish(mut self) -> Result<(), Full> {
+        // SAFETY: the literals end with `source`.
+        if !unsafe { self.literals(self.source.len() - self.anchor, 0, 0) } {
+            return Err(self.full(None));
+        }
+        self.keep_written();
+        Ok(())
+    }
+}
+
+impl Emitter<'_, '_> {
+    #[inline(always)]
+    fn room(&self) -> usize {
+        self.end.addr() - self.to.addr()
+    }
+
+    /// Asserts the format's rules for a match, in a debug build.
+    #[inline(always)]
+    fn debug_check(&self, position: usize, offset: usize, len: usize) {
+        debug_assert!(len >= MIN_MATCH && (1..=super::MAX_OFFSET).contains(&offset));
+        debug_assert!(
+            position + LAST_MATCH <= self.source.len()
+                && position + len + LAST_LITERALS <= self.source.len()
+        );
+    }
+
     /// Like [`sequence`](Self::sequence), for callers that can spare the check.
     #[inline(always)]
     pub fn checked_sequence(&mut self, found: Match) -> Result<(), Full> {
@@ -157,17 +160,6 @@ impl<'a, 'b> Emitter<'a, 'b> {
         assert!(self.anchor <= start && len >= MIN_MATCH && self.source[start..].len() >= len);
         // SAFETY: the assertion.
         unsafe { self.sequence(start, offset, len) }
-    }
-
-    /// Writes the last literals and completes the block.
-    #[inline(always)]
-    pub fn finish(mut self) -> Result<(), Full> {
-        // SAFETY: the literals end with `source`.
-        if !unsafe { self.literals(self.source.len() - self.anchor, 0, 0) } {
-            return Err(self.full(None));
-        }
-        self.keep_written();
-        Ok(())
     }
 
     #[inline(always)]

@@ -6,6 +6,7 @@
 use super::emit::{Emitter, Full, LAST_LITERALS, LAST_MATCH, Match, extension_len};
 use super::{EXTENDED, MIN_MATCH};
 use crate::kernels::Output;
+use crate::kernels::bytes::greedy::Emit;
 
 /// A token, and enough literals to end the block after even the shortest match.
 const ENDING: usize = 1 + LAST_MATCH - MIN_MATCH;

@@ -1,65 +1,23 @@
-//! The fast compressor: one hash probe per position, and the first match found is taken.
-//!
-//! The table holds positions modulo 65,536. Any entry thus gives an offset within reach, and a
-//! stale one is caught by comparing the bytes. No ISA has its own version, as the time goes to
-//! mispredicted branches and dependent loads.
+//! The fast compressor: the greedy search, with a table that suits the source's size.
 
+use super::MAX_OFFSET;
 use super::emit::{Emitter, Full, LAST_LITERALS, LAST_MATCH};
-use super::{MAX_OFFSET, MIN_MATCH};
-use crate::kernels::bytes::window::{Window, load};
-use crate::kernels::support::hint::{now, rarely};
-use crate::kernels::{Lane, Output};
+use crate::kernels::Output;
+use crate::kernels::bytes::greedy::{self, AT_ONCE, Search};
+use crate::kernels::bytes::window::Window;
 
 const SLOTS: usize = 8192;
+
+/// Four-byte matches save little and cost both sides a sequence, while a hash of six bytes would miss most
+/// matches in a column of 64-bit timestamps.
+const HASHED: u32 = 5;
 
 /// Up to this many bytes, clearing the whole table would cost more than it gains.
 const TINY: usize = 1024;
 
-/// The step grows by one after each `1 << SKIP_SHIFT` probes in a row that find nothing.
-const SKIP_SHIFT: u32 = 6;
-
-/// Once the step is above three it grows faster, by up to this factor. Without a bound, text that
-/// follows a long stretch of noise would get too few probes to find a match.
-const MOST_HASTE: usize = 4;
-
-/// The bytes of a match that are compared before any loop. The search ends early enough for them.
-const AT_ONCE: usize = MIN_MATCH + 8;
 const _: () = assert!(AT_ONCE + LAST_LITERALS >= LAST_MATCH);
 
-/// The last position at which each hash was seen.
-#[derive(Clone)]
-pub struct Table<const N: usize = SLOTS>([u16; N]);
-
-impl<const N: usize> Table<N> {
-    /// A table that holds `dictionary`, as the bytes before position 0.
-    #[inline(always)]
-    pub fn new(dictionary: &[u8]) -> Self {
-        let mut table = Self([0; N]);
-        table.insert(dictionary, dictionary.len().wrapping_neg(), 2);
-        table
-    }
-
-    /// Makes it hold just `history`, as the bytes from position 0.
-    pub(super) fn restart(&mut self, history: &[u8]) {
-        self.0.fill(0);
-        self.insert(history, 0, 2);
-    }
-
-    /// Adds every `step`-th position of `bytes`.
-    #[inline(always)]
-    pub(super) fn insert(&mut self, bytes: &[u8], first_position: usize, step: usize) {
-        for (index, bytes) in bytes.windows(8).enumerate().step_by(step) {
-            self.0[Self::hash(u64::read(bytes, 0))] = first_position.wrapping_add(index) as u16;
-        }
-    }
-
-    /// Hashes five bytes. Four-byte matches save little and cost both sides a sequence, while six
-    /// bytes would miss most matches in a column of 64-bit timestamps.
-    #[inline(always)]
-    fn hash(bytes: u64) -> usize {
-        (bytes.wrapping_mul(0x9E37_79B1_85EB_CA87 << 24) >> (64 - N.ilog2())) as usize
-    }
-}
+pub type Table = greedy::Table<SLOTS, HASHED>;
 
 /// Appends `source` as one block. An `acceleration` above 1 skips ahead faster.
 pub fn compress(source: &[u8], acceleration: u16, output: &mut Output<'_, u8>) -> Result<(), Full> {
@@ -67,23 +25,17 @@ pub fn compress(source: &[u8], acceleration: u16, output: &mut Output<'_, u8>) -
     // SAFETY: the tables are empty, and positions wrap in the last case only.
     unsafe {
         if source.len() <= TINY {
-            Search::<TINY, false, false> { window, table: &mut Table::new(&[]) }.run(
-                0,
-                acceleration,
-                output,
-            )
+            Search::<TINY, HASHED, false, false> { window, table: &mut greedy::Table::new(&[]) }
+                .run::<Emitter>(0, acceleration, output)
         } else if source.len() <= MAX_OFFSET + 1 {
-            Search::<SLOTS, false, false> { window, table: &mut Table::new(&[]) }.run(
-                0,
-                acceleration,
-                output,
-            )
+            Search::<SLOTS, HASHED, false, false> { window, table: &mut greedy::Table::new(&[]) }
+                .run::<Emitter>(0, acceleration, output)
         } else {
-            Search::<{ SLOTS / 2 }, true, false> { window, table: &mut Table::new(&[]) }.run(
-                0,
-                acceleration,
-                output,
-            )
+            Search::<{ SLOTS / 2 }, HASHED, true, false> {
+                window,
+                table: &mut greedy::Table::new(&[]),
+            }
+            .run::<Emitter>(0, acceleration, output)
         }
     }
 }
@@ -96,12 +48,12 @@ pub fn compress_after(
     acceleration: u16,
     output: &mut Output<'_, u8>,
 ) -> Result<(), Full> {
-    let search = Search::<SLOTS, true, true> {
+    let search = Search::<SLOTS, HASHED, true, true> {
         window: Window { dictionary, source },
         table: &mut primed.clone(),
     };
     // SAFETY: with a dictionary, every candidate is checked.
-    unsafe { search.run(0, acceleration, output) }
+    unsafe { search.run::<Emitter>(0, acceleration, output) }
 }
 
 /// Appends `source[start..]` as one block, which may match the bytes before it.
@@ -115,212 +67,8 @@ pub(super) unsafe fn compress_from(
     acceleration: u16,
     output: &mut Output<'_, u8>,
 ) -> Result<(), Full> {
-    let search = Search::<SLOTS, true, false> { window: Window { dictionary: &[], source }, table };
+    let search =
+        Search::<SLOTS, HASHED, true, false> { window: Window { dictionary: &[], source }, table };
     // SAFETY: passed on to the caller, and positions may wrap.
-    unsafe { search.run(start, acceleration, output) }
-}
-
-struct Search<'a, const N: usize, const WRAPS: bool, const DICTIONARY: bool> {
-    window: Window<'a, DICTIONARY>,
-    table: &'a mut Table<N>,
-}
-
-/// A candidate match: four bytes at `earlier` are equal if `differing` is 0. Positions in the
-/// dictionary have wrapped below zero.
-#[derive(Clone, Copy)]
-struct Probe {
-    earlier: usize,
-    differing: usize,
-}
-
-impl<const N: usize, const WRAPS: bool, const DICTIONARY: bool> Search<'_, N, WRAPS, DICTIONARY> {
-    /// # Safety
-    /// Without `DICTIONARY`, no entry of the table is above `start`, which holds for any table once that is
-    /// 65,535. Without `WRAPS`, positions fit 16 bits.
-    #[inline(never)]
-    unsafe fn run(
-        mut self,
-        start: usize,
-        acceleration: u16,
-        output: &mut Output<'_, u8>,
-    ) -> Result<(), Full> {
-        let source = self.window.source;
-        let mut emitter = Emitter::new(source, start, output);
-        let last = source.len().saturating_sub(AT_ONCE + LAST_LITERALS);
-        if last <= start {
-            return emitter.finish();
-        }
-        let first_step = usize::from(acceleration.max(1)) << SKIP_SHIFT;
-        let mut position = start.max(usize::from(!DICTIONARY));
-        // SAFETY: positions only grow, and each is checked against `last` before it is hashed or
-        // probed, which leaves `AT_ONCE + LAST_LITERALS` bytes. Matches are measured only at offsets that a probe
-        // has accepted, and start at or after the end of the one before.
-        unsafe {
-            let mut probe = self.probe(position, self.hash(position));
-            loop {
-                if probe.differing != 0 {
-                    let Some(found) = self.search(position + 1, last, first_step) else {
-                        return emitter.finish();
-                    };
-                    (position, probe) = found;
-                }
-                if !self.take::<true>(&mut position, &mut probe, last, &mut emitter)? {
-                    return emitter.finish();
-                }
-                // The branch that finds a match right behind another also tells that it has no literals.
-                while probe.differing == 0 {
-                    if !self.take::<false>(&mut position, &mut probe, last, &mut emitter)? {
-                        return emitter.finish();
-                    }
-                }
-            }
-        }
-    }
-
-    /// Writes the match that `probe` has found, moves `position` behind it, and probes there. Returns false
-    /// if that is past `last`. A table that wraps can name the position itself: then nothing is written,
-    /// and `probe` is marked as a miss, so that the search goes on.
-    ///
-    /// # Safety
-    /// `probe` was made at `position`, and its `differing` is 0. `position` is from the emitter's anchor to
-    /// `last`, and without `LITERALS` it is the anchor. Behind `last` lie `AT_ONCE + LAST_LITERALS` bytes.
-    #[inline(always)]
-    unsafe fn take<const LITERALS: bool>(
-        &mut self,
-        position: &mut usize,
-        probe: &mut Probe,
-        last: usize,
-        emitter: &mut Emitter<'_, '_>,
-    ) -> Result<bool, Full> {
-        let start = *position;
-        let offset = start.wrapping_sub(probe.earlier);
-        if WRAPS && !DICTIONARY && rarely(offset == 0) {
-            probe.differing = now(1);
-            return Ok(true);
-        }
-        // SAFETY: the probe has accepted the offset, and the match's end is checked against `last` before
-        // it is hashed or probed. The match grows backwards no further than the anchor.
-        unsafe {
-            let end = start + self.match_len(start, probe.earlier);
-            *position = end;
-            if rarely(end > last) {
-                let start = start
-                    - self.window.extend_back_bytewise(start, offset, start - emitter.anchor());
-                emitter.sequence(start, offset, end - start)?;
-                return Ok(false);
-            }
-            // The next probe's loads start first, and the sequence is written in their shadow.
-            let hash = now(self.hash(end));
-            self.table.0[self.hash(end - 2)] = (end - 2) as u16;
-            *probe = self.probe(end, hash);
-            probe.differing = now(probe.differing);
-            if LITERALS {
-                let start =
-                    start - self.window.extend_back(start, offset, start - emitter.anchor());
-                emitter.sequence(start, offset, end - start)?;
-            } else {
-                emitter.bare_match(offset, end - start)?;
-            }
-        }
-        Ok(true)
-    }
-
-    /// The first match from `position` on, and where it is.
-    ///
-    /// # Safety
-    /// As for [`probe`](Self::probe) at each position up to `last`, where eight bytes must lie.
-    #[inline(always)]
-    unsafe fn search(
-        &mut self,
-        mut position: usize,
-        last: usize,
-        mut step: usize,
-    ) -> Option<(usize, Probe)> {
-        if rarely(position > last) {
-            return None;
-        }
-        // SAFETY: no position above `last` is hashed or probed.
-        unsafe {
-            // Each hash is under way before the branch that may be mispredicted.
-            let mut hash = self.hash(position);
-            if !rarely(step > 1 << SKIP_SHIFT) {
-                // Most searches end within these probes, which need no arithmetic for their step.
-                let end = last.min(position + (1 << SKIP_SHIFT));
-                while position < end {
-                    let probe = self.probe(position, hash);
-                    hash = now(self.hash(position + 1));
-                    if probe.differing == 0 {
-                        return Some((position, probe));
-                    }
-                    position += 1;
-                }
-                step *= 2;
-            }
-            loop {
-                let next = position + (step >> SKIP_SHIFT);
-                step += (step >> (SKIP_SHIFT + 1)).min(MOST_HASTE);
-                if rarely(next > last) {
-                    return None;
-                }
-                let probe = self.probe(position, hash);
-                hash = now(self.hash(next));
-                if probe.differing == 0 {
-                    return Some((position, probe));
-                }
-                position = next;
-            }
-        }
-    }
-
-    /// # Safety
-    /// Eight bytes of the source lie at `position`.
-    #[inline(always)]
-    unsafe fn hash(&self, position: usize) -> usize {
-        // SAFETY: passed on to the caller.
-        Table::<N>::hash(unsafe { load(self.window.source.as_ptr().add(position)) })
-    }
-
-    /// Swaps `position` into the table, and compares with what was there.
-    ///
-    /// # Safety
-    /// Four bytes of the source lie at `position`, no later position has been inserted, and `hash`
-    /// comes from [`Self::hash`].
-    #[inline(always)]
-    unsafe fn probe(&mut self, position: usize, hash: usize) -> Probe {
-        let source = self.window.source.as_ptr();
-        // SAFETY: a hash is below `N`. Without a dictionary an entry is 0 or an earlier position, so
-        // the offset is at most `position`, also modulo 65,536. With one, `candidate` checks it.
-        unsafe {
-            let entry = core::mem::replace(self.table.0.get_unchecked_mut(hash), position as u16);
-            let offset =
-                position.wrapping_sub(entry.into()) & if WRAPS { MAX_OFFSET } else { usize::MAX };
-            let earlier = if DICTIONARY {
-                self.window.candidate(position, offset)
-            } else {
-                Some(source.add(position - offset))
-            };
-            let differing = earlier
-                .map_or(1, |earlier| load::<u32>(earlier) ^ load::<u32>(source.add(position)));
-            Probe { earlier: position.wrapping_sub(offset), differing: differing as usize }
-        }
-    }
-
-    /// [`Window::match_len`], with the usual case in one comparison. Its contract must hold for
-    /// `AT_ONCE` known bytes.
-    #[inline(always)]
-    unsafe fn match_len(&self, position: usize, earlier: usize) -> usize {
-        let offset = position.wrapping_sub(earlier);
-        let source = self.window.source;
-        // SAFETY: the comparison reads `AT_ONCE` bytes, which the caller provides.
-        unsafe {
-            if DICTIONARY && offset > position {
-                return self.window.match_len::<LAST_LITERALS>(position, offset, MIN_MATCH);
-            }
-            let here = source.as_ptr().add(position + MIN_MATCH);
-            match load::<u64>(here) ^ load::<u64>(source.as_ptr().add(earlier + MIN_MATCH)) {
-                0 => self.window.match_len::<LAST_LITERALS>(position, offset, AT_ONCE),
-                differing => MIN_MATCH + differing.trailing_zeros() as usize / 8,
-            }
-        }
-    }
+    unsafe { search.run::<Emitter>(start, acceleration, output) }
 }

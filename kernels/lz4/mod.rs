@@ -17,14 +17,11 @@ pub use decode::{WhenFull, decode};
 pub use emit::{Full, max_compressed_len};
 pub use sequence::decoded_len;
 
-/// The shortest match, which a token's low nibble of 0 stands for.
-const MIN_MATCH: usize = 4;
+pub use crate::kernels::bytes::greedy::MAX_OFFSET;
+use crate::kernels::bytes::greedy::MIN_MATCH;
 
 /// The nibble that says that length bytes follow.
 const EXTENDED: usize = 15;
-
-/// The farthest that a match can reach back.
-pub const MAX_OFFSET: usize = u16::MAX as usize;
 
 /// Why a block could not be decoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

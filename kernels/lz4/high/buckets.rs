@@ -61,7 +61,7 @@ impl<'a> Buckets<'a> {
         // SAFETY: `candidate` accepts such an offset, and `LAST_MATCH` bytes follow `position`.
         let (ahead, before) = unsafe {
             (
-                window.match_len::<LAST_LITERALS>(position, offset, 0),
+                window.match_len(position, offset, 0, LAST_LITERALS),
                 if back > 0 { window.extend_back(position, offset, back) } else { 0 },
             )
         };

@@ -129,8 +129,7 @@ impl<const DICTIONARY: bool> Search for Chains<'_, DICTIONARY> {
                 }
                 if load::<u32>(earlier) == word as u32 {
                     let before = window.extend_back_bytewise(position, offset, back);
-                    let len =
-                        before + window.match_len::<LAST_LITERALS>(position, offset, MIN_MATCH);
+                    let len = before + window.match_len(position, offset, MIN_MATCH, LAST_LITERALS);
                     if len > best.len {
                         *best = Match { start: position - before, len, offset };
                     }

@@ -4,6 +4,7 @@
 //! is one. Any part of a match is a match too, so the overlaps can then be cut wherever it is cheapest.
 
 use super::search::Search;
+use crate::kernels::bytes::greedy::Emit;
 use crate::kernels::lz4::emit::{Emitter, Full, Match};
 use crate::kernels::lz4::{EXTENDED, MIN_MATCH};
 

@@ -16,6 +16,7 @@ use self::optimal::Arrivals;
 use self::tables::Tables;
 use super::emit::{Emitter, Full};
 use crate::kernels::Output;
+use crate::kernels::bytes::greedy::Emit;
 use crate::kernels::bytes::window::Window;
 
 pub const MIN_LEVEL: u8 = 2;

@@ -5,6 +5,7 @@
 
 use super::chains::{Chains, LONG_ENOUGH};
 use super::search::Search;
+use crate::kernels::bytes::greedy::Emit;
 use crate::kernels::lz4::emit::{Emitter, Full, Match, extension_len};
 use crate::kernels::lz4::{EXTENDED, MIN_MATCH};
 
