@@ -3,9 +3,9 @@
 
 use std::{env, fs, io, path::Path};
 
-/// The Cargo features that each stand for a public module.
-const MODULES: [&str; 8] =
-    ["lz4", "bitpack", "parquet", "fsst", "alp", "column", "clickhouse", "chunked"];
+/// The public modules that each have a Cargo feature.
+const MODULES: [&str; 9] =
+    ["lz4", "snappy", "bitpack", "parquet", "fsst", "alp", "column", "clickhouse", "chunked"];
 
 const LANE_BITS: [usize; 4] = [8, 16, 32, 64];
 
@@ -47,16 +47,19 @@ fn set_alias(alias: &str, enabled: bool) {
 /// Sets `has_lz4` and the like. A build that names no module gets all of them, because the first
 /// release had no such features and gave its whole API with the default ones turned off.
 fn set_module_aliases() {
-    let named =
-        |module: &str| env::var_os(format!("CARGO_FEATURE_{}", module.to_uppercase())).is_some();
+    let is_on =
+        |feature: &str| env::var_os(format!("CARGO_FEATURE_{}", feature.to_uppercase())).is_some();
+    // The feature `snappy` is older than the module. It builds that, but does not count as naming it.
+    let named = |module: &str| is_on(if module == "snappy" { "snappy_codec" } else { module });
     let none_named = !MODULES.into_iter().any(named);
+    let has = |module: &str| none_named || named(module) || is_on(module);
     for module in MODULES {
-        set_alias(&format!("has_{module}"), none_named || named(module));
+        set_alias(&format!("has_{module}"), has(module));
     }
-    let has_any = |modules: &[&str]| none_named || modules.iter().copied().any(named);
+    let has_any = |modules: &[&str]| modules.iter().copied().any(has);
     set_alias("has_sequential", has_any(&["bitpack", "parquet"]));
     set_alias("has_slices", has_any(&["bitpack", "clickhouse", "parquet", "alp"]));
-    set_alias("has_all_modules", none_named || MODULES.into_iter().all(named));
+    set_alias("has_all_modules", MODULES.into_iter().all(has));
 }
 
 fn set_target_aliases() {

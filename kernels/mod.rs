@@ -13,13 +13,17 @@ mod isa;
 #[macro_use]
 mod dispatch;
 
-#[cfg(has_lz4)]
+#[cfg(any(has_lz4, has_snappy))]
 mod bytes;
 
 mod entry;
 #[cfg(has_lz4)]
 pub mod lz4;
+#[cfg(has_snappy)]
+pub mod snappy;
 
+#[cfg(any(has_snappy, has_chunked))]
+pub use bytes::crc32c;
 pub use dispatch::isa::Isa;
 pub use dispatch::select::vectorized;
 pub use entry::*;

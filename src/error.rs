@@ -23,7 +23,7 @@ pub type Result<T, E = Error> = core::result::Result<T, E>;
 ///
 /// let error = lz4::decompress_into(&[0x10, b'a', 0, 0, 0], &mut [0; 16]).unwrap_err();
 /// assert_eq!(error, Error::ZeroOffset);
-/// assert_eq!(error.to_string(), "an LZ4 match has offset 0");
+/// assert_eq!(error.to_string(), "a match has offset 0");
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,7 +48,7 @@ pub enum Error {
     ///
     /// | Limit | Raise it with |
     /// |---|---|
-    /// | The bytes that an `lz4` or `chunked` call decodes | Its `limit` argument |
+    /// | The bytes that an `lz4`, `snappy` or `chunked` call decodes | Its `limit` argument |
     /// | The values or rows that a call allocates for | `with_limit` |
     /// | The bytes of a column's strings, or of all ClickHouse frames | `with_byte_limit` |
     /// | The bytes of one ClickHouse frame | `with_frame_limit` |
@@ -61,11 +61,11 @@ pub enum Error {
     },
     /// The allocator refused the memory for the result.
     OutOfMemory,
-    /// An LZ4 match has offset 0.
+    /// A match of LZ4, or a copy of Snappy, has offset 0.
     ZeroOffset,
-    /// An LZ4 match reaches back before the start of the output and the dictionary.
+    /// A match or a copy reaches back before the start of the output and the dictionary.
     OffsetBeforeStart,
-    /// A stored length overflows its type, which in LZ4 is 32 bits on every target.
+    /// A stored length overflows its type, which in LZ4 and Snappy is 32 bits on every target.
     LengthOverflow,
     /// A width is above the element type's bits.
     InvalidWidth {
@@ -165,7 +165,7 @@ pub enum Error {
         /// The feature's name.
         feature: &'static str,
     },
-    /// Snappy, Deflate or Zstandard reported a failure.
+    /// Deflate or Zstandard reported a failure.
     OutsideCodec {
         /// The codec's name.
         codec: &'static str,
@@ -237,9 +237,9 @@ impl fmt::Display for Error {
                 limits::explain(*limit, f)
             }
             Self::OutOfMemory => f.write_str("there is not enough memory for the result"),
-            Self::ZeroOffset => f.write_str("an LZ4 match has offset 0"),
+            Self::ZeroOffset => f.write_str("a match has offset 0"),
             Self::OffsetBeforeStart => {
-                f.write_str("an LZ4 match reaches back before the start of the output")
+                f.write_str("a match reaches back before the start of the output")
             }
             Self::LengthOverflow => f.write_str("a stored length overflows"),
             Self::InvalidWidth { width, max } => {

@@ -6,6 +6,7 @@
 //! | Cargo feature | Modules | What it does |
 //! |---|---|---|
 //! | `lz4` | [`lz4`] | LZ4 blocks and frames, compatible with liblz4 and lz4_flex |
+//! | `snappy-codec` | [`snappy`] | Snappy blocks, and the streams of Google, snappy-java and Hadoop |
 //! | `bitpack` | [`bitpack`], [`frame_of_reference`], [`delta`] | Stores integers in as few bits as they need |
 //! | `parquet` | [`parquet`] | The encodings of levels, dictionary codes and integers in Parquet's pages |
 //! | `fsst` | [`fsst`] | Compresses short strings so that each decodes alone |
@@ -16,7 +17,8 @@
 //!
 //! All of these are default features, and if none is named, all are built. A library should name those
 //! that it uses, because another crate's choice would otherwise decide what it gets. Without the
-//! feature `std`, the crate needs only `alloc`. `snappy`, `deflate` and `zstd` add those algorithms.
+//! feature `std`, the crate needs only `alloc`. `snappy`, `deflate` and `zstd` add those algorithms
+//! to `chunked`.
 //!
 //! # The shape of a call
 //!
@@ -47,7 +49,7 @@
 // docs.rs marks each item with its feature. The cfgs that stand for those features would only confuse.
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![cfg_attr(docsrs, doc(auto_cfg(hide(has_alp, has_bitpack, has_chunked, has_clickhouse))))]
-#![cfg_attr(docsrs, doc(auto_cfg(hide(has_column, has_fsst, has_lz4, has_parquet))))]
+#![cfg_attr(docsrs, doc(auto_cfg(hide(has_column, has_fsst, has_lz4, has_parquet, has_snappy))))]
 // The modules share small helpers, and a build of some modules leaves some of those unused.
 #![cfg_attr(not(has_all_modules), allow(dead_code, unused_imports, unused_macros))]
 
@@ -87,6 +89,9 @@ pub mod lz4;
 #[cfg(has_parquet)]
 #[cfg_attr(docsrs, doc(cfg(feature = "parquet")))]
 pub mod parquet;
+#[cfg(has_snappy)]
+#[cfg_attr(docsrs, doc(cfg(feature = "snappy-codec")))]
+pub mod snappy;
 
 mod block;
 mod common;

@@ -48,6 +48,11 @@ const BUILT_IN: &[(bool, usize, &str)] = &[
         "`lz4::MAX_INPUT_LEN`, the most bytes in a block, so split the input or use a frame",
     ),
     (
+        cfg!(has_snappy),
+        u32::MAX as usize,
+        "`snappy::MAX_INPUT_LEN`, the most bytes in a block, so split the input or use a frame",
+    ),
+    (
         cfg!(has_chunked),
         CHUNK,
         "`chunked::MAX_CHUNK_LEN`, the most bytes in a chunk, which is fixed",

@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc;
-use crate::{Result, external};
+use crate::kernels::crc32c;
+use crate::{Isa, Result};
 
 /// The compressor whose files may have one.
 pub const COMPRESSOR: &str = "ZstdDictionaryCompressor";
@@ -39,7 +40,9 @@ impl AttachedDictionary {
 
     /// The dictionary, once its checksum has matched. That takes the id in the other byte order.
     pub fn checked_bytes(&self) -> Result<&[u8]> {
-        let checksum = external::crc32c(&[&[ZSTD], &self.id.to_le_bytes(), &self.bytes])?;
+        let checksum = [&[ZSTD][..], &self.id.to_le_bytes(), &self.bytes]
+            .iter()
+            .fold(0, |sum, part| crc32c::update(Isa::detect(), sum, part));
         check_format(checksum == self.checksum, "the dictionary does not match its checksum")?;
         Ok(&self.bytes)
     }

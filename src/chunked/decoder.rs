@@ -6,7 +6,7 @@ use core::fmt;
 
 use super::checksum::CHECKSUM;
 use super::info::in_chunk;
-use super::{Algorithm, Info};
+use super::{Algorithm, Info, snappy};
 use crate::common::checks::{expect_index, expect_room, within_limit};
 use crate::common::try_alloc;
 use crate::external::{self, Decompress};
@@ -38,7 +38,7 @@ impl Decoder {
         let dictionary = info.dictionary()?;
         let outside = match info.algorithm {
             Algorithm::Lz4 | Algorithm::Uncompressed => None,
-            Algorithm::Snappy => Some(external::snappy::decompressor()?),
+            Algorithm::Snappy => snappy::check_enabled().map(|()| None)?,
             Algorithm::Deflate => Some(external::deflate::decompressor()?),
             Algorithm::Zstd => Some(external::zstd::decompressor(&dictionary)?),
         };
@@ -51,7 +51,7 @@ impl Decoder {
         })
     }
 
-    /// Decodes LZ4 on `isa`.
+    /// Decodes LZ4 and Snappy on `isa`.
     #[must_use]
     pub fn with_isa(self, isa: Isa) -> Self {
         Self { isa, ..self }
@@ -142,6 +142,9 @@ impl Decoder {
         }
         if let Some(outside) = &mut self.outside {
             return outside.fill(body, dst);
+        }
+        if self.info.algorithm == Algorithm::Snappy {
+            return snappy::fill(self.isa, body, dst);
         }
         size_prefixed::read_exact(
             Decompressor::new().with_isa(self.isa).with_dictionary(&self.dictionary),

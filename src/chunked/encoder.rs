@@ -122,7 +122,7 @@ impl Encoder {
                     .with_dictionary(dictionary),
             ),
             Algorithm::Uncompressed => Box::new(Unchanged),
-            Algorithm::Snappy => external::snappy::compressor()?,
+            Algorithm::Snappy => super::snappy::compressor()?,
             Algorithm::Deflate => external::deflate::compressor(level)?,
             Algorithm::Zstd => {
                 let level = level.unwrap_or(3).clamp(-(1 << 17), 22);

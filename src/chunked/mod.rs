@@ -26,6 +26,7 @@ mod encoder;
 mod info;
 #[cfg(feature = "std")]
 mod reader;
+mod snappy;
 #[cfg(feature = "std")]
 mod writer;
 

@@ -6,6 +6,8 @@ pub mod bounded;
 pub mod checks;
 pub mod cursor;
 pub mod divisor;
+#[cfg(any(has_lz4, has_snappy))]
+pub mod hadoop;
 pub mod map;
 pub mod sample;
 pub mod sort;

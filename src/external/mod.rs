@@ -1,9 +1,7 @@
-//! Snappy, Deflate and Zstandard, from other crates and behind Cargo features.
+//! Deflate and Zstandard, from other crates and behind Cargo features.
 
 #[cfg(feature = "deflate")]
 pub mod deflate;
-#[cfg(feature = "snappy")]
-pub mod snappy;
 #[cfg(feature = "zstd")]
 pub mod zstd;
 
@@ -23,23 +21,9 @@ pub trait Decompress: Send + Sync {
     fn fill(&mut self, src: &[u8], dst: &mut [u8]) -> Result<()>;
 }
 
-#[cfg(any(feature = "snappy", feature = "deflate", feature = "zstd"))]
+#[cfg(any(feature = "deflate", feature = "zstd"))]
 fn failed<E: core::fmt::Display>(codec: &'static str) -> impl Fn(E) -> Error {
     move |error| Error::OutsideCodec { codec, message: alloc::format!("{error}") }
-}
-
-/// The CRC-32C of some parts, one after another. Only dictionaries for Zstandard need it.
-#[cfg(feature = "zstd")]
-pub fn crc32c(parts: &[&[u8]]) -> Result<u32> {
-    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISCSI);
-    let mut digest = CRC.digest();
-    parts.iter().for_each(|part| digest.update(part));
-    Ok(digest.finalize())
-}
-
-#[cfg(not(feature = "zstd"))]
-pub fn crc32c(_parts: &[&[u8]]) -> Result<u32> {
-    Err(Error::FeatureDisabled { feature: "zstd" })
 }
 
 /// Stands in for a module whose feature is off.
@@ -61,6 +45,5 @@ macro_rules! disabled {
         }
     };
 }
-disabled!(snappy, "snappy", (), ());
 disabled!(deflate, "deflate", (Option<i32>), ());
 disabled!(zstd, "zstd", (i32, Option<u8>, &[u8]), (&[u8]));

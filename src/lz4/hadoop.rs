@@ -19,16 +19,10 @@ use alloc::vec::Vec;
 use super::{Compressor, Decompressor};
 use crate::common::checks::{check_format, within_limit};
 use crate::common::cursor::Cursor;
+use crate::common::hadoop::{self, GROUP, GROUP_HEADER, LONG_GROUP};
 use crate::common::{bounded, try_alloc};
 use crate::kernels::Output;
 use crate::{Error, Result};
-
-/// Each group is written as one block of this size, which fits Hadoop's default buffer even if it
-/// grows.
-const GROUP: usize = 128 << 10;
-
-/// A group's decoded size, and its one block's size.
-pub(super) const GROUP_HEADER: usize = 8;
 
 /// What Parquet's writers put after a decoded size of 0, and Hadoop's do not.
 const EMPTY_BLOCK: &[u8] = &[0, 0, 0, 1, 0];
@@ -110,12 +104,7 @@ fn write(src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
 
 /// Appends a group of one block.
 pub(super) fn write_group(group: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
-    bounded::put(output, [(group.len() as u32).to_be_bytes(), [0; 4]].as_flattened())?;
-    let start = output.len();
-    Compressor::new().write(group, output)?;
-    let size = (output.len() - start) as u32;
-    output.filled()[start - 4..start].copy_from_slice(&size.to_be_bytes());
-    Ok(())
+    hadoop::write_group(group, output, |group, output| Compressor::new().write(group, output))
 }
 
 /// Calls `decode(block, bytes so far, bytes left in the group)`, which returns what it added.
@@ -140,7 +129,7 @@ fn each_block(
             let added = decode(cursor.take(size as usize)?, done, end - done);
             check_format(
                 !matches!(added, Err(Error::OutputTooSmall { .. } | Error::LimitExceeded { .. })),
-                "a Hadoop group is longer than it claims",
+                LONG_GROUP,
             )?;
             done += added?;
         }

@@ -19,8 +19,9 @@ use alloc::vec::Vec;
 
 use super::compressor::room_for;
 use super::frame;
-use super::hadoop::{self, GROUP_HEADER, write_group};
+use super::hadoop::{self, write_group};
 use crate::Result;
+use crate::common::hadoop::GROUP_HEADER;
 use crate::common::{bounded, try_alloc};
 
 /// The size that any `len` bytes compress within.

@@ -3,7 +3,7 @@
 //!
 //! The standard library is not instrumented, so this keeps away from its formatting and I/O.
 
-use lanepack::{Isa, bitpack, lz4};
+use lanepack::{Isa, bitpack, lz4, snappy};
 
 unsafe extern "C" {
     fn __msan_check_mem_is_initialized(start: *const u8, len: usize);
@@ -38,6 +38,13 @@ fn main() {
             let block = lz4::compress(&text).unwrap();
             check_initialised(&block);
             let decompressor = lz4::Decompressor::new().with_isa(isa);
+            let decoded = decompressor.decompress(&block, text.len()).unwrap();
+            check_initialised(&decoded);
+            assert!(decoded == text);
+
+            let block = snappy::compress(&text).unwrap();
+            check_initialised(&block);
+            let decompressor = snappy::Decompressor::new().with_isa(isa);
             let decoded = decompressor.decompress(&block, text.len()).unwrap();
             check_initialised(&decoded);
             assert!(decoded == text);

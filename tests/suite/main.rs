@@ -52,6 +52,8 @@ mod parquet;
 mod sequential;
 #[cfg(has_bitpack)]
 mod slices;
+#[cfg(has_snappy)]
+mod snappy;
 mod streams;
 
 use support::{clickhouse_frames, data, liblz4, liblz4_frame, parquet_model, sequences};

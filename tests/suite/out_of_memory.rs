@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 
 use lanepack::clickhouse::{self, ColumnType};
 use lanepack::column::{Column, Encoder, OneOf, Predicate, Strings};
-use lanepack::{DataType, Error, Result, bitpack, chunked, delta, frame_of_reference, lz4};
+use lanepack::{DataType, Error, Result, bitpack, chunked, delta, frame_of_reference, lz4, snappy};
 
 use crate::allocator::with_grants;
 use crate::column::codecs_for;
@@ -50,6 +50,24 @@ fn checksum(reader: io::Result<impl Read>) -> Result<u32> {
         Ok(hasher.finalize())
     };
     read().map_err(|error: io::Error| error.downcast().unwrap())
+}
+
+#[test]
+fn snappy_decoders_and_encoders() {
+    let text = data::logs(300_000);
+    macro_rules! check {
+        ($($module:ident)::*) => {{
+            survives(|| $($module)::*::compress(&text));
+            let bytes = $($module)::*::compress(&text).unwrap();
+            survives(|| $($module)::*::decompress(&bytes, usize::MAX));
+            bytes
+        }};
+    }
+    check!(snappy);
+    let streams = [check!(snappy::frame), check!(snappy::java), check!(snappy::hadoop)];
+    survives(|| checksum(Ok(snappy::frame::Reader::new(&streams[0][..]))));
+    survives(|| checksum(Ok(snappy::java::Reader::new(&streams[1][..]))));
+    survives(|| checksum(Ok(snappy::hadoop::Reader::new(&streams[2][..]))));
 }
 
 #[test]

@@ -13,3 +13,4 @@ pub mod liblz4;
 pub mod liblz4_frame;
 pub mod parquet_model;
 pub mod sequences;
+pub mod snappy_elements;

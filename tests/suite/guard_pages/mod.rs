@@ -16,6 +16,8 @@ mod lz4;
 mod parquet;
 #[cfg(has_bitpack)]
 mod sequential;
+#[cfg(has_snappy)]
+mod snappy;
 
 use bytemuck::cast_slice_mut;
 

@@ -1,0 +1,3 @@
+pub mod block;
+mod envelopes;
+mod golden;
