@@ -18,7 +18,7 @@ use support::clickhouse_frames;
 use support::column_reads;
 #[cfg(feature = "column")]
 pub use support::columns;
-pub use support::{data, liblz4, liblz4_frame, parquet_model};
+pub use support::{data, liblz4, liblz4_frame, parquet_model, snappy_elements};
 
 use lanepack::Isa;
 

@@ -129,3 +129,22 @@ pub fn lz4_frames() -> Vec<Vec<u8>> {
     }
     seeds
 }
+
+#[cfg(feature = "snappy")]
+pub fn snappy_blocks() -> Vec<Vec<u8>> {
+    let odd = (0..12).map(|seed| {
+        crate::snappy_elements::Builder::random(&mut Random(seed), 40 * seed as usize).block()
+    });
+    texts().iter().map(|text| lanepack::snappy::compress(text).unwrap()).chain(odd).collect()
+}
+
+#[cfg(feature = "snappy")]
+pub fn snappy_streams() -> Vec<Vec<u8>> {
+    use lanepack::snappy::{frame, hadoop, java};
+
+    let joined = |text: &Vec<u8>| {
+        [frame::compress, java::compress, hadoop::compress]
+            .map(|compress| compress(text).unwrap().repeat(2))
+    };
+    texts().iter().flat_map(joined).collect()
+}
