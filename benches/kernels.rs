@@ -11,7 +11,7 @@ use bitpacking::{BitPacker, BitPacker8x};
 use bytemuck::{cast_slice, cast_slice_mut};
 use criterion::{Criterion, criterion_group, criterion_main};
 use fastlanes::FoR;
-use lanepack::{Block, Integer, Isa, bitpack, delta, frame_of_reference, lz4};
+use lanepack::{Block, Integer, Isa, bitpack, delta, frame_of_reference, lz4, snappy};
 use settings::{group, quick};
 use support::data::{self, Random};
 use support::liblz4;
@@ -53,6 +53,45 @@ fn lz4_blocks(criterion: &mut Criterion) {
     encoder("lanepack", &|chunk, out| lz4::compress_into(chunk, out).unwrap());
     encoder("liblz4", &|chunk, out| liblz4::compress_into(chunk, 0, out));
     encoder("lz4_flex", &|chunk, out| lz4_flex::block::compress_into(chunk, out).unwrap());
+}
+
+fn snappy_blocks(criterion: &mut Criterion) {
+    const BLOCK: usize = 64 << 10;
+    let text: Vec<u8> = data::texts().iter().flat_map(|file| &file.1[..1 << 20]).copied().collect();
+    let mut encoder = snap::raw::Encoder::new();
+    let blocks: Vec<_> =
+        text.chunks(BLOCK).map(|chunk| encoder.compress_vec(chunk).unwrap()).collect();
+    let mut out = vec![0; 2 * BLOCK];
+
+    let mut decoders = group(criterion, "snappy/decode", text.len());
+    let mut decoder = |name: &str, decode: &dyn Fn(&[u8], &mut [u8]) -> usize| {
+        decoders.bench_function(name, |b| {
+            b.iter(|| blocks.iter().map(|block| decode(block, &mut out)).sum::<usize>())
+        });
+    };
+    for isa in Isa::supported() {
+        decoder(isa.name(), &|block, out| {
+            snappy::Decompressor::new().with_isa(isa).decompress_into(block, out).unwrap()
+        });
+    }
+    decoder("snap", &|block, out| snap::raw::Decoder::new().decompress(block, out).unwrap());
+    decoders.finish();
+
+    let mut encoders = group(criterion, "snappy/compress", text.len());
+    encoders.bench_function("lanepack", |b| {
+        b.iter(|| {
+            text.chunks(BLOCK)
+                .map(|chunk| snappy::compress_into(chunk, &mut out).unwrap())
+                .sum::<usize>()
+        })
+    });
+    encoders.bench_function("snap", |b| {
+        b.iter(|| {
+            text.chunks(BLOCK)
+                .map(|chunk| encoder.compress(chunk, &mut out).unwrap())
+                .sum::<usize>()
+        })
+    });
 }
 
 /// Each iteration runs once at every width.
@@ -147,6 +186,6 @@ fn slices<T: Integer>(criterion: &mut Criterion) {
 criterion_group! {
     name = benches;
     config = quick();
-    targets = lz4_blocks, blocks::<u8>, blocks::<u16>, blocks::<u32>, blocks::<u64>, slices::<u32>, slices::<u64>
+    targets = lz4_blocks, snappy_blocks, blocks::<u8>, blocks::<u16>, blocks::<u32>, blocks::<u64>, slices::<u32>, slices::<u64>
 }
 criterion_main!(benches);

@@ -14,7 +14,7 @@ use lanepack::clickhouse::{self, ColumnType, t64};
 use lanepack::column::{Codec, Column, Encoder, OneOf, Predicate, Strings};
 use lanepack::parquet::{self, hybrid};
 use lanepack::{
-    BLOCK_LEN, Block, Integer, Isa, alp, bitpack, delta, frame_of_reference, fsst, lz4,
+    BLOCK_LEN, Block, Integer, Isa, alp, bitpack, delta, frame_of_reference, fsst, lz4, snappy,
 };
 use support::data::{self, Random};
 
@@ -93,6 +93,20 @@ fn lz4_blocks(table: &mut Table) {
         let decompressor = lz4::Decompressor::new().with_isa(isa);
         blocks.iter().try_for_each(|block| decompressor.decompress_exact(block, &mut out))
     });
+}
+
+fn snappy_blocks(table: &mut Table) {
+    const BLOCK: usize = 64 << 10;
+    let text: Vec<u8> = data::texts().iter().flat_map(|file| &file.1[..1 << 20]).copied().collect();
+    let mut out = vec![0; BLOCK];
+    for (name, bytes) in [("snappy decode", text), ("snappy decode runs", data::runs(1 << 20, 4))] {
+        let blocks: Vec<_> =
+            bytes.chunks(BLOCK).map(|chunk| snappy::compress(chunk).unwrap()).collect();
+        table.row(name, bytes.len(), |isa| {
+            let decompressor = snappy::Decompressor::new().with_isa(isa);
+            blocks.iter().try_for_each(|block| decompressor.decompress_exact(block, &mut out))
+        });
+    }
 }
 
 /// Each pass runs some times at every width.
@@ -311,6 +325,7 @@ fn main() {
     };
     for rows in [
         lz4_blocks,
+        snappy_blocks,
         blocks::<u8>,
         blocks::<u16>,
         blocks::<u32>,

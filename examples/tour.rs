@@ -18,12 +18,12 @@ use std::{env, fs};
 
 use bytemuck::{Pod, cast_slice};
 use lanepack::column::{self, Column, Strings, Value};
-use lanepack::{Integer, Isa, bitpack, delta, frame_of_reference, lz4};
+use lanepack::{Integer, Isa, bitpack, delta, frame_of_reference, lz4, snappy};
 use support::data;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
-const LZ4_BLOCK: usize = 64 << 10;
+const BYTE_BLOCK: usize = 64 << 10;
 
 /// The report on one input.
 struct Table {
@@ -60,15 +60,30 @@ impl Table {
 
     fn lz4(&mut self, input: &[u8]) -> Result {
         let blocks =
-            input.chunks(LZ4_BLOCK).map(lz4::compress).collect::<lanepack::Result<Vec<_>>>()?;
+            input.chunks(BYTE_BLOCK).map(lz4::compress).collect::<lanepack::Result<Vec<_>>>()?;
         let decode = |isa, out: &mut Vec<u8>| {
             let decompressor = lz4::Decompressor::new().with_isa(isa);
             blocks
                 .iter()
-                .zip(out.chunks_mut(LZ4_BLOCK))
+                .zip(out.chunks_mut(BYTE_BLOCK))
                 .try_for_each(|(block, out)| decompressor.decompress_exact(block, out))
         };
         self.row("lz4", blocks.iter().map(Vec::len).sum(), vec![0; input.len()], decode, |out| {
+            out == input
+        })
+    }
+
+    fn snappy(&mut self, input: &[u8]) -> Result {
+        let blocks =
+            input.chunks(BYTE_BLOCK).map(snappy::compress).collect::<lanepack::Result<Vec<_>>>()?;
+        let decode = |isa, out: &mut Vec<u8>| {
+            let decompressor = snappy::Decompressor::new().with_isa(isa);
+            blocks
+                .iter()
+                .zip(out.chunks_mut(BYTE_BLOCK))
+                .try_for_each(|(block, out)| decompressor.decompress_exact(block, out))
+        };
+        self.row("snappy", blocks.iter().map(Vec::len).sum(), vec![0; input.len()], decode, |out| {
             out == input
         })
     }
@@ -138,6 +153,7 @@ fn show(name: &str, input: &[u8]) -> Result {
     );
     let mut table = Table { text, input_len: input.len() };
     table.lz4(input)?;
+    table.snappy(input)?;
     macro_rules! by_extension {
         ($($type:ident)*) => {
             match name.rsplit('.').next() {

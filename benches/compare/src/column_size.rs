@@ -67,6 +67,7 @@ fn strings(lines: &[&[u8]], peers: &Peers, job: Job<'_>) -> Outcome {
 pub fn size_goal(peers: &Peers, report: &mut Report) {
     let mut of_numbers = Tally::default();
     let mut of_strings = Tally::default();
+    let mut strings_at_level_3 = 0;
     for (name, data) in data::all_columns() {
         let data = Buffer::holding(&data);
         let job = job(&name, data.bytes());
@@ -78,6 +79,9 @@ pub fn size_goal(peers: &Peers, report: &mut Report) {
         tally.for_speed += for_speed;
         tally.for_size += encoding[0].bytes;
         tally.peer_size += encoding[1].bytes;
+        if job.kind == "txt" {
+            strings_at_level_3 += (peers.native)("column parquet encode 3", job)(&mut []);
+        }
     }
     report.section("Columns under `Goal::Size`");
     report.row("Numbers, decode with checksums", "pco, native", &of_numbers.decoding);
@@ -87,11 +91,18 @@ pub fn size_goal(peers: &Peers, report: &mut Report) {
     report.row("Strings, encode", parquet, &of_strings.encoding);
 
     table("Size of the columns, in MB", &["Columns", "`Speed`", "`Size`", "Peer", "Its size"]);
-    for (kind, tally, peer) in
-        [("Numbers", of_numbers, "pco"), ("Strings", of_strings, "parquet with Zstandard")]
-    {
+    for (kind, tally, peer, peer_size) in [
+        ("Numbers", &of_numbers, "pco", of_numbers.peer_size),
+        (
+            "Strings",
+            &of_strings,
+            "parquet with Zstandard at level 1, its default",
+            of_strings.peer_size,
+        ),
+        ("Strings", &of_strings, "the same at level 3", strings_at_level_3),
+    ] {
         let [speed, size, theirs] =
-            [tally.for_speed, tally.for_size, tally.peer_size].map(|bytes| bytes as f64 / 1e6);
+            [tally.for_speed, tally.for_size, peer_size].map(|bytes| bytes as f64 / 1e6);
         println!("| {kind} | {speed:.2} | {size:.2} | {peer} | {theirs:.2} |");
     }
 }

@@ -49,6 +49,16 @@ impl<'a> Job<'a> {
         })
     }
 
+    /// Like `each_block`, for blocks that know their own decoded length.
+    pub fn each_sized_block(
+        self,
+        mut decode: impl FnMut(&[u8], &mut [u8]) -> usize + 'a,
+    ) -> Run<'a> {
+        Box::new(move |out| {
+            self.blocks.iter().fold(0, |done, block| done + decode(block, &mut out[done..]))
+        })
+    }
+
     /// Compresses each `block_len` bytes into the front of the output.
     pub fn each_chunk(self, mut encode: impl FnMut(&[u8], &mut [u8]) -> usize + 'a) -> Run<'a> {
         Box::new(move |out| self.data.chunks(self.block_len).map(|chunk| encode(chunk, out)).sum())

@@ -19,6 +19,7 @@ mod parquet;
 mod race;
 mod report;
 mod scale;
+mod snappy;
 
 use std::path::Path;
 use std::{env, fs};
@@ -48,6 +49,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("lz4-frames", lz4_tools::frames),
     ("lz4-linked", lz4_tools::messages),
     ("lz4-stream", lz4_tools::stream),
+    ("snappy-decode", snappy::decode),
+    ("snappy-compress", snappy::compress),
     ("chunks", lz4_tools::chunks),
     ("unpack", packing::unpack),
     ("pack", packing::pack),

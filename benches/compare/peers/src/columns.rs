@@ -77,9 +77,13 @@ fn write_parquet<T: DataType>(
 
 /// Parquet fills a vector of its own, so its result is checked here.
 fn parquet<'a, T: DataType>(name: &str, values: Vec<T::T>) -> Run<'a> {
-    if name == "column parquet encode" {
+    if let Some(level) = name.strip_prefix("column parquet encode") {
+        let level = level
+            .trim()
+            .parse()
+            .map_or(ZstdLevel::default(), |level| ZstdLevel::try_new(level).unwrap());
         return Box::new(move |_| {
-            write_parquet::<T>(&values, Compression::ZSTD(ZstdLevel::default())).unwrap().len()
+            write_parquet::<T>(&values, Compression::ZSTD(level)).unwrap().len()
         });
     }
     let compression = match name {
@@ -90,6 +94,16 @@ fn parquet<'a, T: DataType>(name: &str, values: Vec<T::T>) -> Run<'a> {
         write_parquet::<T>(&values, compression).unwrap(),
     ))
     .unwrap();
+    if name == "column parquet pages" {
+        // It writes each page as it was before compression, behind its size.
+        return Box::new(move |out| {
+            let pages = file.get_row_group(0).unwrap().get_column_page_reader(0).unwrap();
+            let sized = |page: &[u8]| [&(page.len() as u32).to_le_bytes(), page].concat();
+            let listed: Vec<u8> = pages.flat_map(|page| sized(page.unwrap().buffer())).collect();
+            out[..listed.len()].copy_from_slice(&listed);
+            listed.len()
+        });
+    }
     let mut decoded = Vec::new();
     let mut unchecked = true;
     Box::new(move |_| {

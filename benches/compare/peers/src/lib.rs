@@ -20,6 +20,8 @@ mod packing;
 mod page_io;
 #[cfg(feature = "pages")]
 mod pages;
+#[cfg(feature = "heavy")]
+mod snappies;
 
 use job::{Job, Run};
 use packing::{blocks, compare, gather};
@@ -59,6 +61,8 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
         _ if name.starts_with("column ") => columns::prepare(name, job),
         #[cfg(feature = "heavy")]
         "gibbon" | "gorilla" | "tsz" => gorillas::prepare(name, job),
+        #[cfg(feature = "heavy")]
+        _ if name.starts_with("snappy ") => snappies::prepare(name, job),
         #[cfg(feature = "pages")]
         _ if name.starts_with("pages ") => pages::prepare(name, job),
         "fastlanes compare" => with_lane!(job.kind, compare(job)),
