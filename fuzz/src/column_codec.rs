@@ -8,7 +8,7 @@ use lanepack::{DataType, Error};
 
 use crate::column_reads::read_in_every_way;
 use crate::column_values::round_trip;
-use crate::columns::forge_version;
+use crate::columns::{forge_version, newest_version, versions_with};
 use crate::on_every_isa;
 
 /// Beyond a default segment, and beyond what 16 bits count.
@@ -28,7 +28,8 @@ fn varint(bytes: &mut &[u8]) -> Option<usize> {
 /// The input with a right header, directory and root size, and with `codec` at the root.
 fn repaired(input: &[u8], codec: Codec) -> Option<Vec<u8>> {
     let (&[.., version, tag, flags], mut rest) = input.split_first_chunk::<6>()?;
-    let version = if version == 1 && codec as u8 <= Codec::Lz4 as u8 { 1 } else { 2 };
+    let version =
+        versions_with(codec).find(|&known| known == version).unwrap_or_else(newest_version);
     let tag = tag % 14;
     let rows = 1 + varint(&mut rest)?.wrapping_sub(1) % MAX_ROWS;
     let segment = rest.get(17..)?;

@@ -25,6 +25,7 @@ pub struct Isa(Kind);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(u8)]
+#[deny(dead_code, reason = "a variant that `KINDS` lacks would never be used")]
 pub(in crate::kernels) enum Kind {
     Scalar,
     #[cfg(x86_simd)]

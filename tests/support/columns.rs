@@ -26,9 +26,24 @@ pub fn lines(bytes: &[u8]) -> Vec<&[u8]> {
     bytes.strip_suffix(b"\n").unwrap_or(bytes).split(|&byte| byte == b'\n').collect()
 }
 
+/// The versions of the format that the encoder can write with `codec`, oldest first.
+pub fn versions_with(codec: lanepack::column::Codec) -> impl Iterator<Item = u8> {
+    use lanepack::Error::{NotInFormatVersion, UnknownVersion};
+
+    let encoder = lanepack::column::Encoder::new().with_codec(codec);
+    let error = move |version| encoder.with_format_version(version).encode::<u8>(&[]).err();
+    (1..)
+        .take_while(move |&version| !matches!(error(version), Some(UnknownVersion { .. })))
+        .filter(move |&version| !matches!(error(version), Some(NotInFormatVersion { .. })))
+}
+
+pub fn newest_version() -> u8 {
+    versions_with(lanepack::column::Codec::Uncompressed).last().unwrap()
+}
+
 /// A column of one segment, with a matching checksum whatever the segment holds.
 pub fn forge(type_tag: u8, has_nulls: bool, rows: usize, segment: &[u8]) -> Vec<u8> {
-    forge_version(2, type_tag, has_nulls, rows, segment)
+    forge_version(newest_version(), type_tag, has_nulls, rows, segment)
 }
 
 pub fn forge_version(

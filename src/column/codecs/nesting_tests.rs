@@ -10,6 +10,7 @@ use std::{env, fs};
 use super::table::{validity_place, values_place};
 use crate::column::format::codec::{Codec, CodecSet};
 use crate::column::format::version::Version;
+use crate::column::nodes::Place;
 use crate::column::nodes::description::{Child, Lanes};
 use crate::{DataType, Isa};
 
@@ -52,5 +53,21 @@ fn no_version_changes_its_nesting() {
             fs::write(&path, listing(version)).unwrap();
         }
         assert_eq!(listing(version), fs::read_to_string(&path).expect(&path));
+    }
+}
+
+/// Nothing else bounds the stack and the work that a few bytes can ask for.
+#[test]
+fn no_tree_can_be_deeper_than_eight_nodes() {
+    fn check(place: Place, depth: usize) {
+        for description in place.table.in_order.iter().filter(|one| place.admits(one)) {
+            assert!(depth <= 8, "{} can be its own descendant", description.name);
+            for index in 0..place.children(description).len() {
+                check(place.below(description, index), depth + 1);
+            }
+        }
+    }
+    for data_type in [DataType::F64, DataType::I64, DataType::Bytes] {
+        check(values_place(Version::NEWEST, Isa::SCALAR, data_type), 1);
     }
 }

@@ -79,6 +79,8 @@ impl<'a> Node<'a> {
         let mut info =
             CodecInfo::new(self.role(), self.description.codec, self.len, 1 + self.body.len());
         self.description.code.describe(self, &mut info)?;
+        let has_children = !self.place.children(self.description).is_empty();
+        debug_assert_eq!(!info.children.is_empty(), has_children, "`describe` lists the children");
         Ok(info)
     }
 }

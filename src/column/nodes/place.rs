@@ -70,14 +70,20 @@ impl Place {
         }
     }
 
-    /// The place of the child that a codec standing here lists at `index`.
+    /// Those of a codec that stands here.
     #[inline]
-    pub(super) fn below(self, description: &Description, index: usize) -> Self {
+    pub fn children(self, description: &Description) -> &'static [Child] {
         let children = match self.content {
             Content::Text => description.text.as_ref().map(|usage| usage.children),
             _ => description.numbers.as_ref().map(|usage| usage.children),
         };
-        let child = &children.unwrap_or_default()[index];
+        children.unwrap_or_default()
+    }
+
+    /// The place of the child that a codec standing here lists at `index`.
+    #[inline]
+    pub fn below(self, description: &Description, index: usize) -> Self {
+        let child = &self.children(description)[index];
         let (content, allowed) = match child.content {
             Some(content) => (content, child.codecs_in(self.version)),
             None => (self.content, child.codecs_in(self.version).shared_with(self.allowed)),

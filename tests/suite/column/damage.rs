@@ -53,7 +53,11 @@ fn any_changed_or_missing_byte_is_an_error() {
         }
     }
     assert_eq!(Column::open(&[&bytes[..], &[0]].concat()).unwrap_err(), Error::TrailingBytes);
-    assert_eq!(Column::open(b"LPC\x03").unwrap_err(), Error::UnknownVersion { version: 3 });
+    let version = crate::columns::newest_version() + 1;
+    assert_eq!(
+        Column::open(&[b'L', b'P', b'C', version]).unwrap_err(),
+        Error::UnknownVersion { version }
+    );
 }
 
 /// Damages a column's one segment behind a matching checksum. Every ISA must have the same outcome.

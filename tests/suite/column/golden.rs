@@ -7,13 +7,9 @@ use lanepack::{DataType, Error, lz4};
 use super::strings::with_nulls;
 use super::{bitmap, codecs_for, codecs_in, data_type, encoder, small};
 use crate::columns::{forge_version, node, varint};
+use crate::columns::{newest_version, versions_with};
 use crate::data::{self, Random};
 use crate::helpers::golden;
-
-/// The versions of the format that have a codec.
-fn versions(codec: Codec) -> &'static [u8] {
-    if codec as u8 <= Codec::Lz4 as u8 { &[1, 2] } else { &[2] }
-}
 
 /// Checks the stored column, and returns it.
 fn check_numbers<T: Value + NoUninit>(
@@ -50,9 +46,14 @@ fn numbers_open_under_each_codec() {
         for codec in codecs_for(data_type::<T>()).into_iter().chain([Codec::Constant]) {
             let values =
                 if codec == Codec::Constant { &vec![values[0]; values.len()] } else { values };
-            for &version in versions(codec) {
+            for version in versions_with(codec) {
                 let path = format!("column_{codec}/v{version}.{name}");
-                let stored = check_numbers(&path, encoder(Some(codec)), values, valid);
+                let stored = check_numbers(
+                    &path,
+                    encoder(Some(codec)).with_format_version(version),
+                    values,
+                    valid,
+                );
                 assert_eq!((stored[3], codecs_in(&stored)[0]), (version, codec));
             }
         }
@@ -90,9 +91,13 @@ fn strings_open_under_each_codec() {
     for codec in codecs_for(DataType::Bytes).into_iter().chain([Codec::Constant]) {
         let strings =
             if codec == Codec::Constant { &vec![strings[0].clone(); 1100] } else { &strings };
-        for &version in versions(codec) {
+        for version in versions_with(codec) {
             let path = format!("column_{codec}/v{version}.bytes");
-            let stored = check_strings(&path, encoder(Some(codec)), &with_nulls(strings, &valid));
+            let stored = check_strings(
+                &path,
+                encoder(Some(codec)).with_format_version(version),
+                &with_nulls(strings, &valid),
+            );
             assert_eq!((stored[3], codecs_in(&stored)[0]), (version, codec));
         }
     }
@@ -193,7 +198,7 @@ fn version_1_has_one_lz4_block_for_any_size() {
 
 #[test]
 fn new_bytes_have_a_version_that_the_first_reader_refuses() {
-    assert_eq!(column::encode(&[1u8])[..4], *b"LPC\x02");
+    assert!((2..=newest_version()).contains(&column::encode(&[1u8])[3]));
     // Nor does this reader take the new codecs under the old version.
     let mut bytes = encoder(Some(Codec::Tiers)).encode(&[1u8, 2]).unwrap();
     bytes[3] = 1;

@@ -67,7 +67,7 @@ fn what_a_version_lacks_is_refused_even_without_rows() {
         assert_eq!(encoder.builder(DataType::U8).append(&[1u8], None), Err(error));
         assert_eq!(encoder.builder(DataType::U8).finish(), refused);
     }
-    for version in [0, 3, 255] {
+    for version in [0, crate::columns::newest_version() + 1, 255] {
         assert_refused(
             Encoder::new().with_format_version(version),
             Error::UnknownVersion { version },
