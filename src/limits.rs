@@ -11,6 +11,7 @@ pub const DEFAULT_VALUE_LIMIT: usize = 1 << 30;
 
 pub const LZ4_INPUT: usize = 0x7E00_0000;
 pub const PARQUET_VALUES: usize = 1_000_000_000;
+pub const SNAPPY_BLOCK: usize = 1 << 30;
 pub const CHUNK: usize = 64 << 20;
 pub const CLICKHOUSE_FRAME: usize = 128 << 20;
 pub const STRING_BYTES: usize = 1 << if usize::BITS > 32 { 33 } else { 30 };
@@ -51,6 +52,11 @@ const BUILT_IN: &[(bool, usize, &str)] = &[
         cfg!(has_snappy),
         u32::MAX as usize,
         "`snappy::MAX_INPUT_LEN`, the most bytes in a block, so split the input or use a frame",
+    ),
+    (
+        cfg!(has_snappy),
+        SNAPPY_BLOCK,
+        "the most bytes in a block of a Snappy `Reader`, which `with_limit` raises",
     ),
     (
         cfg!(has_chunked),

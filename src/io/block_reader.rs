@@ -52,13 +52,19 @@ impl<R: Seek> BlockReader<R> {
 /// [`BlockReader`] in `blocks`, and its `next_block` decodes a block or returns false at the end.
 macro_rules! block_reader_methods {
     ($reader:ident) => {
+        block_reader_methods!(
+            $reader,
+            "The stream, which stands at the end of the last bytes that were decoded."
+        );
+    };
+    ($reader:ident, $into_inner:literal) => {
         impl<R: std::io::Read> $reader<R> {
             /// The stream.
             pub fn get_ref(&self) -> &R {
                 &self.blocks.inbox.inner
             }
 
-            /// The stream, which stands at the end of the last bytes that were decoded.
+            #[doc = $into_inner]
             pub fn into_inner(self) -> R {
                 self.blocks.inbox.inner
             }

@@ -8,7 +8,12 @@ use crate::kernels::snappy::{self, Fault};
 use crate::{Error, Isa, Result};
 
 /// The most bytes of the varint, which holds 32 bits.
-const MAX_HEADER: usize = 5;
+pub const MAX_HEADER: usize = 5;
+
+/// The most bytes of a valid block that decodes to `len`: each byte as a literal with four bytes of length.
+pub fn max_size(len: usize) -> usize {
+    len.saturating_mul(6).saturating_add(MAX_HEADER)
+}
 
 /// A block whose header has been read.
 #[derive(Clone, Copy)]
@@ -37,7 +42,7 @@ impl<'a> Block<'a> {
     /// bytes stand for 64.
     #[inline]
     pub fn believed_len(self) -> Result<usize> {
-        if self.len / 64 > self.elements.len() / 3 {
+        if 3 * self.len as u64 > 64 * self.elements.len() as u64 {
             return Err(self.error(Fault::WrongLength));
         }
         Ok(self.len)

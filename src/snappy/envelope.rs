@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::block::Block;
+use super::block::{Block, MAX_HEADER, max_size};
 use super::wrapping::Wrapping;
-use crate::common::checks::{expect_room, within_limit};
+use crate::common::checks::{check_format, expect_room, within_limit};
 use crate::common::{bounded, try_alloc};
 use crate::kernels::{Output, crc32c};
 use crate::{Error, Isa, Result};
@@ -41,13 +41,15 @@ pub struct Front<'a> {
     bytes: &'a [u8],
     /// Whether nothing follows `bytes`.
     is_all: bool,
+    /// The most bytes that one block may decode to.
+    block_limit: usize,
     /// The bytes that have been taken. After [`Error::Truncated`], those that were wanted.
     pub taken: usize,
 }
 
 impl<'a> Front<'a> {
-    pub fn new(bytes: &'a [u8], is_all: bool) -> Self {
-        Self { bytes, is_all, taken: 0 }
+    pub fn new(bytes: &'a [u8], is_all: bool, block_limit: usize) -> Self {
+        Self { bytes, is_all, block_limit, taken: 0 }
     }
 
     pub fn take(&mut self, len: usize) -> Result<&'a [u8]> {
@@ -69,14 +71,6 @@ impl<'a> Front<'a> {
         self.take(expected.len()).map(|_| true)
     }
 
-    /// The bytes that are left in the whole input.
-    pub fn rest_len(&mut self) -> Result<usize> {
-        if !self.is_all {
-            self.take(usize::MAX)?;
-        }
-        Ok(self.bytes.len() - self.taken)
-    }
-
     pub fn is_at_end(&mut self) -> Result<bool> {
         if self.taken == self.bytes.len() && !self.is_all {
             self.take(1)?;
@@ -84,17 +78,44 @@ impl<'a> Front<'a> {
         Ok(self.taken == self.bytes.len())
     }
 
+    /// What the block of `size` bytes that comes next claims to decode to. A reader can so refuse it before it has
+    /// waited for those bytes, or found room for them.
+    pub fn claim_of_block(&mut self, size: usize) -> Result<usize> {
+        let header = self.take(size.min(MAX_HEADER))?;
+        self.taken -= header.len();
+        let len = Block::open(header).map_err(within_piece)?.len;
+        check_format(size <= max_size(len), OVERSIZED)?;
+        within_limit(len as u64, self.block_limit)
+    }
+
     /// Takes a block of `size` bytes, which ends a piece.
     pub fn take_block(&mut self, size: usize) -> Result<Piece> {
-        let block = self.take(size)?;
-        let len = Block::open(block).and_then(Block::believed_len).map_err(within_piece)?;
-        Ok(Piece { body: self.taken - size..self.taken, len, is_compressed: true, checksum: None })
+        self.claim_of_block(size)?;
+        let len = Block::open(self.take(size)?)?.believed_len().map_err(within_piece)?;
+        Ok(Piece { body: self.taken - size..self.taken, len, form: Form::Block, checksum: None })
+    }
+
+    /// Takes the whole input as a block.
+    pub fn take_bare_block(&mut self) -> Result<Piece> {
+        if !self.is_all && self.bytes.len() < MAX_HEADER {
+            self.take(MAX_HEADER)?;
+        }
+        let block = Block::open(self.bytes)?;
+        let most = max_size(within_limit(block.len as u64, self.block_limit)?);
+        check_format(self.bytes.len() <= most, OVERSIZED)?;
+        self.take(if self.is_all { self.bytes.len() } else { most.saturating_add(1) })?;
+        Ok(Piece {
+            body: 0..self.taken,
+            len: block.believed_len()?,
+            form: Form::BareBlock,
+            checksum: None,
+        })
     }
 
     /// Takes `len` bytes that are not compressed, which end a piece.
     pub fn take_stored(&mut self, len: usize) -> Result<Piece> {
         self.take(len)?;
-        Ok(Piece { body: self.taken - len..self.taken, len, is_compressed: false, checksum: None })
+        Ok(Piece { body: self.taken - len..self.taken, len, form: Form::Stored, checksum: None })
     }
 
     /// Ends a piece that holds no data.
@@ -103,12 +124,21 @@ impl<'a> Front<'a> {
     }
 }
 
+const OVERSIZED: &str = "a Snappy block is too large for what it decodes to";
+
+enum Form {
+    Stored,
+    Block,
+    /// A block without a size, which ends where the input does.
+    BareBlock,
+}
+
 pub struct Piece {
     /// Where its data lies within it. It ends with that.
     pub body: Range<usize>,
     /// What it decodes to, which is at most 22 times its size.
     pub len: usize,
-    is_compressed: bool,
+    form: Form,
     pub checksum: Option<u32>,
 }
 
@@ -116,10 +146,12 @@ impl Piece {
     /// Appends its data, given the input from its start on. `output` has room for that.
     pub fn decode(&self, input: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
         let body = &input[self.body.clone()];
-        if self.is_compressed {
-            Block::open(body)?.decode(Isa::detect(), output).map_err(within_piece)?;
-        } else {
-            output.extend(body);
+        match self.form {
+            Form::Stored => output.extend(body),
+            Form::Block => {
+                Block::open(body)?.decode(Isa::detect(), output).map_err(within_piece)?
+            }
+            Form::BareBlock => Block::open(body)?.decode(Isa::detect(), output)?,
         }
         if self.checksum.is_some_and(|stored| stored != checksum(output.last(self.len))) {
             return Err(Error::ChecksumMismatch);
@@ -128,7 +160,7 @@ impl Piece {
     }
 }
 
-/// A piece is whole, so no further input could mend its block.
+/// A block that has all of its stated size cannot be mended by further input.
 fn within_piece(error: Error) -> Error {
     match error {
         Error::Truncated => Error::corrupt("a Snappy block ends within an element"),
@@ -191,7 +223,7 @@ impl Envelope {
         let mut rest = src;
         let blame = |error| self.wrapping.blame(src, error);
         while let Some(piece) =
-            (self.read)(&mut state, &mut Front::new(rest, true)).map_err(blame)?
+            (self.read)(&mut state, &mut Front::new(rest, true, usize::MAX)).map_err(blame)?
         {
             visit(&piece, rest).map_err(blame)?;
             state.has_begun = true;

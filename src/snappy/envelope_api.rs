@@ -95,11 +95,10 @@ macro_rules! envelope_api {
             use super::ENVELOPE;
             use $crate::io::block_reader::{BlockReader, block_reader_methods};
             use $crate::io::block_writer::{BlockWriter, block_writer_methods};
-            use $crate::snappy::envelope::State;
-            use $crate::snappy::streams::{Encoder, next_piece};
+            use $crate::snappy::streams::{Decoder, Encoder};
 
             /// Decodes streams that are joined end to end, one block in memory at a time. Memory grows only as
-            /// bytes arrive, to at most 23 times the stored size of a block.
+            /// bytes arrive, in proportion to the largest block.
             ///
             /// Input that is cut within a block is an [`UnexpectedEof`](io::ErrorKind::UnexpectedEof). Errors hold
             /// a [`lanepack::Error`](crate::Error), and a damaged block gives the same one on every call. An error
@@ -118,13 +117,21 @@ macro_rules! envelope_api {
             /// ```
             pub struct Reader<R> {
                 blocks: BlockReader<R>,
-                state: State,
+                decoder: Decoder,
             }
 
             impl<R: Read> Reader<R> {
-                /// Reads from `inner`. With very small blocks, a buffer around it saves calls.
+                /// Reads from `inner`, which needs no buffer of its own.
                 pub fn new(inner: R) -> Self {
-                    Self { blocks: BlockReader::new(inner), state: State::default() }
+                    let (decoder, blocks) = Decoder::new(&ENVELOPE, inner);
+                    Self { blocks, decoder }
+                }
+
+                /// Refuses a block that decodes to more than `bytes`, before reading it. The default is 1 GiB.
+                #[must_use]
+                pub fn with_limit(mut self, bytes: usize) -> Self {
+                    self.decoder.block_limit = bytes;
+                    self
                 }
 
                 /// The stream. Reading from it or moving it makes the reader miss bytes.
@@ -133,11 +140,14 @@ macro_rules! envelope_api {
                 }
 
                 fn next_block(&mut self) -> io::Result<bool> {
-                    next_piece(&ENVELOPE, &mut self.state, &mut self.blocks)
+                    self.decoder.next_piece(&mut self.blocks)
                 }
             }
 
-            block_reader_methods!(Reader);
+            block_reader_methods!(
+                Reader,
+                "The stream, which may stand up to 4 KiB past the last block that was decoded."
+            );
 
             impl<R: core::fmt::Debug> core::fmt::Debug for Reader<R> {
                 fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {

@@ -48,8 +48,8 @@ fn read(state: &mut State, front: &mut Front<'_>) -> Result<Option<Piece>> {
         }
     }
     let size = take_size(front)?;
+    check_format(front.claim_of_block(size)? <= state.left_in_group, LONG_GROUP)?;
     let piece = front.take_block(size)?;
-    check_format(piece.len <= state.left_in_group, LONG_GROUP)?;
     state.left_in_group -= piece.len;
     Ok(Some(piece))
 }

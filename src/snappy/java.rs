@@ -44,7 +44,10 @@ fn read(state: &mut State, front: &mut Front<'_>) -> Result<Option<Piece>> {
         front.take(HEADER.len() - JAVA_MAGIC.len())?;
         return front.nothing();
     }
-    let size = if state.has_begun { front.take_big_endian()? } else { front.rest_len()? };
+    if !state.has_begun {
+        return front.take_bare_block().map(Some);
+    }
+    let size = front.take_big_endian()?;
     check_format(i32::try_from(size).is_ok(), "a block's size is negative")?;
     front.take_block(size).map(Some)
 }

@@ -9,52 +9,63 @@ use crate::io::block_reader::BlockReader;
 use crate::io::block_writer::BlockEncoder;
 use crate::{Error, Result};
 
-/// The bytes that tell which envelope a stream looks like, if its first piece is bad.
-const JUDGED: usize = 4096;
+/// A read may go this far past what is needed. That saves calls, and shows which envelope a bad stream looks like.
+const READ_AHEAD: usize = 4096;
 
-/// Decodes the next piece, and returns false at the end. After an error, `state` and the input are as before.
-pub fn next_piece<R: Read>(
-    envelope: &Envelope,
-    state: &mut State,
-    blocks: &mut BlockReader<R>,
-) -> io::Result<bool> {
-    let result = try_next_piece(envelope, state, blocks);
-    if state.has_begun {
-        return result;
-    }
-    match result.map_err(io::Error::downcast::<Error>) {
-        Ok(has_piece) => Ok(has_piece),
-        Err(Ok(error)) => {
-            let front = blocks.inbox.fill(JUDGED)?;
-            Err(envelope.wrapping.blame_front(front, front.len() < JUDGED, error).into())
-        }
-        Err(Err(of_stream)) => Err(of_stream),
-    }
+/// With fewer bytes than these, too much looks like the start of a block.
+const TELLING: usize = 16;
+
+/// What a reader keeps beside its buffers.
+pub struct Decoder {
+    envelope: &'static Envelope,
+    state: State,
+    pub block_limit: usize,
 }
 
-fn try_next_piece<R: Read>(
-    envelope: &Envelope,
-    state: &mut State,
-    blocks: &mut BlockReader<R>,
-) -> io::Result<bool> {
-    // The piece is read again from its start, each time with as many bytes as it was found to want.
-    let mut wanted = 1;
-    loop {
-        let bytes = blocks.inbox.fill(wanted)?;
-        let is_all = bytes.len() < wanted;
-        let mut front = Front::new(bytes, is_all);
-        let mut after = *state;
-        match (envelope.read)(&mut after, &mut front) {
-            Ok(None) => return Ok(false),
-            Ok(Some(piece)) => {
-                blocks.decode(piece.body.end, piece.len, |input, output| {
-                    piece.decode(input, output)
-                })?;
-                *state = State { has_begun: true, ..after };
-                return Ok(true);
+impl Decoder {
+    pub fn new<R: Read>(envelope: &'static Envelope, inner: R) -> (Self, BlockReader<R>) {
+        let mut blocks = BlockReader::new(inner);
+        blocks.inbox.read_ahead = READ_AHEAD;
+        (
+            Self { envelope, state: State::default(), block_limit: crate::limits::SNAPPY_BLOCK },
+            blocks,
+        )
+    }
+
+    /// Decodes the next piece, and returns false at the end. After an error, the same piece is still the next.
+    pub fn next_piece<R: Read>(&mut self, blocks: &mut BlockReader<R>) -> io::Result<bool> {
+        let result = self.try_next_piece(blocks);
+        if self.state.has_begun {
+            return result;
+        }
+        result.or_else(|error| {
+            let error = error.downcast::<Error>()?;
+            // Only the bytes that have arrived are judged, since waiting for more could hang.
+            let front = blocks.inbox.fill(0)?;
+            Err(self.envelope.wrapping.blame_front(front, front.len() < TELLING, error).into())
+        })
+    }
+
+    fn try_next_piece<R: Read>(&mut self, blocks: &mut BlockReader<R>) -> io::Result<bool> {
+        // The piece is read again from its start, each time with as many bytes as it was found to want.
+        let mut wanted = 1;
+        loop {
+            let bytes = blocks.inbox.fill(wanted)?;
+            let is_all = bytes.len() < wanted;
+            let mut front = Front::new(bytes, is_all, self.block_limit);
+            let mut after = self.state;
+            match (self.envelope.read)(&mut after, &mut front) {
+                Ok(None) => return Ok(false),
+                Ok(Some(piece)) => {
+                    blocks.decode(piece.body.end, piece.len, |input, output| {
+                        piece.decode(input, output)
+                    })?;
+                    self.state = State { has_begun: true, ..after };
+                    return Ok(true);
+                }
+                Err(Error::Truncated) if !is_all => wanted = front.taken,
+                Err(error) => return Err(error.into()),
             }
-            Err(Error::Truncated) if !is_all => wanted = front.taken,
-            Err(error) => return Err(error.into()),
         }
     }
 }

@@ -78,7 +78,10 @@ impl Wrapping {
                     Some(block) => block_len(block, true),
                     None => block_len(rest, is_whole),
                 };
-                len.is_some_and(|len| (1..=group as usize).contains(&len))
+                len.is_some_and(|len| {
+                    (1..=group as usize).contains(&len)
+                        && size as usize <= super::max_compressed_len(len)
+                })
             }
         }
     }

@@ -12,6 +12,15 @@ fn mixed(len: usize) -> Vec<u8> {
     [data::logs(len / 2), Random(1).bytes(len - len / 2)].concat()
 }
 
+/// A stream whose other end has nothing more to say.
+struct Silent;
+
+impl Read for Silent {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        panic!("it has waited for more than it needs")
+    }
+}
+
 /// The tests that hold for every envelope.
 macro_rules! envelope_tests {
     ($($tests:ident: $module:ident),*) => {$(
@@ -52,12 +61,6 @@ macro_rules! envelope_tests {
 
             #[test]
             fn a_flush_makes_all_so_far_readable_without_reading_on() {
-                struct Silent;
-                impl Read for Silent {
-                    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-                        panic!("it has waited for more than it needs")
-                    }
-                }
                 let mut writer = $module::Writer::new(Vec::new());
                 for message in [&b"first"[..], b", second"] {
                     writer.write_all(message).unwrap();
@@ -305,4 +308,53 @@ fn the_wrong_envelope_is_named() {
     }
     let unknown = Err(Error::WrongFormat { expected: "in Snappy's framing format" });
     assert!((0..500).all(|seed| frame::decompress(&Random(seed).bytes(5000), 1 << 20) == unknown));
+}
+
+#[test]
+fn a_reader_refuses_a_bad_block_without_taking_all_that_follows() {
+    fn assert_refused_early<R: Read>(
+        reader: impl Fn(io::Chain<&'static [u8], io::Repeat>) -> R,
+        front: &'static [u8],
+    ) {
+        let endless = reader(front.chain(io::repeat(0)));
+        assert!(allocated(|| assert!(read_all(endless).is_err())) < 1 << 20);
+    }
+    assert_refused_early(java::Reader::new, b"");
+    assert_refused_early(java::Reader::new, b"\xff\xff\xff\xff\x0f");
+    assert_refused_early(java::Reader::new, b"\x82SNAPPY\0\0\0\0\x01\0\0\0\x01\x7f\xff\xff\xff");
+    assert_refused_early(hadoop::Reader::new, b"\0\0\0\x01\x7f\xff\xff\xff");
+    assert_refused_early(hadoop::Reader::new, b"\0\0\0\x01\x7f\xff\xff\xff\xff\xff\xff\xff\x01");
+}
+
+#[test]
+fn a_readers_limit_counts_one_block() {
+    let text = data::logs(100_000);
+    for (bytes, block_len) in [(java::compress(&text), 32_768), (snappy::compress(&text), 100_000)]
+    {
+        let read =
+            |limit| read_all(java::Reader::new(&bytes.as_ref().unwrap()[..]).with_limit(limit));
+        assert!(read(block_len).unwrap() == text);
+        assert_eq!(
+            read(block_len - 1),
+            Err(Error::LimitExceeded { claimed: block_len as u64, limit: block_len as u64 - 1 })
+        );
+    }
+}
+
+#[test]
+fn a_bad_start_is_reported_without_waiting_for_more() {
+    let error = read_all(frame::Reader::new(b"GET / HTTP/1.1\r\n\r\n".chain(Silent)));
+    assert_eq!(error, Err(Error::WrongFormat { expected: "in Snappy's framing format" }));
+    let error = read_all(hadoop::Reader::new(b"\0\0\0\x04\0\0\0\x03\x04\x01\0".chain(Silent)));
+    assert_eq!(error, Err(Error::ZeroOffset));
+}
+
+#[test]
+fn a_cut_bare_block_is_cut_for_java_too() {
+    let block = snappy::compress(b"hello world, hello").unwrap();
+    assert_eq!(of_java::decode(&block[..block.len() - 2]), Err(Error::Truncated));
+    assert_eq!(
+        java::decompressed_len(&[63]),
+        Err(Error::LengthMismatch { expected: 63, actual: 0 })
+    );
 }
