@@ -7,18 +7,18 @@ use crate::kernels::bytes::greedy::{Emit, MAX_OFFSET, MIN_MATCH, Search, Table};
 use crate::kernels::bytes::window::Window;
 use crate::kernels::support::hint::rarely;
 
-/// Up to this many bytes, clearing a larger table would cost more than it gains.
+/// A source is compressed in fragments of this size, as by Google's library. Positions then fit the table without
+/// wrapping. Matching across their borders would save 4% of the bytes, and cost a tenth of the speed.
+const FRAGMENT: usize = MAX_OFFSET + 1;
+
+const SLOTS: usize = 8192;
+
+/// Up to this many bytes, clearing the whole table would cost more than it gains.
 const TINY: usize = 1024;
 
-/// The slots of the table, and the bytes that are hashed, for a source of up to 64 KiB. Matches of four bytes
-/// save little, and cost both sides an element.
-const SHORT_SLOTS: usize = 8192;
-const SHORT_HASHED: u32 = 5;
-
-/// The same for a longer source. Google's compressor starts afresh after each 64 KiB, and this one does not. It
-/// spends that gain on speed, by passing over more of the short matches.
-const LONG_SLOTS: usize = 16384;
-const LONG_HASHED: u32 = 6;
+/// Matches of four bytes save little and cost both sides an element, while a hash of six bytes would miss most
+/// matches in a column of 64-bit timestamps.
+const HASHED: u32 = 5;
 
 /// What a copy of two bytes can hold.
 const SHORT_COPY_LEN: usize = 11;
@@ -30,25 +30,24 @@ const FEW_LITERALS: usize = 16;
 /// The output has no more room.
 pub struct Full;
 
-/// Appends the elements for `source`, which has less than 4 GiB. Room past them may be overwritten.
+/// Appends the elements for `source`. Room past them may be overwritten.
 pub fn compress(source: &[u8], output: &mut Output<'_, u8>) -> Result<(), Full> {
-    let window = Window::<false> { dictionary: &[], source };
-    // SAFETY: the tables are empty, and positions wrap in the last case only.
-    unsafe {
-        if source.len() <= TINY {
-            let table = &mut Table::new(&[]);
-            Search::<TINY, SHORT_HASHED, false, false> { window, table }
-                .run::<Emitter>(0, 1, output)
-        } else if source.len() <= MAX_OFFSET + 1 {
-            let table = &mut Table::new(&[]);
-            Search::<SHORT_SLOTS, SHORT_HASHED, false, false> { window, table }
-                .run::<Emitter>(0, 1, output)
-        } else {
-            let table = &mut Table::new(&[]);
-            Search::<LONG_SLOTS, LONG_HASHED, true, false> { window, table }
-                .run::<Emitter>(0, 1, output)
+    for source in source.chunks(FRAGMENT) {
+        let window = Window::<false> { dictionary: &[], source };
+        // SAFETY: the tables are empty, and a fragment's positions fit 16 bits.
+        unsafe {
+            if source.len() <= TINY {
+                let table = &mut Table::new(&[]);
+                Search::<TINY, HASHED, false, false> { window, table }
+                    .run::<Emitter>(0, 1, output)?;
+            } else {
+                let table = &mut Table::new(&[]);
+                Search::<SLOTS, HASHED, false, false> { window, table }
+                    .run::<Emitter>(0, 1, output)?;
+            }
         }
     }
+    Ok(())
 }
 
 /// Invariant: `to` to `end` is the output's room, and all before `to` has been written.

@@ -241,7 +241,7 @@ fn any_input_compresses_within_the_bound_to_the_same_bytes_in_any_room() {
 fn the_compressor_writes_known_bytes() {
     let mut hasher = crc32fast::Hasher::new();
     inputs().iter().for_each(|bytes| hasher.update(&snappy::compress(bytes).unwrap()));
-    assert_eq!(hasher.finalize(), 3_687_533_717);
+    assert_eq!(hasher.finalize(), 954_119_411);
 }
 
 #[test]
