@@ -32,7 +32,7 @@ struct Tags {
     offset: [u32; 256],
     /// For each size of move, the least offset at which that does. None is enough for other elements, or for one
     /// whose length or size is above the move's.
-    least_offset: [[u32; 256]; 2],
+    least_offset: [[usize; 256]; 2],
     len: [usize; 256],
     /// The element's own bytes.
     size: [u8; 256],
@@ -42,7 +42,7 @@ static TAGS: Tags = {
     let mut tags = Tags {
         mask: [0; _],
         offset: [0; _],
-        least_offset: [[u32::MAX; _]; _],
+        least_offset: [[usize::MAX; _]; _],
         len: [0; _],
         size: [0; _],
     };
@@ -51,9 +51,9 @@ static TAGS: Tags = {
         let len = element::len_in_tag(tag as u8);
         let (mask, offset, least_offset, size) = match tag as u8 & KIND {
             LITERAL if len <= SHORT_LITERAL => (0, 0, 0, 1 + len),
-            COPY_1 => (0xff, element::offset_in_tag(tag as u8), len as u32, 2),
-            COPY_2 => (0xffff, 0, len as u32, 3),
-            _ => (0, 0, u32::MAX, 0),
+            COPY_1 => (0xff, element::offset_in_tag(tag as u8), len, 2),
+            COPY_2 => (0xffff, 0, len, 3),
+            _ => (0, 0, usize::MAX, 0),
         };
         tags.mask[tag] = mask;
         tags.offset[tag] = offset as u32;
@@ -73,10 +73,14 @@ static TAGS: Tags = {
 /// # Safety
 /// Three bytes are readable.
 #[inline(always)]
-unsafe fn tag_and_offset(element: *const u8) -> (u8, u32) {
+unsafe fn tag_and_offset(element: *const u8) -> (u8, usize) {
     // SAFETY: passed on to the caller.
     let (tag, after_tag) = unsafe { (element.read(), load::<u16>(element.add(1))) };
-    (tag, u32::from(after_tag) & TAGS.mask[usize::from(tag)] | TAGS.offset[usize::from(tag)])
+    (
+        tag,
+        (u32::from(after_tag) & TAGS.mask[usize::from(tag)] | TAGS.offset[usize::from(tag)])
+            as usize,
+    )
 }
 
 impl Cursor<'_> {
@@ -118,16 +122,12 @@ impl Cursor<'_> {
             let (tag, offset) = tag_and_offset(element);
             let index = usize::from(tag);
             if rarely(offset < TAGS.least_offset[MOVE / LONG_MOVE][index])
-                || rarely(offset as usize > self.written)
+                || rarely(offset > self.written)
             {
                 return None;
             }
             let to = self.start.add(self.written);
-            let from = select_unpredictable(
-                tag & KIND == LITERAL,
-                element.add(1),
-                to.sub(offset as usize),
-            );
+            let from = select_unpredictable(tag & KIND == LITERAL, element.add(1), to.sub(offset));
             copy_fixed::<MOVE>(from, to);
             self.written += TAGS.len[index];
             Some(TAGS.size[index].into())
@@ -149,7 +149,7 @@ impl Cursor<'_> {
                 }
                 let element = self.body.as_ptr().add(self.read);
                 let (tag, offset) = tag_and_offset(element);
-                let (offset, len) = (offset as usize, TAGS.len[usize::from(tag)]);
+                let len = TAGS.len[usize::from(tag)];
                 let to = self.start.add(self.written);
                 let is_literal = (tag & KIND == LITERAL) & (len <= SHORT_LITERAL);
                 let is_copy = offset.wrapping_sub(1) < self.written;

@@ -3,13 +3,32 @@
 
 use super::Fault;
 use super::cursor::{Cursor, SHORT_MOVE};
+use super::element::{self, Element};
 use crate::kernels::bytes::pattern::Patterns;
 use crate::kernels::isa::scalar::Scalar;
 use crate::kernels::{Isa, Output};
 
 /// Appends the `len` bytes that `body` must decode to, and touches no room past them. After a fault the
 /// output's length is unchanged.
+#[inline]
 pub fn decode(isa: Isa, body: &[u8], len: usize, output: &mut Output<'_, u8>) -> Result<(), Fault> {
+    // Many of Parquet's pages are short and do not compress. Setting up a loop would take longer than their copy.
+    let mut rest = body;
+    match element::read(&mut rest, 0) {
+        Ok(Element::Literal(bytes)) if bytes.len() == len && rest.is_empty() => {
+            output.extend(bytes);
+            Ok(())
+        }
+        _ => decode_elements(isa, body, len, output),
+    }
+}
+
+fn decode_elements(
+    isa: Isa,
+    body: &[u8],
+    len: usize,
+    output: &mut Output<'_, u8>,
+) -> Result<(), Fault> {
     assert!(len <= output.room());
     let start = output.start().wrapping_add(output.len());
     let at = Cursor { body, read: 0, start, written: 0, len };

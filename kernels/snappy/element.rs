@@ -39,9 +39,13 @@ pub fn read<'a>(input: &mut &'a [u8], written: usize) -> Result<Element<'a>, Fau
     let offset = match tag & KIND {
         LITERAL => {
             if len > SHORT_LITERAL {
-                let bytes = input.split_off(..len - SHORT_LITERAL).ok_or(Fault::Truncated)?;
-                len = bytes.iter().rev().fold(0, |len, &byte| len << 8 | usize::from(byte));
-                len = len.saturating_add(1);
+                let size = len - SHORT_LITERAL;
+                let word = match input.first_chunk() {
+                    Some(&four) => u32::from_le_bytes(four),
+                    None => input.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte)),
+                };
+                input.split_off(..size).ok_or(Fault::Truncated)?;
+                len = ((word & u32::MAX >> (32 - 8 * size)) as usize).saturating_add(1);
             }
             return input.split_off(..len).map(Element::Literal).ok_or(Fault::Truncated);
         }

@@ -2,7 +2,6 @@
 
 use crate::common::bounded;
 use crate::common::checks::within_limit;
-use crate::common::cursor::Cursor;
 use crate::kernels::Output;
 use crate::kernels::snappy::{self, Fault};
 use crate::{Error, Isa, Result};
@@ -26,16 +25,16 @@ pub struct Block<'a> {
 impl<'a> Block<'a> {
     #[inline]
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
-        let header = &bytes[..bytes.len().min(MAX_HEADER)];
-        let mut cursor = Cursor::new(header);
-        match cursor.varint() {
-            Ok(len) if len <= u32::MAX.into() => Ok(Self {
-                len: len as usize,
-                elements: &bytes[header.len() - cursor.rest().len()..],
-            }),
-            Err(error) if header.len() < MAX_HEADER => Err(error),
-            _ => Err(Error::LengthOverflow),
+        // `Cursor::varint` would take a fifth of the time for a short page.
+        let mut len = 0u64;
+        for index in 0..MAX_HEADER {
+            let Some(&byte) = bytes.get(index) else { return Err(Error::Truncated) };
+            len |= u64::from(byte & 0x7f) << (7 * index);
+            if byte < 0x80 && len <= u32::MAX.into() {
+                return Ok(Self { len: len as usize, elements: &bytes[index + 1..] });
+            }
         }
+        Err(Error::LengthOverflow)
     }
 
     /// Refuses a length that the elements could not reach, so that it is safe to allocate for. At most, three

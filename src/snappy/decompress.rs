@@ -132,6 +132,7 @@ impl Decompressor {
     ///
     /// # Errors
     /// As for [`decompress_into`].
+    #[inline]
     pub fn decompress_into(&self, src: &[u8], dst: &mut [u8]) -> Result<usize> {
         with_block(src, |block| {
             expect_room(block.len, dst.len())?;
