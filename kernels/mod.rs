@@ -25,7 +25,7 @@ pub mod snappy;
 #[cfg(any(has_snappy, has_chunked))]
 pub use bytes::crc32c;
 pub use dispatch::isa::Isa;
-pub use dispatch::select::vectorized;
+pub use dispatch::select::{vectorized, with_fast_shifts};
 pub use entry::*;
 pub use support::lane::Lane;
 pub use support::layout::{self, BLOCK_LEN};

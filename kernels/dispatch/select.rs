@@ -105,11 +105,18 @@ macro_rules! compiled_for {
     }};
 }
 
-/// Runs `work`, which must be `#[inline(always)]`, so that the compiler may vectorise its loops for `isa`,
-/// and use the shifts and counts that come with AVX2. SSE4.2 adds little to what every x86-64 has, so it
-/// shares the scalar copy.
+/// Runs `work`, which must be `#[inline(always)]`, with the instructions of `isa`, so that the
+/// compiler may vectorise its loops with them.
 #[inline(always)]
 pub fn vectorized<R>(isa: Isa, work: impl FnOnce() -> R) -> R {
+    // SAFETY: `isa` is supported.
+    unsafe { with_vector!(isa, |V| work(), work()) }
+}
+
+/// Like [`vectorized`], for work that reads a stream of bits and has no use for vectors. It gains from the
+/// shifts and counts that come with AVX2, and all other ISAs share one copy.
+#[inline(always)]
+pub fn with_fast_shifts<R>(isa: Isa, work: impl FnOnce() -> R) -> R {
     // SAFETY: `isa` is supported, and AVX-512 includes AVX2.
     unsafe {
         match isa.kind() {

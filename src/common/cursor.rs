@@ -77,7 +77,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A varint that is at most `max`.
-    #[inline(never)]
+    #[inline]
     pub fn count(&mut self, max: usize, otherwise: &'static str) -> Result<usize> {
         let count = self.varint()?;
         check_format(count <= max as u64, otherwise).map(|()| count as usize)

@@ -25,7 +25,7 @@ impl<'a> Directory<'a> {
         ends.iter().for_each(|end| output.extend(&end.to_le_bytes()[..size]));
     }
 
-    #[inline(never)]
+    #[inline]
     pub fn read(cursor: &mut Cursor<'a>, blocks: usize) -> Result<Self> {
         let size = usize::from(cursor.read::<u8>()?);
         check_format(
@@ -120,12 +120,13 @@ impl<'a> StoredBlocks<'a> {
     }
 
     /// Reads the blocks of `len` rows, which take the rest of the cursor.
+    #[inline]
     pub fn read(len: usize, cursor: Cursor<'a>) -> Result<Self> {
         Self::read_each(len.div_ceil(BLOCK_LEN), cursor)
     }
 
     /// Like [`read`](Self::read), for `count` blocks of any kind.
-    #[inline(never)]
+    #[inline]
     pub fn read_each(count: usize, mut cursor: Cursor<'a>) -> Result<Self> {
         let directory = Directory::read(&mut cursor, count)?;
         Ok(Self { directory, bytes: cursor.rest() })

@@ -46,7 +46,6 @@ pub struct NumberSet<L> {
 }
 
 impl<L: Lane> NumberSet<L> {
-    #[inline(never)]
     pub fn new(members: Vec<L>) -> Result<Self> {
         let set = Set::new(members)?;
         Ok(Self { strips: strips_for(set.members())?, sieve: Sieve::new(set.members())?, set })
@@ -58,7 +57,6 @@ impl<L: Lane> NumberSet<L> {
     }
 
     /// The members from `min` to `span` above it.
-    #[inline(never)]
     pub fn members_within(&self, min: L, span: L) -> Members<'_, L> {
         let members = self.members();
         let max = min.wrapping_add(span);
@@ -132,7 +130,6 @@ impl<L: Lane> NumberSet<L> {
 
     /// The strips, and the lookups that those which overlap a block are worth. That is without limit if
     /// they do not serve it.
-    #[inline(never)]
     fn strips_over<N: Lane>(&self, frame: Frame<L>, top: u64) -> (&[Strip<L>], usize) {
         match &self.strips {
             Some(strips) if strips_serve::<N, L>(frame, top) => {

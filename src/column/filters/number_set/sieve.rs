@@ -40,7 +40,6 @@ impl Sieve {
     }
 
     /// Clears the bits of those of a frame's values that cannot be members.
-    #[inline(never)]
     pub fn retain<N: Lane, L: Lane>(
         &self,
         isa: Isa,

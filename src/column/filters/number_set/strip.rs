@@ -70,7 +70,6 @@ impl<L: Lane> Strip<L> {
     }
 
     /// Sets the bits of the `quotients` that, plus `min`, are among its members. They have at least 16 bits.
-    #[inline(never)]
     pub fn select<N: Lane>(&self, isa: Isa, quotients: &[N], min: L, bits: &mut [u8]) {
         let offset = N::truncate(min.wrapping_sub(self.first).widen());
         let mut scratch = Scratch::new();

@@ -49,7 +49,7 @@ impl<'a> Reader<'a> {
         self.block_inlined(index)
     }
 
-    /// For decoding, where a call for each block would cost a twentieth of the time.
+    /// For decoding and filtering, where a call for each block would cost up to a fifth of the time.
     #[inline(always)]
     fn block_inlined(&self, index: usize) -> Result<PackedBlock<'a>> {
         PackedBlock::read(
@@ -75,7 +75,6 @@ fn decode<N: Lane, L: Lane>(
     Ok(())
 }
 
-#[inline(never)]
 fn decode_floats<N: Lane, L: Lane>(
     isa: Isa,
     block: &PackedBlock<'_>,
@@ -99,7 +98,6 @@ fn get<N: Lane, L: Lane>(isa: Isa, block: &PackedBlock<'_>, index: usize) -> Res
 }
 
 /// Selects the values that are from `first` to `last` above the block's minimum.
-#[inline(never)]
 fn select<N: Lane, L: Lane>(
     isa: Isa,
     block: &PackedBlock<'_>,
@@ -117,7 +115,6 @@ fn select<N: Lane, L: Lane>(
     Ok(())
 }
 
-#[inline(never)]
 fn select_members<N: Lane, L: Lane>(
     isa: Isa,
     block: &PackedBlock<'_>,
@@ -199,7 +196,7 @@ impl<L: Number> NumberCodec<L> for Packed {
     ) -> Result<()> {
         let reader = Reader::new(node)?;
         for (index, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
-            let block = reader.block(index)?;
+            let block = reader.block_inlined(index)?;
             let min = L::truncate(block.min);
             let span = L::truncate(block.span().min((!L::ZERO).widen()));
             let passing = match filter {

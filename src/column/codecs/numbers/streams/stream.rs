@@ -7,7 +7,7 @@ use crate::Result;
 use crate::column::choosing::sampling::sampled_cost;
 use crate::column::format::directory::StoredBlocks;
 use crate::column::nodes::{AfterBlock, Inspect, Node, Number, NumberCodec, Plan, Trial};
-use crate::kernels::{Lane, Output, vectorized};
+use crate::kernels::{Lane, Output, with_fast_shifts};
 
 pub trait Stream: Sync {
     /// No value takes fewer bits.
@@ -57,7 +57,7 @@ impl<S: Stream, L: Number> NumberCodec<L> for Streamed<S> {
             output.repeat(L::ZERO, len);
             let bytes = stored.get(block)?;
             let values = output.last(len);
-            vectorized(
+            with_fast_shifts(
                 node.isa(),
                 #[inline(always)]
                 || S::read(bytes, values),
