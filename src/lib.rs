@@ -124,4 +124,5 @@ pub use types::{DataType, Integer};
 #[doc = include_str!("../docs/layouts.md")]
 #[doc = include_str!("../docs/lz4.md")]
 #[doc = include_str!("../docs/releases.md")]
+#[doc = include_str!("../docs/snappy.md")]
 struct Docs;
