@@ -100,3 +100,23 @@ fn bad_arguments_are_named_and_write_nothing() {
     assert_eq!(too_far, Err(Error::PackedTooShort { needed: usize::MAX, actual: 4 }));
     assert_eq!(sequential::unpack_from(&[], 0, usize::MAX, &mut [0u64; 9]), Ok(0));
 }
+
+test_each_type!(a_base_is_added_to_each_value: u8, i16, u32, i64);
+fn a_base_is_added_to_each_value<T: Integer>() {
+    let mut random = Random(7);
+    for width in 0..=bits::<T>() {
+        let values = random.values::<T>(300, width);
+        let packed = model(&values, width);
+        let base = random.next();
+        let expected: Vec<T> =
+            values[5..].iter().map(|&value| truncate(widen(value).wrapping_add(base))).collect();
+        for codec in codecs() {
+            let mut unpacked = vec![T::default(); expected.len()];
+            assert_eq!(
+                codec.unpack_with_base(&packed, width, truncate(base), 5, &mut unpacked),
+                Ok(packed.len())
+            );
+            assert_eq!(unpacked, expected, "width {width}");
+        }
+    }
+}

@@ -17,7 +17,7 @@
 //! # Ok::<(), lanepack::Error>(())
 //! ```
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 use crate::common::checks::{check_fit, check_width, expect_packed, expect_room};
 use crate::kernels::{Lane, Output, sequential};
@@ -84,6 +84,28 @@ pub fn unpack_from<T: Integer>(
     values: &mut [T],
 ) -> Result<usize> {
     Codec::new().unpack_from(packed, width, first, values)
+}
+
+/// Like [`unpack_from`], and adds `base` to each value, wrapping. That undoes a frame of reference.
+///
+/// ```
+/// let mut values = [0i32; 2];
+/// lanepack::bitpack::sequential::unpack_with_base(&[0x21, 0x03], 4, -10, 1, &mut values)?;
+/// assert_eq!(values, [-8, -7]);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`unpack`].
+#[inline]
+pub fn unpack_with_base<T: Integer>(
+    packed: &[u8],
+    width: u32,
+    base: T,
+    first: usize,
+    values: &mut [T],
+) -> Result<usize> {
+    Codec::new().unpack_with_base(packed, width, base, first, values)
 }
 
 /// Like [`pack`], from value number `first` on. All bits before and after the values stay as they are.
@@ -228,13 +250,29 @@ impl Codec {
         first: usize,
         values: &mut [T],
     ) -> Result<usize> {
+        self.unpack_with_base(packed, width, T::default(), first, values)
+    }
+
+    /// [`unpack_with_base`] with these settings.
+    ///
+    /// # Errors
+    /// As for [`unpack`].
+    #[inline]
+    pub fn unpack_with_base<T: Integer>(
+        &self,
+        packed: &[u8],
+        width: u32,
+        base: T,
+        first: usize,
+        values: &mut [T],
+    ) -> Result<usize> {
         check_width::<T::Lane>(width)?;
         let count = values.len();
         let end = end_of(first, count, width);
         expect_packed(end, packed.len())?;
         let mut values = Output::<T::Lane>::new(cast_slice_mut(values));
         let packed = &packed[first / 8 * width as usize..];
-        sequential::unpack(self.isa, packed, width, T::Lane::ZERO, first % 8, count, &mut values);
+        sequential::unpack(self.isa, packed, width, cast(base), first % 8, count, &mut values);
         Ok(end)
     }
 }
