@@ -1,7 +1,7 @@
 //! Safe calls to the kernels for plain slices of integers.
 
 use crate::kernels::dispatch::select::slice_kernels;
-use crate::kernels::{Isa, Lane, Output};
+use crate::kernels::{Isa, Lane, Output, vectorized};
 
 /// The least and greatest value in the unsigned order of `value ^ flip`. Meaningless if empty.
 #[inline]
@@ -35,6 +35,31 @@ pub fn running_sum<L: Lane>(isa: Isa, steps: &[L], previous: L, values: &mut Out
     unsafe {
         values.write(steps.len(), |values| kernel(steps.as_ptr(), steps.len(), previous, values))
     };
+}
+
+/// Appends `count` values, each of which is `step` above the one before.
+pub fn equal_steps<L: Lane>(
+    isa: Isa,
+    previous: L,
+    step: L,
+    count: usize,
+    values: &mut Output<'_, L>,
+) {
+    vectorized(
+        isa,
+        #[inline(always)]
+        move || {
+            let mut value = previous;
+            let mut next = || {
+                value = value.wrapping_add(step);
+                value
+            };
+            // A store that straddles two cache lines counts twice, so the vectors start on a line.
+            let head = values.start().wrapping_add(values.len()).align_offset(64).min(count);
+            values.extend_with(head, &mut next);
+            values.extend_with(count - head, &mut next);
+        },
+    );
 }
 
 /// Writes one bit for each value, LSB first: whether it is at most `span` above `low`, wrapping.

@@ -153,6 +153,15 @@ impl<'a, T: Pod> Output<'a, T> {
         self.len += count;
     }
 
+    /// Appends `count` results of `next`, in a loop that the compiler can vectorise.
+    #[inline(always)]
+    pub fn extend_with(&mut self, count: usize, mut next: impl FnMut() -> T) {
+        for slot in &mut self.slots[self.len..][..count] {
+            slot.write(next());
+        }
+        self.len += count;
+    }
+
     /// Appends what `map` makes of each of `values`, in a loop that the compiler can vectorise.
     #[inline(always)]
     pub fn extend_map<S: Copy>(&mut self, values: &[S], mut map: impl FnMut(S) -> T) {

@@ -9,6 +9,7 @@ pub mod divisor;
 #[cfg(any(has_lz4, has_snappy))]
 pub mod hadoop;
 pub mod map;
+pub mod prefix;
 pub mod sample;
 pub mod sort;
 pub mod try_alloc;

@@ -1,14 +1,13 @@
-//! Adds up a page's steps, in batches.
+//! Reads a page in batches.
 
 use alloc::vec::Vec;
+use core::marker::PhantomData;
 
 use bytemuck::cast_slice_mut;
 
-use super::Element;
-use super::miniblocks::{Header, Miniblocks};
-use crate::common::checks::check_format;
+use super::{Element, Sums};
 use crate::common::{bounded, try_alloc};
-use crate::kernels::{Lane, Output, Scratch, integers};
+use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Isa, Result};
 
 /// Reads one page in batches. Each call goes on where the one before it stopped.
@@ -29,15 +28,11 @@ use crate::{BLOCK_LEN, Isa, Result};
 /// # Ok::<(), lanepack::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Decoder<'a, T: Element> {
+pub struct Decoder<'a, T: Element, B = &'a [u8]> {
     isa: Isa,
-    input_len: usize,
-    miniblocks: Miniblocks<'a>,
-    /// The value before the next step.
-    previous: T::Lane,
-    /// Whether that is the header's value, and has not been handed out.
-    is_first_left: bool,
-    steps_left: usize,
+    page: B,
+    sums: Sums<T::Lane>,
+    borrow: PhantomData<&'a [u8]>,
 }
 
 impl<'a, T: Element> Decoder<'a, T> {
@@ -46,19 +41,26 @@ impl<'a, T: Element> Decoder<'a, T> {
     /// # Errors
     /// As for [`decode`](super::decode), as far as the header shows them.
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
-        let (header, blocks) = Header::read(bytes)?;
-        // Some writers store an unsigned value as it is, and others as the signed one of its bits.
-        let fits = size_of::<T>() == 8
-            || (i32::MIN.into()..=u32::MAX.into()).contains(&(header.first as i64));
-        check_format(fits, "a delta page's first value does not fit 32 bits")?;
-        Ok(Self {
-            isa: Isa::detect(),
-            input_len: bytes.len(),
-            miniblocks: Miniblocks::new(header, blocks),
-            previous: Lane::truncate(header.first),
-            is_first_left: header.count > 0,
-            steps_left: header.count.saturating_sub(1),
-        })
+        Self::owning(bytes)
+    }
+}
+
+impl<T: Element, B: AsRef<[u8]>> Decoder<'_, T, B> {
+    /// Like [`new`](Decoder::new), for a page that the decoder keeps, such as a `Vec` or `Bytes`.
+    ///
+    /// ```
+    /// use lanepack::parquet::delta::{self, Decoder};
+    ///
+    /// let decoder: Decoder<'static, i32, Vec<u8>> = Decoder::owning(delta::encode(&[4, 5])?)?;
+    /// assert_eq!(decoder.remaining(), 2);
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`new`](Decoder::new).
+    pub fn owning(bytes: B) -> Result<Self> {
+        let sums = Sums::new(bytes.as_ref(), 0)?;
+        Ok(Self { isa: Isa::detect(), page: bytes, sums, borrow: PhantomData })
     }
 
     /// Runs on `isa`.
@@ -70,7 +72,7 @@ impl<'a, T: Element> Decoder<'a, T> {
     /// The values that are not yet read or skipped.
     #[must_use]
     pub fn remaining(&self) -> usize {
-        self.steps_left + usize::from(self.is_first_left)
+        self.sums.remaining()
     }
 
     /// Fills `values`, or as many as remain, and returns their count.
@@ -89,9 +91,7 @@ impl<'a, T: Element> Decoder<'a, T> {
     pub fn decode_append(&mut self, count: usize, values: &mut Vec<T>) -> Result<usize> {
         let count = count.min(self.remaining());
         if try_alloc::is_large_growth(values, count) {
-            self.miniblocks
-                .clone()
-                .bytes_after::<T::Lane>(count - usize::from(self.is_first_left))?;
+            self.sums.end_of(self.page.as_ref(), count)?;
         }
         try_alloc::append_counted(values, count, |values| {
             values.as_lanes(|values| self.fill(values))
@@ -118,26 +118,10 @@ impl<'a, T: Element> Decoder<'a, T> {
     /// # Errors
     /// As for [`decode`](super::decode).
     pub fn encoded_len(&self) -> Result<usize> {
-        Ok(self.input_len - self.miniblocks.clone().bytes_after::<T::Lane>(self.steps_left)?)
+        self.sums.end_of(self.page.as_ref(), self.remaining())
     }
 
-    /// Fills the room of `values`, which is at most what remains.
     fn fill(&mut self, values: &mut Output<'_, T::Lane>) -> Result<()> {
-        if self.is_first_left && values.room() > 0 {
-            values.extend(&[self.previous]);
-            self.is_first_left = false;
-        }
-        let mut scratch = Scratch::<T::Lane>::new();
-        while values.room() > 0 {
-            let count = values.room().min(BLOCK_LEN);
-            // A batch that fails leaves the place as it was, so no step is ever lost from a sum.
-            let mut miniblocks = self.miniblocks.clone();
-            let steps = scratch.try_fill(|steps| miniblocks.read(self.isa, count, steps))?;
-            integers::running_sum(self.isa, steps, self.previous, values);
-            self.miniblocks = miniblocks;
-            self.previous = values.last(1)[0];
-            self.steps_left -= count;
-        }
-        Ok(())
+        self.sums.fill(self.isa, self.page.as_ref(), values)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::common::checks::{check_format, check_width, within_limit};
 use crate::common::cursor::Cursor;
+use crate::common::prefix::common_prefix_len;
 use crate::common::varint::unzigzag;
 use crate::kernels::sequential::{self, packed_len};
 use crate::kernels::{Lane, Output};
@@ -17,8 +18,11 @@ pub struct Header {
 }
 
 impl Header {
-    /// The header, and the bytes after it.
+    /// The header, and the bytes after it. Some writers store no bytes for a page of only nulls.
     pub fn read(bytes: &[u8]) -> Result<(Self, &[u8])> {
+        if bytes.is_empty() {
+            return Ok((Self { per_block: 1, miniblock_len: 128, count: 0, first: 0 }, bytes));
+        }
         let mut cursor = Cursor::new(bytes);
         let block_len = cursor.varint()?;
         let per_block = cursor.varint()?;
@@ -42,77 +46,133 @@ impl Header {
     }
 }
 
-/// A place among the steps of a page.
-#[derive(Clone, Debug)]
-pub struct Miniblocks<'a> {
-    header: Header,
-    /// From the start of the current miniblock, or of the next block if `widths` is empty.
-    bytes: &'a [u8],
-    /// Of the current miniblock and the later ones of its block.
-    widths: &'a [u8],
+/// A place among the steps of a page. It holds positions and no bytes, so each call takes the page.
+#[derive(Clone, Copy, Debug)]
+pub struct Miniblocks {
+    per_block: usize,
+    miniblock_len: usize,
+    /// Where the current miniblock starts, or the next block if no miniblock is left.
+    start: usize,
+    /// Where the current miniblock's width is.
+    width_at: usize,
+    /// The miniblocks of the block from the current one on.
+    left: usize,
     least_step: u64,
+    /// Whether all widths of the block are 0, so that each step is the least.
+    is_constant: bool,
     /// The steps of the current miniblock that have been read.
     done: usize,
 }
 
-impl<'a> Miniblocks<'a> {
-    pub fn new(header: Header, bytes: &'a [u8]) -> Self {
-        Self { header, bytes, widths: &[], least_step: 0, done: 0 }
+impl Miniblocks {
+    /// The first block is at `start`.
+    pub fn new(header: Header, start: usize) -> Self {
+        let Header { per_block, miniblock_len, .. } = header;
+        Self {
+            per_block,
+            miniblock_len,
+            start,
+            width_at: 0,
+            left: 0,
+            least_step: 0,
+            is_constant: false,
+            done: 0,
+        }
     }
 
-    /// Appends the next `count` steps. Room past them may be overwritten.
+    /// If the next step lies in a block of equal steps, passes over up to `most` that are equal to it,
+    /// and returns it and their count.
+    pub fn pass_equal(&mut self, page: &[u8], most: usize) -> Result<Option<(u64, usize)>> {
+        let block_start = (self.left == 0).then_some(self.start);
+        self.enter_block(page)?;
+        if !self.is_constant {
+            return Ok(None);
+        }
+        let len = self.miniblock_len;
+        let in_block = self.left * len - self.done;
+        if most < in_block {
+            let passed = (self.done + most) / len;
+            self.done = (self.done + most) % len;
+            self.width_at += passed;
+            self.left -= passed;
+            return Ok(Some((self.least_step, most)));
+        }
+        self.left = 0;
+        self.done = 0;
+        let mut count = in_block;
+        if let Some(block_start) = block_start {
+            // Such a block is only its header, so more of them repeat the same few bytes.
+            let size = self.start - block_start;
+            let wanted = ((most - in_block) / in_block).saturating_mul(size);
+            let later = &page[self.start..];
+            let repeated =
+                common_prefix_len(&page[block_start..], &later[..wanted.min(later.len())]);
+            self.start += repeated / size * size;
+            count += repeated / size * in_block;
+        }
+        Ok(Some((self.least_step, count)))
+    }
+
+    /// Appends up to `count` steps, and stops before a block of equal ones. Room past them may be overwritten.
     pub fn read<L: Lane>(
         &mut self,
         isa: Isa,
+        page: &[u8],
         mut count: usize,
         steps: &mut Output<'_, L>,
     ) -> Result<()> {
-        let len = self.header.miniblock_len;
+        let len = self.miniblock_len;
         while count > 0 {
-            self.enter_block()?;
-            let bytes = self.bytes;
+            self.enter_block(page)?;
+            if self.is_constant {
+                break;
+            }
+            let bytes = &page[self.start..];
             let least_step = L::truncate(self.least_step);
             if self.done == 0 && count >= len {
-                let (widths, size) = self.whole_miniblocks::<L>(count)?;
+                let (widths, size) = self.whole_miniblocks::<L>(page, count)?;
                 if size <= bytes.len() as u64 {
                     sequential::unpack_groups(isa, bytes, widths, least_step, len, steps);
-                    self.bytes = &bytes[size as usize..];
-                    self.widths = &self.widths[widths.len()..];
+                    self.start += size as usize;
+                    self.width_at += widths.len();
+                    self.left -= widths.len();
                     count -= widths.len() * len;
                     continue;
                 }
             }
             let first = self.done;
-            let width = self.widths[0].into();
-            let taken = self.pass_within_miniblock::<L>(count)?;
+            let width = page[self.width_at].into();
+            let taken = self.pass_within_miniblock::<L>(page, count)?;
             sequential::unpack(isa, bytes, width, least_step, first, taken, steps);
             count -= taken;
         }
         Ok(())
     }
 
-    /// How many bytes follow the page, if it has `count` more steps.
-    pub fn bytes_after<L: Lane>(mut self, mut count: usize) -> Result<usize> {
+    /// Where the page ends, if it has `count` more steps.
+    pub fn end<L: Lane>(mut self, page: &[u8], mut count: usize) -> Result<usize> {
         while count > 0 {
-            self.enter_block()?;
-            count -= self.pass_within_miniblock::<L>(count)?;
+            self.enter_block(page)?;
+            count -= self.pass_within_miniblock::<L>(page, count)?;
         }
         // The last miniblock is padded to its full size, unless the input ends before that.
         let padded = match self.done {
             0 => 0,
-            _ => packed_len(self.header.miniblock_len, self.widths[0].into()),
+            _ => packed_len(self.miniblock_len, page[self.width_at].into()),
         };
-        Ok(self.bytes.len().saturating_sub(padded))
+        Ok(self.start.saturating_add(padded).min(page.len()))
     }
 
     /// Reads the next block's header, if the current block has no miniblock left.
     #[inline(always)]
-    fn enter_block(&mut self) -> Result<()> {
-        if self.widths.is_empty() {
-            let mut cursor = Cursor::new(self.bytes);
+    fn enter_block(&mut self, page: &[u8]) -> Result<()> {
+        if self.left == 0 {
+            let mut cursor = Cursor::new(&page[self.start..]);
             self.least_step = unzigzag(cursor.varint()?);
-            self.widths = cursor.take(self.header.per_block)?;
-            self.bytes = cursor.rest();
+            self.is_constant = cursor.take(self.per_block)?.iter().all(|&width| width == 0);
+            self.start = page.len() - cursor.rest().len();
+            self.width_at = self.start - self.per_block;
+            self.left = self.per_block;
         }
         Ok(())
     }
@@ -120,29 +180,37 @@ impl<'a> Miniblocks<'a> {
     /// The widths of the block's miniblocks that `count` steps fill, and their size in bytes. Later
     /// widths are not checked, as those of unused miniblocks may hold anything.
     #[inline(always)]
-    fn whole_miniblocks<L: Lane>(&self, count: usize) -> Result<(&'a [u8], u64)> {
-        let len = self.header.miniblock_len;
-        let whole = if count >= self.widths.len() * len { self.widths.len() } else { count / len };
+    fn whole_miniblocks<'a, L: Lane>(
+        &self,
+        page: &'a [u8],
+        count: usize,
+    ) -> Result<(&'a [u8], u64)> {
+        let len = self.miniblock_len;
+        let whole = if count >= self.left * len { self.left } else { count / len };
+        let widths = &page[self.width_at..][..whole];
         let mut total = 0;
-        for &width in &self.widths[..whole] {
+        for &width in widths {
             check_width::<L>(width.into())?;
             total += u64::from(width);
         }
-        Ok((&self.widths[..whole], total * (len / 8) as u64))
+        Ok((widths, total * (len / 8) as u64))
     }
 
     /// Moves on by up to `count` steps of the current miniblock, and returns by how many.
-    fn pass_within_miniblock<L: Lane>(&mut self, count: usize) -> Result<usize> {
-        let width = self.widths[0].into();
+    #[inline]
+    fn pass_within_miniblock<L: Lane>(&mut self, page: &[u8], count: usize) -> Result<usize> {
+        let width = page[self.width_at].into();
         check_width::<L>(width)?;
-        let taken = count.min(self.header.miniblock_len - self.done);
-        let Some(after) = self.bytes.get(packed_len(self.done + taken, width)..) else {
+        let taken = count.min(self.miniblock_len - self.done);
+        let size = packed_len(self.done + taken, width);
+        if size > page.len() - self.start {
             return Err(Error::Truncated);
-        };
+        }
         self.done += taken;
-        if self.done == self.header.miniblock_len {
-            self.bytes = after;
-            self.widths = &self.widths[1..];
+        if self.done == self.miniblock_len {
+            self.start += size;
+            self.width_at += 1;
+            self.left -= 1;
             self.done = 0;
         }
         Ok(taken)

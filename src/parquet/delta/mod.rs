@@ -1,6 +1,6 @@
 //! `DELTA_BINARY_PACKED`: the steps from each integer to the next, bit-packed in small groups.
 //!
-//! A page states its own count, and bytes may follow it. The functions here take a whole page, and a
+//! A page states its own count, and bytes may follow it. One of no bytes holds no values. The functions here take a whole page, and a
 //! [`Decoder`] reads one in batches. Steps wrap at the type's bits.
 //!
 //! ```
@@ -18,12 +18,14 @@
 mod decoder;
 mod encoder;
 mod miniblocks;
+mod sums;
 
 use alloc::vec::Vec;
 
 pub use self::decoder::Decoder;
 pub use self::encoder::{Encoder, max_encoded_len};
 use self::miniblocks::Header;
+pub(super) use self::sums::Sums;
 use crate::common::checks::expect_room;
 use crate::common::try_alloc;
 use crate::{Integer, Result};

@@ -15,9 +15,12 @@ pub fn random_values<T: Element>(random: &mut Random) -> Vec<T> {
     let mut value = random.next();
     let mut width = 0;
     let least = random.next().unbounded_shr(random.below(65) as u32).wrapping_neg();
+    // In half of the pages, whole blocks have equal steps.
+    let stretch = [50, 700][random.below(2)];
     let mut next = |index: usize| {
-        if index % 50 == 1 {
-            width = random.below(1 + bits::<T>() as usize) as u32;
+        if index % stretch == 1 {
+            let is_constant = stretch > 50 && random.below(3) > 0;
+            width = if is_constant { 0 } else { random.below(1 + bits::<T>() as usize) as u32 };
         }
         value = value.wrapping_add(least).wrapping_add(random.bits(width));
         truncate(value)
@@ -114,6 +117,28 @@ fn the_encoder_writes_what_the_specification_says<T: Element>() {
     }
 }
 
+#[test]
+fn blocks_of_equal_steps_each_keep_their_own_step() {
+    let step = |row: i64| [60, 60, 60, 61, -7, -7, 1 << 40][row as usize / 256 % 7];
+    let sums = (0..9000).scan(0, |sum, row| Some(std::mem::replace(sum, *sum + step(row))));
+    let values: Vec<i64> = sums.collect();
+    let page = delta::encode(&values).unwrap();
+    for (isa, batch) in
+        Isa::supported().flat_map(|isa| [1, 63, 257, 600, 9000].map(|batch| (isa, batch)))
+    {
+        let mut decoder = Decoder::owning(page.clone()).unwrap().with_isa(isa);
+        let mut decoded = Vec::<i64>::new();
+        while decoder.decode_append(batch, &mut decoded).unwrap() > 0 {}
+        assert_eq!(decoded, values);
+    }
+}
+
+#[test]
+fn a_page_of_no_bytes_holds_no_values() {
+    assert_eq!(delta::decode::<i32>(&[]), Ok(vec![]));
+    assert_eq!((delta::decoded_len(&[]), delta::encoded_len(&[])), (Ok(0), Ok(0)));
+}
+
 fn header(block_len: u64, miniblocks: u64, count: u64) -> Vec<u8> {
     [block_len, miniblocks, count, 0].map(varint).concat()
 }
@@ -161,7 +186,7 @@ fn cut_pages_are_an_error_and_damaged_ones_have_one_outcome() {
     let mut random = Random(3);
     let values = random.ascending::<i32>(300, 11);
     let page = page_of(&values, DeltaStyle { pads_last_miniblock: false, ..our_style::<i32>() });
-    for len in 0..page.len() {
+    for len in 1..page.len() {
         assert_eq!(delta::decode::<i32>(&page[..len]), Err(Error::Truncated));
         assert_eq!(delta::encoded_len(&page[..len]), Err(Error::Truncated));
     }

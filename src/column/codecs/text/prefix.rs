@@ -13,6 +13,7 @@ use crate::column::format::blocks::pieces;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::sink::Sink;
 use crate::column::nodes::{Inspect, Node, Plan, TextCodec, Trial, describe_children};
+use crate::common::prefix::common_prefix_len;
 use crate::common::try_alloc;
 use crate::fsst::sample::fewest_codes;
 use crate::kernels::{Output, Scratch};
@@ -28,12 +29,6 @@ const PICK_COST: usize = 8;
 
 pub struct Prefix;
 
-fn shared_len(a: &[u8], b: &[u8]) -> usize {
-    let words =
-        a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0).take_while(|(a, b)| a == b).count();
-    8 * words + a[8 * words..].iter().zip(&b[8 * words..]).take_while(|(a, b)| a == b).count()
-}
-
 /// The shared lengths and the suffixes of every `step`-th group.
 fn split<'a>(strings: &[&'a [u8]], step: usize) -> (Vec<u32>, Vec<&'a [u8]>) {
     let mut shared = Vec::with_capacity(strings.len() / step);
@@ -41,7 +36,7 @@ fn split<'a>(strings: &[&'a [u8]], step: usize) -> (Vec<u32>, Vec<&'a [u8]>) {
     for group in strings.chunks(RESTART).step_by(step) {
         let mut before: &[u8] = &[];
         for &string in group {
-            let len = shared_len(before, string);
+            let len = common_prefix_len(before, string);
             shared.push(len as u32);
             suffixes.push(&string[len..]);
             before = string;
