@@ -57,6 +57,9 @@ fn set_module_aliases() {
         set_alias(&format!("has_{module}"), has(module));
     }
     let has_any = |modules: &[&str]| modules.iter().copied().any(has);
+    set_alias("has_decimals", has_any(&["alp", "parquet"]));
+    // Strings, nulls and dictionary codes.
+    set_alias("has_rows", has_any(&["column", "parquet"]));
     set_alias("has_sequential", has_any(&["bitpack", "parquet"]));
     set_alias("has_slices", has_any(&["bitpack", "clickhouse", "parquet", "alp"]));
     set_alias("has_all_modules", MODULES.into_iter().all(has));

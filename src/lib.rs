@@ -95,6 +95,8 @@ pub mod snappy;
 
 mod block;
 mod common;
+#[cfg(has_decimals)]
+mod decimals;
 mod error;
 #[cfg(any(has_chunked, has_clickhouse))]
 mod external;

@@ -3,7 +3,7 @@
 
 use crate::kernels::isa::scalar;
 pub use crate::kernels::isa::scalar::decimal::{MAGIC, Scale, float_value};
-use crate::kernels::{Isa, Lane, Output};
+use crate::kernels::{Isa, Lane, Output, vectorized};
 
 /// Appends the float for `reference` plus each of `offsets`. `L` has 32 or 64 bits, and `N` no more.
 #[inline]
@@ -25,6 +25,39 @@ pub fn to_floats<N: Lane, L: Lane>(
             scalar::decimal::to_floats(offsets, reference, scale, floats)
         );
     }
+}
+
+/// Like [`to_floats`], for whole integers of any size and a scale that multiplies. It gives the bits that
+/// [`Scale::apply_to_any`] does.
+pub fn any_to_floats<L: Lane>(
+    isa: Isa,
+    integers: &[L],
+    scale: Scale<L>,
+    floats: &mut Output<'_, L>,
+) {
+    /// Floats whose last place is worth 1 and 2³², so that a half of an integer can be their low bits.
+    const LOW_BASE: f64 = (1u128 << 52) as f64;
+    const HIGH_BASE: f64 = (1u128 << 84) as f64;
+    /// Both bases, and the 2⁶³ that makes the integer unsigned.
+    const EXCESS: f64 = HIGH_BASE + (1u128 << 63) as f64 + LOW_BASE;
+
+    if isa == Isa::SCALAR || L::BITS < 64 {
+        return floats.extend_map(integers, |integer| scale.apply_to_any(integer));
+    }
+    let [up, down] = [scale.up, scale.down].map(float_value);
+    vectorized(
+        isa,
+        #[inline(always)]
+        move || {
+            // Few ISAs convert vectors of 64-bit integers. Here only the last addition rounds, so the result is the same.
+            floats.extend_map(integers, |integer| {
+                let unsigned = (integer ^ L::SIGN).widen();
+                let high = f64::from_bits(unsigned >> 32 | HIGH_BASE.to_bits());
+                let low = f64::from_bits(unsigned & u64::mask(32) | LOW_BASE.to_bits());
+                L::truncate((((high - EXCESS) + low) * up * down).to_bits())
+            })
+        },
+    );
 }
 
 #[cfg(test)]

@@ -5,10 +5,10 @@ use alloc::vec::Vec;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::exponents::Exponents;
-use super::float::Float;
-use super::formula::{integer_limit, max_exponent};
 use crate::common::checks::{check_argument, expect_index, expect_len, expect_room, within_limit};
 use crate::common::{bounded, try_alloc};
+use crate::decimals::float::Float;
+use crate::decimals::formula::{integer_limit, max_exponent};
 use crate::kernels::{Lane, Output, decimal, vectorized};
 use crate::{BLOCK_LEN, Isa, Result};
 
@@ -268,7 +268,7 @@ impl Codec {
             if is_within_limit(self.isa, block) {
                 decimal::to_floats(self.isa, block, L::ZERO, scale, floats);
             } else {
-                floats.extend_map(block, |integer| scale.apply_to_any(integer));
+                decimal::any_to_floats(self.isa, block, scale, floats);
             }
         }
         let floats = floats.filled();

@@ -1,8 +1,12 @@
 //! The two powers of ten that a caller trains and stores.
 
-use super::formula::{Formula, max_exponent};
-use crate::Result;
+use bytemuck::cast_slice;
+
 use crate::common::checks::check_argument;
+use crate::decimals::float::Float;
+use crate::decimals::formula::{Formula, max_exponent};
+use crate::decimals::search::finalists;
+use crate::{Isa, Result};
 
 /// The powers of ten that give the floats back: `integer * 10^f * 10^-e`, multiplied in that order.
 ///
@@ -22,6 +26,16 @@ pub struct Exponents {
 }
 
 impl Exponents {
+    /// The exponents that make a sample of `floats` smallest. Any floats of that type can be encoded with them.
+    #[must_use]
+    pub fn train<F: Float>(floats: &[F]) -> Self {
+        if floats.is_empty() {
+            return Self { e: 0, f: 0 };
+        }
+        let best = finalists::<F::Lane>(Isa::detect(), cast_slice(floats))[0].formula;
+        Self { e: best.e, f: best.f }
+    }
+
     /// Exponents that were stored.
     ///
     /// # Errors

@@ -25,10 +25,8 @@
 
 mod codec;
 mod exponents;
-mod float;
-pub(crate) mod formula;
-pub(crate) mod search;
 
 pub use codec::{Codec, decode_append, decode_into, encode_append, encode_into};
 pub use exponents::Exponents;
-pub use float::Float;
+
+pub use crate::decimals::float::Float;

@@ -8,8 +8,6 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::alp::formula::{Formula, POWERS, integer_limit, max_exponent};
-use crate::alp::search::{best_division, finalists};
 use crate::column::choosing::analysis::{Derive, estimate_child, force, write_best};
 use crate::column::choosing::sampling::sampled_blocks;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
@@ -26,6 +24,8 @@ use crate::column::nodes::{
 };
 use crate::common::checks::check_format;
 use crate::common::try_alloc;
+use crate::decimals::formula::{Formula, POWERS, integer_limit, max_exponent};
+use crate::decimals::search::{best_division, finalists};
 use crate::kernels::decimal::Scale;
 use crate::kernels::{Lane, Output};
 use crate::{BLOCK_LEN, Error, Isa, Result};

@@ -7,8 +7,9 @@ use super::history::{Ring, SLOT_BITS, SLOTS, each_partner};
 use super::stream::Stream;
 use crate::Result;
 use crate::common::checks::expect_len;
-use crate::common::cursor::{Cursor, first_word};
+use crate::common::cursor::Cursor;
 use crate::kernels::Lane;
+use crate::kernels::first_word;
 
 pub struct Patas;
 

@@ -7,8 +7,9 @@ use alloc::vec::Vec;
 
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::common::checks::check_format;
-use crate::common::cursor::{Cursor, first_word};
+use crate::common::cursor::Cursor;
 use crate::common::varint::push_varint;
+use crate::kernels::first_word;
 use crate::kernels::sequential::{self, packed_len};
 use crate::kernels::{Output, Scratch, vectorized};
 use crate::{BLOCK_LEN, Error, Isa, Result};
