@@ -13,7 +13,7 @@ mod isa;
 #[macro_use]
 mod dispatch;
 
-#[cfg(any(has_lz4, has_snappy))]
+#[cfg(any(has_lz4, has_snappy, has_rows))]
 mod bytes;
 
 mod entry;
@@ -27,6 +27,7 @@ pub use bytes::crc32c;
 pub use dispatch::isa::Isa;
 pub use dispatch::select::{vectorized, with_fast_shifts};
 pub use entry::*;
+pub use support::bits::{first_word, word_at};
 pub use support::lane::Lane;
 pub use support::layout::{self, BLOCK_LEN};
 pub use support::memory;

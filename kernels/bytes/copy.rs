@@ -158,6 +158,24 @@ unsafe fn copy_ends<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
     }
 }
 
+/// Copies exactly `len` bytes. In a loop over values of one size its branches are all predicted.
+///
+/// # Safety
+/// `len` bytes are readable and writable without overlap.
+#[inline(always)]
+pub unsafe fn exact_copy(from: *const u8, to: *mut u8, len: usize) {
+    // SAFETY: each arm has the length that its copy needs.
+    unsafe {
+        match len {
+            2..4 => copy_ends::<2>(from, to, len),
+            4..8 => copy_ends::<4>(from, to, len),
+            8..16 => copy_ends::<8>(from, to, len),
+            16..=32 => copy_ends::<16>(from, to, len),
+            _ => ptr::copy_nonoverlapping(from, to, len),
+        }
+    }
+}
+
 /// Copies `len` bytes and touches no more than `room`.
 ///
 /// # Safety

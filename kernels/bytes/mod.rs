@@ -3,6 +3,8 @@
 pub mod copy;
 #[cfg(any(has_snappy, has_chunked))]
 pub mod crc32c;
+#[cfg(any(has_lz4, has_snappy))]
 pub mod greedy;
 pub mod pattern;
+#[cfg(any(has_lz4, has_snappy))]
 pub mod window;

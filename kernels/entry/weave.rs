@@ -46,3 +46,10 @@ pub fn unweave(
         unsafe { with_vector!(isa, |V| generic::weave::unweave::<V>(bits, bytes, zeros, ones), 0) };
     scalar::weave::unweave(&bits[done / 8..], &bytes[done..], zeros, ones);
 }
+
+/// Appends those of `values` whose bit is set. It needs room for all of them, and may overwrite that.
+pub fn keep(isa: Isa, bits: &[u8], values: &[u32], kept: &mut Output<'_, u32>) {
+    // SAFETY: `isa` is supported.
+    let done = unsafe { with_vector!(isa, |V| generic::weave::keep::<V>(bits, values, kept), 0) };
+    scalar::weave::keep(&bits[done / 8..], &values[done..], kept);
+}

@@ -235,6 +235,12 @@ impl<'a, T: Pod> Output<'a, T> {
         result
     }
 
+    /// The slots past the filled ones. Nothing but initialised values may be put there.
+    #[inline(always)]
+    pub(in crate::kernels) fn spare(&mut self) -> &mut [MaybeUninit<T>] {
+        &mut self.slots[self.len..]
+    }
+
     /// The first slot, valid for the whole capacity.
     #[inline(always)]
     pub(in crate::kernels) fn start(&mut self) -> *mut T {

@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-use super::cursor::first_word;
 use crate::Isa;
+use crate::kernels::first_word;
 use crate::kernels::vectorized;
 
 /// Sets the bits of `rows`.

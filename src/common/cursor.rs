@@ -96,12 +96,3 @@ impl<'a> Cursor<'a> {
         if self.0.is_empty() { Ok(()) } else { Err(Error::TrailingBytes) }
     }
 }
-
-/// The first eight bytes, little-endian, with zeros for missing ones.
-#[inline(always)]
-pub fn first_word(bytes: &[u8]) -> u64 {
-    match bytes.first_chunk() {
-        Some(&word) => u64::from_le_bytes(word),
-        None => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-    }
-}

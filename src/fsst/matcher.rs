@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::symbol::Symbol;
-use crate::common::cursor::first_word;
+use crate::kernels::first_word;
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
 use crate::kernels::{Lane, boxed};
 

@@ -5,9 +5,10 @@ use alloc::vec::Vec;
 use super::symbol::Symbol;
 use crate::Result;
 use crate::common::checks::check_format;
-use crate::common::cursor::{Cursor, first_word};
+use crate::common::cursor::Cursor;
 use crate::common::try_alloc;
 use crate::kernels::Lane;
+use crate::kernels::first_word;
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL, Symbols};
 
 /// A stored table: how many symbols have each length, and their bytes, shortest first.

@@ -1,7 +1,7 @@
 //! One symbol of a table.
 
-use crate::common::cursor::first_word;
 use crate::kernels::Lane;
+use crate::kernels::first_word;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Symbol {

@@ -1,8 +1,8 @@
 //! AVX2, with the BMI1, BMI2 and FMA that x86-64-v3 has beside it: 256-bit vectors on x86.
 
-#[cfg(has_column)]
+#[cfg(has_rows)]
 mod runs;
-#[cfg(has_column)]
+#[cfg(has_rows)]
 mod weave;
 
 use bytemuck::cast;

@@ -101,4 +101,18 @@ impl Weave for Vector256 {
             _mm256_storeu_ps(to.cast(), _mm256_permutevar8x32_ps(joined, sources));
         }
     }
+
+    #[cfg(all(has_parquet, target_arch = "x86_64"))]
+    #[inline(always)]
+    unsafe fn deposit(word: u64, mask: u64) -> u64 {
+        // SAFETY: this ISA includes BMI2.
+        unsafe { _pdep_u64(word, mask) }
+    }
+
+    #[cfg(all(has_parquet, target_arch = "x86_64"))]
+    #[inline(always)]
+    unsafe fn extract(word: u64, mask: u64) -> u64 {
+        // SAFETY: this ISA includes BMI2.
+        unsafe { _pext_u64(word, mask) }
+    }
 }

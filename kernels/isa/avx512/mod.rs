@@ -3,7 +3,7 @@
 //! It has code of its own only where that is clearly faster. The other kernels are AVX2's.
 
 mod vector;
-#[cfg(has_column)]
+#[cfg(has_rows)]
 mod weave;
 
 pub use self::vector::Vector512;

@@ -1,8 +1,6 @@
 //! Byte rows and bit planes, in registers.
-//!
-//! Every byte transpose here is a number of riffles: interleaving the two halves of an array rotates
-//! the bits of each byte's index left by one.
 
+use super::riffle::riffle;
 use crate::kernels::isa::scalar::bit_planes::{BIT_SWAPS, GROUP, Layout, MAX_GROUP, Restore};
 use crate::kernels::isa::vector::Vector;
 use crate::kernels::{Lane, Output};
@@ -10,22 +8,6 @@ use crate::kernels::{Lane, Output};
 /// The vectors of the widest group, and of a row.
 const MAX_VECTORS: usize = MAX_GROUP / 16;
 const MAX_ROW: usize = GROUP / 16;
-
-/// Riffles the first `count` vectors, as one array of bytes.
-#[inline(always)]
-fn riffle<V: Vector, const N: usize>(vectors: &mut [V; N], count: usize, times: u32) {
-    for _ in 0..times {
-        let before = *vectors;
-        if count == 1 {
-            let (low, high) = before[0].zip::<u8>(before[0].slide(before[0], V::BYTES / 32));
-            vectors[0] = low.zip_parts(high).0;
-        }
-        for pair in 0..count / 2 {
-            let (low, high) = before[pair].zip::<u8>(before[pair + count / 2]);
-            (vectors[2 * pair], vectors[2 * pair + 1]) = low.zip_parts(high);
-        }
-    }
-}
 
 /// Swaps the rows and columns of the bits in each eight bytes of a row.
 #[inline(always)]

@@ -10,26 +10,32 @@ pub mod bit_planes;
 pub mod bitpack;
 #[cfg(has_bitpack)]
 pub mod block_filter;
-#[cfg(has_alp)]
+#[cfg(has_parquet)]
+pub mod byte_streams;
+#[cfg(has_decimals)]
 pub mod decimal;
 #[cfg(any(has_slices, has_fsst))]
 pub mod delta;
-#[cfg(has_column)]
+#[cfg(has_rows)]
 pub mod mask_shuffles;
 pub mod pair;
-#[cfg(has_column)]
+#[cfg(any(has_clickhouse, has_parquet))]
+pub mod riffle;
+#[cfg(has_rows)]
 pub mod runs;
 #[cfg(has_slices)]
 pub mod scan;
 #[cfg(has_sequential)]
 pub mod sequential;
-#[cfg(has_column)]
+#[cfg(has_rows)]
 pub mod small_set;
+#[cfg(has_parquet)]
+pub mod spread;
 #[cfg(has_bitpack)]
 pub mod stripes;
 #[cfg(has_fsst)]
 pub mod symbols;
-#[cfg(has_column)]
+#[cfg(has_rows)]
 pub mod weave;
 #[cfg(all(test, has_all_modules))]
 mod wide_tests;

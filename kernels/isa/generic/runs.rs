@@ -25,6 +25,7 @@ pub trait Runs: Vector {
 
     /// # Safety
     /// The CPU supports this vector. A step's values are readable at `values`, and writable at `to`.
+    /// They may overlap, and have any alignment.
     #[inline(always)]
     unsafe fn step<L: Lane>(mask: usize, values: *const L, to: *mut L) {
         assert_one_part::<Self>();

@@ -2,7 +2,7 @@
 //! count of ones then advances the inputs.
 
 use super::mask_shuffles::{join_halves, sources};
-use crate::kernels::isa::scalar::weave::SLACK;
+use crate::kernels::isa::scalar::{self, weave::SLACK};
 use crate::kernels::isa::vector::{Vector, assert_one_part, to_lanes};
 use crate::kernels::support::hint::{opaque, opaque_pointer};
 use crate::kernels::{Lane, Output};
@@ -23,7 +23,7 @@ pub trait Weave: Vector {
 
     /// # Safety
     /// The CPU supports this vector, and `mask` has no more bits than a step has values. A step's
-    /// values are readable at `zeros` and at `ones`, and writable at `to`.
+    /// values are readable at `zeros` and at `ones`, and writable at `to`. They may overlap, and have any alignment.
     #[inline(always)]
     unsafe fn step<L: Lane>(mask: usize, zeros: *const L, ones: *const L, to: *mut L) {
         assert_one_part::<Self>();
@@ -48,6 +48,23 @@ pub trait Weave: Vector {
     ) {
         // SAFETY: the contract is stricter.
         unsafe { Self::step(mask, zeros, ones, to) }
+    }
+
+    /// Moves the lowest bits of `word` to those that are set in `mask`.
+    ///
+    /// # Safety
+    /// The CPU supports this vector.
+    #[cfg(has_parquet)]
+    #[inline(always)]
+    unsafe fn deposit(word: u64, mask: u64) -> u64 {
+        scalar::spread::deposit(word, mask)
+    }
+
+    /// The reverse of [`deposit`](Self::deposit), with its contract.
+    #[cfg(has_parquet)]
+    #[inline(always)]
+    unsafe fn extract(word: u64, mask: u64) -> u64 {
+        scalar::spread::extract(word, mask)
     }
 }
 
@@ -194,6 +211,47 @@ pub unsafe fn unweave<V: Vector>(
         }
         zeros.set_len(zeros_len);
         ones.set_len(ones_len);
+    }
+    8 * steps
+}
+
+/// For each mask of four words, the shuffle that moves those whose bit is set to the front.
+static KEPT_WORDS: [[u8; 16]; 16] = {
+    let mut table = [[0x80; 16]; 16];
+    let mut index = 0usize;
+    while index < 16 * 16 {
+        let mask = index / 16;
+        let byte = index % 16;
+        if mask >> (byte / 4) & 1 == 1 {
+            let rank = (mask % (1 << (byte / 4))).count_ones() as usize;
+            table[mask][4 * rank + byte % 4] = byte as u8;
+        }
+        index += 1;
+    }
+    table
+};
+
+/// Appends those of the first `values` whose bit is set, eight at a time, and returns how many it has passed.
+///
+/// # Safety
+/// The CPU supports `V`.
+#[inline(always)]
+pub unsafe fn keep<V: Vector>(bits: &[u8], values: &[u32], kept: &mut Output<'_, u32>) -> usize {
+    let steps = (values.len().min(kept.room()) / 8).min(bits.len());
+    let mut len = kept.len();
+    // SAFETY: each half of a step reads four values, writes as many and keeps no more. The output has
+    // room for all of every step.
+    unsafe {
+        for (step, &byte) in bits[..steps].iter().enumerate() {
+            for (half, mask) in [(0, byte % 16), (4, byte / 16)] {
+                let shuffle = V::load_part(KEPT_WORDS[usize::from(mask)].as_ptr());
+                let four = V::load_part(values.as_ptr().add(8 * step + half).cast());
+                let words = to_lanes::<V, u32>(four.shuffle(shuffle));
+                kept.start().add(len).copy_from_nonoverlapping(words.as_ptr(), 4);
+                len += mask.count_ones() as usize;
+            }
+        }
+        kept.set_len(len);
     }
     8 * steps
 }

@@ -95,8 +95,8 @@ fn max_s64(a: int64x2_t, b: int64x2_t) -> int64x2_t {
     vbslq_s64(vcgtq_s64(a, b), a, b)
 }
 
-#[cfg(has_column)]
+#[cfg(has_rows)]
 impl super::generic::weave::Weave for Vector128 {}
 
-#[cfg(has_column)]
+#[cfg(has_rows)]
 impl super::generic::runs::Runs for Vector128 {}

@@ -5,17 +5,21 @@
 #[cfg(has_clickhouse)]
 pub mod bit_planes;
 pub mod bitpack;
-#[cfg(has_alp)]
+#[cfg(has_parquet)]
+pub mod byte_streams;
+#[cfg(has_decimals)]
 pub mod decimal;
 pub mod delta;
 pub mod scan;
 #[cfg(has_sequential)]
 pub mod sequential;
-#[cfg(has_column)]
+#[cfg(has_rows)]
 pub mod small_set;
+#[cfg(has_parquet)]
+pub mod spread;
 #[cfg(has_fsst)]
 pub mod symbols;
-#[cfg(has_column)]
+#[cfg(has_rows)]
 pub mod weave;
 
 use crate::kernels::isa::contract::{Features, PackKernels, Packing, SliceKernels, Slices};

@@ -1,14 +1,11 @@
 //! Values that lie one after another, one value at a time.
 
-use crate::kernels::{Lane, Output};
+use crate::kernels::{Lane, Output, first_word};
 
 /// The value of `width` that starts at `bit` of the first byte. Missing bytes count as zeros.
 #[inline(always)]
 fn value_at(bytes: &[u8], bit: usize, width: u32) -> u64 {
-    let low = match bytes.first_chunk() {
-        Some(&word) => u64::from_le_bytes(word),
-        None => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-    };
+    let low = first_word(bytes);
     let high = match bytes.get(8) {
         Some(&byte) if width > 56 => u64::from(byte).unbounded_shl(64 - bit as u32),
         _ => 0,

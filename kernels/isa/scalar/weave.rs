@@ -38,3 +38,9 @@ pub fn unweave(bits: &[u8], bytes: &[u8], zeros: &mut Output<'_, u8>, ones: &mut
         ones.extend_where(eight, &is_set);
     }
 }
+
+pub fn keep(bits: &[u8], values: &[u32], kept: &mut Output<'_, u32>) {
+    for (&byte, eight) in bits.iter().zip(values.chunks(8)) {
+        kept.extend_where(eight, &core::array::from_fn::<_, 8, _>(|position| byte >> position & 1));
+    }
+}

@@ -125,8 +125,8 @@ fn max_epi64(a: __m128i, b: __m128i) -> __m128i {
     _mm_blendv_epi8(a, b, _mm_cmpgt_epi64(b, a))
 }
 
-#[cfg(has_column)]
+#[cfg(has_rows)]
 impl super::generic::weave::Weave for Vector128 {}
 
-#[cfg(has_column)]
+#[cfg(has_rows)]
 impl super::generic::runs::Runs for Vector128 {}

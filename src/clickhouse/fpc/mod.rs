@@ -9,7 +9,8 @@ use core::ops::RangeInclusive;
 
 use crate::common::bounded::{self, expect_more_room};
 use crate::common::checks::check_format;
-use crate::common::cursor::{Cursor, first_word};
+use crate::common::cursor::Cursor;
+use crate::kernels::first_word;
 use crate::kernels::{Lane, Output};
 use crate::{Error, Result};
 use table::{Storage, Table};

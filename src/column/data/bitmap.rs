@@ -5,7 +5,7 @@ use core::num::NonZero;
 use core::ops::Range;
 
 use crate::common::checks::check_argument;
-use crate::common::cursor::first_word;
+use crate::kernels::first_word;
 use crate::{BLOCK_LEN, Result};
 
 /// The bytes of one block's bits.

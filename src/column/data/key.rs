@@ -2,8 +2,8 @@
 
 use twox_hash::XxHash3_64;
 
-use crate::common::cursor::first_word;
 use crate::kernels::Lane;
+use crate::kernels::first_word;
 
 pub trait Key: Copy + Ord {
     /// Depends on all of the value. Tables take its top bits.

@@ -7,7 +7,7 @@ use crate::column::data::strings::Strings;
 use crate::common::checks::{check_format, within_limit};
 use crate::common::try_alloc;
 use crate::kernels::tokens::Tokens;
-use crate::kernels::{Lane, Output, Scratch, gather, vectorized};
+use crate::kernels::{Lane, Output, Scratch, gather, prefixes, vectorized};
 use crate::{Error, Isa, Result};
 
 /// The bytes of strings that may be decoded from one segment.
@@ -142,9 +142,18 @@ impl<'a> Sink<'a> {
 
     /// Adds strings that each start with `shared` bytes of the one before, and go on with a suffix.
     /// The suffixes lie end to end in `source`. No string shares more than it or the one before has.
-    pub fn push_prefixed(&mut self, shared: &[u32], lengths: &[u32], source: &[u8]) -> Result<()> {
+    /// The first starts at `first_suffix`.
+    pub fn push_prefixed(
+        &mut self,
+        isa: Isa,
+        shared: &[u32],
+        lengths: &[u32],
+        source: &[u8],
+        first_suffix: usize,
+    ) -> Result<()> {
         self.push_bytes(lengths.iter().map(|&len| u64::from(len)).sum(), |bytes| {
-            gather::extend_prefixes(shared, lengths, source, bytes);
+            let long = gather::long_for(bytes.room(), lengths.len());
+            prefixes::extend(isa, &[], shared, lengths, source, first_suffix, long, bytes);
             Ok(())
         })?;
         self.push_lengths(lengths)

@@ -1,8 +1,9 @@
 //! Walks through the runs, and hands out as much of each as is asked for.
 
 use crate::common::checks::{check_format, within_limit};
-use crate::common::cursor::{Cursor, first_word};
+use crate::common::cursor::Cursor;
 use crate::kernels::Lane;
+use crate::kernels::first_word;
 use crate::kernels::sequential::packed_len;
 use crate::parquet::MAX_VALUES;
 use crate::{Error, Result};

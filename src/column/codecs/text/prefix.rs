@@ -184,7 +184,7 @@ impl TextCodec for Prefix {
                 let offsets = &rests.offsets[first - span.start..][..=shared.len()];
                 let lengths =
                     scratch.try_fill(|lengths| whole_lengths(shared, offsets, lengths))?;
-                sink.push_prefixed(shared, lengths, &rests.bytes[offsets[0] as usize..])
+                sink.push_prefixed(node.isa(), shared, lengths, &rests.bytes, offsets[0] as usize)
             })?;
         }
         Ok(())

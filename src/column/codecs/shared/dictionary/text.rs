@@ -17,10 +17,10 @@ use crate::column::filters::text::TextFilter;
 use crate::column::format::goal::Goal;
 use crate::column::nodes::sink::{Budget, Sink};
 use crate::column::nodes::{CodedText, Node, Place, Plan, TextCodec, Trial};
-use crate::common::cursor::first_word;
 use crate::common::sort::sort_indices;
 use crate::common::try_alloc;
 use crate::common::varint::push_varint;
+use crate::kernels::first_word;
 use crate::kernels::{Output, Scratch};
 
 /// Under `Goal::Speed`, only so many entries are sorted. More take long, and make a part of the

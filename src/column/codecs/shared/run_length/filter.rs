@@ -9,7 +9,7 @@ use super::Body;
 use crate::column::codecs::parts::extents::{DISORDERED, Overlap};
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::common::checks::check_format;
-use crate::common::cursor::first_word;
+use crate::kernels::first_word;
 use crate::kernels::{Scratch, integers};
 use crate::{BLOCK_LEN, Isa, Result};
 

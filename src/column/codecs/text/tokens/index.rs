@@ -6,8 +6,8 @@ use super::table::{Expander, MISCOUNTED, Table};
 use crate::column::data::bitmap;
 use crate::column::nodes::Node;
 use crate::column::nodes::sink::Sink;
-use crate::common::cursor::first_word;
 use crate::common::try_alloc;
+use crate::kernels::first_word;
 use crate::kernels::{Output, Scratch, vectorized};
 use crate::{BLOCK_LEN, Isa, Result};
 
