@@ -48,7 +48,7 @@ pub enum Error {
     ///
     /// | Limit | Raise it with |
     /// |---|---|
-    /// | The bytes that an `lz4`, `snappy` or `chunked` call decodes | Its `limit` argument |
+    /// | The bytes that an `lz4`, `snappy`, `parquet` or `chunked` call decodes | Its `limit` argument |
     /// | The values or rows that a call allocates for, or a block of a Snappy `Reader` | `with_limit` |
     /// | The bytes of a column's strings, or of all ClickHouse frames | `with_byte_limit` |
     /// | The bytes of one ClickHouse frame | `with_frame_limit` |

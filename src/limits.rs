@@ -74,14 +74,24 @@ const BUILT_IN: &[(bool, usize, &str)] = &[
         "the most that an encoder puts in one string or ClickHouse block, so split the input",
     ),
     (
-        cfg!(any(has_column, has_chunked)),
+        cfg!(any(has_column, has_chunked, has_parquet)),
         i32::MAX as usize,
         "the most that 32-bit offsets or chunk numbers can count, so use 64-bit offsets or longer chunks",
+    ),
+    (
+        cfg!(has_parquet),
+        i32::MAX as usize,
+        "the most bytes in one string or dictionary of Parquet, which is fixed",
     ),
     (
         cfg!(has_alp),
         u32::MAX as usize,
         "the most floats that ALP's positions can count, so split the input",
+    ),
+    (
+        cfg!(has_parquet),
+        u32::MAX as usize,
+        "the most bytes that the offsets of an ALP page can count, so write shorter pages",
     ),
     (cfg!(has_column), isize::MAX as usize, "the most rows that this target can address"),
 ];

@@ -1,5 +1,7 @@
 //! Looks codes up in a table.
 
+use alloc::vec::Vec;
+
 use crate::kernels::support::hint::{opaque, rarely};
 use crate::kernels::{Lane, Output};
 
@@ -20,9 +22,16 @@ unsafe fn store_entries<T: Copy>(
         if rarely(code as usize >= table_len) {
             return None;
         }
-        // Volatile keeps the stores single, which beats building vectors lane by lane.
         // SAFETY: each index is that of a code.
-        unsafe { to.add(index).write_volatile(entry(code as usize)) };
+        unsafe {
+            // Volatile keeps the stores of numbers single, which beats building vectors lane by lane. It
+            // would store an array element by element.
+            if size_of::<T>() <= 8 && size_of::<T>() == align_of::<T>() {
+                to.add(index).write_volatile(entry(code as usize));
+            } else {
+                to.add(index).write(entry(code as usize));
+            }
+        }
         Some(())
     };
     let store_all = || {
@@ -73,4 +82,17 @@ pub fn look_up_into<T: Copy>(table: &[T], codes: &[u32], values: &mut [T]) -> bo
     let to = values[..codes.len()].as_mut_ptr();
     // SAFETY: slicing has checked the slots, and only codes that have an entry are looked up.
     unsafe { store_entries(table.len(), codes, to, |code| *table.get_unchecked(code)) }
+}
+
+/// Like [`look_up`], for entries of any type, into the spare room of `values`.
+#[inline]
+pub fn look_up_append<T: Copy>(table: &[T], codes: &[u32], values: &mut Vec<T>) -> bool {
+    let to = values.spare_capacity_mut()[..codes.len()].as_mut_ptr().cast();
+    // SAFETY: slicing has checked the slots, and only codes that have an entry are looked up. The slots
+    // count as filled only if they all are.
+    unsafe {
+        let found = store_entries(table.len(), codes, to, |code| *table.get_unchecked(code));
+        values.set_len(values.len() + usize::from(found) * codes.len());
+        found
+    }
 }

@@ -47,6 +47,16 @@ pub fn expect_index(index: usize, len: usize) -> Result<()> {
     }
 }
 
+/// Checks that `bitmap` has a bit for each row before `end`.
+#[inline]
+pub fn expect_bits(end: usize, bitmap: &[u8]) -> Result<()> {
+    if end.div_ceil(8) <= bitmap.len() {
+        Ok(())
+    } else {
+        Err(Error::IndexOutOfRange { index: end as u64 - 1, len: 8 * bitmap.len() as u64 })
+    }
+}
+
 /// Checks that data of the `stored` type is what the caller asks for.
 #[inline]
 pub fn expect_type(stored: DataType, requested: DataType) -> Result<()> {

@@ -19,7 +19,7 @@ pub(crate) const fn integer_limit<L: Lane>() -> i64 {
 }
 
 /// A float is `integer * 10^f * 10^-e`, or else `integer / 10^e`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Formula {
     pub e: u8,
     /// 0 if it divides.

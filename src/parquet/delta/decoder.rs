@@ -8,7 +8,8 @@ use bytemuck::cast_slice_mut;
 use super::{Element, Sums};
 use crate::common::{bounded, try_alloc};
 use crate::kernels::{Output, Scratch};
-use crate::{BLOCK_LEN, Isa, Result};
+use crate::parquet::batches;
+use crate::{Isa, Result};
 
 /// Reads one page in batches. Each call goes on where the one before it stopped.
 ///
@@ -106,8 +107,8 @@ impl<T: Element, B: AsRef<[u8]>> Decoder<'_, T, B> {
     pub fn skip(&mut self, count: usize) -> Result<usize> {
         let count = count.min(self.remaining());
         let mut scratch = Scratch::<T::Lane>::new();
-        for done in (0..count).step_by(BLOCK_LEN) {
-            scratch.output().within(BLOCK_LEN.min(count - done), |values| self.fill(values))?;
+        for len in batches(count) {
+            scratch.output().within(len, |values| self.fill(values))?;
         }
         Ok(count)
     }

@@ -9,7 +9,7 @@ use crate::common::checks::within_limit;
 use crate::common::varint::{MAX_VARINT, zigzag};
 use crate::common::{bounded, try_alloc};
 use crate::kernels::{Lane, Output, Scratch, integers, sequential};
-use crate::parquet::MAX_VALUES;
+use crate::parquet::{MAX_VALUES, batches};
 use crate::{Isa, Result};
 
 /// The miniblocks of a block. Each has as many values as the type has bits, like those of Arrow's writers.
@@ -86,14 +86,46 @@ impl Encoder {
 }
 
 fn write<L: Lane>(isa: Isa, values: &[L], bytes: &mut Output<'_, u8>) -> Result<()> {
+    let first = values.first().copied().unwrap_or(L::ZERO);
+    write_header(values.len(), first, bytes)?;
+    write_blocks(isa, values.get(1..).unwrap_or_default(), first, bytes)
+}
+
+/// Appends the page of `count` values that are in no slice.
+pub fn write_each(
+    isa: Isa,
+    mut values: impl Iterator<Item = u32>,
+    count: usize,
+    bytes: &mut Output<'_, u8>,
+) -> Result<()> {
+    let mut previous = values.next().unwrap_or(0);
+    write_header(count, previous, bytes)?;
+    let mut scratch = Scratch::<u32>::new();
+    for len in batches(count.saturating_sub(1)) {
+        let batch = scratch.fill(|batch| batch.extend_with(len, || values.next().unwrap_or(0)));
+        write_blocks(isa, batch, previous, bytes)?;
+        previous = batch[len - 1];
+    }
+    Ok(())
+}
+
+fn write_header<L: Lane>(count: usize, first: L, bytes: &mut Output<'_, u8>) -> Result<()> {
     let block_len = MINIBLOCKS * L::BITS as usize;
-    let mut previous = values.first().copied().unwrap_or(L::ZERO);
-    let rest = values.get(1..).unwrap_or_default();
-    for field in [block_len as u64, MINIBLOCKS as u64, values.len() as u64, zigzag(previous)] {
+    for field in [block_len as u64, MINIBLOCKS as u64, count as u64, zigzag(first)] {
         bounded::put_varint(bytes, field)?;
     }
+    Ok(())
+}
+
+/// Appends the blocks for the steps to each of `values`.
+fn write_blocks<L: Lane>(
+    isa: Isa,
+    values: &[L],
+    mut previous: L,
+    bytes: &mut Output<'_, u8>,
+) -> Result<()> {
     let mut scratch = Scratch::<L, { MINIBLOCKS * 64 }>::new();
-    for block in rest.chunks(block_len) {
+    for block in values.chunks(MINIBLOCKS * L::BITS as usize) {
         let steps = scratch.fill(|steps| integers::differences(isa, block, previous, steps));
         write_block(isa, steps, bytes)?;
         previous = block[block.len() - 1];

@@ -6,12 +6,11 @@
 //! ```
 //! use lanepack::parquet::delta;
 //!
-//! // DELTA_LENGTH_BYTE_ARRAY: the strings' lengths, and then their bytes.
 //! let mut page = delta::encode(&[5i32, 6])?;
-//! page.extend(b"firstsecond");
+//! page.extend(b"more");
 //!
 //! assert_eq!(delta::decode::<i32>(&page)?, [5, 6]);
-//! assert_eq!(&page[delta::encoded_len(&page)?..], b"firstsecond");
+//! assert_eq!(&page[delta::encoded_len(&page)?..], b"more");
 //! # Ok::<(), lanepack::Error>(())
 //! ```
 
@@ -23,6 +22,7 @@ mod sums;
 use alloc::vec::Vec;
 
 pub use self::decoder::Decoder;
+pub(super) use self::encoder::write_each;
 pub use self::encoder::{Encoder, max_encoded_len};
 use self::miniblocks::Header;
 pub(super) use self::sums::Sums;

@@ -1,24 +1,22 @@
-//! Reads runs in batches.
+//! The calls that read a page in batches.
 
 use alloc::vec::Vec;
+use core::marker::PhantomData;
 use core::ops::Range;
 
 use bytemuck::cast_slice_mut;
 
-use super::runs::{Piece, Runs};
-use crate::common::checks::{check_argument, check_width, expect_room, within_limit};
-use crate::common::{bit_ranges, bounded, try_alloc};
-use crate::kernels::dictionary::look_up_into;
-use crate::kernels::{Lane, Output, Scratch, sequential, vectorized};
-use crate::parquet::MAX_VALUES;
-use crate::{BLOCK_LEN, Error, Integer, Isa, Result};
-
-/// Up to this many codes are read sooner without the call to the vector code.
-const FEW: usize = 24;
+use super::CodeSet;
+use super::runs::{Place, Runs};
+use super::selection::Codes;
+use crate::common::checks::{check_argument, check_width};
+use crate::common::{bounded, try_alloc};
+use crate::parquet::{Offset, StringDictionary};
+use crate::{Error, Integer, Isa, Result};
 
 /// Reads the runs of one page in batches. Each call goes on where the one before it stopped.
 ///
-/// After an error the output may hold anything, and the decoder's place is not defined.
+/// A call that fails leaves that place as it was. A slice or a bitmap that it was to fill may then hold anything.
 ///
 /// ```
 /// use lanepack::parquet::hybrid::{self, Decoder};
@@ -33,9 +31,11 @@ const FEW: usize = 24;
 /// # Ok::<(), lanepack::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Decoder<'a> {
+pub struct Decoder<'a, B = &'a [u8]> {
     isa: Isa,
-    runs: Runs<'a>,
+    page: B,
+    place: Place,
+    borrow: PhantomData<&'a [u8]>,
 }
 
 impl<'a> Decoder<'a> {
@@ -45,8 +45,28 @@ impl<'a> Decoder<'a> {
     /// `width` is above 64.
     #[inline]
     pub fn new(bytes: &'a [u8], width: u32) -> Result<Self> {
+        Self::owning(bytes, width)
+    }
+}
+
+impl<B: AsRef<[u8]>> Decoder<'_, B> {
+    /// Like [`new`](Decoder::new), for a page that the decoder keeps, such as a `Vec` or `Bytes`.
+    ///
+    /// ```
+    /// use lanepack::parquet::hybrid::Decoder;
+    ///
+    /// let mut decoder: Decoder<'static, Vec<u8>> = Decoder::owning(vec![120, 5], 3)?;
+    /// assert_eq!(decoder.decode_up_to(&mut [0u8; 100]), Ok(60));
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`new`](Decoder::new).
+    #[inline]
+    pub fn owning(bytes: B, width: u32) -> Result<Self> {
         check_width::<u64>(width)?;
-        Ok(Self { isa: Isa::detect(), runs: Runs::new(bytes, width) })
+        let place = Place::start(bytes.as_ref(), width);
+        Ok(Self { isa: Isa::detect(), page: bytes, place, borrow: PhantomData })
     }
 
     /// Runs on `isa`.
@@ -60,11 +80,15 @@ impl<'a> Decoder<'a> {
     /// # Errors
     /// As for [`decode_into`](super::decode_into).
     pub fn skip(&mut self, count: usize) -> Result<usize> {
-        let mut left = count;
-        while left > 0 && !self.runs.is_endless() {
-            left -= self.runs.next(left)?.1;
-        }
-        Ok(count)
+        self.read(|runs| runs.skip(count).map(|()| count))
+    }
+
+    /// How many of the next `most` values the runs hold. The padding of the last run counts among them.
+    ///
+    /// # Errors
+    /// As for [`decode_up_to`](Self::decode_up_to).
+    pub fn available(&self, most: usize) -> Result<usize> {
+        Runs::resume(self.isa, self.page.as_ref(), self.place).skip_up_to(most)
     }
 
     /// Fills all of `values`, and returns their count.
@@ -72,7 +96,25 @@ impl<'a> Decoder<'a> {
     /// # Errors
     /// As for [`decode_into`](super::decode_into).
     pub fn decode_into<T: Integer>(&mut self, values: &mut [T]) -> Result<usize> {
-        bounded::overwrite::<T::Lane>(cast_slice_mut(values), |values| self.fill(values))
+        self.read(|runs| {
+            bounded::overwrite::<T::Lane>(cast_slice_mut(values), |values| runs.fill(values))
+        })
+    }
+
+    /// Fills `values`, or as many as the runs hold, and returns their count. It serves a reader that reads
+    /// ahead. The padding of the last run counts among them, and slots past them may be overwritten.
+    ///
+    /// # Errors
+    /// As for [`decode_into`](super::decode_into), but for too few values.
+    pub fn decode_up_to<T: Integer>(&mut self, values: &mut [T]) -> Result<usize> {
+        self.read(|runs| {
+            bounded::overwrite::<T::Lane>(cast_slice_mut(values), |values| {
+                match runs.fill(values) {
+                    Err(Error::Truncated) => Ok(()),
+                    other => other,
+                }
+            })
+        })
     }
 
     /// Adds `count` values to `values`, and returns that count.
@@ -84,9 +126,11 @@ impl<'a> Decoder<'a> {
         count: usize,
         values: &mut Vec<T>,
     ) -> Result<usize> {
-        self.expect_values(count, values)?;
-        try_alloc::append_counted(values, count, |values| {
-            values.as_lanes(|values| self.fill::<T::Lane>(values))
+        self.read(|runs| {
+            Codes::all(runs, count).reserve(values, 1)?;
+            try_alloc::append_counted(values, count, |values| {
+                values.as_lanes(|values| runs.fill::<T::Lane>(values))
+            })
         })
     }
 
@@ -96,43 +140,7 @@ impl<'a> Decoder<'a> {
     /// # Errors
     /// As for [`gather_into`](super::gather_into).
     pub fn gather_into<T: Copy>(&mut self, dictionary: &[T], values: &mut [T]) -> Result<usize> {
-        check_width::<u32>(self.runs.width)?;
-        let entry = |code: u32| match dictionary.get(code as usize) {
-            Some(&entry) => Ok(entry),
-            None => {
-                Err(Error::IndexOutOfRange { index: code.into(), len: dictionary.len() as u64 })
-            }
-        };
-        let mut scratch = Scratch::new();
-        let mut done = 0;
-        while done < values.len() {
-            let rest = &mut values[done..];
-            let (piece, count) = self.runs.next(rest.len().min(BLOCK_LEN))?;
-            match piece {
-                Piece::Repeated(code) => fill_front(rest, count, entry(code as u32)?),
-                Piece::Packed { bytes, first: 0 }
-                    if count <= FEW && count % 8 == 0 && bytes.len() >= 4 * FEW + 8 =>
-                {
-                    let width = self.runs.width;
-                    for (index, values) in
-                        rest[..count].as_chunks_mut::<8>().0.iter_mut().enumerate()
-                    {
-                        let codes = eight_codes(&bytes[index * width as usize..], width);
-                        for (code, value) in codes.into_iter().zip(values) {
-                            *value = entry(code)?;
-                        }
-                    }
-                }
-                Piece::Packed { bytes, first } => {
-                    let codes = self.codes(bytes, first, count, &mut scratch);
-                    if !look_up_into(dictionary, codes, rest) {
-                        codes.iter().try_for_each(|&code| entry(code).map(drop))?;
-                    }
-                }
-            }
-            done += count;
-        }
-        Ok(done)
+        self.read(|runs| runs.gather_into(dictionary, values))
     }
 
     /// Adds the entries of `dictionary` for `count` codes to `values`, and returns that count.
@@ -145,24 +153,76 @@ impl<'a> Decoder<'a> {
         count: usize,
         values: &mut Vec<T>,
     ) -> Result<usize> {
-        let Some(&any) = dictionary.first() else {
-            let mut code = [0u32];
-            return match self.decode_into(&mut code[..count.min(1)])? {
-                0 => Ok(0),
-                _ => Err(Error::IndexOutOfRange { index: code[0].into(), len: 0 }),
-            };
-        };
-        self.expect_values(count, values)?;
-        try_alloc::reserve(values, count)?;
-        try_alloc::all_or_nothing(values, |values| {
-            // A piece at a time, so that it is still in the cache when it gets its values.
-            for done in (0..count).step_by(BLOCK_LEN) {
-                let start = values.len();
-                values.resize(start + BLOCK_LEN.min(count - done), any);
-                self.gather_into(dictionary, &mut values[start..])?;
-            }
-            Ok(())
+        self.read(|runs| Codes::all(runs, count).gather_append(dictionary, values))
+    }
+
+    /// Like [`gather_append`](Self::gather_append), for the bytes of entries that each have `value_len`, as in a
+    /// `FIXED_LEN_BYTE_ARRAY`.
+    ///
+    /// ```
+    /// let mut values = Vec::new();
+    /// lanepack::parquet::hybrid::Decoder::new(&[3, 0b101], 1)?.gather_fixed_append(b"oddeve", 3, 3, &mut values)?;
+    /// assert_eq!(values, b"eveoddeve");
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`gather_append`](Self::gather_append), and a `value_len` of 0.
+    pub fn gather_fixed_append(
+        &mut self,
+        dictionary: &[u8],
+        value_len: usize,
+        count: usize,
+        values: &mut Vec<u8>,
+    ) -> Result<usize> {
+        self.read(|runs| Codes::all(runs, count).gather_fixed_append(dictionary, value_len, values))
+    }
+
+    /// [`gather_strings_append`](super::gather_strings_append) for the next `count` codes.
+    ///
+    /// # Errors
+    /// As for that function.
+    pub fn gather_strings_append<O: Offset>(
+        &mut self,
+        dictionary: &StringDictionary,
+        count: usize,
+        limit: usize,
+        offsets: &mut Vec<O>,
+        data: &mut Vec<u8>,
+    ) -> Result<usize> {
+        self.read(|runs| {
+            Codes::all(runs, count).gather_strings_append(dictionary, limit, offsets, data)
         })
+    }
+
+    /// Reads a code for each of the bits `rows` of `bitmap`, and sets it to whether that code is in `set`.
+    /// Returns how many are. The other bits stay as they are.
+    ///
+    /// A null has no code, so in a page with nulls these are bits of values, which
+    /// [`spread_bits`](crate::parquet::Validity::spread_bits) moves to their rows.
+    ///
+    /// # Errors
+    /// As for [`gather_into`](super::gather_into), and `bitmap` ending before those bits.
+    pub fn filter_into(
+        &mut self,
+        set: &CodeSet,
+        rows: Range<usize>,
+        bitmap: &mut [u8],
+    ) -> Result<usize> {
+        self.read(|runs| set.filter(runs, rows, bitmap))
+    }
+
+    /// Readies a call that passes a code for each of the bits `rows` of `wanted`, and keeps those whose bit is set.
+    ///
+    /// A null has no code, so in a page with nulls these are bits of values, which
+    /// [`compact_bits`](crate::parquet::Validity::compact_bits) makes from those of rows.
+    pub fn select<'s>(&'s mut self, wanted: &'s [u8], rows: Range<usize>) -> Selection<'s> {
+        Selection {
+            runs: Runs::resume(self.isa, self.page.as_ref(), self.place),
+            place: &mut self.place,
+            wanted,
+            rows,
+        }
     }
 
     /// Decodes a value for each of the bits `rows` of `bitmap`, and returns how many are ones. The other
@@ -171,100 +231,144 @@ impl<'a> Decoder<'a> {
     /// # Errors
     /// As for [`decode_bitmap_into`](super::decode_bitmap_into), and a width other than 1.
     pub fn decode_bitmap_into(&mut self, rows: Range<usize>, bitmap: &mut [u8]) -> Result<usize> {
-        check_argument(self.runs.width == 1, "only values of width 1 make a bitmap")?;
-        if rows.is_empty() {
-            return Ok(0);
-        }
-        expect_room(rows.end.div_ceil(8), bitmap.len())?;
-        let bitmap = &mut bitmap[rows.start / 8..rows.end.div_ceil(8)];
-        let last = bitmap.len() - 1;
-        let before = bitmap[0] & u8::mask(rows.start as u32 % 8);
-        let after = bitmap[last] & !u8::mask((rows.end - 1) as u32 % 8 + 1);
-        bitmap.fill(0);
-        let start = rows.start % 8;
-        let result = self.set_bits(start..start + rows.len(), bitmap);
-        let ones = bit_ranges::count_ones(self.isa, bitmap);
-        bitmap[0] |= before;
-        bitmap[last] |= after;
-        result.map(|()| ones)
-    }
-
-    fn set_bits(&mut self, mut rows: Range<usize>, cleared: &mut [u8]) -> Result<()> {
-        while !rows.is_empty() {
-            let (piece, count) = self.runs.next(rows.len())?;
-            match piece {
-                Piece::Repeated(0) => {}
-                Piece::Repeated(_) => bit_ranges::fill(cleared, rows.start..rows.start + count),
-                Piece::Packed { bytes, first } => {
-                    bit_ranges::copy(bytes, first..first + count, cleared, rows.start)
-                }
-            }
-            rows.start += count;
-        }
-        Ok(())
-    }
-
-    /// Checks that `count` values are there, before `values` grows much for them.
-    fn expect_values<T>(&self, count: usize, values: &Vec<T>) -> Result<()> {
-        if try_alloc::is_large_growth(values, count) {
-            within_limit(count as u64, MAX_VALUES)?;
-            self.clone().skip(count)?;
-        }
-        Ok(())
-    }
-
-    /// Fills the room of `values`.
-    fn fill<L: Lane>(&mut self, values: &mut Output<'_, L>) -> Result<()> {
-        let width = self.runs.width;
-        check_width::<L>(width)?;
-        while values.room() > 0 {
-            match self.runs.next(values.room())? {
-                (Piece::Repeated(value), count) => vectorized(
-                    self.isa,
-                    #[inline(always)]
-                    || values.repeat(L::truncate(value), count),
-                ),
-                (Piece::Packed { bytes, first }, count) => {
-                    sequential::unpack(self.isa, bytes, width, L::ZERO, first, count, values)
-                }
-            }
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn codes<'s>(
-        &self,
-        bytes: &[u8],
-        first: usize,
-        count: usize,
-        scratch: &'s mut Scratch<u32>,
-    ) -> &'s [u32] {
-        scratch.fill(|codes| {
-            sequential::unpack(self.isa, bytes, self.runs.width, 0, first, count, codes)
+        self.read(|runs| {
+            check_argument(runs.width == 1, "only values of width 1 make a bitmap")?;
+            runs.copy_bits(rows, bitmap)
         })
     }
+
+    /// Like [`decode_bitmap_into`](Self::decode_bitmap_into), for levels of any width. A bit is set if its level is at
+    /// least `level`.
+    ///
+    /// ```
+    /// use lanepack::parquet::hybrid::{self, Decoder};
+    ///
+    /// let levels = hybrid::encode(&[3u8, 0, 2, 1], 2)?;
+    /// let mut defined = [0];
+    /// assert_eq!(Decoder::new(&levels, 2)?.decode_at_least_into(2, 0..4, &mut defined), Ok(2));
+    /// assert_eq!(defined, [0b0101]);
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`decode_bitmap_into`](super::decode_bitmap_into).
+    pub fn decode_at_least_into(
+        &mut self,
+        level: u32,
+        rows: Range<usize>,
+        bitmap: &mut [u8],
+    ) -> Result<usize> {
+        self.read(|runs| runs.mark_levels(level.into()..=u64::MAX, rows, bitmap))
+    }
+
+    /// Passes over `count` levels, and returns how many of them equal `level`. With the greatest definition
+    /// level that is the number of values to skip, and with repetition level 0 the number of records that start there.
+    ///
+    /// ```
+    /// use lanepack::parquet::hybrid::{self, Decoder};
+    ///
+    /// let levels = hybrid::encode(&[2u8, 0, 2, 1, 2], 2)?;
+    /// assert_eq!(Decoder::new(&levels, 2)?.skip_and_count(4, 2), Ok(2));
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`decode_into`](super::decode_into).
+    pub fn skip_and_count(&mut self, count: usize, level: u32) -> Result<usize> {
+        self.read(|runs| Ok(runs.skip_matches(level.into(), usize::MAX, count)?.0))
+    }
+
+    /// Passes over the repetition levels of up to `records` records, and of the rest of one that has begun.
+    /// It stops before the next level 0 or after `count` levels, which are those that the page has left.
+    /// Returns the records that it has started, and the levels that it has passed.
+    ///
+    /// ```
+    /// use lanepack::parquet::hybrid::{self, Decoder};
+    ///
+    /// let levels = hybrid::encode(&[0u8, 1, 1, 0, 0, 1], 1)?;
+    /// let mut decoder = Decoder::new(&levels, 1)?;
+    /// assert_eq!(decoder.skip_records(2, 6), Ok((2, 4)));
+    /// assert_eq!(decoder.skip_records(2, 2), Ok((1, 2)));
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`decode_into`](super::decode_into).
+    pub fn skip_records(&mut self, records: usize, count: usize) -> Result<(usize, usize)> {
+        self.read(|runs| runs.skip_matches(0, records, count))
+    }
+
+    /// Has `read` take from the runs, and keeps its place if it succeeds.
+    #[inline(always)]
+    fn read<R>(&mut self, read: impl FnOnce(&mut Runs<'_>) -> Result<R>) -> Result<R> {
+        let mut runs = Runs::resume(self.isa, self.page.as_ref(), self.place);
+        read(&mut runs).inspect(|_| self.place = runs.place())
+    }
 }
 
-/// The first eight codes of `bytes`, of which there are at least 40.
-#[inline(always)]
-fn eight_codes(bytes: &[u8], width: u32) -> [u32; 8] {
-    // Both bounds hold already. Stating them removes the check of each load.
-    let bytes = &bytes[..40];
-    let width = width.min(32);
-    core::array::from_fn(|index| {
-        let bit = index * width as usize;
-        (u64::read(&bytes[bit / 8..], 0) >> (bit % 8) & u64::mask(width)) as u32
-    })
+/// The wanted ones of a decoder's next codes, from [`Decoder::select`]. Each call returns their count.
+///
+/// The calls have the errors of the decoder's calls of the same name, and fail if the bitmap ends before its
+/// rows. Codes that are not wanted are not compared with the dictionary.
+///
+/// ```
+/// use lanepack::parquet::hybrid::{self, Decoder};
+///
+/// let page = hybrid::encode(&[2u32, 1, 1, 0], 2)?;
+/// let mut prices = Vec::new();
+/// Decoder::new(&page, 2)?.select(&[0b1001], 0..4).gather_append(&[0.5, 1.25, 9.0], &mut prices)?;
+/// assert_eq!(prices, [9.0, 0.5]);
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+#[derive(Debug)]
+#[must_use = "nothing is read until one of its methods is called"]
+pub struct Selection<'s> {
+    runs: Runs<'s>,
+    place: &'s mut Place,
+    wanted: &'s [u8],
+    rows: Range<usize>,
 }
 
-/// Sets the first `count` of `values`, and perhaps some more. Most runs are short, and then take no
-/// branch that depends on their length.
-#[inline(always)]
-fn fill_front<T: Copy>(values: &mut [T], count: usize, value: T) {
-    const STEP: usize = 32;
-    match values.get_mut(..count.next_multiple_of(STEP)) {
-        Some(steps) => steps.as_chunks_mut::<STEP>().0.fill([value; STEP]),
-        None => values[..count].fill(value),
+#[allow(clippy::missing_errors_doc, reason = "the type's documentation has them")]
+impl Selection<'_> {
+    /// Adds the codes themselves to `codes`.
+    pub fn decode_append(self, codes: &mut Vec<u32>) -> Result<usize> {
+        self.read(|mut wanted| {
+            wanted.reserve(codes, 1)?;
+            try_alloc::all_or_nothing(codes, |codes| {
+                wanted.each_batch(&mut |batch| try_alloc::extend(codes, batch))
+            })
+        })
+    }
+
+    /// Adds their entries of `dictionary` to `values`.
+    pub fn gather_append<T: Copy>(self, dictionary: &[T], values: &mut Vec<T>) -> Result<usize> {
+        self.read(|wanted| wanted.gather_append(dictionary, values))
+    }
+
+    /// Adds the bytes of their entries, which each have `value_len`, to `values`.
+    pub fn gather_fixed_append(
+        self,
+        dictionary: &[u8],
+        value_len: usize,
+        values: &mut Vec<u8>,
+    ) -> Result<usize> {
+        self.read(|wanted| wanted.gather_fixed_append(dictionary, value_len, values))
+    }
+
+    /// Appends their strings [in Arrow's layout](crate::parquet#strings).
+    pub fn gather_strings_append<O: Offset>(
+        self,
+        dictionary: &StringDictionary,
+        limit: usize,
+        offsets: &mut Vec<O>,
+        data: &mut Vec<u8>,
+    ) -> Result<usize> {
+        self.read(|wanted| wanted.gather_strings_append(dictionary, limit, offsets, data))
+    }
+
+    fn read(mut self, read: impl FnOnce(Codes<'_, '_>) -> Result<usize>) -> Result<usize> {
+        read(Codes::selected(&mut self.runs, self.wanted, self.rows)?)
+            .inspect(|_| *self.place = self.runs.place())
     }
 }

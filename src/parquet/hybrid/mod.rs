@@ -4,7 +4,8 @@
 //! in 4 bytes before them, and dictionary codes have their width in one byte. The runs do not say how
 //! many values they hold, as the last may be padded, so the caller does.
 //!
-//! The functions here take a whole page. A [`Decoder`] reads one in batches.
+//! The functions here take a whole page. A [`Decoder`] reads one in batches. It also counts levels, filters
+//! codes without making their values, and reads only the rows that a bitmap selects.
 //!
 //! ```
 //! use lanepack::parquet::hybrid;
@@ -17,14 +18,21 @@
 //! # Ok::<(), lanepack::Error>(())
 //! ```
 
+mod bitmaps;
+mod code_set;
 mod decoder;
 mod encoder;
+mod gather;
+mod levels;
 mod runs;
+mod selection;
 
 use alloc::vec::Vec;
 
-pub use self::decoder::Decoder;
+pub use self::code_set::CodeSet;
+pub use self::decoder::{Decoder, Selection};
 pub use self::encoder::{Encoder, max_encoded_len};
+use super::{Offset, StringDictionary};
 use crate::common::try_alloc;
 use crate::{Integer, Result};
 
@@ -123,6 +131,34 @@ pub fn gather_into<T: Copy>(
     values: &mut [T],
 ) -> Result<usize> {
     Decoder::new(bytes, width)?.gather_into(dictionary, values)
+}
+
+/// Appends the strings of `dictionary` that `count` codes stand for, [in Arrow's layout](super#strings), and returns
+/// that count.
+///
+/// ```
+/// use lanepack::parquet::{StringDictionary, hybrid, plain};
+///
+/// let dictionary = StringDictionary::from_plain(&plain::encode_strings(["no", "yes"])?, 2)?;
+/// let (mut offsets, mut data) = (vec![0i32], Vec::new());
+/// hybrid::gather_strings_append(&[3, 0b101], 1, &dictionary, 3, 1 << 20, &mut offsets, &mut data)?;
+/// assert_eq!((offsets, data), (vec![0, 3, 5, 8], b"yesnoyes".to_vec()));
+/// # Ok::<(), lanepack::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`gather_into`]. Also, the strings or their offsets take more than `limit` bytes, or an offset does
+/// not fit `O`. The vectors are then unchanged.
+pub fn gather_strings_append<O: Offset>(
+    bytes: &[u8],
+    width: u32,
+    dictionary: &StringDictionary,
+    count: usize,
+    limit: usize,
+    offsets: &mut Vec<O>,
+    data: &mut Vec<u8>,
+) -> Result<usize> {
+    Decoder::new(bytes, width)?.gather_strings_append(dictionary, count, limit, offsets, data)
 }
 
 /// Decodes `count` values of width 1 to the first bits of `bitmap`, lowest first, and returns how many

@@ -1,12 +1,11 @@
 //! Walks through the runs, and hands out as much of each as is asked for.
 
-use crate::common::checks::{check_format, within_limit};
+use crate::common::checks::{check_format, check_width, within_limit};
 use crate::common::cursor::Cursor;
-use crate::kernels::Lane;
-use crate::kernels::first_word;
-use crate::kernels::sequential::packed_len;
+use crate::kernels::sequential::{self, packed_len};
+use crate::kernels::{Lane, Output, Scratch, first_word, vectorized};
 use crate::parquet::MAX_VALUES;
-use crate::{Error, Result};
+use crate::{Error, Isa, Result};
 
 /// Some values of one run.
 #[derive(Clone, Copy, Debug)]
@@ -19,8 +18,29 @@ pub enum Piece<'a> {
     },
 }
 
+/// A place among the runs that holds no bytes. Its positions count back from the page's end.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    width: u32,
+    next_run: usize,
+    /// The current run's value, or else where its packed values are.
+    repeated: Option<u64>,
+    packed: usize,
+    first: usize,
+    left: usize,
+}
+
+impl Place {
+    /// The start of `page`. `width` is at most 64.
+    #[inline]
+    pub fn start(page: &[u8], width: u32) -> Self {
+        Self { width, next_run: page.len(), repeated: Some(0), packed: 0, first: 0, left: 0 }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Runs<'a> {
+    pub isa: Isa,
     pub width: u32,
     /// What follows the current run.
     cursor: Cursor<'a>,
@@ -30,10 +50,102 @@ pub struct Runs<'a> {
 }
 
 impl<'a> Runs<'a> {
-    /// `width` is at most 64.
     #[inline]
-    pub fn new(bytes: &'a [u8], width: u32) -> Self {
-        Self { width, cursor: Cursor::new(bytes), current: Piece::Repeated(0), left: 0 }
+    pub fn resume(isa: Isa, page: &'a [u8], place: Place) -> Self {
+        let last = |len: usize| &page[page.len() - len..];
+        let packed = Piece::Packed { bytes: last(place.packed), first: place.first };
+        let current = place.repeated.map_or(packed, Piece::Repeated);
+        Self {
+            isa,
+            width: place.width,
+            cursor: Cursor::new(last(place.next_run)),
+            current,
+            left: place.left,
+        }
+    }
+
+    #[inline]
+    pub fn place(&self) -> Place {
+        let (repeated, packed, first) = match self.current {
+            Piece::Repeated(value) => (Some(value), 0, 0),
+            Piece::Packed { bytes, first } => (None, bytes.len(), first),
+        };
+        Place {
+            width: self.width,
+            next_run: self.cursor.rest().len(),
+            repeated,
+            packed,
+            first,
+            left: self.left,
+        }
+    }
+
+    /// Checks that `count` values are there, before a vector grows much for them.
+    pub fn expect_values(&self, count: usize) -> Result<()> {
+        self.clone().skip(within_limit(count as u64, MAX_VALUES)?)
+    }
+
+    /// Passes over `count` values.
+    pub fn skip(&mut self, count: usize) -> Result<()> {
+        if self.skip_up_to(count)? < count { Err(Error::Truncated) } else { Ok(()) }
+    }
+
+    /// Passes over `count` values or all that are left, and returns their number.
+    pub fn skip_up_to(&mut self, count: usize) -> Result<usize> {
+        let mut left = count;
+        while left > 0 && !self.is_endless() {
+            match self.next(left) {
+                Err(Error::Truncated) => return Ok(count - left),
+                piece => left -= piece?.1,
+            }
+        }
+        Ok(count)
+    }
+
+    /// If the next values are a long repeated run, passes over up to `most`, and returns the value and the count.
+    #[inline]
+    pub fn long_repeat(&mut self, most: usize) -> Result<Option<(u64, usize)>> {
+        /// Shorter runs are done sooner in a block with their neighbours.
+        const LONG: usize = 256;
+
+        while self.left == 0 {
+            self.start_run()?;
+        }
+        match self.current {
+            Piece::Repeated(value) if self.left >= LONG.min(most) => {
+                Ok(Some((value, self.next(most)?.1)))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Fills the room of `values`. After an error it has the values before that.
+    pub fn fill<L: Lane>(&mut self, values: &mut Output<'_, L>) -> Result<()> {
+        let width = self.width;
+        check_width::<L>(width)?;
+        while values.room() > 0 {
+            match self.next(values.room())? {
+                (Piece::Repeated(value), count) => vectorized(
+                    self.isa,
+                    #[inline(always)]
+                    || values.repeat(L::truncate(value), count),
+                ),
+                (Piece::Packed { bytes, first }, count) => {
+                    sequential::unpack(self.isa, bytes, width, L::ZERO, first, count, values)
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The next `count` values, at most a block.
+    #[inline]
+    pub fn batch<'s, L: Lane>(
+        &mut self,
+        count: usize,
+        scratch: &'s mut Scratch<L>,
+    ) -> Result<&'s mut [L]> {
+        scratch.try_fill(|values| values.within(count, |values| self.fill(values)))
     }
 
     /// Whether only zeros follow, without end. Values without bits need no run, and some writers store
