@@ -80,6 +80,12 @@ impl<'a> Runs<'a> {
         }
     }
 
+    /// The runs that follow, if none has been begun. The caller may take whole ones.
+    #[inline]
+    pub fn between_runs(&mut self) -> Option<&mut Cursor<'a>> {
+        (self.left == 0).then_some(&mut self.cursor)
+    }
+
     /// Checks that `count` values are there, before a vector grows much for them.
     pub fn expect_values(&self, count: usize) -> Result<()> {
         self.clone().skip(within_limit(count as u64, MAX_VALUES)?)
@@ -121,10 +127,18 @@ impl<'a> Runs<'a> {
 
     /// Fills the room of `values`. After an error it has the values before that.
     pub fn fill<L: Lane>(&mut self, values: &mut Output<'_, L>) -> Result<()> {
+        const SHORT: usize = 32;
+
         let width = self.width;
         check_width::<L>(width)?;
         while values.room() > 0 {
             match self.next(values.room())? {
+                // Most runs are short, and then take no branch that depends on their length.
+                (Piece::Repeated(value), count) if count <= SHORT && values.room() >= SHORT => {
+                    let len = values.len() + count;
+                    values.repeat(L::truncate(value), SHORT);
+                    values.truncate(len);
+                }
                 (Piece::Repeated(value), count) => vectorized(
                     self.isa,
                     #[inline(always)]
