@@ -2,11 +2,12 @@
 
 use crate::kernels::isa::scalar;
 pub use crate::kernels::isa::scalar::small_set::SmallSet;
-use crate::kernels::{Isa, Lane, Scratch, integers};
+use crate::kernels::support::hint::opaque;
+use crate::kernels::{Isa, Lane, integers};
 
 impl SmallSet {
     /// Clears the bit, LSB first, of each of `numbers` that is not a member. `bits` has one for each.
-    /// The numbers are below the set's bound.
+    /// The bit of a number that is not below the set's bound may be either.
     pub fn retain<N: Lane>(&self, isa: Isa, numbers: &[N], bits: &mut [u8]) {
         assert!(bits.len() >= numbers.len().div_ceil(8));
         if const { N::BITS > 16 } {
@@ -36,14 +37,28 @@ pub fn select_any<L: Lane>(isa: Isa, values: &[L], wanted: &[L], bits: &mut [u8]
     }
 }
 
-/// Writes one bit for each of up to a block of numbers, LSB first: whether its byte of `marks` is not 0.
-/// Each has such a byte.
-pub fn select_marked<N: Lane>(isa: Isa, numbers: &[N], marks: &[u8], bits: &mut [u8]) {
-    let greatest = integers::min_max(isa, numbers, N::ZERO).1;
-    assert!(numbers.is_empty() || greatest.widen() < marks.len() as u64);
-    // SAFETY: no number is above the greatest, which has a mark.
-    let mark = |number: N| unsafe { *marks.get_unchecked(number.widen() as usize) };
-    let mut scratch = Scratch::<u8>::new();
-    let found = scratch.fill(|found| found.extend_map(numbers, mark));
-    integers::select(isa, found, 1, u8::MAX - 1, bits);
+/// Writes one bit for each number, LSB first: its byte of `marks`, which is 0 or 1. Returns false if a number
+/// has no such byte.
+pub fn select_marked<N: Lane>(isa: Isa, numbers: &[N], marks: &[u8], bits: &mut [u8]) -> bool {
+    if !numbers.is_empty()
+        && integers::min_max(isa, numbers, N::ZERO).1.widen() >= marks.len() as u64
+    {
+        return false;
+    }
+    let byte_of = |numbers: &[N]| {
+        let mut byte = 0;
+        for number in numbers.iter().rev() {
+            // SAFETY: no number is above the greatest, which has a mark.
+            let mark = unsafe { *marks.get_unchecked(number.widen() as usize) };
+            // Left to itself, the compiler builds vectors lane by lane, which is slower.
+            byte = opaque(2 * byte + usize::from(mark));
+        }
+        byte as u8
+    };
+    let (groups, rest) = numbers.as_chunks::<8>();
+    bits.iter_mut().zip(groups).for_each(|(byte, group)| *byte = byte_of(group));
+    if !rest.is_empty() {
+        bits[groups.len()] = byte_of(rest);
+    }
+    true
 }

@@ -95,7 +95,7 @@ impl<F: Float, B: AsRef<[u8]>> Decoder<F, B> {
         while floats.room() > 0 {
             let vector = match &mut self.vector {
                 Some(vector) if vector.values.contains(&next) => vector,
-                other => other.insert(Vector::read(page, self.header, next)?),
+                other => other.insert(Vector::read(self.isa, page, self.header, next)?),
             };
             let count = floats.room().min(vector.values.end - next);
             let first = next - vector.values.start;
@@ -140,7 +140,11 @@ fn convert<L: Lane>(
             let mut scratch = Scratch::<L>::new();
             let integers = scratch
                 .fill(|to| sequential::unpack(isa, packed, width, reference, first, count, to));
-            decimal::any_to_floats(isa, integers, scale, floats);
+            if is_small {
+                decimal::to_floats(isa, integers, L::ZERO, scale, floats);
+            } else {
+                decimal::any_to_floats(isa, integers, scale, floats);
+            }
         }
         first += count;
     }
@@ -155,10 +159,19 @@ fn patch<L: Lane>(page: &[u8], vector: &Vector<L>, first: usize, floats: &mut [L
         let count_below = |bound: usize| positions.partition_point(|bytes| position(bytes) < bound);
         wanted = count_below(first)..count_below(first + floats.len());
     }
-    let exceptions = page[vector.positions.end + L::BYTES * wanted.start..].chunks_exact(L::BYTES);
-    for (bytes, exception) in positions[wanted].iter().zip(exceptions) {
-        if let Some(float) = floats.get_mut(position(bytes).wrapping_sub(first)) {
-            *float = L::read(exception, 0);
+    let exceptions = &page[vector.positions.end + L::BYTES * wanted.start..];
+    let positions = &positions[wanted];
+    let mut put = |positions: &[[u8; 2]], exceptions: &[u8]| {
+        for (index, bytes) in positions.iter().enumerate() {
+            if let Some(float) = floats.get_mut(position(bytes).wrapping_sub(first)) {
+                *float = L::read(exceptions, index);
+            }
         }
+    };
+    // The compiler unrolls a group, and does not a whole loop with a branch in it.
+    let (groups, rest) = positions.as_chunks::<8>();
+    for (group, exceptions) in groups.iter().zip(exceptions.chunks_exact(8 * L::BYTES)) {
+        put(group, exceptions);
     }
+    put(rest, &exceptions[8 * L::BYTES * groups.len()..]);
 }

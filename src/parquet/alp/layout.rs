@@ -5,10 +5,10 @@ use core::ops::Range;
 use crate::common::checks::{check_format, check_width, within_limit};
 use crate::common::cursor::Cursor;
 use crate::decimals::formula::{Formula, max_exponent};
-use crate::kernels::Lane;
 use crate::kernels::sequential::packed_len;
+use crate::kernels::{Lane, vectorized};
 use crate::parquet::MAX_VALUES;
-use crate::{Error, Result};
+use crate::{Error, Isa, Result};
 
 /// The mode, the integers' encoding, the logarithm of a vector's size, and the count. The vectors' offsets
 /// follow, and count from there.
@@ -72,7 +72,7 @@ pub struct Vector<L> {
 
 impl<L: Lane> Vector<L> {
     /// The vector that has value number `value`.
-    pub fn read(page: &[u8], header: Header, value: usize) -> Result<Self> {
+    pub fn read(isa: Isa, page: &[u8], header: Header, value: usize) -> Result<Self> {
         let index = value / header.vector_len;
         let first = index * header.vector_len;
         let len = header.vector_len.min(header.count - first);
@@ -95,7 +95,12 @@ impl<L: Lane> Vector<L> {
         let packed = at(cursor);
         cursor.take(packed_len(len, width))?;
         let positions = at(cursor)..at(cursor) + POSITION_LEN * exceptions;
-        let (is_sorted, highest) = order(cursor.take(positions.len())?.as_chunks().0);
+        let stored = cursor.take(positions.len())?.as_chunks().0;
+        let (is_sorted, highest) = vectorized(
+            isa,
+            #[inline(always)]
+            || order(stored),
+        );
         check_format(highest < len, "an ALP exception lies past its vector")?;
         cursor.take(L::BYTES * exceptions)?;
 
@@ -117,9 +122,14 @@ impl<L: Lane> Vector<L> {
 }
 
 /// Whether `positions` never fall, and the highest of them.
+#[inline(always)]
 fn order(positions: &[[u8; POSITION_LEN]]) -> (bool, usize) {
-    let values = positions.iter().map(|&position| u16::from_le_bytes(position));
-    let is_sorted =
-        values.clone().zip(values.clone().skip(1)).fold(true, |sorted, (a, b)| sorted & (a <= b));
-    (is_sorted, values.fold(0, u16::max).into())
+    let mut falls = false;
+    let mut highest = positions.first().map_or(0, |&first| u16::from_le_bytes(first));
+    for index in 1..positions.len() {
+        let [before, position] = [positions[index - 1], positions[index]].map(u16::from_le_bytes);
+        falls |= position < before;
+        highest = highest.max(position);
+    }
+    (!falls, highest.into())
 }

@@ -15,6 +15,16 @@ use crate::{Isa, Result};
 /// Comparing a code with up to so many members is faster than looking it up in a table.
 const FEW: usize = 6;
 
+static BYTE_FOR_EACH_BIT: [[u8; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut index = 0;
+    while index < 256 * 8 {
+        table[index / 8][index % 8] = ((index / 8) >> (index % 8) & 1) as u8;
+        index += 1;
+    }
+    table
+};
+
 /// The codes of the dictionary entries that pass a filter. Make one for a column chunk, and give it to
 /// [`Decoder::filter_into`](super::Decoder::filter_into) for each page.
 ///
@@ -44,7 +54,7 @@ enum Members {
     Small(SmallSet),
     Few([u32; FEW], usize),
     /// A byte for each entry, which is 1 for a member.
-    Marked(Vec<u8>),
+    Marked(Vec<[u8; 8]>),
 }
 
 impl CodeSet {
@@ -56,7 +66,6 @@ impl CodeSet {
         expect_bits(len, bits)?;
         // No code reaches a later entry.
         let reachable = len.min((u32::MAX as usize).saturating_add(1));
-        let is_member = |code: usize| bits[code / 8] >> (code % 8) & 1;
         let count = bit_ranges::count_ones_in(Isa::detect(), bits, 0..reachable);
         let codes = set_bits(bits, reachable);
         let members = match codes.clone().next() {
@@ -76,13 +85,13 @@ impl CodeSet {
                 few.iter_mut().zip(codes).for_each(|(slot, code)| *slot = code as u32);
                 Members::Few(few, count)
             }
-            _ => Members::Marked(try_alloc::collect(reachable, |marks| {
-                for first in (0..reachable).step_by(8) {
-                    let eight: [u8; 8] = core::array::from_fn(|bit| is_member(first + bit));
-                    marks.extend(&eight[..marks.room().min(8)]);
-                }
-                Ok(())
-            })?),
+            _ => {
+                let bytes = &bits[..reachable.div_ceil(8)];
+                Members::Marked(try_alloc::collect(bytes.len(), |marks| {
+                    marks.extend_map(bytes, |byte| BYTE_FOR_EACH_BIT[usize::from(byte)]);
+                    Ok(())
+                })?)
+            }
         };
         Ok(Self { len, members })
     }
@@ -110,23 +119,30 @@ impl CodeSet {
 
     /// `L` holds the code of every entry.
     fn test<L: Lane>(&self, isa: Isa, width: u32, codes: &[L], bits: &mut [u8]) -> Result<()> {
-        let has_all_codes = self.len as u64 >> width > 0;
-        if !has_all_codes && integers::min_max(isa, codes, L::ZERO).1.widen() >= self.len as u64 {
-            return expect_entries(codes, self.len);
-        }
+        let has_every_code = self.len as u64 >> width > 0;
+        let all_exist =
+            || has_every_code || integers::min_max(isa, codes, L::ZERO).1.widen() < self.len as u64;
         let lane = |code: u32| L::truncate(code.into());
-        match &self.members {
+        let all_exist = match &self.members {
             &Members::Between(first, last) => {
-                integers::select(isa, codes, lane(first), lane(last - first), bits)
+                integers::select(isa, codes, lane(first), lane(last - first), bits);
+                all_exist()
             }
             Members::Small(set) => {
                 bits.fill(u8::MAX);
                 set.retain(isa, codes, bits);
+                all_exist()
             }
-            Members::Few(few, count) => select_any(isa, codes, &few.map(lane)[..*count], bits),
-            Members::Marked(marks) => select_marked(isa, codes, marks, bits),
-        }
-        Ok(())
+            Members::Few(few, count) => {
+                select_any(isa, codes, &few.map(lane)[..*count], bits);
+                all_exist()
+            }
+            Members::Marked(marks) => {
+                let marks = marks.as_flattened();
+                select_marked(isa, codes, &marks[..marks.len().min(self.len)], bits)
+            }
+        };
+        if all_exist { Ok(()) } else { expect_entries(codes, self.len) }
     }
 }
 

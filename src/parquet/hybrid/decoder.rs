@@ -127,7 +127,9 @@ impl<B: AsRef<[u8]>> Decoder<'_, B> {
         values: &mut Vec<T>,
     ) -> Result<usize> {
         self.read(|runs| {
-            Codes::all(runs, count).reserve(values, 1)?;
+            if try_alloc::is_large_growth(values, count) {
+                runs.expect_values(count)?;
+            }
             try_alloc::append_counted(values, count, |values| {
                 values.as_lanes(|values| runs.fill::<T::Lane>(values))
             })
@@ -153,7 +155,7 @@ impl<B: AsRef<[u8]>> Decoder<'_, B> {
         count: usize,
         values: &mut Vec<T>,
     ) -> Result<usize> {
-        self.read(|runs| Codes::all(runs, count).gather_append(dictionary, values))
+        self.read(|runs| Codes::all(runs, count)?.gather_append(dictionary, values))
     }
 
     /// Like [`gather_append`](Self::gather_append), for the bytes of entries that each have `value_len`, as in a
@@ -175,7 +177,9 @@ impl<B: AsRef<[u8]>> Decoder<'_, B> {
         count: usize,
         values: &mut Vec<u8>,
     ) -> Result<usize> {
-        self.read(|runs| Codes::all(runs, count).gather_fixed_append(dictionary, value_len, values))
+        self.read(|runs| {
+            Codes::all(runs, count)?.gather_fixed_append(dictionary, value_len, values)
+        })
     }
 
     /// [`gather_strings_append`](super::gather_strings_append) for the next `count` codes.
@@ -191,7 +195,7 @@ impl<B: AsRef<[u8]>> Decoder<'_, B> {
         data: &mut Vec<u8>,
     ) -> Result<usize> {
         self.read(|runs| {
-            Codes::all(runs, count).gather_strings_append(dictionary, limit, offsets, data)
+            Codes::all(runs, count)?.gather_strings_append(dictionary, limit, offsets, data)
         })
     }
 

@@ -1,13 +1,14 @@
 //! Turns codes into the entries of a dictionary.
 
 use alloc::vec::Vec;
+use core::iter::repeat_n;
 
 use super::runs::{Piece, Runs};
 use super::selection::Codes;
 use crate::common::checks::{check_argument, check_width, expect_index};
 use crate::common::try_alloc;
 use crate::kernels::dictionary::{look_up_append, look_up_into};
-use crate::kernels::{Lane, Scratch, gather, sequential};
+use crate::kernels::{Lane, Scratch, gather, sequential, vectorized};
 use crate::parquet::strings::Sink;
 use crate::parquet::{NO_LENGTH, Offset, StringDictionary};
 use crate::{BLOCK_LEN, Error, Result};
@@ -67,11 +68,28 @@ impl Codes<'_, '_> {
         values: &mut Vec<T>,
     ) -> Result<usize> {
         self.reserve(values, 1)?;
+        let isa = self.runs.isa;
+        let mut scratch = Scratch::new();
         try_alloc::all_or_nothing(values, |values| {
-            self.each_batch(&mut |codes| match look_up_append(dictionary, codes, values) {
-                true => Ok(()),
-                false => expect_entries(codes, dictionary.len()),
-            })
+            loop {
+                if let Some((code, count)) = self.next_repeat()? {
+                    if count > 0 {
+                        expect_entries(&[code], dictionary.len())?;
+                        let entry = dictionary[code as usize];
+                        vectorized(
+                            isa,
+                            #[inline(always)]
+                            || values.extend(repeat_n(entry, count)),
+                        );
+                    }
+                } else if let Some(codes) = self.next_batch(&mut scratch)? {
+                    if !look_up_append(dictionary, codes, values) {
+                        return expect_entries(codes, dictionary.len());
+                    }
+                } else {
+                    return Ok(());
+                }
+            }
         })
     }
 

@@ -7,7 +7,6 @@ use super::runs::{Piece, Runs};
 use crate::common::checks::{check_width, expect_bits};
 use crate::common::{bit_ranges, try_alloc};
 use crate::kernels::{Lane, Output, Scratch, first_word, weave};
-use crate::parquet::batches;
 use crate::{BLOCK_LEN, Result};
 
 /// If no more codes of a block are wanted, picking each is faster than unpacking all.
@@ -24,11 +23,13 @@ pub struct Codes<'r, 'a> {
 }
 
 impl<'r, 'a> Codes<'r, 'a> {
-    pub fn all(runs: &'r mut Runs<'a>, count: usize) -> Self {
-        Self { runs, rows: 0..count, wanted: None, count }
+    pub fn all(runs: &'r mut Runs<'a>, count: usize) -> Result<Self> {
+        check_width::<u32>(runs.width)?;
+        Ok(Self { runs, rows: 0..count, wanted: None, count })
     }
 
     pub fn selected(runs: &'r mut Runs<'a>, wanted: &'r [u8], rows: Range<usize>) -> Result<Self> {
+        check_width::<u32>(runs.width)?;
         expect_bits(rows.end, wanted)?;
         let count = bit_ranges::count_ones_in(runs.isa, wanted, rows.clone());
         Ok(Self { runs, rows, wanted: Some(wanted), count })
@@ -45,19 +46,36 @@ impl<'r, 'a> Codes<'r, 'a> {
 
     /// Calls `visit` with up to a block of codes at a time.
     pub fn each_batch(&mut self, visit: &mut dyn FnMut(&[u32]) -> Result<()>) -> Result<()> {
-        check_width::<u32>(self.runs.width)?;
         let mut scratch = Scratch::new();
-        let mut first = self.rows.start;
-        for len in batches(self.rows.len()) {
-            let codes = match self.wanted {
-                None => self.runs.batch(len, &mut scratch)?,
-                Some(wanted) => scratch
-                    .try_fill(|codes| select(self.runs, wanted, first..first + len, codes))?,
-            };
+        while let Some(codes) = self.next_batch(&mut scratch)? {
             visit(codes)?;
-            first += len;
         }
         Ok(())
+    }
+
+    /// The wanted codes among the next block of rows, if any rows are left.
+    pub fn next_batch<'s>(&mut self, scratch: &'s mut Scratch<u32>) -> Result<Option<&'s [u32]>> {
+        let rows = self.rows.start..self.rows.start + self.rows.len().min(BLOCK_LEN);
+        self.rows.start = rows.end;
+        Ok(Some(match self.wanted {
+            _ if rows.is_empty() => return Ok(None),
+            None => self.runs.batch(rows.len(), scratch)?,
+            Some(wanted) => scratch.try_fill(|codes| select(self.runs, wanted, rows, codes))?,
+        }))
+    }
+
+    /// If a long run of one code comes next, passes over it. Returns that code, and how often it is wanted.
+    pub fn next_repeat(&mut self) -> Result<Option<(u32, usize)>> {
+        if self.rows.is_empty() {
+            return Ok(None);
+        }
+        let Some((code, len)) = self.runs.long_repeat(self.rows.len())? else { return Ok(None) };
+        let rows = self.rows.start..self.rows.start + len;
+        self.rows.start = rows.end;
+        let count = self
+            .wanted
+            .map_or(len, |wanted| bit_ranges::count_ones_in(self.runs.isa, wanted, rows));
+        Ok(Some((code as u32, count)))
     }
 }
 
