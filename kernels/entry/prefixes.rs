@@ -7,6 +7,7 @@ use crate::kernels::support::hint::rarely;
 use crate::kernels::{Isa, Output};
 
 /// The most bytes of a string that the vector code holds in registers.
+#[cfg(simd)]
 const MAX_HEAD: usize = 128;
 
 /// Appends strings of these `lengths`. Each is `shared` bytes of the one before, which for the first is
@@ -21,7 +22,7 @@ pub fn extend(
     lengths: &[u32],
     source: &[u8],
     first_suffix: usize,
-    long: usize,
+    #[cfg_attr(not(simd), expect(unused_variables))] long: usize,
     output: &mut Output<'_, u8>,
 ) {
     let ([first_shared, shared @ ..], [first_len, lengths @ ..]) = (shared, lengths) else {
