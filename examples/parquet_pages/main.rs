@@ -1,4 +1,4 @@
-//! Decodes the integer columns of a Parquet file, page by page, and prints a line about each.
+//! Reads the columns of a Parquet file into Arrow's buffers, page by page, and prints a line about each.
 //!
 //!     cargo run --example parquet_pages [FILE]
 //!
@@ -6,20 +6,43 @@
 
 mod file;
 mod thrift;
+mod values;
 
 use std::{env, fs};
+
+use file::Column;
+use values::Values;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 fn main() -> Result<()> {
     let bytes = match env::args_os().nth(1) {
         Some(path) => fs::read(path)?,
-        None => include_bytes!("../../tests/golden/parquet/pyarrow-v2.parquet").to_vec(),
+        None => include_bytes!("../../tests/golden/parquet/pyarrow-encodings.parquet").to_vec(),
     };
-    for column in file::integer_columns(&bytes)? {
-        let nulls = column.rows.saturating_sub(column.values.len());
-        let first = &column.values[..column.values.len().min(3)];
-        println!("{}: {} rows, {nulls} null, starting {first:?}", column.name, column.rows);
+    for column in file::columns(&bytes)? {
+        let first: Vec<String> = (0..column.rows.min(3)).map(|row| show(&column, row)).collect();
+        println!(
+            "{}: {} rows, {} null, starting {}",
+            column.name,
+            column.rows,
+            column.nulls,
+            first.join(", ")
+        );
     }
     Ok(())
+}
+
+fn show(column: &Column, row: usize) -> String {
+    match &column.values {
+        _ if column.validity[row / 8] >> (row % 8) & 1 == 0 => "null".to_owned(),
+        Values::I32(values) => values[row].to_string(),
+        Values::I64(values) => values[row].to_string(),
+        Values::F32(values) => values[row].to_string(),
+        Values::F64(values) => values[row].to_string(),
+        Values::Fixed { .. } => format!("{:02x?}", column.values.bytes(row)),
+        Values::Strings { .. } => {
+            format!("{:?}", String::from_utf8_lossy(column.values.bytes(row)))
+        }
+    }
 }

@@ -1,27 +1,27 @@
 //! Just enough of Thrift's compact protocol to read Parquet's metadata.
 
-use std::collections::BTreeMap;
-
 use super::Result;
 
 const DEEPEST: usize = 32;
 
-pub enum Value {
+pub enum Value<'a> {
     Integer(i64),
-    Bytes(Vec<u8>),
-    List(Vec<Value>),
-    Struct(BTreeMap<i64, Value>),
+    Bytes(&'a [u8]),
+    List(Vec<Self>),
+    /// Each field's id and value.
+    Struct(Vec<(i64, Self)>),
 }
 
-impl Value {
+impl<'a> Value<'a> {
     /// Reads a struct from the front of `input`.
-    pub fn read(input: &mut &[u8]) -> Result<Self> {
+    pub fn read(input: &mut &'a [u8]) -> Result<Self> {
         read_struct(input, 0)
     }
 
     pub fn field(&self, id: i64) -> Result<&Self> {
-        let found = if let Self::Struct(fields) = self { fields.get(&id) } else { None };
-        Ok(found.ok_or_else(|| format!("field {id} is missing"))?)
+        let Self::Struct(fields) = self else { return Err("not a struct".into()) };
+        let found = fields.iter().find(|field| field.0 == id);
+        Ok(&found.ok_or_else(|| format!("field {id} is missing"))?.1)
     }
 
     /// A field that is a count, a size, an enum's tag or a boolean.
@@ -61,8 +61,8 @@ fn signed(input: &mut &[u8]) -> Result<i64> {
     varint(input).map(|code| (code >> 1) as i64 ^ -((code & 1) as i64))
 }
 
-fn read_struct(input: &mut &[u8], depth: usize) -> Result<Value> {
-    let mut fields = BTreeMap::new();
+fn read_struct<'a>(input: &mut &'a [u8], depth: usize) -> Result<Value<'a>> {
+    let mut fields = Vec::new();
     let mut id = 0i64;
     while let header @ 1.. = take(input, 1)?[0] {
         id = if header >= 16 { id.wrapping_add((header >> 4).into()) } else { signed(input)? };
@@ -71,20 +71,20 @@ fn read_struct(input: &mut &[u8], depth: usize) -> Result<Value> {
             kind @ (1 | 2) => Value::Integer((kind == 1).into()),
             kind => read_value(input, kind, depth)?,
         };
-        fields.insert(id, value);
+        fields.push((id, value));
     }
     Ok(Value::Struct(fields))
 }
 
-fn read_value(input: &mut &[u8], kind: u8, depth: usize) -> Result<Value> {
+fn read_value<'a>(input: &mut &'a [u8], kind: u8, depth: usize) -> Result<Value<'a>> {
     Ok(match kind {
         _ if depth > DEEPEST => return Err("the metadata is nested too deeply".into()),
         1..=3 => Value::Integer(take(input, 1)?[0].into()),
         4..=6 => Value::Integer(signed(input)?),
-        7 => Value::Bytes(take(input, 8)?.to_vec()),
+        7 => Value::Bytes(take(input, 8)?),
         8 => {
             let len = varint(input)?.try_into()?;
-            Value::Bytes(take(input, len)?.to_vec())
+            Value::Bytes(take(input, len)?)
         }
         9 | 10 => {
             let header = take(input, 1)?[0];
