@@ -103,6 +103,65 @@ fn integer_decoders() {
 }
 
 #[test]
+fn parquet_decoders_and_encoders() {
+    use lanepack::parquet::{
+        StringDictionary, alp, byte_stream_split, delta, delta_lengths, delta_strings, hybrid,
+        plain,
+    };
+
+    let numbers = Random(1).ascending::<i64>(3000, 5);
+    let floats: Vec<f64> = numbers.iter().map(|&number| number as f64 / 10.0).collect();
+    macro_rules! both_ways {
+        ($($codec:ident: $values:ident as $type:ty),*) => {$(
+            survives(|| $codec::encode(&$values));
+            let page = $codec::encode(&$values).unwrap();
+            survives(|| $codec::decode::<$type>(&page));
+        )*};
+    }
+    both_ways!(delta: numbers as i64, byte_stream_split: floats as f64, alp: floats as f64);
+
+    type Read<'a> = &'a dyn Fn(&mut Vec<i32>, &mut Vec<u8>) -> Result<usize>;
+    let strings_survive = |read: Read<'_>| {
+        survives(|| {
+            let (mut offsets, mut data) = (Vec::new(), Vec::new());
+            let result = read(&mut offsets, &mut data);
+            assert!(result.is_ok() || offsets.is_empty() && data.is_empty());
+            result.map(|_| (offsets, data))
+        });
+    };
+    let text = data::logs(400_000);
+    let strings = || text.chunks(150);
+    let count = strings().len();
+    survives(|| plain::encode_strings(strings()));
+    survives(|| delta_lengths::encode(strings()));
+    survives(|| delta_strings::encode(strings()));
+    let page = delta_lengths::encode(strings()).unwrap();
+    strings_survive(&|offsets, data| delta_lengths::decode_append(&page, 1 << 20, offsets, data));
+    let page = delta_strings::encode(strings()).unwrap();
+    strings_survive(&|offsets, data| delta_strings::decode_append(&page, 1 << 20, offsets, data));
+    survives(|| delta_strings::Decoder::new(&page)?.skip(count));
+    let page = plain::encode_strings(strings()).unwrap();
+    strings_survive(&|offsets, data| plain::decode_strings_append(&page, count, offsets, data));
+
+    let codes = Random(2).values::<u32>(3000, 11);
+    survives(|| hybrid::encode(&codes, 11));
+    let runs = hybrid::encode(&codes, 11).unwrap();
+    survives(|| hybrid::decode::<u32>(&runs, 11, 3000));
+    strings_survive(&|offsets, data| {
+        let dictionary = StringDictionary::from_plain(&page, count)?;
+        hybrid::gather_strings_append(&runs, 11, &dictionary, 3000, 1 << 20, offsets, data)
+    });
+    survives(|| {
+        let mut read = (Vec::new(), Vec::new(), [0; 375]);
+        let mut decoder = hybrid::Decoder::new(&runs, 11)?;
+        decoder.gather_fixed_append(&text, 5, 1000, &mut read.0)?;
+        decoder.select(&text, 0..1000).gather_append(&numbers, &mut read.1)?;
+        decoder.filter_into(&hybrid::CodeSet::new(&text, 3000)?, 0..1000, &mut read.2)?;
+        Ok(read)
+    });
+}
+
+#[test]
 fn clickhouse_decoders() {
     let values = Random(2).ascending::<u32>(3000, 5);
     let mut chains =

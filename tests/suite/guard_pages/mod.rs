@@ -67,6 +67,20 @@ impl Fenced {
         })
     }
 
+    /// Lends `fill` an empty vector of exactly this capacity, which it must not outgrow.
+    #[cfg(has_parquet)]
+    pub fn lend_vec<T: bytemuck::Pod, R>(
+        &mut self,
+        capacity: usize,
+        side: Side,
+        fill: impl FnOnce(&mut Vec<T>) -> R,
+    ) -> R {
+        let room = self.room::<T>(capacity, side).as_mut_ptr();
+        // SAFETY: the room is valid for the capacity. The vector is never dropped and does not grow, so no
+        // allocator sees it.
+        fill(&mut std::mem::ManuallyDrop::new(unsafe { Vec::from_raw_parts(room, 0, capacity) }))
+    }
+
     pub fn holding<T: bytemuck::Pod>(&mut self, values: &[T], side: Side) -> &[T] {
         let room = self.room(values.len(), side);
         room.copy_from_slice(values);
