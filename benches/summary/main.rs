@@ -1,87 +1,27 @@
 //! One table of every kernel's speed on each ISA. The ISAs take turns and each keeps its best pass,
 //! so a noisy machine disturbs the gains less than it does the other benchmarks.
 
-#[path = "../tests/support/mod.rs"]
+mod parquet;
+#[path = "../../tests/support/mod.rs"]
 mod support;
+mod table;
 
 use std::hint::black_box;
 use std::iter::repeat_n;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use lanepack::bitpack::sequential;
 use lanepack::clickhouse::{self, ColumnType, t64};
 use lanepack::column::{Codec, Column, Encoder, OneOf, Predicate, Strings};
-use lanepack::parquet::{self, hybrid};
 use lanepack::{
-    BLOCK_LEN, Block, Integer, Isa, alp, bitpack, delta, frame_of_reference, fsst, lz4, snappy,
+    BLOCK_LEN, Block, Integer, alp, bitpack, delta, frame_of_reference, fsst, lz4, snappy,
 };
 use support::data::{self, Random};
+use table::Table;
 
 /// Values and their encoding together stay in the second-level cache.
 const LEN: usize = 16 * BLOCK_LEN;
-
-/// A turn lasts several passes, because a CPU takes some time to start up its wide units.
-const TURNS: u32 = 300;
-
-const NAME_WIDTH: usize = 34;
-const CELL_WIDTH: usize = 16;
-
-struct Table {
-    /// Only rows whose name holds this are run.
-    filter: String,
-    time_per_row: Duration,
-    has_head: bool,
-}
-
-impl Table {
-    /// Times `work`, which handles `bytes` of plain data, on each ISA.
-    fn row<R>(
-        &mut self,
-        name: &str,
-        bytes: usize,
-        mut work: impl FnMut(Isa) -> lanepack::Result<R>,
-    ) {
-        if !name.contains(&self.filter) {
-            return;
-        }
-        if !std::mem::replace(&mut self.has_head, true) {
-            let names: String =
-                Isa::supported().map(|isa| format!("{:>CELL_WIDTH$}", isa.name())).collect();
-            println!("\n{:NAME_WIDTH$}{names}", "GB/s of plain data (gain)");
-        }
-        let mut best: Vec<_> = Isa::supported().map(|isa| (isa, f64::MAX)).collect();
-        let start = Instant::now();
-        loop {
-            for (isa, seconds) in &mut best {
-                let turn = Instant::now();
-                loop {
-                    let pass = Instant::now();
-                    black_box(work(*isa).expect("the input is valid"));
-                    *seconds = seconds.min(pass.elapsed().as_secs_f64());
-                    if turn.elapsed() >= self.time_per_row / TURNS {
-                        break;
-                    }
-                }
-            }
-            if start.elapsed() >= self.time_per_row {
-                break;
-            }
-        }
-        let scalar_seconds = best[0].1;
-        print!("{name:NAME_WIDTH$}");
-        for (isa, seconds) in best {
-            let speed = bytes as f64 / seconds / 1e9;
-            let gain = if isa == Isa::SCALAR {
-                String::new()
-            } else {
-                format!(" ({:.1}×)", scalar_seconds / seconds)
-            };
-            print!("{:>CELL_WIDTH$}", format!("{speed:.1}{gain}"));
-        }
-        println!();
-    }
-}
 
 fn lz4_blocks(table: &mut Table) {
     const BLOCK: usize = 64 << 10;
@@ -199,40 +139,6 @@ fn clickhouse_frames(table: &mut Table) {
     }
 }
 
-fn parquet_delta<T: parquet::delta::Element>(table: &mut Table) {
-    let name = std::any::type_name::<T>();
-    let values = Random(5).ascending::<T>(LEN, 11);
-    let bytes = size_of_val(&values[..]);
-    let mut page = parquet::delta::encode(&values).unwrap();
-    let mut out = values.clone();
-    table.row(&format!("parquet delta encode {name}"), bytes, |isa| {
-        parquet::delta::Encoder::new().with_isa(isa).encode_into(&values, &mut page)
-    });
-    table.row(&format!("parquet delta decode {name}"), bytes, |isa| {
-        parquet::delta::Decoder::new(&page)?.with_isa(isa).decode_into(&mut out)
-    });
-}
-
-fn parquet_hybrid(table: &mut Table) {
-    let codes = Random(6).values::<u32>(LEN, 10);
-    let mut runs = hybrid::encode(&codes, 10).unwrap();
-    let mut out = codes.clone();
-    table.row("parquet hybrid encode u32", 4 * LEN, |isa| {
-        hybrid::Encoder::new().with_isa(isa).encode_into(&codes, 10, &mut runs)
-    });
-    table.row("parquet hybrid decode u32", 4 * LEN, |isa| {
-        hybrid::Decoder::new(&runs, 10)?.with_isa(isa).decode_into(&mut out)
-    });
-    table.row("parquet dictionary u32", 4 * LEN, |isa| {
-        hybrid::Decoder::new(&runs, 10)?.with_isa(isa).gather_into(&codes[..1024], &mut out)
-    });
-    let levels = hybrid::encode(&Random(7).values::<u8>(8 * LEN, 1), 1).unwrap();
-    let mut bitmap = vec![0; LEN + 1];
-    table.row("parquet levels to a bitmap", LEN, |isa| {
-        hybrid::Decoder::new(&levels, 1)?.with_isa(isa).decode_bitmap_into(3..8 * LEN, &mut bitmap)
-    });
-}
-
 fn alp_and_fsst(table: &mut Table) {
     let mut cents = Random(3).values::<i64>(LEN, 12);
     let mut prices: Vec<f64> = cents.iter().map(|&cents| cents as f64 / 100.0).collect();
@@ -318,11 +224,8 @@ fn main() {
     // `cargo test --benches` passes no `--bench`, and wants only to see that it runs.
     let is_timed = arguments.iter().any(|argument| argument == "--bench");
     let filter = arguments.first().filter(|argument| !argument.starts_with('-'));
-    let mut table = Table {
-        filter: filter.cloned().unwrap_or_default(),
-        time_per_row: Duration::from_millis(if is_timed { 300 } else { 0 }),
-        has_head: false,
-    };
+    let time_per_row = Duration::from_millis(if is_timed { 300 } else { 0 });
+    let mut table = Table::new(filter.cloned().unwrap_or_default(), time_per_row);
     for rows in [
         lz4_blocks,
         snappy_blocks,
@@ -333,9 +236,7 @@ fn main() {
         slices::<u32>,
         slices::<u64>,
         clickhouse_frames,
-        parquet_delta::<i32>,
-        parquet_delta::<i64>,
-        parquet_hybrid,
+        parquet::rows,
         alp_and_fsst,
         columns,
     ] {
