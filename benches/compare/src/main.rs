@@ -6,6 +6,16 @@ mod support;
 #[macro_use]
 mod job;
 
+#[path = "../../../examples/parquet_pages"]
+#[allow(dead_code, reason = "the benchmark needs no names")]
+mod example {
+    pub mod file;
+    mod thrift;
+    pub mod values;
+
+    type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+}
+
 mod chart;
 mod clickhouse;
 mod column;
@@ -16,6 +26,8 @@ mod lz4;
 mod lz4_tools;
 mod packing;
 mod parquet;
+mod parquet_files;
+mod parquet_filter;
 mod race;
 mod report;
 mod scale;
@@ -58,6 +70,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("delta", packing::delta),
     ("slices", packing::slices),
     ("parquet", parquet::decode),
+    ("parquet-files", parquet_files::read),
+    ("parquet-filter", parquet_filter::filter),
     ("column-decode", column::decode),
     ("column-encode", column::encode),
     ("column-size", column_size::size_goal),

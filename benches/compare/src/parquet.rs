@@ -6,8 +6,9 @@ use lanepack::parquet::delta::{self, Element};
 use lanepack::parquet::hybrid;
 
 use crate::Peers;
-use crate::data::{self, Random};
+use crate::data::Random;
 use crate::job::{Job, Run};
+use crate::parquet_files::Source;
 use crate::race::{Buffer, race, speedup};
 use crate::report::{Ratios, Report};
 
@@ -46,24 +47,11 @@ fn ours<'a, T: Element>(encoding: &str, pages: Pages, job: Job<'a>) -> Run<'a> {
     })
 }
 
-/// The integer columns, as Parquet's two types.
-fn integer_columns() -> Vec<(String, &'static str, Buffer)> {
-    let convert = |(name, bytes): (String, Vec<u8>)| match name.rsplit('.').next()? {
-        "i16" => {
-            let wide: Vec<i32> =
-                pod_collect_to_vec::<u8, i16>(&bytes).into_iter().map(i32::from).collect();
-            Some((name, "i32", Buffer::holding(cast_slice(&wide))))
-        }
-        "i32" | "u32" => Some((name, "i32", Buffer::holding(&bytes))),
-        "i64" => Some((name, "i64", Buffer::holding(&bytes))),
-        _ => None,
-    };
-    data::all_columns().into_iter().filter_map(convert).collect()
-}
-
 pub fn decode(peers: &Peers, report: &mut Report) {
     report.section("Parquet's pages, and sequential bits");
-    let columns = integer_columns();
+    let integers = Source::all().into_iter().filter(|source| source.kind.starts_with('i'));
+    let columns: Vec<_> =
+        integers.map(|source| (source.name, source.kind, Buffer::holding(&source.bytes))).collect();
     for (encoding, work) in
         [("delta", "Delta pages"), ("dictionary", "Dictionary pages, to values")]
     {

@@ -13,6 +13,8 @@ mod liblz4_frame;
 
 #[cfg(feature = "heavy")]
 mod columns;
+#[cfg(feature = "pages")]
+mod files;
 #[cfg(feature = "heavy")]
 mod gorillas;
 mod packing;
@@ -65,6 +67,8 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
         _ if name.starts_with("snappy ") => snappies::prepare(name, job),
         #[cfg(feature = "pages")]
         _ if name.starts_with("pages ") => pages::prepare(name, job),
+        #[cfg(feature = "pages")]
+        _ if name.starts_with("file ") => files::prepare(name, job),
         "fastlanes compare" => with_lane!(job.kind, compare(job)),
         "fastlanes gather" => with_lane!(job.kind, gather(job)),
         _ => with_lane!(job.kind, blocks(name, job)),

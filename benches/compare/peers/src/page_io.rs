@@ -1,48 +1,67 @@
-//! Has the `parquet` crate write a column's pages, and read pages that are in memory.
+//! Has the `parquet` crate write a column, and read pages that are in memory.
 
 use std::sync::Arc;
 
 use bytes::Bytes;
-use parquet::basic::{Encoding, Repetition};
+use parquet::basic::{Compression, ConvertedType, Encoding, Repetition, Type as Physical};
 use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::column::reader::ColumnReaderImpl;
 use parquet::data_type::DataType;
 use parquet::errors::Result;
-use parquet::file::properties::WriterProperties;
+use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{SchemaDescriptor, Type};
 
+/// The bytes of each `FIXED_LEN_BYTE_ARRAY`.
+pub const FIXED_LEN: usize = 5;
+
 fn schema<T: DataType>(is_optional: bool) -> Result<Arc<Type>> {
     let repetition = if is_optional { Repetition::OPTIONAL } else { Repetition::REQUIRED };
-    let field = Type::primitive_type_builder("value", T::get_physical_type())
-        .with_repetition(repetition)
-        .build()?;
-    Ok(Arc::new(Type::group_type_builder("table").with_fields(vec![Arc::new(field)]).build()?))
+    let field = Type::primitive_type_builder("value", T::get_physical_type());
+    let field = match T::get_physical_type() {
+        Physical::BYTE_ARRAY => field.with_converted_type(ConvertedType::UTF8),
+        Physical::FIXED_LEN_BYTE_ARRAY => field.with_length(FIXED_LEN as i32),
+        _ => field,
+    };
+    let field = Arc::new(field.with_repetition(repetition).build()?);
+    Ok(Arc::new(Type::group_type_builder("table").with_fields(vec![field]).build()?))
 }
 
-/// Uncompressed pages of version 1, with a dictionary of any size or as `DELTA_BINARY_PACKED`.
-pub fn write<T: DataType>(
+/// The writer's defaults, but for these. It leaves a dictionary for `PLAIN` once that has 1 MiB.
+pub fn settings(encoding: Encoding, compression: Compression) -> WriterPropertiesBuilder {
+    let settings = WriterProperties::builder().set_compression(compression);
+    match encoding {
+        Encoding::RLE_DICTIONARY => settings,
+        _ => settings.set_dictionary_enabled(false).set_encoding(encoding),
+    }
+}
+
+/// A file of one column chunk.
+pub fn write_file<T: DataType>(
     values: &[T::T],
     levels: Option<&[i16]>,
-    dictionary: bool,
-) -> Result<Vec<Page>> {
-    let properties = WriterProperties::builder()
-        .set_dictionary_enabled(dictionary)
-        .set_dictionary_page_size_limit(usize::MAX)
-        .set_encoding(Encoding::DELTA_BINARY_PACKED)
-        .build();
-    let mut file = SerializedFileWriter::new(
-        Vec::new(),
-        schema::<T>(levels.is_some())?,
-        Arc::new(properties),
-    )?;
+    settings: WriterPropertiesBuilder,
+) -> Result<Vec<u8>> {
+    let schema = schema::<T>(levels.is_some())?;
+    let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(settings.build()))?;
     let mut group = file.next_row_group()?;
     let mut column = group.next_column()?.expect("the schema has a column");
     column.typed::<T>().write_batch(values, levels, None)?;
     column.close()?;
     group.close()?;
-    let file = SerializedFileReader::new(Bytes::from(file.into_inner()?))?;
+    file.into_inner()
+}
+
+/// Uncompressed pages of version 1. A dictionary may have any size.
+pub fn write<T: DataType>(
+    values: &[T::T],
+    levels: Option<&[i16]>,
+    encoding: Encoding,
+) -> Result<Vec<Page>> {
+    let settings =
+        settings(encoding, Compression::UNCOMPRESSED).set_dictionary_page_size_limit(usize::MAX);
+    let file = SerializedFileReader::new(Bytes::from(write_file::<T>(values, levels, settings)?))?;
     file.get_row_group(0)?.get_column_page_reader(0)?.collect()
 }
 

@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use bytes::Bytes;
+use parquet::basic::Encoding;
 use parquet::data_type::{DataType, Int32Type, Int64Type};
 use parquet::util::bit_util::BitReader;
 use tantivy_bitpacker::BitUnpacker;
@@ -42,7 +43,12 @@ pub fn prepare<'a>(name: &str, job: Job<'a>) -> Run<'a> {
 /// Either times the column reader, or hands over each page as its count, its size and its bytes.
 fn column<'a, T: DataType<T: Pod>>(name: &str, job: Job<'a>) -> Run<'a> {
     let values: &[T::T] = cast_slice(job.data);
-    let pages = page_io::write::<T>(values, None, name.contains("dictionary")).unwrap();
+    let encoding = if name.contains("dictionary") {
+        Encoding::RLE_DICTIONARY
+    } else {
+        Encoding::DELTA_BINARY_PACKED
+    };
+    let pages = page_io::write::<T>(values, None, encoding).unwrap();
     if name.ends_with("bytes") {
         let mut bytes = Vec::new();
         for page in pages {
