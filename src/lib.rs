@@ -8,7 +8,7 @@
 //! | `lz4` | [`lz4`] | LZ4 blocks and frames, compatible with liblz4 and lz4_flex |
 //! | `snappy-codec` | [`snappy`] | Snappy blocks, and the streams of Google, snappy-java and Hadoop |
 //! | `bitpack` | [`bitpack`], [`frame_of_reference`], [`delta`] | Stores integers in as few bits as they need |
-//! | `parquet` | [`parquet`] | The encodings of levels, dictionary codes and integers in Parquet's pages |
+//! | `parquet` | [`parquet`] | The encodings of Parquet's pages, to Arrow's buffers |
 //! | `fsst` | [`fsst`] | Compresses short strings so that each decodes alone |
 //! | `alp` | [`alp`] | Turns decimal floats into small integers |
 //! | `column` | [`mod@column`] | Columns of numbers, booleans or strings, which are read and filtered in place |
@@ -123,8 +123,8 @@ pub use types::{DataType, Integer};
 #[doc = include_str!("../docs/clickhouse.md")]
 #[doc = include_str!("../docs/column-format.md")]
 #[doc = include_str!("../docs/columns.md")]
-#[doc = include_str!("../docs/layouts.md")]
 #[doc = include_str!("../docs/lz4.md")]
+#[doc = include_str!("../docs/parquet.md")]
 #[doc = include_str!("../docs/releases.md")]
 #[doc = include_str!("../docs/snappy.md")]
 struct Docs;
