@@ -118,7 +118,7 @@ pub fn decode_append<O: Offset>(
 }
 
 /// Reads one page in batches. Each call goes on where the one before it stopped, and one that fails leaves
-/// that place as it was.
+/// that bookmark as it was.
 ///
 /// ```
 /// use lanepack::parquet::delta_lengths::{self, Decoder};

@@ -36,7 +36,7 @@ pub fn write(
     delta::write_each(Isa::detect(), lengths.map(|len| len as u32), count, bytes)
 }
 
-/// A place among strings that lie end to end after their lengths.
+/// A bookmark among strings that lie end to end after their lengths.
 #[derive(Clone, Copy, Debug)]
 pub struct Joined {
     lengths: Sums<u32>,
@@ -45,7 +45,7 @@ pub struct Joined {
 }
 
 impl Joined {
-    /// The place of the first string, if the lengths are at `start`.
+    /// The bookmark of the first string, if the lengths are at `start`.
     pub fn new(page: &[u8], start: usize) -> Result<Self> {
         let lengths = Sums::new(page, start)?;
         Ok(Self { lengths, start: lengths.end_of(page, lengths.remaining())? })

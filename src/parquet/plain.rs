@@ -120,14 +120,14 @@ pub fn decode_strings_append<O: Offset>(
         return Err(Error::Truncated);
     }
     Sink::append(Isa::detect(), count, usize::MAX, offsets, data, |sink| {
-        let mut place =
-            Place { at: 0, long: gather::long_for(bytes.len() - PREFIX * count, count) };
-        if place.read(bytes, count, sink)? < count { Err(Error::Truncated) } else { Ok(()) }
+        let mut bookmark =
+            Bookmark { at: 0, long: gather::long_for(bytes.len() - PREFIX * count, count) };
+        if bookmark.read(bytes, count, sink)? < count { Err(Error::Truncated) } else { Ok(()) }
     })
 }
 
 /// Reads one page in batches. Each call goes on where the one before it stopped, and one that fails leaves
-/// that place as it was.
+/// that bookmark as it was.
 ///
 /// ```
 /// use lanepack::parquet::plain::{self, Decoder};
@@ -143,13 +143,13 @@ pub fn decode_strings_append<O: Offset>(
 pub struct Decoder<B> {
     isa: Isa,
     page: B,
-    place: Place,
+    bookmark: Bookmark,
 }
 
 impl<B: AsRef<[u8]>> Decoder<B> {
     /// Starts at the first string of `bytes`.
     pub fn new(bytes: B) -> Self {
-        Self { isa: Isa::detect(), page: bytes, place: Place { at: 0, long: 32 } }
+        Self { isa: Isa::detect(), page: bytes, bookmark: Bookmark { at: 0, long: 32 } }
     }
 
     /// Runs on `isa`.
@@ -170,12 +170,12 @@ impl<B: AsRef<[u8]>> Decoder<B> {
         data: &mut Vec<u8>,
     ) -> Result<usize> {
         let page = self.page.as_ref();
-        let mut place = self.place;
-        let most = count.min((page.len() - place.at).div_ceil(PREFIX));
+        let mut bookmark = self.bookmark;
+        let most = count.min((page.len() - bookmark.at).div_ceil(PREFIX));
         let count = Sink::append(self.isa, most, usize::MAX, offsets, data, |sink| {
-            place.read(page, most, sink).map(drop)
+            bookmark.read(page, most, sink).map(drop)
         })?;
-        self.place = place;
+        self.bookmark = bookmark;
         Ok(count)
     }
 
@@ -184,21 +184,21 @@ impl<B: AsRef<[u8]>> Decoder<B> {
     /// # Errors
     /// The page is cut short, or a length is negative.
     pub fn skip(&mut self, count: usize) -> Result<usize> {
-        let (count, size) = walk(&self.page.as_ref()[self.place.at..], count)?;
-        self.place.at += size;
+        let (count, size) = walk(&self.page.as_ref()[self.bookmark.at..], count)?;
+        self.bookmark.at += size;
         Ok(count)
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Place {
+struct Bookmark {
     /// Where the next string's length is.
     at: usize,
     /// A length that few of the next strings are likely to exceed.
     long: usize,
 }
 
-impl Place {
+impl Bookmark {
     /// Adds `count` strings, or those up to the page's end, and returns their count.
     fn read<O: Offset>(
         &mut self,

@@ -14,7 +14,7 @@ use crate::parquet::batches;
 use crate::{Isa, Result};
 
 /// Reads one page in batches. Each call goes on where the one before it stopped, and one that fails leaves
-/// that place as it was.
+/// that bookmark as it was.
 ///
 /// ```
 /// use lanepack::parquet::alp::{self, Decoder};

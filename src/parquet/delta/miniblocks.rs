@@ -46,7 +46,7 @@ impl Header {
     }
 }
 
-/// A place among the steps of a page. It holds positions and no bytes, so each call takes the page.
+/// A bookmark among the steps of a page. It holds positions and no bytes, so each call takes the page.
 #[derive(Clone, Copy, Debug)]
 pub struct Miniblocks {
     per_block: usize,

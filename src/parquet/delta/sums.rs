@@ -5,8 +5,8 @@ use crate::common::checks::check_format;
 use crate::kernels::{Lane, Output, Scratch, integers};
 use crate::{BLOCK_LEN, Isa, Result};
 
-/// A place among the values of a page. It holds positions and no bytes, so each call takes the page.
-/// A batch that fails leaves the place as it was, so no step is ever lost from a sum.
+/// A bookmark among the values of a page. It holds positions and no bytes, so each call takes the page.
+/// A batch that fails leaves the bookmark as it was, so no step is ever lost from a sum.
 #[derive(Clone, Copy, Debug)]
 pub struct Sums<L> {
     miniblocks: Miniblocks,
@@ -18,7 +18,7 @@ pub struct Sums<L> {
 }
 
 impl<L: Lane> Sums<L> {
-    /// The place of the first value, if the header is at `start`.
+    /// The bookmark of the first value, if the header is at `start`.
     pub fn new(page: &[u8], start: usize) -> Result<Self> {
         let (header, blocks) = Header::read(&page[start..])?;
         // Some writers store an unsigned value as it is, and others as the signed one of its bits.

@@ -9,14 +9,14 @@ use crate::parquet::delta::Sums;
 use crate::parquet::lengths::{self, Joined};
 use crate::{Isa, Result};
 
-/// A place among the strings of a page.
+/// A bookmark among the strings of a page.
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
+pub struct Bookmark {
     prefixes: Sums<u32>,
     suffixes: Joined,
 }
 
-impl Place {
+impl Bookmark {
     pub fn new(page: &[u8]) -> Result<Self> {
         let prefixes = Sums::new(page, 0)?;
         let suffixes = Joined::new(page, prefixes.end_of(page, prefixes.remaining())?)?;

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::batch::{Batch, Place};
+use super::batch::{Batch, Bookmark};
 use crate::common::checks::{check_argument, expect_len};
 use crate::common::try_alloc;
 use crate::kernels::Scratch;
@@ -11,7 +11,7 @@ use crate::parquet::{NO_LENGTH, batches};
 use crate::{BLOCK_LEN, Isa, Result};
 
 /// Reads one page in batches. Each call goes on where the one before it stopped, and one that fails leaves
-/// that place as it was. The decoder keeps a copy of the last string that it has read or skipped.
+/// that bookmark as it was. The decoder keeps a copy of the last string that it has read or skipped.
 ///
 /// ```
 /// use lanepack::parquet::delta_strings::{self, Decoder};
@@ -28,7 +28,7 @@ use crate::{BLOCK_LEN, Isa, Result};
 pub struct Decoder<B> {
     isa: Isa,
     page: B,
-    place: Place,
+    bookmark: Bookmark,
     previous: Vec<u8>,
 }
 
@@ -38,8 +38,8 @@ impl<B: AsRef<[u8]>> Decoder<B> {
     /// # Errors
     /// The lengths are not two [`delta`](crate::parquet::delta) pages of the same count.
     pub fn new(bytes: B) -> Result<Self> {
-        let place = Place::new(bytes.as_ref())?;
-        Ok(Self { isa: Isa::detect(), page: bytes, place, previous: Vec::new() })
+        let bookmark = Bookmark::new(bytes.as_ref())?;
+        Ok(Self { isa: Isa::detect(), page: bytes, bookmark, previous: Vec::new() })
     }
 
     /// Runs on `isa`.
@@ -64,7 +64,7 @@ impl<B: AsRef<[u8]>> Decoder<B> {
     /// The strings that are not yet read or skipped.
     #[must_use]
     pub fn remaining(&self) -> usize {
-        self.place.remaining()
+        self.bookmark.remaining()
     }
 
     /// Appends `count` strings [in Arrow's layout](crate::parquet#strings), or as many as remain, and returns
@@ -130,18 +130,18 @@ impl<B: AsRef<[u8]>> Decoder<B> {
         count: usize,
         visit: &mut dyn FnMut(&Batch<'_>, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let mut place = self.place;
+        let mut bookmark = self.bookmark;
         let mut scratch = [Scratch::new(), Scratch::new()];
         // One batch changes the last string only once nothing else can fail. More work on a copy.
         let mut copy = (count > BLOCK_LEN).then(|| try_alloc::copy(&self.previous)).transpose()?;
         let previous = copy.as_mut().unwrap_or(&mut self.previous);
         for len in batches(count) {
             let batch =
-                place.next(self.isa, self.page.as_ref(), len, previous.len(), &mut scratch)?;
+                bookmark.next(self.isa, self.page.as_ref(), len, previous.len(), &mut scratch)?;
             visit(&batch, previous)?;
             batch.update(previous)?;
         }
-        self.place = place;
+        self.bookmark = bookmark;
         if let Some(last) = copy {
             self.previous = last;
         }

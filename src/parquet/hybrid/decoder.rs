@@ -7,7 +7,7 @@ use core::ops::Range;
 use bytemuck::cast_slice_mut;
 
 use super::CodeSet;
-use super::runs::{Place, Runs};
+use super::runs::{Bookmark, Runs};
 use super::selection::Codes;
 use crate::common::checks::{check_argument, check_width};
 use crate::common::{bounded, try_alloc};
@@ -16,7 +16,7 @@ use crate::{Error, Integer, Isa, Result};
 
 /// Reads the runs of one page in batches. Each call goes on where the one before it stopped.
 ///
-/// A call that fails leaves that place as it was. A slice or a bitmap that it was to fill may then hold anything.
+/// A call that fails leaves that bookmark as it was. A slice or a bitmap that it was to fill may then hold anything.
 ///
 /// ```
 /// use lanepack::parquet::hybrid::{self, Decoder};
@@ -34,7 +34,7 @@ use crate::{Error, Integer, Isa, Result};
 pub struct Decoder<'a, B = &'a [u8]> {
     isa: Isa,
     page: B,
-    place: Place,
+    bookmark: Bookmark,
     borrow: PhantomData<&'a [u8]>,
 }
 
@@ -65,8 +65,8 @@ impl<B: AsRef<[u8]>> Decoder<'_, B> {
     #[inline]
     pub fn owning(bytes: B, width: u32) -> Result<Self> {
         check_width::<u64>(width)?;
-        let place = Place::start(bytes.as_ref(), width);
-        Ok(Self { isa: Isa::detect(), page: bytes, place, borrow: PhantomData })
+        let bookmark = Bookmark::start(bytes.as_ref(), width);
+        Ok(Self { isa: Isa::detect(), page: bytes, bookmark, borrow: PhantomData })
     }
 
     /// Runs on `isa`.
@@ -88,7 +88,7 @@ impl<B: AsRef<[u8]>> Decoder<'_, B> {
     /// # Errors
     /// As for [`decode_up_to`](Self::decode_up_to).
     pub fn available(&self, most: usize) -> Result<usize> {
-        Runs::resume(self.isa, self.page.as_ref(), self.place).skip_up_to(most)
+        Runs::resume(self.isa, self.page.as_ref(), self.bookmark).skip_up_to(most)
     }
 
     /// Fills all of `values`, and returns their count.
@@ -222,8 +222,8 @@ impl<B: AsRef<[u8]>> Decoder<'_, B> {
     /// [`compact_bits`](crate::parquet::Validity::compact_bits) makes from those of rows.
     pub fn select<'s>(&'s mut self, wanted: &'s [u8], rows: Range<usize>) -> Selection<'s> {
         Selection {
-            runs: Runs::resume(self.isa, self.page.as_ref(), self.place),
-            place: &mut self.place,
+            runs: Runs::resume(self.isa, self.page.as_ref(), self.bookmark),
+            bookmark: &mut self.bookmark,
             wanted,
             rows,
         }
@@ -302,11 +302,11 @@ impl<B: AsRef<[u8]>> Decoder<'_, B> {
         self.read(|runs| runs.skip_matches(0, records, count))
     }
 
-    /// Has `read` take from the runs, and keeps its place if it succeeds.
+    /// Has `read` take from the runs, and keeps its bookmark if it succeeds.
     #[inline(always)]
     fn read<R>(&mut self, read: impl FnOnce(&mut Runs<'_>) -> Result<R>) -> Result<R> {
-        let mut runs = Runs::resume(self.isa, self.page.as_ref(), self.place);
-        read(&mut runs).inspect(|_| self.place = runs.place())
+        let mut runs = Runs::resume(self.isa, self.page.as_ref(), self.bookmark);
+        read(&mut runs).inspect(|_| self.bookmark = runs.bookmark())
     }
 }
 
@@ -328,7 +328,7 @@ impl<B: AsRef<[u8]>> Decoder<'_, B> {
 #[must_use = "nothing is read until one of its methods is called"]
 pub struct Selection<'s> {
     runs: Runs<'s>,
-    place: &'s mut Place,
+    bookmark: &'s mut Bookmark,
     wanted: &'s [u8],
     rows: Range<usize>,
 }
@@ -373,6 +373,6 @@ impl Selection<'_> {
 
     fn read(mut self, read: impl FnOnce(Codes<'_, '_>) -> Result<usize>) -> Result<usize> {
         read(Codes::selected(&mut self.runs, self.wanted, self.rows)?)
-            .inspect(|_| *self.place = self.runs.place())
+            .inspect(|_| *self.bookmark = self.runs.bookmark())
     }
 }

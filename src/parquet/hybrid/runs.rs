@@ -18,9 +18,9 @@ pub enum Piece<'a> {
     },
 }
 
-/// A place among the runs that holds no bytes. Its positions count back from the page's end.
+/// A bookmark among the runs that holds no bytes. Its positions count back from the page's end.
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
+pub struct Bookmark {
     width: u32,
     next_run: usize,
     /// The current run's value, or else where its packed values are.
@@ -30,7 +30,7 @@ pub struct Place {
     left: usize,
 }
 
-impl Place {
+impl Bookmark {
     /// The start of `page`. `width` is at most 64.
     #[inline]
     pub fn start(page: &[u8], width: u32) -> Self {
@@ -51,26 +51,26 @@ pub struct Runs<'a> {
 
 impl<'a> Runs<'a> {
     #[inline]
-    pub fn resume(isa: Isa, page: &'a [u8], place: Place) -> Self {
+    pub fn resume(isa: Isa, page: &'a [u8], bookmark: Bookmark) -> Self {
         let last = |len: usize| &page[page.len() - len..];
-        let packed = Piece::Packed { bytes: last(place.packed), first: place.first };
-        let current = place.repeated.map_or(packed, Piece::Repeated);
+        let packed = Piece::Packed { bytes: last(bookmark.packed), first: bookmark.first };
+        let current = bookmark.repeated.map_or(packed, Piece::Repeated);
         Self {
             isa,
-            width: place.width,
-            cursor: Cursor::new(last(place.next_run)),
+            width: bookmark.width,
+            cursor: Cursor::new(last(bookmark.next_run)),
             current,
-            left: place.left,
+            left: bookmark.left,
         }
     }
 
     #[inline]
-    pub fn place(&self) -> Place {
+    pub fn bookmark(&self) -> Bookmark {
         let (repeated, packed, first) = match self.current {
             Piece::Repeated(value) => (Some(value), 0, 0),
             Piece::Packed { bytes, first } => (None, bytes.len(), first),
         };
-        Place {
+        Bookmark {
             width: self.width,
             next_run: self.cursor.rest().len(),
             repeated,
