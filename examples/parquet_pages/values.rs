@@ -154,6 +154,12 @@ impl Fixed {
     pub fn new(value_len: usize) -> Self {
         Self { value_len, dictionary: Vec::new(), bytes: Vec::new() }
     }
+
+    /// The bytes of `count` values. Both factors come from the file.
+    fn size_of(&self, count: usize) -> Result<usize> {
+        let size = count.checked_mul(self.value_len).filter(|&size| size <= LIMIT);
+        Ok(size.ok_or("a page is too large")?)
+    }
 }
 
 impl Builder for Fixed {
@@ -163,6 +169,7 @@ impl Builder for Fixed {
     }
 
     fn append(&mut self, encoding: usize, page: &[u8], count: usize) -> Result<usize> {
+        self.size_of(count)?;
         let Self { value_len, dictionary, bytes } = self;
         Ok(match encoding {
             PLAIN => append_plain(page, count.saturating_mul(*value_len), bytes).map(|_| count)?,
@@ -181,11 +188,7 @@ impl Builder for Fixed {
 
     fn insert_nulls(&mut self, validity: &Validity<'_>, rows: usize) -> Result<usize> {
         let first = self.bytes.len() - validity.count() * self.value_len;
-        let size = rows
-            .checked_mul(self.value_len)
-            .filter(|&size| size <= LIMIT)
-            .ok_or("a page is too large")?;
-        self.bytes.resize(first + size, 0);
+        self.bytes.resize(first + self.size_of(rows)?, 0);
         Ok(validity.spread_fixed(&mut self.bytes[first..], self.value_len)?)
     }
 

@@ -13,7 +13,8 @@
 use alloc::vec::Vec;
 
 use super::lengths::{self, Joined};
-use super::strings::{Offset, Sink, measure};
+use super::measured::Measured;
+use super::strings::{Offset, Sink};
 use super::{batches, delta};
 use crate::common::{bounded, try_alloc};
 use crate::kernels::{Output, Scratch};
@@ -29,7 +30,7 @@ pub const fn max_encoded_len(count: usize, total_len: usize) -> usize {
     delta::max_encoded_len::<i32>(count).saturating_add(total_len)
 }
 
-/// The page for `strings`, which may be any iterator that can be cloned.
+/// The page for `strings`, which may be any iterator whose clones give the same strings.
 ///
 /// ```
 /// let page = lanepack::parquet::delta_lengths::encode(["north", "south"])?;
@@ -38,7 +39,7 @@ pub const fn max_encoded_len(count: usize, total_len: usize) -> usize {
 /// ```
 ///
 /// # Errors
-/// A string has 2 GiB or more, or there are more than [`MAX_VALUES`](super::MAX_VALUES).
+/// A string has 2 GiB or more, there are more than [`MAX_VALUES`](super::MAX_VALUES), or the clones differ.
 pub fn encode(strings: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>) -> Result<Vec<u8>> {
     try_alloc::appended(|bytes| encode_append(strings, bytes))
 }
@@ -58,9 +59,8 @@ pub fn encode_into(
     strings: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>,
     bytes: &mut [u8],
 ) -> Result<usize> {
-    let strings = strings.into_iter();
-    let (count, _) = measure(strings.clone())?;
-    bounded::overwrite(bytes, |bytes| write(strings, count, bytes))
+    let strings = Measured::new(strings)?;
+    bounded::overwrite(bytes, |bytes| write(&strings, bytes))
 }
 
 /// Like [`encode`], onto the end of `bytes`. It returns the count added.
@@ -76,20 +76,20 @@ pub fn encode_append(
     strings: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>,
     bytes: &mut Vec<u8>,
 ) -> Result<usize> {
-    let strings = strings.into_iter();
-    let (count, total) = measure(strings.clone())?;
-    try_alloc::append_counted(bytes, max_encoded_len(count, total), |bytes| {
-        write(strings, count, bytes)
+    let strings = Measured::new(strings)?;
+    try_alloc::append_counted(bytes, max_encoded_len(strings.count, strings.total), |bytes| {
+        write(&strings, bytes)
     })
 }
 
 fn write(
-    mut strings: impl Iterator<Item: AsRef<[u8]>> + Clone,
-    count: usize,
+    strings: &Measured<impl Iterator<Item: AsRef<[u8]>> + Clone>,
     bytes: &mut Output<'_, u8>,
 ) -> Result<()> {
-    lengths::write(strings.clone().map(|string| string.as_ref().len()), count, bytes)?;
-    strings.try_for_each(|string| bounded::put(bytes, string.as_ref()))
+    strings.pass(|pass| {
+        lengths::write(pass.map(|string| string.as_ref().len()), strings.count, bytes)
+    })?;
+    strings.pass(|pass| pass.try_for_each(|string| bounded::put(bytes, string.as_ref())))
 }
 
 /// Appends all strings of the page [in Arrow's layout](super#strings), and returns their count.
@@ -118,7 +118,7 @@ pub fn decode_append<O: Offset>(
 }
 
 /// Reads one page in batches. Each call goes on where the one before it stopped, and one that fails leaves
-/// that bookmark as it was.
+/// its position as it was.
 ///
 /// ```
 /// use lanepack::parquet::delta_lengths::{self, Decoder};

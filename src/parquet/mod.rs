@@ -15,7 +15,8 @@
 //! A page stores no value for a null. [`spread`] and [`Validity`] move the values to their rows.
 //!
 //! Each module has functions for a whole page, and a decoder that reads one in batches and skips. A
-//! decoder can borrow its page or own it, as any `AsRef<[u8]>` that always gives the same bytes.
+//! decoder can borrow its page or own it, as any `AsRef<[u8]>` that always gives the same bytes. One that
+//! does not can cause a panic.
 //!
 //! # Strings
 //!
@@ -49,6 +50,7 @@ pub mod delta_strings;
 mod dictionary;
 pub mod hybrid;
 mod lengths;
+mod measured;
 pub mod plain;
 mod strings;
 mod validity;

@@ -13,7 +13,8 @@
 use alloc::vec::Vec;
 
 use super::lengths::NEGATIVE;
-use super::strings::{MAX_LEN, Offset, Sink, measure};
+use super::measured::Measured;
+use super::strings::{MAX_LEN, Offset, Sink};
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::common::{bounded, try_alloc};
@@ -36,7 +37,7 @@ pub const fn max_encoded_len(count: usize, total_len: usize) -> usize {
     count.saturating_mul(PREFIX).saturating_add(total_len)
 }
 
-/// The page for `strings`, which may be any iterator that can be cloned.
+/// The page for `strings`, which may be any iterator whose clones give the same strings.
 ///
 /// ```
 /// let page = lanepack::parquet::plain::encode_strings(["hi"])?;
@@ -45,7 +46,7 @@ pub const fn max_encoded_len(count: usize, total_len: usize) -> usize {
 /// ```
 ///
 /// # Errors
-/// A string has 2 GiB or more, or there are more than [`MAX_VALUES`](super::MAX_VALUES).
+/// A string has 2 GiB or more, there are more than [`MAX_VALUES`](super::MAX_VALUES), or the clones differ.
 pub fn encode_strings(
     strings: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>,
 ) -> Result<Vec<u8>> {
@@ -67,9 +68,8 @@ pub fn encode_strings_into(
     strings: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>,
     bytes: &mut [u8],
 ) -> Result<usize> {
-    let strings = strings.into_iter();
-    measure(strings.clone())?;
-    bounded::overwrite(bytes, |bytes| write(strings, bytes))
+    let strings = Measured::new(strings)?;
+    bounded::overwrite(bytes, |bytes| write(&strings, bytes))
 }
 
 /// Like [`encode_strings`], onto the end of `bytes`. It returns the count added.
@@ -85,17 +85,22 @@ pub fn encode_strings_append(
     strings: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>,
     bytes: &mut Vec<u8>,
 ) -> Result<usize> {
-    let strings = strings.into_iter();
-    let (count, total) = measure(strings.clone())?;
-    try_alloc::append_counted(bytes, max_encoded_len(count, total), |bytes| write(strings, bytes))
+    let strings = Measured::new(strings)?;
+    try_alloc::append_counted(bytes, max_encoded_len(strings.count, strings.total), |bytes| {
+        write(&strings, bytes)
+    })
 }
 
-fn write(strings: impl Iterator<Item: AsRef<[u8]>>, bytes: &mut Output<'_, u8>) -> Result<()> {
-    for string in strings {
-        bounded::put(bytes, &(string.as_ref().len() as u32).to_le_bytes())?;
-        bounded::put(bytes, string.as_ref())?;
-    }
-    Ok(())
+fn write(
+    strings: &Measured<impl Iterator<Item: AsRef<[u8]>> + Clone>,
+    bytes: &mut Output<'_, u8>,
+) -> Result<()> {
+    strings.pass(|strings| {
+        strings.try_for_each(|string| {
+            bounded::put(bytes, &(string.as_ref().len() as u32).to_le_bytes())?;
+            bounded::put(bytes, string.as_ref())
+        })
+    })
 }
 
 /// Appends the first `count` strings of `bytes` [in Arrow's layout](super#strings), and returns that count.
@@ -127,7 +132,7 @@ pub fn decode_strings_append<O: Offset>(
 }
 
 /// Reads one page in batches. Each call goes on where the one before it stopped, and one that fails leaves
-/// that bookmark as it was.
+/// its position as it was.
 ///
 /// ```
 /// use lanepack::parquet::plain::{self, Decoder};

@@ -133,14 +133,3 @@ impl<O: Offset> Sink<'_, O> {
         Output::append(self.data, room, write);
     }
 }
-
-/// The count of `strings` and the sum of their lengths, if a page can hold them.
-pub fn measure(strings: impl Iterator<Item: AsRef<[u8]>>) -> Result<(usize, usize)> {
-    let mut count = 0;
-    let mut total = 0usize;
-    for string in strings {
-        count = within_limit(count as u64 + 1, MAX_VALUES)?;
-        total = total.saturating_add(within_limit(string.as_ref().len() as u64, MAX_LEN)?);
-    }
-    Ok((count, total))
-}

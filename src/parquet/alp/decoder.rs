@@ -14,7 +14,7 @@ use crate::parquet::batches;
 use crate::{Isa, Result};
 
 /// Reads one page in batches. Each call goes on where the one before it stopped, and one that fails leaves
-/// that bookmark as it was.
+/// its position as it was.
 ///
 /// ```
 /// use lanepack::parquet::alp::{self, Decoder};
@@ -73,6 +73,14 @@ impl<F: Float, B: AsRef<[u8]>> Decoder<F, B> {
     /// As for [`decode`](super::decode). `values` is then unchanged.
     pub fn decode_append(&mut self, count: usize, values: &mut Vec<F>) -> Result<usize> {
         let count = count.min(self.remaining());
+        if try_alloc::is_large_growth(values, count) {
+            let mut next = self.done;
+            while next < self.done + count {
+                next = Vector::<F::Lane>::read(self.isa, self.page.as_ref(), self.header, next)?
+                    .values
+                    .end;
+            }
+        }
         try_alloc::append_counted(values, count, |values| {
             values.as_lanes(|values| self.fill(values))
         })

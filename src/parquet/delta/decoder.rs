@@ -14,7 +14,7 @@ use crate::{Isa, Result};
 /// Reads one page in batches. Each call goes on where the one before it stopped.
 ///
 /// After an error the output may hold anything, and [`remaining`](Self::remaining) tells the
-/// decoder's bookmark, which is before the damage.
+/// decoder's position, which is before the damage.
 ///
 /// ```
 /// use lanepack::parquet::delta::{self, Decoder};
@@ -114,7 +114,7 @@ impl<T: Element, B: AsRef<[u8]>> Decoder<'_, T, B> {
     }
 
     /// How many bytes the whole page takes, and so where the data after it starts. It reads the block
-    /// headers that remain, and leaves the decoder's bookmark as it is.
+    /// headers that remain, and leaves the decoder's position as it is.
     ///
     /// # Errors
     /// As for [`decode`](super::decode).

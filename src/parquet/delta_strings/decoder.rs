@@ -11,7 +11,7 @@ use crate::parquet::{NO_LENGTH, batches};
 use crate::{BLOCK_LEN, Isa, Result};
 
 /// Reads one page in batches. Each call goes on where the one before it stopped, and one that fails leaves
-/// that bookmark as it was. The decoder keeps a copy of the last string that it has read or skipped.
+/// its position as it was. The decoder keeps a copy of the last string that it has read or skipped.
 ///
 /// ```
 /// use lanepack::parquet::delta_strings::{self, Decoder};
@@ -90,7 +90,7 @@ impl<B: AsRef<[u8]>> Decoder<B> {
     }
 
     /// Appends the bytes of `count` values of a `FIXED_LEN_BYTE_ARRAY`, or of as many as remain, and returns
-    /// their count.
+    /// their count. A short page can hold very many, so `count` times `value_len` is the limit on the bytes added.
     ///
     /// # Errors
     /// `value_len` is 0, a value has another length, or the page is damaged as for

@@ -17,7 +17,8 @@ mod decoder;
 use alloc::vec::Vec;
 
 pub use self::decoder::Decoder;
-use super::strings::{Offset, measure};
+use super::measured::Measured;
+use super::strings::Offset;
 use super::{delta, delta_lengths, lengths};
 use crate::Result;
 use crate::common::prefix::common_prefix_len;
@@ -35,7 +36,7 @@ pub const fn max_encoded_len(count: usize, total_len: usize) -> usize {
         .saturating_add(delta_lengths::max_encoded_len(count, total_len))
 }
 
-/// The page for `strings`, which may be any iterator that can be cloned.
+/// The page for `strings`, which may be any iterator whose clones give the same strings.
 ///
 /// ```
 /// let page = lanepack::parquet::delta_strings::encode(["north", "northeast"])?;
@@ -44,7 +45,7 @@ pub const fn max_encoded_len(count: usize, total_len: usize) -> usize {
 /// ```
 ///
 /// # Errors
-/// A string has 2 GiB or more, or there are more than [`MAX_VALUES`](super::MAX_VALUES).
+/// A string has 2 GiB or more, there are more than [`MAX_VALUES`](super::MAX_VALUES), or the clones differ.
 pub fn encode(strings: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>) -> Result<Vec<u8>> {
     try_alloc::appended(|bytes| encode_append(strings, bytes))
 }
@@ -64,9 +65,8 @@ pub fn encode_into(
     strings: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>,
     bytes: &mut [u8],
 ) -> Result<usize> {
-    let strings = strings.into_iter();
-    let (count, _) = measure(strings.clone())?;
-    bounded::overwrite(bytes, |bytes| write(strings, count, bytes))
+    let strings = Measured::new(strings)?;
+    bounded::overwrite(bytes, |bytes| write(&strings, bytes))
 }
 
 /// Like [`encode`], onto the end of `bytes`. It returns the count added.
@@ -82,34 +82,36 @@ pub fn encode_append(
     strings: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>,
     bytes: &mut Vec<u8>,
 ) -> Result<usize> {
-    let strings = strings.into_iter();
-    let (count, total) = measure(strings.clone())?;
-    try_alloc::append_counted(bytes, max_encoded_len(count, total), |bytes| {
-        write(strings, count, bytes)
+    let strings = Measured::new(strings)?;
+    try_alloc::append_counted(bytes, max_encoded_len(strings.count, strings.total), |bytes| {
+        write(&strings, bytes)
     })
 }
 
 /// The page's three parts each take a pass over the strings, so that nothing is allocated.
 fn write(
-    strings: impl Iterator<Item: AsRef<[u8]>> + Clone,
-    count: usize,
+    strings: &Measured<impl Iterator<Item: AsRef<[u8]>> + Clone>,
     bytes: &mut Output<'_, u8>,
 ) -> Result<()> {
-    let prefixes = prefix_lengths(strings.clone());
-    lengths::write(prefixes, count, bytes)?;
-    let with_prefixes = || strings.clone().zip(prefix_lengths(strings.clone()));
-    let suffixes = with_prefixes().map(|(string, prefix)| string.as_ref().len() - prefix);
-    lengths::write(suffixes, count, bytes)?;
-    with_prefixes().try_for_each(|(string, prefix)| bounded::put(bytes, &string.as_ref()[prefix..]))
+    let count = strings.count;
+    strings.pass(|pass| lengths::write(split(pass, |prefix, _| prefix.len()), count, bytes))?;
+    strings.pass(|pass| lengths::write(split(pass, |_, suffix| suffix.len()), count, bytes))?;
+    strings.pass(|pass| split(pass, |_, suffix| bounded::put(bytes, suffix)).collect())
 }
 
-/// The bytes that each string shares with the one before.
-fn prefix_lengths<S: AsRef<[u8]>>(strings: impl Iterator<Item = S>) -> impl Iterator<Item = usize> {
+/// Gives `map` of the prefix that each string shares with the one before, and of its suffix.
+fn split<S: AsRef<[u8]>, R>(
+    strings: impl Iterator<Item = S>,
+    mut map: impl FnMut(&[u8], &[u8]) -> R,
+) -> impl Iterator<Item = R> {
     let mut previous: Option<S> = None;
     strings.map(move |string| {
-        let len = common_prefix_len(previous.as_ref().map_or(&[], S::as_ref), string.as_ref());
+        let bytes = string.as_ref();
+        let (prefix, suffix) =
+            bytes.split_at(common_prefix_len(previous.as_ref().map_or(&[], S::as_ref), bytes));
+        let result = map(prefix, suffix);
         previous = Some(string);
-        len
+        result
     })
 }
 

@@ -16,7 +16,7 @@ use crate::{Error, Integer, Isa, Result};
 
 /// Reads the runs of one page in batches. Each call goes on where the one before it stopped.
 ///
-/// A call that fails leaves that bookmark as it was. A slice or a bitmap that it was to fill may then hold anything.
+/// A call that fails leaves its position as it was. A slice or a bitmap that it was to fill may then hold anything.
 ///
 /// ```
 /// use lanepack::parquet::hybrid::{self, Decoder};

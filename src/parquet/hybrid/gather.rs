@@ -101,6 +101,10 @@ impl Codes<'_, '_> {
     ) -> Result<usize> {
         check_argument(value_len > 0, NO_LENGTH)?;
         let count = self.count;
+        if dictionary.len() < value_len {
+            // A damaged length could be huge, so this comes before the room is made.
+            return self.each_batch(&mut |codes| expect_entries(codes, 0)).map(|()| count);
+        }
         self.reserve(values, value_len)?;
         try_alloc::append(values, count * value_len, |values| {
             self.each_batch(

@@ -222,3 +222,14 @@ fn damaged_pages_have_one_outcome() {
         assert!(Isa::supported().all(|isa| decode(isa) == decode(Isa::SCALAR)));
     }
 }
+
+#[test]
+fn a_count_without_its_vectors_takes_no_memory() {
+    let mut page = [&[0, 0, 15], &1_000_000_000u32.to_le_bytes()[..]].concat();
+    page.resize(400_000, 0xff);
+    let mut values = Vec::<f64>::new();
+    assert_eq!(
+        (alp::decode_append(&page, &mut values), values.capacity()),
+        (Err(Error::Truncated), 0)
+    );
+}

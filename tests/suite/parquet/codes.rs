@@ -186,3 +186,11 @@ fn entries_may_have_any_length() {
         assert!(values == expected);
     }
 }
+
+#[test]
+fn a_length_above_the_dictionarys_takes_no_memory() {
+    let mut values = Vec::new();
+    let result =
+        Decoder::new(&[8, 0], 1).unwrap().gather_fixed_append(b"abc", 1 << 28, 4, &mut values);
+    assert_eq!((result, values.capacity()), (Err(Error::IndexOutOfRange { index: 0, len: 0 }), 0));
+}

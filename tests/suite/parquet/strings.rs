@@ -456,3 +456,21 @@ fn damaged_pages_have_one_outcome() {
         assert!(Isa::supported().all(|isa| outcome(isa) == expected));
     }
 }
+
+#[test]
+fn an_iterator_whose_clones_differ_is_refused() {
+    let calls = std::cell::Cell::new(0);
+    let next_call = || calls.replace(calls.get() + 1);
+    // All clones of the first draw on one supply. The second gives another string once, in the second pass.
+    let drained = std::iter::from_fn(|| (next_call() < 3).then_some("a"));
+    let changing = (0..2).map(|_| if next_call() == 3 { "" } else { "aaaa" });
+    macro_rules! check {
+        ($($encode:path),*) => {$(
+            calls.set(0);
+            assert!(matches!($encode(drained.clone()), Err(Error::InvalidArgument { .. })));
+            calls.set(0);
+            assert!(matches!($encode(changing.clone()), Err(Error::InvalidArgument { .. })));
+        )*};
+    }
+    check!(plain::encode_strings, delta_lengths::encode, delta_strings::encode);
+}
