@@ -21,7 +21,7 @@
 //! # Strings
 //!
 //! A call appends the strings' bytes to `data`, and the end of each in `data` to `offsets`. The caller
-//! pushes Arrow's leading 0, and checks UTF-8. A few bytes can stand for gigabytes of strings or for billions
+//! pushes Arrow's leading 0, and checks UTF-8, at each offset too. A few bytes can stand for gigabytes of strings or for billions
 //! of empty ones, so where that is possible a `limit` bounds the bytes added to `data`, and also those added to
 //! `offsets`. After an error both vectors hold what they held before.
 //!
