@@ -39,16 +39,17 @@ unpack_debian_rust() {
     touch "$folder/complete"
 }
 
-# Makes `cargo ... --target "$triple"` build for aarch64 or i686, and run under qemu.
+# Makes `cargo ... --target "$triple"` build for aarch64, i686 or riscv64, and run under qemu.
 # An x86-64 kernel that takes 32-bit programs runs those itself, which is many times faster.
 use_target() {
     local architecture qemu gnu=$1-linux-gnu
     case $1 in
         aarch64) architecture=arm64 qemu=qemu-aarch64 ;;
         i686) architecture=i386 qemu="qemu-i386 -cpu max" ;;
-        *) echo "unknown target $1: use aarch64 or i686" >&2 && return 2 ;;
+        riscv64) architecture=riscv64 qemu=qemu-riscv64 ;;
+        *) echo "unknown target $1: use aarch64, i686 or riscv64" >&2 && return 2 ;;
     esac
-    triple=$1-unknown-linux-gnu
+    triple=${1/riscv64/riscv64gc}-unknown-linux-gnu
     need_packages qemu-user "gcc-$gnu" "libc6-dev-$architecture-cross"
 
     local folder=$cache/rust-$architecture
