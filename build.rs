@@ -34,6 +34,7 @@ fn unrolled() -> bool {
 /// The two macros below, for builds that are not unrolled.
 const LOOPS: &str = "
 macro_rules! per_width { ($kernel:ident, $lane:ty, $zero:tt) => { [$kernel::<$lane, $zero, 0>; 65] }; }
+#[cfg(simd)]
 macro_rules! each_row { ($bits:expr, |$row:ident| $step:expr) => { for $row in 0..$bits { $step } }; }
 ";
 
@@ -84,7 +85,8 @@ fn set_target_aliases() {
     // which the standard library writes in assembly.
     let sanitized = env::var_os("CARGO_CFG_SANITIZE").is_some();
     let pointer_bits = var("CARGO_CFG_TARGET_POINTER_WIDTH");
-    set_alias("lz4_assembly", x86 && pointer_bits == "64" && !sanitized);
+    set_alias("x86_assembly", x86 && pointer_bits == "64" && !sanitized);
+    set_alias("arm_assembly", neon && pointer_bits == "64" && !sanitized);
     set_alias("streaming_stores", x86 && !sanitized);
 }
 
@@ -111,7 +113,7 @@ fn row_unroller() -> String {
         format!("        if const {{ $bits >= {bits} }} {{ {steps}}}\n")
     });
     format!(
-        "macro_rules! each_row {{\n    ($bits:expr, |$row:ident| $step:expr) => {{\n{}    }};\n}}\n",
+        "#[cfg(simd)]\nmacro_rules! each_row {{\n    ($bits:expr, |$row:ident| $step:expr) => {{\n{}    }};\n}}\n",
         groups.concat()
     )
 }

@@ -12,6 +12,9 @@ pub trait Arithmetic: Copy {
     /// 16, 32 or 64.
     const BYTES: usize;
 
+    /// Whether [`insert`](Self::insert) drops the bits that it replaces. Packing then masks at no cost.
+    const SHIFTS_AND_INSERTS: bool = false;
+
     /// # Safety
     /// The CPU supports this vector, and `BYTES` initialised bytes are readable, at any alignment.
     unsafe fn load<T>(from: *const T) -> Self;
@@ -40,6 +43,13 @@ pub trait Arithmetic: Copy {
     fn shl<L: Lane>(self, bits: u32) -> Self;
     /// `bits` is below the lane's size.
     fn shr<L: Lane>(self, bits: u32) -> Self;
+
+    /// Puts `value` above the low `bits` of each lane, a constant that is below the lane's size. The lane's other
+    /// bits must be zero, unless the ISA shifts and inserts.
+    #[inline(always)]
+    fn insert<L: Lane>(self, value: Self, bits: u32) -> Self {
+        self.or(value.shl::<L>(bits))
+    }
 }
 
 /// Stops the build where a provided method, which is right for one part, would serve a wider vector.
@@ -87,6 +97,15 @@ pub trait Vector: Arithmetic + Floats + Features {
     /// Shifts each lane left by its own number of bits, which is at most 8. `L` has at least 16 bits.
     /// Each ISA takes the form that it has an instruction for: `counts`, or their powers of two.
     fn shl_each<L: Lane>(self, counts: Self, factors: Self) -> Self;
+
+    /// Whether [`shr_each`](Self::shr_each) is one shift, which loses none of a lane's top byte.
+    const SHIFTS_EACH_RIGHT: bool = false;
+
+    /// Shifts each lane right by 8 bits less than [`shl_each`](Self::shl_each) shifts it left.
+    #[inline(always)]
+    fn shr_each<L: Lane>(self, counts: Self, factors: Self) -> Self {
+        self.shl_each::<L>(counts, factors).shr::<L>(8)
+    }
 
     /// Loads a vector's worth of `N` values, each widened to `L`.
     ///
@@ -141,6 +160,30 @@ pub trait Vector: Arithmetic + Floats + Features {
 
     /// Picks bytes within each part. An index from 0x80 up gives zero.
     fn shuffle(self, indices: Self) -> Self;
+
+    /// Takes each byte as an index into the `parts` parts that start where its own part would be loaded from `table`.
+    /// One past those gives any value.
+    ///
+    /// # Safety
+    /// `parts` is from 1 to 8, and a vector is readable at the start of each.
+    #[inline(always)]
+    unsafe fn look_up(mut self, table: *const u8, parts: usize) -> Self {
+        // SAFETY: passed on to the caller.
+        unsafe {
+            let mut found = Self::splat(0u8);
+            let mut before = found;
+            // An index below 0 gives zero. Where one above 15 wraps, the XOR with the part before cancels
+            // what it gave there.
+            for part in 0..parts {
+                let bytes = Self::load(table.add(16 * part));
+                found = found
+                    .xor(if Self::SHUFFLE_WRAPS { bytes.xor(before) } else { bytes }.shuffle(self));
+                self = self.sub::<u8>(Self::splat(16u8));
+                before = bytes;
+            }
+            found
+        }
+    }
 
     /// Interleaves the lanes of two vectors within each part: first the low lanes, then the high.
     fn zip<L: Lane>(self, other: Self) -> (Self, Self);

@@ -16,6 +16,8 @@ use crate::kernels::bytes::copy::{
     NARROW, WORD, copy_fixed, copy_narrow, copy_word, near_match, wild_copy, wild_match,
 };
 use crate::kernels::bytes::pattern::{MAX_PERIOD, OVERRUN, Patterns};
+use crate::kernels::isa::contract::Features;
+use crate::kernels::isa::scalar::Scalar;
 use crate::kernels::support::hint::{opaque, opaque_pointer, rarely};
 
 /// What a round reads without a check: the header, and then either 15 literals and a length byte or
@@ -29,6 +31,9 @@ const LITERALS: usize = 16;
 /// A detour copies a match of up to this many bytes without a loop.
 const MEDIUM_MATCH: usize = 32;
 const HALF: usize = MEDIUM_MATCH / 2;
+
+/// Up to this many bytes into the output, so many matches lie in a dictionary that a branch for them would often be mispredicted.
+const NEAR_DICTIONARY: usize = 32 << 10;
 
 /// A length byte after which another follows.
 const MORE: usize = 255;
@@ -49,9 +54,9 @@ const fn output_margin(form: u8) -> usize {
 
 const _: () = assert!(INPUT_MARGIN > LITERALS && output_margin(SHORT) >= LITERALS);
 
-/// Whether `x86_64.rs` has the short and the long form for this ISA.
+/// Whether `x86_64.rs` has the short and the long form for this ISA, which then also expand patterns.
 const fn has_assembly<R: Patterns>() -> bool {
-    cfg!(lz4_assembly) && R::VECTOR_BYTES != 0
+    cfg!(x86_assembly) && R::VECTOR_BYTES != 0
 }
 
 /// Decodes as many sequences as it can.
@@ -72,21 +77,31 @@ pub unsafe fn run<R: Patterns>(at: &mut Cursor<'_>, shape: &mut Shape) {
         if !fits(at, shape.form) {
             shape.use_short(at.input.addr());
         }
+        let is_near_dictionary = at.written < at.dictionary.len().min(NEAR_DICTIONARY);
         // In a function of its own, each form keeps its values in registers.
         // SAFETY: the margins were just checked, and every form keeps the invariant.
         let stuck = unsafe {
             match shape.form {
+                // Their few vector copies are not worth a version for each ISA.
+                SHORT if is_near_dictionary => Scalar::enter(
+                    #[inline(always)]
+                    || sequences::<Scalar, SHORT, true>(at, shape),
+                ),
+                LONG if is_near_dictionary => Scalar::enter(
+                    #[inline(always)]
+                    || sequences::<Scalar, LONG, true>(at, shape),
+                ),
                 SHORT => R::enter(
                     #[inline(always)]
-                    || sequences::<R, SHORT>(at, shape),
+                    || sequences::<R, SHORT, false>(at, shape),
                 ),
                 LONG => R::enter(
                     #[inline(always)]
-                    || sequences::<R, LONG>(at, shape),
+                    || sequences::<R, LONG, false>(at, shape),
                 ),
                 _ => R::enter(
                     #[inline(always)]
-                    || sequences::<R, NEAR>(at, shape),
+                    || sequences::<R, NEAR, false>(at, shape),
                 ),
             }
         };
@@ -97,15 +112,20 @@ pub unsafe fn run<R: Patterns>(at: &mut Cursor<'_>, shape: &mut Shape) {
 }
 
 /// Decodes until a limit or a change of form, or returns true at a sequence that needs the careful decoder.
+/// With `DICTIONARY`, direct rounds also take matches from that.
 ///
 /// # Safety
 /// As for [`run`], both of the form's margins are left, and `MAX_PERIOD` bytes are written.
 #[inline(always)]
-unsafe fn sequences<R: Patterns, const FORM: u8>(at: &mut Cursor<'_>, shape: &mut Shape) -> bool {
+unsafe fn sequences<R: Patterns, const FORM: u8, const DICTIONARY: bool>(
+    at: &mut Cursor<'_>,
+    shape: &mut Shape,
+) -> bool {
     let limits = Limits {
         input: (at.input_end.addr() - (INPUT_MARGIN - HEADER)).min(shape.until),
         output: at.capacity - output_margin(FORM),
     };
+    let dictionary = at.dictionary;
     // SAFETY: each round starts within the limits, or at the caller's margins.
     unsafe {
         let mut head = Head {
@@ -115,7 +135,13 @@ unsafe fn sequences<R: Patterns, const FORM: u8>(at: &mut Cursor<'_>, shape: &mu
             written: at.written,
         };
         let stuck = loop {
-            direct_rounds::<R, FORM>(&mut head, limits, shape);
+            if DICTIONARY {
+                while direct_round::<FORM>(&mut head, 0, Some(dictionary)) && !limits.passed(&head)
+                {
+                }
+            } else {
+                direct_rounds::<R, FORM>(&mut head, limits, shape);
+            }
             if limits.passed(&head) {
                 break false;
             }
@@ -145,7 +171,7 @@ unsafe fn direct_rounds<R: Patterns, const FORM: u8>(
     limits: Limits,
     shape: &mut Shape,
 ) {
-    #[cfg(lz4_assembly)]
+    #[cfg(x86_assembly)]
     if FORM != NEAR && has_assembly::<R>() {
         // SAFETY: the contract is the same.
         return unsafe {
@@ -157,9 +183,14 @@ unsafe fn direct_rounds<R: Patterns, const FORM: u8>(
             )
         };
     }
+    #[cfg(arm_assembly)]
+    if FORM != NEAR && R::VECTOR_BYTES != 0 {
+        // SAFETY: the contract is the same.
+        return unsafe { super::aarch64::direct_rounds::<FORM>(head, limits) };
+    }
     let word_len = if shape.has_words { WORD } else { 0 };
     // SAFETY: later rounds start within the limits.
-    while unsafe { direct_round::<FORM>(head, word_len) } && !limits.passed(head) {}
+    while unsafe { direct_round::<FORM>(head, word_len, None) } && !limits.passed(head) {}
 }
 
 /// Decodes a sequence of up to 14 literals and a short, plain match, or declines and stays put. One
@@ -169,7 +200,11 @@ unsafe fn direct_rounds<R: Patterns, const FORM: u8>(
 /// `INPUT_MARGIN` bytes are readable from the token. The first `written` bytes are initialised, and
 /// `output_margin` bytes after them are writable.
 #[inline(always)]
-unsafe fn direct_round<const FORM: u8>(head: &mut Head, word_len: usize) -> bool {
+unsafe fn direct_round<const FORM: u8>(
+    head: &mut Head,
+    word_len: usize,
+    dictionary: Option<&[u8]>,
+) -> bool {
     let Head { ahead, token, start, written } = *head;
     let literals = token >> 4;
     let nibble = token & 15;
@@ -177,7 +212,8 @@ unsafe fn direct_round<const FORM: u8>(head: &mut Head, word_len: usize) -> bool
     // then adding 1 carries into the high nibble.
     let advance = if FORM == LONG { (token + 1) >> 4 } else { literals };
     // SAFETY: the margins cover every access but the match's source. That is read only once the
-    // offset is known to be within the finished output, and too large for a step to overlap itself.
+    // offset is known to be within the finished output, and too large for a step to overlap itself,
+    // or else the whole copy to be within the dictionary.
     // A word has at most four literals, and its source is the eight finished bytes at `written - offset`.
     unsafe {
         // Volatile keeps this load before the others. After them it would start a cycle late.
@@ -209,11 +245,28 @@ unsafe fn direct_round<const FORM: u8>(head: &mut Head, word_len: usize) -> bool
         let history = written + literals;
         if rarely(offset < if FORM == NEAR { WORD } else { len })
             || rarely(len > direct_match(FORM))
-            || rarely(offset > history)
         {
             return false;
         }
-        let from = start.add(history - offset);
+        let source = history.wrapping_sub(offset);
+        let base = match dictionary {
+            None if rarely(offset > history) => return false,
+            None => start.cast_const(),
+            Some(dictionary) => {
+                // Before the output, `source` is negative, and counts from the dictionary's end.
+                if rarely(offset > history + dictionary.len())
+                    || rarely(source > direct_match(FORM).wrapping_neg())
+                {
+                    return false;
+                }
+                select_unpredictable(
+                    offset > history,
+                    dictionary.as_ptr_range().end,
+                    start.cast_const(),
+                )
+            }
+        };
+        let from = base.offset(source as isize);
         let to = start.add(history);
         if FORM == NEAR {
             copy_narrow(from, to);

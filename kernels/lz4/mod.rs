@@ -1,5 +1,7 @@
 //! The LZ4 block format: a run of sequences, each a token, literals, an offset and a match.
 
+#[cfg(arm_assembly)]
+mod aarch64;
 mod cursor;
 mod decode;
 mod emit;
@@ -10,7 +12,8 @@ pub mod high;
 pub mod linked;
 mod sequence;
 mod shape;
-#[cfg(lz4_assembly)]
+mod short;
+#[cfg(x86_assembly)]
 mod x86_64;
 
 pub use decode::{WhenFull, decode};

@@ -26,19 +26,19 @@ pub struct Cursor<'a> {
 
 /// What each tag means, for the elements that a move can do: short literals, and copies with offsets of one
 /// or two bytes.
-struct Tags {
+pub struct Tags {
     /// The offset is the two bytes after the tag, with this mask, plus `offset`. A literal has 0.
-    mask: [u32; 256],
-    offset: [u32; 256],
+    pub mask: [u32; 256],
+    pub offset: [u32; 256],
     /// For each size of move, the least offset at which that does. None is enough for other elements, or for one
     /// whose length or size is above the move's.
-    least_offset: [[usize; 256]; 2],
-    len: [usize; 256],
+    pub least_offset: [[usize; 256]; 2],
+    pub len: [usize; 256],
     /// The element's own bytes.
     size: [u8; 256],
 }
 
-static TAGS: Tags = {
+pub static TAGS: Tags = {
     let mut tags = Tags {
         mask: [0; _],
         offset: [0; _],

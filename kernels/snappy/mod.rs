@@ -1,11 +1,15 @@
 //! The body of a Snappy block: a run of *elements*, each a literal or a copy of earlier output.
 
+#[cfg(arm_assembly)]
+mod aarch64;
 mod cursor;
 mod decode;
 mod element;
 mod encode;
 #[cfg(simd)]
 mod pairs;
+#[cfg(simd)]
+mod sizes;
 
 pub use decode::decode;
 pub use element::measure;

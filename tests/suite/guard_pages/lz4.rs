@@ -161,3 +161,38 @@ fn the_hot_loop_stays_inside_its_buffers() {
         }
     }
 }
+
+/// The hot loop copies from a dictionary without a branch, up to its very ends.
+#[test]
+fn matches_in_a_dictionary_stay_inside_it() {
+    let mut fences = [(); 2].map(|()| Fenced::new());
+    let mut random = Random(5);
+    for round in 0..1500 {
+        let dictionary_len = 300 + random.below(3000);
+        let dictionary = random.bytes(dictionary_len);
+        let mut builder = Builder { block: Vec::new(), decoded: dictionary.clone() };
+        let longest = [16, 64, 70][round % 3];
+        let mut is_valid = true;
+        for _ in 0..random.below(150) {
+            let literals = &dictionary[..random.below(15)];
+            let reach = builder.decoded.len() + literals.len();
+            let at_its_end = reach - dictionary_len + random.below(70);
+            let offset = match random.below(300) {
+                0 => reach + 1,
+                pick => [reach, at_its_end.max(1), 1 + random.below(reach)][pick % 3],
+            };
+            is_valid &= offset <= reach;
+            builder.sequence(literals, offset, 4 + random.below(longest - 3));
+        }
+        let built = builder.finish(&dictionary[..random.skewed(24)]);
+        let expected = &built.decoded[dictionary_len..];
+        for (decompressor, side) in decompressors().flat_map(|one| SIDES.map(|side| (one, side))) {
+            let [for_dictionary, for_output] = &mut fences;
+            let decompressor =
+                decompressor.with_dictionary(for_dictionary.holding(&dictionary, side));
+            let dst = for_output.room(expected.len(), side);
+            assert_eq!(decompressor.decompress_exact(&built.block, dst).is_ok(), is_valid);
+            assert!(!is_valid || dst == expected, "round {round}");
+        }
+    }
+}
