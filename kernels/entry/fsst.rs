@@ -36,12 +36,19 @@ impl Symbols {
         let isa = self.usable(isa);
         let mut at = self.expand_singly(codes, 0..1, output)?;
         while at < codes.len() {
+            // NEON's own code is the fastest where escapes are rare, and gets another turn after each batch.
+            #[cfg(neon_simd)]
+            if isa != Isa::SCALAR {
+                at = crate::kernels::isa::neon::symbols::expand(self, codes, at, output);
+            }
+            #[cfg(simd)]
+            let end = if cfg!(neon_simd) { codes.len().min(at + BATCH) } else { codes.len() };
             if codes[at - 1] != ESCAPE && codes.len() - at >= STRETCH {
                 // SAFETY: `isa` is supported.
                 at += unsafe {
                     with_vector!(
                         isa,
-                        |V| generic::symbols::expand::<V>(self, &codes[at - 1..], output),
+                        |V| generic::symbols::expand::<V>(self, &codes[at - 1..end], output),
                         0
                     )
                 };

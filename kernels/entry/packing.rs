@@ -5,8 +5,10 @@
 
 use crate::kernels::dispatch::select::pack_kernels;
 use crate::kernels::isa::scalar;
-use crate::kernels::layout::{BLOCK_LEN, SHORT_ROW, packed_len, tail_rows};
-use crate::kernels::{Isa, Lane, Output, Scratch};
+use crate::kernels::layout::{
+    BLOCK_LEN, BLOCK_ROW, SHORT_ROW, block_row, packed_len, shift_down, tail_rows,
+};
+use crate::kernels::{Isa, Lane, Output, Scratch, vectorized};
 
 /// Appends the `len` values of a packed block or tail, each plus `reference`.
 #[inline(always)]
@@ -53,6 +55,42 @@ unsafe fn unpack_tail<L: Lane>(
     // SAFETY: `isa` is supported, `packed` holds the rows' words, and the kernel fills the rows.
     unsafe { whole_rows.write(padded, |to| kernel(packed.as_ptr(), width, reference, rows, to)) };
     values.extend(&whole_rows.filled()[..len]);
+}
+
+/// Writes the value at each of `positions` of a packed block, plus `reference`, as far as `values` has room. It stops at
+/// a position past the block, and returns that. No branch depends on where a value lies.
+#[inline(always)]
+pub fn pick<L: Lane>(
+    packed: &[u8],
+    width: u32,
+    reference: L,
+    positions: &[usize],
+    values: &mut [L],
+) -> Result<(), usize> {
+    assert!((1..=L::BITS).contains(&width) && packed.len() >= packed_len::<L>(BLOCK_LEN, width));
+    let (mask, width) = (!L::ZERO >> (L::BITS - width), width as usize);
+    // SAFETY: a row is below `L::BITS`, so its bits lie within the `width` words of its lane.
+    let word_at = |position: usize, bit: usize| unsafe {
+        let lane = packed.as_ptr().cast::<L>().add(position % (BLOCK_ROW / L::BYTES));
+        lane.byte_add(bit / L::BITS as usize * BLOCK_ROW).read_unaligned()
+    };
+    let mut pick_each = |has_two_words: bool| {
+        for (&position, value) in positions.iter().zip(&mut *values) {
+            if position >= BLOCK_LEN {
+                return Err(position);
+            }
+            let first_bit = block_row::<L>(position) * width;
+            let low = word_at(position, first_bit);
+            let bits = match has_two_words {
+                true => shift_down(low, word_at(position, first_bit + width - 1), first_bit),
+                false => low >> (first_bit as u32 % L::BITS),
+            };
+            *value = (bits & mask).wrapping_add(reference);
+        }
+        Ok(())
+    };
+    // A width that divides the word leaves no value in two.
+    if width & (width - 1) == 0 { pick_each(false) } else { pick_each(true) }
 }
 
 /// Writes a bit for each value of a packed block, LSB first: whether it is at most `span` above `low`,
@@ -114,6 +152,42 @@ pub fn pack_block<L: Lane>(
             kernel(values.as_ptr(), width, reference, packed)
         })
     }
+}
+
+/// Appends the low `width` bits of a block of values, each minus `reference`.
+#[inline]
+pub fn pack_masked<L: Lane>(
+    isa: Isa,
+    values: &[L; BLOCK_LEN],
+    width: u32,
+    reference: L,
+    packed: &mut Output<'_, u8>,
+) {
+    if pack_kernels::<L>(isa).masks {
+        pack_block(isa, values, width, reference, packed);
+    } else {
+        mask_and_pack(isa, values, width, reference, packed);
+    }
+}
+
+#[inline(never)]
+fn mask_and_pack<L: Lane>(
+    isa: Isa,
+    values: &[L; BLOCK_LEN],
+    width: u32,
+    reference: L,
+    packed: &mut Output<'_, u8>,
+) {
+    let mask = L::mask(width);
+    let mut scratch = Scratch::<L>::new();
+    let masked = scratch.fill(|masked| {
+        vectorized(
+            isa,
+            #[inline(always)]
+            || masked.extend_map(values, move |value| value.wrapping_sub(reference) & mask),
+        )
+    });
+    pack(isa, masked, width, L::ZERO, packed);
 }
 
 /// Appends a block or tail of values that, minus `reference`, are known to fit `width`.

@@ -24,6 +24,9 @@ pub fn unpack<L: Lane>(
     count: usize,
     values: &mut Output<'_, L>,
 ) {
+    if width == L::BITS && reference == L::ZERO {
+        return values.extend_bytes(&packed[first * L::BYTES..][..count * L::BYTES]);
+    }
     // Every eighth value starts a byte.
     let head = count.min(first.wrapping_neg() % 8);
     if head > 0 {
@@ -61,12 +64,22 @@ pub fn unpack_groups<L: Lane>(
                     generic::sequential::unpack::<V, L>(packed, width, reference, count, values)
                 }
             ),
-            each_group(isa, packed, widths, reference, group_len, values, |_, _, _, _| 0)
+            each_group(
+                isa,
+                packed,
+                widths,
+                reference,
+                group_len,
+                values,
+                |packed, width, count, values| scalar::sequential::unpack_groups(
+                    packed, width, reference, count, values
+                )
+            )
         );
     }
 }
 
-/// `in_vectors` appends as many as it can of a count of values, and returns their number.
+/// `quickly` appends as many as it can of a count of values, and returns their number.
 #[inline(always)]
 fn each_group<L: Lane>(
     isa: Isa,
@@ -75,11 +88,11 @@ fn each_group<L: Lane>(
     reference: L,
     group_len: usize,
     values: &mut Output<'_, L>,
-    in_vectors: impl Fn(&[u8], u32, usize, &mut Output<'_, L>) -> usize,
+    quickly: impl Fn(&[u8], u32, usize, &mut Output<'_, L>) -> usize,
 ) {
     for &width in widths {
         let width = u32::from(width);
-        let done = in_vectors(packed, width, group_len, values);
+        let done = quickly(packed, width, group_len, values);
         if done < group_len {
             let rest = &packed[done / 8 * width as usize..];
             unpack_end(isa, rest, width, reference, group_len - done, values);

@@ -30,6 +30,8 @@ pub struct PackKernels<L> {
     pub unpack: PerWidth<Unpack<L>>,
     /// Reads a block and writes `128 * width` bytes. Tells whether all values fit.
     pub pack: PerWidth<Pack<L>>,
+    /// Whether `pack` stores the low bits of a value that does not fit. If not, the bytes are then meaningless.
+    pub masks: bool,
     /// Reads the words of `rows` short rows and writes those rows.
     pub unpack_tail:
         unsafe fn(packed: *const u8, width: u32, reference: L, rows: u32, values: *mut L),

@@ -31,6 +31,7 @@ macro_rules! block_kernels {
     ($vector:ty, $features:literal, unpack: $unpacked:ty, pack: $packed:ty) => {
         use $crate::kernels::isa::generic::bitpack::{self, Packer, Rows, Unpacker};
         use $crate::kernels::layout::{BLOCK_ROW, row_start};
+        use $crate::kernels::support::hint::within_reach;
 
         impl Rows for $vector {
             type Unpacked = $unpacked;
@@ -40,7 +41,7 @@ macro_rules! block_kernels {
             #[target_feature(enable = $features)]
             unsafe fn unpack_row<L: Lane>(unpacker: &Unpacker<$unpacked, BLOCK_ROW>, words: *const u8, width: u32, row: u32, column: *mut L) {
                 // SAFETY: the contract is the same.
-                unsafe { unpacker.unpack_row(words, width, row, column.add(row_start(row))) }
+                unsafe { unpacker.unpack_row(words, width, row, within_reach(column, row_start(row))) }
             }
 
             #[inline]
@@ -82,6 +83,7 @@ macro_rules! fill_tables {
             use $crate::kernels::isa::contract::{PackKernels, Packing};
 
             const PLAIN: bool = $plain && cfg!(unrolled);
+            const MASKS: bool = <$packed as $crate::kernels::isa::vector::Arithmetic>::SHIFTS_AND_INSERTS;
 
             pub static PACKING: PerLane<Packing> = (
                 fill_tables!(@pack_table u8),
@@ -127,6 +129,7 @@ macro_rules! fill_tables {
         PackKernels {
             unpack: [per_width!(unpack, $lane, false), per_width!(unpack, $lane, PLAIN)],
             pack: [per_width!(pack, $lane, false), per_width!(pack, $lane, PLAIN)],
+            masks: MASKS,
             unpack_tail,
             pack_tail,
             stripe,

@@ -3,7 +3,6 @@
 //! `scalar` is the reference, and defines the terms that a kernel takes. `generic` has the vector
 //! algorithms, which leave their ends to `scalar`. The other folders each supply one `Vector`.
 
-#[cfg(simd)]
 include!(concat!(env!("OUT_DIR"), "/unroll.rs"));
 
 pub mod contract;

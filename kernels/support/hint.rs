@@ -25,6 +25,24 @@ pub fn opaque_pointer<T>(pointer: *const T) -> *const T {
     pointer.with_addr(opaque(pointer.addr()))
 }
 
+/// `pointer.add(count)`, for a constant count. AArch64 stores two vectors with one instruction only within 1 KiB past
+/// an address in a register. So there the result is counted from a nearer address, which its neighbours share.
+///
+/// # Safety
+/// As for `add`.
+#[cfg(simd)]
+#[inline(always)]
+pub unsafe fn within_reach<T>(pointer: *mut T, count: usize) -> *mut T {
+    const REACH: usize = 1024;
+    let bytes = count * size_of::<T>();
+    if !cfg!(all(neon_simd, unrolled)) || bytes < REACH {
+        // SAFETY: passed on to the caller.
+        return unsafe { pointer.add(count) };
+    }
+    let nearer = bytes - bytes % REACH;
+    opaque_pointer(pointer.wrapping_byte_add(nearer)).cast_mut().wrapping_byte_add(bytes % REACH)
+}
+
 /// Has a value computed here, and not after a later branch. Work that is under way before a
 /// mispredicted branch survives it.
 #[inline(always)]

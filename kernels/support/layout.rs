@@ -52,19 +52,19 @@ pub const fn packed_len<L: Lane>(len: usize, width: u32) -> usize {
 
 /// The row of a block that value `index` is in.
 #[inline(always)]
-fn block_row<L: Lane>(index: usize) -> usize {
-    let rows = const { &rows_of_groups(BLOCK_ROW / L::BYTES) };
-    rows[index / 16].into()
+pub fn block_row<L: Lane>(index: usize) -> usize {
+    let rows = const { &rows_of_values(BLOCK_ROW / L::BYTES) };
+    rows[index].into()
 }
 
-/// The row that each group of 16 values is in, if a row has this many `lanes`.
-const fn rows_of_groups(lanes: usize) -> [u8; BLOCK_LEN / 16] {
+/// The row that each value is in, if a row has this many `lanes`.
+const fn rows_of_values(lanes: usize) -> [u8; BLOCK_LEN] {
     let mut rows = [0; _];
     let mut index = 0;
     while index < BLOCK_LEN {
         let group = (index % 128 - index % lanes) / 16;
-        rows[index / 16] = (8 * GROUP_ORDER[group] + index / 128) as u8;
-        index += 16;
+        rows[index] = (8 * GROUP_ORDER[group] + index / 128) as u8;
+        index += 1;
     }
     rows
 }
@@ -94,13 +94,18 @@ fn value_in_row<L: Lane, const ROW: usize>(
     let lane = index % (ROW / L::BYTES);
     let bit = row * width as usize;
     let word = bit / L::BITS as usize;
-    let shift = bit % L::BITS as usize;
     // If the value ends in the first word, the mask drops the second.
-    let low = L::read(&words[word], lane).widen();
-    let high = L::read(&words[(word + 1).min(words.len() - 1)], lane).widen();
-    let value = match L::BITS {
-        64 => ((u128::from(high) << 64 | u128::from(low)) >> shift) as u64,
-        bits => (high << bits | low) >> shift,
-    };
-    L::truncate(value) & L::mask(width)
+    let low = L::read(&words[word], lane);
+    let high = L::read(&words[(word + 1).min(words.len() - 1)], lane);
+    shift_down(low, high, bit) & L::mask(width)
+}
+
+/// A word's worth of the bits of two words, from where `bit` lies in the first.
+#[inline(always)]
+pub fn shift_down<L: Lane>(low: L, high: L, bit: usize) -> L {
+    let shift = bit % L::BITS as usize;
+    L::truncate(match L::BITS {
+        64 => ((u128::from(high.widen()) << 64 | u128::from(low.widen())) >> shift) as u64,
+        bits => (high.widen() << bits | low.widen()) >> shift,
+    })
 }

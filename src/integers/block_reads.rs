@@ -5,12 +5,12 @@ use core::ops::{Bound, RangeBounds};
 use bytemuck::cast;
 
 use crate::common::checks::expect_index;
-use crate::kernels::layout::packed_value;
 use crate::kernels::{Lane, Scratch, packing};
 use crate::{BLOCK_LEN, Integer, Isa, Result};
 
-/// Reading one value by itself takes about as long as unpacking this many bytes.
-const BYTES_PER_READ: usize = 128;
+/// Reading one value by itself takes about as long as unpacking this many bytes, and the call to unpack as long as this many reads.
+const BYTES_PER_READ: usize = 100;
+const READS_PER_CALL: usize = 12;
 
 /// Writes the values at `positions` to the front of `values`.
 #[inline]
@@ -22,12 +22,11 @@ pub fn gather<L: Lane>(
     positions: &[usize],
     values: &mut [L],
 ) -> Result<()> {
-    if positions.len() >= BLOCK_LEN * L::BYTES / BYTES_PER_READ {
+    if width == 0 || positions.len() >= READS_PER_CALL + BLOCK_LEN * L::BYTES / BYTES_PER_READ {
         return gather_by_unpacking(isa, packed, width, reference, positions, values);
     }
-    pick(positions, values, |position| {
-        packed_value::<L>(packed, BLOCK_LEN, width, position).wrapping_add(reference)
-    })
+    packing::pick(packed, width, reference, positions, values)
+        .or_else(|position| expect_index(position, BLOCK_LEN))
 }
 
 #[inline(never)]
@@ -43,14 +42,9 @@ fn gather_by_unpacking<L: Lane>(
     let block =
         scratch.fill(|block| packing::unpack(isa, packed, width, reference, BLOCK_LEN, block));
     let block = &block[..BLOCK_LEN];
-    pick(positions, values, |position| block[position])
-}
-
-#[inline(always)]
-fn pick<L>(positions: &[usize], values: &mut [L], value_at: impl Fn(usize) -> L) -> Result<()> {
     for (&position, value) in positions.iter().zip(values) {
         expect_index(position, BLOCK_LEN)?;
-        *value = value_at(position);
+        *value = block[position];
     }
     Ok(())
 }

@@ -196,6 +196,7 @@ impl Codec {
     ///
     /// # Errors
     /// As for [`pack_masked`].
+    #[inline]
     pub fn pack_masked<T: Integer>(
         &self,
         values: &[T; BLOCK_LEN],
@@ -203,11 +204,17 @@ impl Codec {
         reference: T,
         packed: &mut [u8],
     ) -> Result<usize> {
-        let mut distances = *values;
-        for value in cast_slice_mut::<T, T::Lane>(&mut distances) {
-            *value = value.wrapping_sub(cast(reference)) & Lane::mask(width);
-        }
-        self.pack(&distances, width, T::default(), packed)
+        check_width::<T::Lane>(width)?;
+        let len = packed_len::<T::Lane>(BLOCK_LEN, width);
+        expect_room(len, packed.len())?;
+        packing::pack_masked::<T::Lane>(
+            self.isa,
+            cast_ref(values),
+            width,
+            cast(reference),
+            &mut Output::new(packed),
+        );
+        Ok(len)
     }
 
     /// [`unpack`] with these settings.

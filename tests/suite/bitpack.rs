@@ -107,8 +107,10 @@ fn masking_keeps_the_low_bits<T: Integer>() {
     let values = block::<T>(&mut Random(4), bits::<T>());
     let mut packed = [0; 8192];
     let mut unpacked = Block::<T>::default();
-    for width in 0..=bits::<T>() {
-        bitpack::pack_masked(&values, width, &mut packed).unwrap();
+    for (isa, width) in
+        Isa::supported().flat_map(|isa| (0..=bits::<T>()).map(move |width| (isa, width)))
+    {
+        bitpack::Codec::new().with_isa(isa).pack_masked(&values, width, &mut packed).unwrap();
         bitpack::unpack(&packed, width, &mut unpacked).unwrap();
         assert_eq!(
             unpacked.0,

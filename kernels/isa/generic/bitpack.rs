@@ -12,7 +12,7 @@ use core::cell::Cell;
 use crate::kernels::Lane;
 use crate::kernels::isa::vector::{Arithmetic, Vector};
 use crate::kernels::layout::{BLOCK_ROW, SHORT_ROW, row_start};
-use crate::kernels::support::hint::{opaque, opaque_pointer};
+use crate::kernels::support::hint::{opaque, opaque_pointer, within_reach};
 
 /// An ISA's row steps for blocks, compiled with its features.
 ///
@@ -88,8 +88,8 @@ impl<V: Arithmetic, const STRIDE: usize> Unpacker<V, STRIDE> {
     }
 }
 
-/// Writes a column of packed words, row after row. Nothing is masked: a value that is too wide
-/// spoils its neighbours, and shows in `seen`.
+/// Writes a column of packed words, row after row. A value that is too wide shows in `seen`.
+/// Unless the ISA shifts and inserts, it also spoils its neighbours.
 pub struct Packer<V, const STRIDE: usize> {
     word: Cell<V>,
     reference: V,
@@ -126,17 +126,17 @@ impl<V: Arithmetic, const STRIDE: usize> Packer<V, STRIDE> {
 
         let mut word = match shift {
             0 => value,
+            // A tail's shifts are not constants.
+            _ if V::SHIFTS_AND_INSERTS && STRIDE == BLOCK_ROW => {
+                self.word.get().insert::<L>(value, shift)
+            }
             // x86 has no byte shift, but a value that fits has no bits to cross into the next lane.
             _ if L::BITS == 8 && shift + width <= 8 => self.word.get().or(value.shl::<u16>(shift)),
             _ => self.word.get().or(value.shl::<L>(shift)),
         };
-        // At narrow widths, NEON's code would keep all of a word's rows for one tree of ORs.
-        if cfg!(neon_simd) {
-            word = word.opaque();
-        }
         if shift + width >= L::BITS {
             // SAFETY: this row completes the word.
-            unsafe { words.add(index * STRIDE).cast::<V>().write_unaligned(word) };
+            unsafe { within_reach(words, index * STRIDE).cast::<V>().write_unaligned(word) };
         }
         if shift + width > L::BITS {
             word = value.shr::<L>(rest_of_word::<L>(shift));

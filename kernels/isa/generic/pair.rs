@@ -9,6 +9,7 @@ pub struct Pair<V>(pub V, pub V);
 
 impl<V: Arithmetic> Arithmetic for Pair<V> {
     const BYTES: usize = 2 * V::BYTES;
+    const SHIFTS_AND_INSERTS: bool = V::SHIFTS_AND_INSERTS;
 
     #[inline(always)]
     unsafe fn load<T>(from: *const T) -> Self {
@@ -75,5 +76,10 @@ impl<V: Arithmetic> Arithmetic for Pair<V> {
     #[inline(always)]
     fn shr<L: Lane>(self, bits: u32) -> Self {
         Self(self.0.shr::<L>(bits), self.1.shr::<L>(bits))
+    }
+
+    #[inline(always)]
+    fn insert<L: Lane>(self, value: Self, bits: u32) -> Self {
+        Self(self.0.insert::<L>(value.0, bits), self.1.insert::<L>(value.1, bits))
     }
 }

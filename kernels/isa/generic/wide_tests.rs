@@ -226,7 +226,12 @@ fn check_block_filters<L: Lane>() {
         let mut expected = bits;
         // SAFETY: the buffers hold a block and its packed bytes, and the range is not all of the width.
         unsafe {
-            scalar::bitpack::unpack(packed.as_ptr(), width, L::ZERO, values.as_mut_ptr());
+            scalar::bitpack::unpack::<L, true>(
+                packed.as_ptr(),
+                width,
+                L::ZERO,
+                values.as_mut_ptr(),
+            );
             block_filter::filter::<Wide, L>(packed.as_ptr(), width, low, span, &mut bits);
         }
         scalar::scan::select(&values, low, span, &mut expected);

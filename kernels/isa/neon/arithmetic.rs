@@ -53,6 +53,7 @@ macro_rules! lanewise {
 
 impl Arithmetic for Vector128 {
     const BYTES: usize = 16;
+    const SHIFTS_AND_INSERTS: bool = true;
 
     // It also stays in order with loads and stores, or the scheduler puts off the range check of
     // packing and spills every row.
@@ -91,7 +92,8 @@ impl Arithmetic for Vector128 {
 
     #[inline(always)]
     fn is_zero(self) -> bool {
-        self.raw::<u128>() == 0
+        // SAFETY: owning a vector proves NEON.
+        self.with(unsafe { vpmaxq_u32(self.raw(), self.raw()) }).raw::<[u64; 2]>()[0] == 0
     }
 
     #[inline(always)]
@@ -127,6 +129,34 @@ impl Arithmetic for Vector128 {
     #[inline(always)]
     fn shr<L: Lane>(self, bits: u32) -> Self {
         self.shifted::<L>(-(bits as i8))
+    }
+
+    // The compiler finds this instruction for only some shifts, and its intrinsic takes the shift as a type's argument.
+    #[inline(always)]
+    fn insert<L: Lane>(self, value: Self, bits: u32) -> Self {
+        macro_rules! by_bits {
+            ($insert:ident, $($eight:literal)*) => {
+                match bits / 8 {
+                    $($eight => by_bits!(@ $insert, $eight, 0 1 2 3 4 5 6 7),)*
+                    _ => self,
+                }
+            };
+            (@ $insert:ident, $eight:literal, $($rest:literal)*) => {
+                match bits % 8 {
+                    $($rest => self.with($insert::<{ 8 * $eight + $rest }>(self.raw(), value.raw())),)*
+                    _ => self,
+                }
+            };
+        }
+        // SAFETY: owning a vector proves NEON.
+        unsafe {
+            match L::BITS {
+                8 => by_bits!(vsliq_n_u8, 0),
+                16 => by_bits!(vsliq_n_u16, 0 1),
+                32 => by_bits!(vsliq_n_u32, 0 1 2 3),
+                _ => by_bits!(vsliq_n_u64, 0 1 2 3 4 5 6 7),
+            }
+        }
     }
 }
 

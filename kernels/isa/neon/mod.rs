@@ -1,6 +1,8 @@
 //! NEON: 128-bit vectors on AArch64, where the target itself guarantees them.
 
 mod arithmetic;
+#[cfg(has_fsst)]
+pub mod symbols;
 
 use core::arch::aarch64::*;
 
@@ -8,11 +10,11 @@ use wide::{i8x16, i16x8, i32x4, i64x2};
 
 pub use self::arithmetic::Vector128;
 use super::generic::pair::Pair;
-use super::vector::Vector;
+use super::vector::{Arithmetic, Vector};
 use crate::kernels::support::lane::{Lane, PerLane};
 
 // Loads and stores come in pairs.
-fill_tables!(Vector128, "neon", unpack: Pair<Vector128>, pack: Pair<Vector128>, plain: false);
+fill_tables!(Vector128, "neon", unpack: Pair<Vector128>, pack: Pair<Vector128>, plain: true);
 
 /// Applies the intrinsic for `L`, of four listed from narrow to wide, to two vectors.
 macro_rules! by_lane {
@@ -30,11 +32,19 @@ macro_rules! by_lane {
 }
 
 impl Vector for Vector128 {
+    const SHIFTS_EACH_RIGHT: bool = true;
     const SHUFFLE_WRAPS: bool = false;
 
     #[inline(always)]
     fn shl_each<L: Lane>(self, counts: Self, _factors: Self) -> Self {
         by_lane!(self, counts, vshlq_u8, vshlq_u16, vshlq_u32, vshlq_u64)
+    }
+
+    /// A negative count shifts right.
+    #[inline(always)]
+    fn shr_each<L: Lane>(self, counts: Self, factors: Self) -> Self {
+        // SAFETY: owning a vector proves NEON.
+        self.shl_each::<L>(counts.sub::<u8>(unsafe { Self::splat(8u8) }), factors)
     }
 
     #[inline(always)]
@@ -72,6 +82,25 @@ impl Vector for Vector128 {
     fn shuffle(self, indices: Self) -> Self {
         // SAFETY: owning a vector proves NEON.
         self.with(unsafe { vqtbl1q_u8(self.raw(), indices.raw()) })
+    }
+
+    /// One instruction looks in up to four registers.
+    #[inline(always)]
+    unsafe fn look_up(self, table: *const u8, parts: usize) -> Self {
+        // SAFETY: owning a vector proves NEON, and the caller provides the parts.
+        unsafe {
+            let in_parts = |first: usize| {
+                let indices = self.sub::<u8>(Self::splat(16 * first as u8)).raw();
+                let from = table.add(16 * first);
+                self.with(match parts - first {
+                    1 => vqtbl1q_u8(vld1q_u8(from), indices),
+                    2 => vqtbl2q_u8(vld1q_u8_x2(from), indices),
+                    3 => vqtbl3q_u8(vld1q_u8_x3(from), indices),
+                    _ => vqtbl4q_u8(vld1q_u8_x4(from), indices),
+                })
+            };
+            if parts > 4 { in_parts(0).or(in_parts(4)) } else { in_parts(0) }
+        }
     }
 
     #[inline(always)]

@@ -42,8 +42,9 @@ pub static SLICES: PerLane<Slices> = (slices(), slices(), slices(), slices());
 
 const fn packing<L: Lane>() -> PackKernels<L> {
     PackKernels {
-        unpack: [[bitpack::unpack; _]; _],
+        unpack: [[bitpack::unpack::<L, false>; _], [bitpack::unpack::<L, true>; _]],
         pack: [[bitpack::pack; _]; _],
+        masks: false,
         unpack_tail: bitpack::unpack_tail,
         pack_tail: bitpack::pack_tail,
         stripe: delta::stripe,

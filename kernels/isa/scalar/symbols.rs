@@ -38,6 +38,9 @@ pub struct Symbols {
     /// Even numbers are the codes, of which the escape is empty, and odd ones are the plain bytes.
     /// Each symbol is zero past its length, and has [`PADDING`] zeros on either side.
     words: [u64; TABLE_BYTES / 8],
+    /// The codes' symbols again, as close as one of Arm's loads can index them.
+    #[cfg(neon_simd)]
+    pub(in crate::kernels) by_code: [u64; 256],
     /// None is above [`MAX_SYMBOL`].
     lens: [u8; 256],
     /// For each length, the first code of a longer symbol. The last is the number of symbols.
@@ -55,6 +58,8 @@ impl Symbols {
     pub const NONE: Self = {
         let mut table = Self {
             words: [0; _],
+            #[cfg(neon_simd)]
+            by_code: [0; _],
             lens: [0; _],
             up_to: [0; _],
             late_singles: ESCAPE,
@@ -72,7 +77,8 @@ impl Symbols {
         (PADDING + number * STRIDE) / 8
     }
 
-    fn count(&self) -> u8 {
+    #[inline]
+    pub(in crate::kernels) fn count(&self) -> u8 {
         self.up_to[MAX_SYMBOL - 1]
     }
 
@@ -84,6 +90,10 @@ impl Symbols {
         let code = self.count();
         assert!(code < ESCAPE);
         self.words[Self::word(2 * usize::from(code))] = bytes & u64::mask(8 * len as u32);
+        #[cfg(neon_simd)]
+        {
+            self.by_code[usize::from(code)] = bytes;
+        }
         self.lens[usize::from(code)] = len as u8;
         let previous = code.checked_sub(1).map_or(1, |before| self.len_of(before));
         if len < previous || self.late_singles < code {

@@ -80,10 +80,14 @@ impl<'a> Sink<'a> {
     pub fn push_lengths(&mut self, lengths: &[u32]) -> Result<()> {
         let mut end = self.strings.offsets[self.strings.len()];
         try_alloc::append(&mut self.strings.offsets, lengths.len(), |offsets| {
-            offsets.extend_map(lengths, move |len| {
+            let mut next_end = move |len: u32| {
                 end = end.wrapping_add(len.into());
                 end
-            });
+            };
+            // The compiler does not unroll this by itself on Arm.
+            let (eights, rest) = lengths.as_chunks::<8>();
+            eights.iter().for_each(|eight| offsets.extend(&eight.map(&mut next_end)));
+            offsets.extend_map(rest, next_end);
             Ok(())
         })
     }

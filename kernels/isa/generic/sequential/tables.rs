@@ -26,6 +26,12 @@ impl<V: Vector> VectorMoves<V> {
     pub fn shift<L: Lane>(self, vector: V) -> V {
         vector.shl_each::<L>(self.counts, self.factors)
     }
+
+    /// Takes what `shift` would put at bit 8 to bit 0.
+    #[inline(always)]
+    pub fn shift_down<L: Lane>(self, vector: V) -> V {
+        vector.shr_each::<L>(self.counts, self.factors)
+    }
 }
 
 impl Moves {

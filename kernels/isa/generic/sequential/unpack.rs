@@ -21,6 +21,25 @@ pub unsafe fn unpack<V: Vector, L: Lane>(
     count: usize,
     values: &mut Output<'_, L>,
 ) -> usize {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        // Arm's narrower cores gain a sixth if they need not add the zero.
+        if cfg!(neon_simd) && reference == L::ZERO {
+            unpack_steps::<V, L>(packed, width, L::ZERO, count, values)
+        } else {
+            unpack_steps::<V, L>(packed, width, reference, count, values)
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn unpack_steps<V: Vector, L: Lane>(
+    packed: &[u8],
+    width: u32,
+    reference: L,
+    count: usize,
+    values: &mut Output<'_, L>,
+) -> usize {
     let lanes = STEP / L::BYTES;
     let [low_moves, high_moves] = tables::for_unpacking::<L>(width as usize);
     let offsets = tables::part_offsets(lanes / PARTS * width as usize);
@@ -40,8 +59,9 @@ pub unsafe fn unpack<V: Vector, L: Lane>(
         let high_moves = high_moves.load::<V>();
         let mask = V::splat(L::mask(width));
         let reference = V::splat(reference);
-        // A shift to bit 8 loses a lane's top byte, which then takes a second load.
-        let is_wide = width + 8 > L::BITS;
+        // A value that reaches into the bits that the shift loses, or past its lane, takes a second load.
+        let latest_start = 8 - (1 << width.trailing_zeros().min(3));
+        let is_wide = width + if V::SHIFTS_EACH_RIGHT { latest_start } else { 8 } > L::BITS;
         while done < most && start <= last_start {
             let from = packed.as_ptr().add(start);
             for index in 0..STEP / V::BYTES {
@@ -54,9 +74,9 @@ pub unsafe fn unpack<V: Vector, L: Lane>(
                     even.or(odd.and(V::splat(0xff00u16)))
                 } else if is_wide {
                     let later = V::load_parts(from.add(1), offsets).shuffle(low.shuffle);
-                    low.shift::<L>(bytes.shuffle(low.shuffle)).shr::<L>(8).or(low.shift::<L>(later))
+                    low.shift_down::<L>(bytes.shuffle(low.shuffle)).or(low.shift::<L>(later))
                 } else {
-                    low.shift::<L>(bytes.shuffle(low.shuffle)).shr::<L>(8)
+                    low.shift_down::<L>(bytes.shuffle(low.shuffle))
                 };
                 vector.and(mask).add::<L>(reference).store(to.add(done).byte_add(index * V::BYTES));
             }
