@@ -167,6 +167,8 @@ pub unsafe fn exact_copy(from: *const u8, to: *mut u8, len: usize) {
     // SAFETY: each arm has the length that its copy needs.
     unsafe {
         match len {
+            0 => {}
+            1 => copy_fixed::<1>(from, to),
             2..4 => copy_ends::<2>(from, to, len),
             4..8 => copy_ends::<4>(from, to, len),
             8..16 => copy_ends::<8>(from, to, len),

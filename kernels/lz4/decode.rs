@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::shape::Shape;
-use super::{Fault, fast_loop, sequence};
+use super::{Fault, fast_loop, sequence, short};
 use crate::kernels::bytes::copy::{bounded_copy, bounded_match};
 use crate::kernels::bytes::pattern::Patterns;
 use crate::kernels::isa::scalar::Scalar;
@@ -17,7 +17,21 @@ pub enum WhenFull {
 
 /// Appends the decoded block. Matches may reach into what `output` holds already, and before that
 /// into `dictionary`. Room past the result may be overwritten; after a fault the length is unchanged.
+#[inline]
 pub fn decode(
+    isa: Isa,
+    block: &[u8],
+    dictionary: &[u8],
+    output: &mut Output<'_, u8>,
+    when_full: WhenFull,
+) -> Result<(), Fault> {
+    if block.len() <= short::MAX_BLOCK && dictionary.is_empty() && short::decode(block, output) {
+        return Ok(());
+    }
+    decode_sequences(isa, block, dictionary, output, when_full)
+}
+
+fn decode_sequences(
     isa: Isa,
     block: &[u8],
     dictionary: &[u8],
