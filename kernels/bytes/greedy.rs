@@ -4,6 +4,7 @@
 //! stale one is caught by comparing the bytes. No ISA has its own version, as the time goes to
 //! mispredicted branches and dependent loads.
 
+use super::pace::Pace;
 use super::window::{Window, load};
 use crate::kernels::support::hint::{now, rarely};
 use crate::kernels::{Lane, Output};
@@ -66,11 +67,17 @@ pub trait Emit<'a, 'b> {
     /// The bytes at the end of the source that no match may cover.
     const SPARED: usize;
 
+    /// Whether the search goes faster where it saves little, at the cost of some of that.
+    const GIVES_UP: bool;
+
     /// The block stands for `source` from `start` on. What lies before that is there to be matched.
     fn new(source: &'a [u8], start: usize, output: &'a mut Output<'b, u8>) -> Self;
 
     /// The first byte of the source that has not been written.
     fn anchor(&self) -> usize;
+
+    /// The bytes that the output can still take.
+    fn room(&self) -> usize;
 
     /// Writes the literals up to `position`, and a match there.
     ///
@@ -129,7 +136,9 @@ impl<'a, const N: usize, const HASHED: u32, const WRAPS: bool, const DICTIONARY:
         if last <= start {
             return emitter.finish();
         }
-        let first_step = usize::from(acceleration.max(1)) << SKIP_SHIFT;
+        let usual_step = usize::from(acceleration.max(1)) << SKIP_SHIFT;
+        let mut first_step = usual_step;
+        let mut pace = Pace::new(start);
         let mut position = start.max(usize::from(!DICTIONARY));
         // SAFETY: positions only grow, and each is checked against `last` before it is hashed or
         // probed, which leaves `AT_ONCE + E::SPARED` bytes. Matches are measured only at offsets that a probe
@@ -137,6 +146,10 @@ impl<'a, const N: usize, const HASHED: u32, const WRAPS: bool, const DICTIONARY:
         unsafe {
             let mut probe = self.probe(position, self.hash(position));
             loop {
+                if E::GIVES_UP && rarely(position > pace.until) {
+                    first_step =
+                        usual_step + (pace.more_step(position, emitter.room()) << SKIP_SHIFT);
+                }
                 if probe.differing != 0 {
                     let Some(found) = self.search(position + 1, last, first_step) else {
                         return emitter.finish();

@@ -62,6 +62,7 @@ impl<'a, 'b> Emit<'a, 'b> for Emitter<'a, 'b> {
     type Full = Full;
 
     const SPARED: usize = LAST_LITERALS;
+    const GIVES_UP: bool = true;
 
     #[inline(always)]
     fn new(source: &'a [u8], start: usize, output: &'a mut Output<'b, u8>) -> Self {
@@ -73,6 +74,11 @@ impl<'a, 'b> Emit<'a, 'b> for Emitter<'a, 'b> {
     #[inline(always)]
     fn anchor(&self) -> usize {
         self.anchor
+    }
+
+    #[inline(always)]
+    fn room(&self) -> usize {
+        self.end.addr() - self.to.addr()
     }
 
     #[inline(always)]
@@ -138,11 +144,6 @@ impl<'a, 'b> Emit<'a, 'b> for Emitter<'a, 'b> {
 }
 
 impl Emitter<'_, '_> {
-    #[inline(always)]
-    fn room(&self) -> usize {
-        self.end.addr() - self.to.addr()
-    }
-
     /// Asserts the format's rules for a match, in a debug build.
     #[inline(always)]
     fn debug_check(&self, position: usize, offset: usize, len: usize) {

@@ -70,11 +70,6 @@ fn copy_element(offset: usize, len: usize) -> (u32, usize) {
 }
 
 impl Emitter<'_, '_> {
-    #[inline(always)]
-    fn room(&self) -> usize {
-        self.end.addr() - self.to.addr()
-    }
-
     /// Writes the lowest `size` bytes of `word`.
     #[inline(always)]
     fn put(&mut self, word: u64, size: usize) -> Result<(), Full> {
@@ -139,6 +134,7 @@ impl<'a, 'b> Emit<'a, 'b> for Emitter<'a, 'b> {
     type Full = Full;
 
     const SPARED: usize = 0;
+    const GIVES_UP: bool = false;
 
     #[inline(always)]
     fn new(source: &'a [u8], start: usize, output: &'a mut Output<'b, u8>) -> Self {
@@ -149,6 +145,11 @@ impl<'a, 'b> Emit<'a, 'b> for Emitter<'a, 'b> {
     #[inline(always)]
     fn anchor(&self) -> usize {
         self.anchor
+    }
+
+    #[inline(always)]
+    fn room(&self) -> usize {
+        self.end.addr() - self.to.addr()
     }
 
     #[inline(always)]
