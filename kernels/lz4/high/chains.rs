@@ -69,17 +69,34 @@ pub struct Chains<'a, const DICTIONARY: bool> {
     window: Window<'a, DICTIONARY>,
     tables: &'a mut Tables,
     attempts: u32,
+    /// Whether a search starts again on a shorter chain once it has a match. That pays for a parser that searches
+    /// within matches, which mostly ends in vain.
+    changes_chains: bool,
 }
 
 impl<'a, const DICTIONARY: bool> Chains<'a, DICTIONARY> {
     pub fn new(window: Window<'a, DICTIONARY>, tables: &'a mut Tables, attempts: u32) -> Self {
-        Self { window, tables, attempts }
+        Self { window, tables, attempts, changes_chains: false }
+    }
+
+    pub fn changing_chains(self) -> Self {
+        Self { changes_chains: true, ..self }
     }
 
     /// Whether its searches are so long that recording every place for four bytes costs little.
     #[inline(always)]
     fn is_thorough(&self) -> bool {
         self.attempts >= 16
+    }
+
+    /// A longer match than one that ends at `end` must also match the byte there. Far fewer places share the hash
+    /// that ends with that byte than the one that starts the match, so this gives how far past `position` that hash starts.
+    #[inline(always)]
+    fn rarer_chain(&self, position: usize, end: usize) -> Option<usize> {
+        let start = (end + 1).checked_sub(HASHED)?.min(self.tables.inserted - 1);
+        // The chains lack most places within a run.
+        (start > position && !in_run(u64::read(&self.window.source[start..], 0)))
+            .then(|| start - position)
     }
 }
 
@@ -102,7 +119,8 @@ impl<const DICTIONARY: bool> Search for Chains<'_, DICTIONARY> {
             return None;
         }
         assert!(earliest <= position);
-        if position >= self.tables.inserted {
+        let lookahead = if self.changes_chains { AHEAD / 2 } else { 0 };
+        if self.end().min(position + lookahead + 1) > self.tables.inserted {
             self.tables.insert_up_to(source, self.end().min(position + AHEAD), self.is_thorough());
         }
 
@@ -137,13 +155,26 @@ impl<const DICTIONARY: bool> Search for Chains<'_, DICTIONARY> {
             }
         };
 
-        let beyond_hash = if in_run(word) {
+        let mut beyond_hash = if in_run(word) {
             run_after(&source[position..source.len() - LAST_LITERALS])
         } else {
             0
         };
         let mut offset = self.tables.starts[position % AHEAD] as usize;
+        let mut chain = place;
+        let mut chosen_for = if self.changes_chains { 0 } else { usize::MAX };
         for _ in 0..self.attempts {
+            if rarely(best.len > chosen_for) {
+                chosen_for = best.len;
+                if let Some(ahead) = self
+                    .rarer_chain(position, earliest + best.len)
+                    .filter(|ahead| place + ahead != chain)
+                {
+                    chain = place + ahead;
+                    offset = self.tables.starts[(position + ahead) % AHEAD] as usize;
+                    beyond_hash = 0;
+                }
+            }
             if offset > MAX_OFFSET || best.len >= LONG_ENOUGH.max(to_beat + 1) {
                 break;
             }
@@ -154,7 +185,7 @@ impl<const DICTIONARY: bool> Search for Chains<'_, DICTIONARY> {
                 0
             };
             consider((offset + aligned).min(MAX_OFFSET), &mut best);
-            offset += usize::from(self.tables.links[(place - offset) & MAX_OFFSET]);
+            offset += usize::from(self.tables.links[(chain - offset) & MAX_OFFSET]);
         }
         let latest = if self.is_thorough() {
             self.tables.short_starts[position % AHEAD]

@@ -111,7 +111,11 @@ impl State {
         if fast_decoding {
             optimal::parse::<_, true>(&mut chains, &mut self.arrivals, &mut emitter)?;
         } else if level >= FIRST_OPTIMAL {
-            optimal::parse::<_, false>(&mut chains, &mut self.arrivals, &mut emitter)?;
+            optimal::parse::<_, false>(
+                &mut chains.changing_chains(),
+                &mut self.arrivals,
+                &mut emitter,
+            )?;
         } else {
             lazy::parse(&mut chains, &mut emitter)?;
         }
