@@ -24,6 +24,8 @@ pub mod snappy;
 
 #[cfg(any(has_snappy, has_chunked))]
 pub use bytes::crc32c;
+#[cfg(has_lz4)]
+pub use bytes::xxh32::Xxh32;
 pub use dispatch::isa::Isa;
 pub use dispatch::select::{vectorized, with_fast_shifts};
 pub use entry::*;

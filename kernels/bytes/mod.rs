@@ -5,6 +5,10 @@ pub mod copy;
 pub mod crc32c;
 #[cfg(any(has_lz4, has_snappy))]
 pub mod greedy;
+#[cfg(any(has_lz4, has_snappy))]
+mod pace;
 pub mod pattern;
 #[cfg(any(has_lz4, has_snappy))]
 pub mod window;
+#[cfg(has_lz4)]
+pub mod xxh32;

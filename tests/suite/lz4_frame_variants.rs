@@ -131,3 +131,18 @@ fn a_seek_drops_the_old_frame_and_its_error() {
     reader.seek_to_frame(0).unwrap();
     assert_eq!(read_all(reader).unwrap().len(), 100_006);
 }
+
+#[test]
+fn verification_can_be_turned_off() {
+    let text = data::logs(3000);
+    let sound = frame::Encoder::new().with_block_checksums(true).compress(&text).unwrap();
+    // The frame ends with its block's checksum, an end mark, and the content's checksum.
+    for from_end in [9, 1] {
+        let mut bytes = sound.clone();
+        bytes[sound.len() - from_end] ^= 1;
+        assert_eq!(decode(&bytes), Err(Error::ChecksumMismatch));
+        let mut trusting = Decoder::new().with_verification(false);
+        assert_eq!(trusting.decompress(&bytes, 3000).as_ref(), Ok(&text));
+        assert_eq!(trusting.decompress(&bytes[..bytes.len() - 1], 3000), Err(Error::Truncated));
+    }
+}

@@ -8,6 +8,7 @@ use lanepack::lz4::{self, Compressor, Decompressor, frame};
 
 use crate::data::{self, Random};
 use crate::job::{Job, Run};
+use crate::kinds::other_kinds;
 use crate::liblz4_frame::{self, Preferences};
 use crate::race::{race, speedup};
 use crate::report::{Ratios, Report, table};
@@ -93,20 +94,23 @@ pub fn fast_decoding(_: &Peers, report: &mut Report) {
 pub fn frames(peers: &Peers, report: &mut Report) {
     report.section("LZ4 frames and dictionaries");
     let texts = data::texts();
-    for (work, block_size, independent, checksums) in [
-        ("64 KiB blocks, no checksums", 4, 1, 0),
-        ("64 KiB blocks, both checksums", 4, 1, 1),
-        ("64 KiB linked blocks, no checksums", 4, 0, 0),
-        ("4 MiB blocks, no checksums", 7, 1, 0),
+    let others: Vec<_> = other_kinds().into_iter().flat_map(|kind| kind.1).collect();
+    for (work, files, block_size, independent, content_checksum, block_checksums) in [
+        ("64 KiB blocks, no checksums", &texts, 4, 1, 0, 0),
+        ("64 KiB blocks, both checksums", &texts, 4, 1, 1, 1),
+        ("the same of columns, code and a program", &others, 4, 1, 1, 1),
+        ("64 KiB linked blocks, no checksums", &texts, 4, 0, 0, 0),
+        ("4 MiB blocks and a content checksum, as `lz4` writes them", &texts, 7, 1, 1, 0),
+        ("the same of columns, code and a program", &others, 7, 1, 1, 0),
     ] {
         let mut pushed = Ratios::default();
         let mut read = Ratios::default();
-        for (name, data) in &texts {
+        for (name, data) in files {
             let preferences = Preferences {
                 block_size,
                 independent,
-                content_checksum: checksums,
-                block_checksums: checksums,
+                content_checksum,
+                block_checksums,
                 ..Preferences::default()
             };
             let frames = [liblz4_frame::compress(data, &[], &preferences)];
@@ -120,7 +124,8 @@ pub fn frames(peers: &Peers, report: &mut Report) {
                 (peers.native)("liblz4 frame", job),
                 (peers.default)("liblz4 frame", job),
             ];
-            let laps = race(runs, &mut data.clone(), 250, |_, out| out == data);
+            let laps =
+                race(runs, &mut data.clone(), 1750 / files.len() as u64, |_, out| out == data);
             pushed.push(name, speedup(laps[0], &laps[2..], data.len()));
             read.push(name, speedup(laps[1], &laps[2..], data.len()));
         }

@@ -2,19 +2,15 @@
 
 use alloc::vec::Vec;
 use core::fmt;
-use core::hash::Hasher;
 
-use twox_hash::XxHash32;
-
-use super::descriptor::{Descriptor, STORED, checksum};
+use super::descriptor::{Descriptor, STORED};
 use super::legacy::{self, LEGACY_BLOCK, Word};
 use super::magic::{LEGACY_MAGIC, MAGIC, SKIPPABLE_MAGICS, not_a_frame};
 use super::window::Window;
 use crate::common::checks::{check_argument, check_format, within_limit};
 use crate::common::{bounded, try_alloc};
-use crate::kernels::first_word;
 use crate::kernels::lz4::{WhenFull, reachable};
-use crate::kernels::{Lane, Output};
+use crate::kernels::{Lane, Output, Xxh32, first_word};
 use crate::lz4::{Decompressor, MAX_EXPANSION, Progress};
 use crate::{Error, Isa, Result};
 
@@ -88,6 +84,7 @@ enum State {
 #[derive(Clone)]
 pub struct Decoder {
     isa: Isa,
+    verifies: bool,
     dictionaries: Vec<(Option<u32>, Vec<u8>)>,
     state: State,
     failure: Option<Error>,
@@ -100,7 +97,7 @@ pub struct Decoder {
     /// Linked blocks at the end of the output that the window has not been told of.
     unsaved: usize,
     decoded: u64,
-    hasher: XxHash32,
+    hasher: Xxh32,
     pub(super) window: Window,
 }
 
@@ -110,6 +107,7 @@ impl Decoder {
     pub fn new() -> Self {
         Self {
             isa: Isa::detect(),
+            verifies: true,
             dictionaries: Vec::new(),
             state: State::FirstMagic,
             failure: None,
@@ -119,7 +117,7 @@ impl Decoder {
             has_dictionary: false,
             unsaved: 0,
             decoded: 0,
-            hasher: XxHash32::with_seed(0),
+            hasher: Xxh32::new(0),
             window: Window::default(),
         }
     }
@@ -128,6 +126,14 @@ impl Decoder {
     #[must_use]
     pub fn with_isa(self, isa: Isa) -> Self {
         Self { isa, ..self }
+    }
+
+    /// Whether it compares the checksums of blocks and of the content, which is the default. Turn that off
+    /// only for bytes that you have checked already: damage may then decode to wrong bytes, but is still safe.
+    /// Set it before a frame begins.
+    #[must_use]
+    pub fn with_verification(self, verifies: bool) -> Self {
+        Self { verifies, ..self }
     }
 
     /// Uses `dictionary` for frames that name none, or one that has not been given by its id.
@@ -400,7 +406,10 @@ impl Decoder {
             State::BlockSize => self.read_block_size(word())?,
             State::Block { size, stored } => {
                 let (block, stored_checksum) = item.split_at(size);
-                if self.frame.block_checksums && checksum(block) != u32::read(stored_checksum, 0) {
+                if self.frame.block_checksums
+                    && self.verifies
+                    && Xxh32::of(self.isa, 0, block) != u32::read(stored_checksum, 0)
+                {
                     return Err(Error::ChecksumMismatch);
                 }
                 written = self.read_block(
@@ -412,7 +421,7 @@ impl Decoder {
                 )?;
                 State::BlockSize
             }
-            State::ContentChecksum if word() != self.hasher.finish_32() => {
+            State::ContentChecksum if self.verifies && word() != self.hasher.finish() => {
                 return Err(Error::ChecksumMismatch);
             }
             State::SkippableSize if word() > 0 => State::Skipped { left: word() as usize },
@@ -460,7 +469,7 @@ impl Decoder {
         self.has_dictionary = dictionary.is_some();
         self.frame = frame;
         self.decoded = 0;
-        self.hasher = XxHash32::with_seed(0);
+        self.hasher = Xxh32::new(0);
         Ok(())
     }
 
@@ -534,8 +543,8 @@ impl Decoder {
             }
         };
         self.decoded += decoded.len() as u64;
-        if self.frame.content_checksum {
-            self.hasher.write(decoded);
+        if self.frame.content_checksum && self.verifies {
+            self.hasher.write(self.isa, decoded);
         }
         if let Some(expected) = self.frame.content_size.filter(|&expected| self.decoded > expected)
         {

@@ -1,13 +1,11 @@
 //! A frame's header.
 
-use twox_hash::XxHash32;
-
 use super::magic::MAGIC;
 use crate::common::bounded;
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
-use crate::kernels::Output;
-use crate::{Error, Result};
+use crate::kernels::{Output, Xxh32};
+use crate::{Error, Isa, Result};
 
 /// In a block's size word: the block is not compressed.
 pub const STORED: u32 = 1 << 31;
@@ -61,7 +59,7 @@ pub struct Descriptor {
 }
 
 pub fn checksum(bytes: &[u8]) -> u32 {
-    XxHash32::oneshot(0, bytes)
+    Xxh32::of(Isa::detect(), 0, bytes)
 }
 
 /// Checks the last byte of `rest`, which covers the flags and the bytes before it.

@@ -2,17 +2,14 @@
 
 use alloc::vec::Vec;
 use core::fmt;
-use core::hash::Hasher;
-
-use twox_hash::XxHash32;
 
 use super::BlockSize;
 use super::descriptor::{Descriptor, STORED, checksum};
 use crate::common::{bounded, try_alloc};
-use crate::kernels::Output;
 use crate::kernels::lz4::linked::History;
+use crate::kernels::{Output, Xxh32};
 use crate::lz4::Compressor;
-use crate::{Error, Result};
+use crate::{Error, Isa, Result};
 
 /// A block's size word and its checksum. No block is longer than its input.
 pub(super) const BLOCK_OVERHEAD: usize = 8;
@@ -45,7 +42,7 @@ pub struct Encoder {
     compressor: Compressor,
     /// Present if the blocks are linked.
     history: Option<History>,
-    hasher: XxHash32,
+    hasher: Xxh32,
     len: u64,
 }
 
@@ -54,13 +51,7 @@ impl Encoder {
     #[must_use]
     pub fn new() -> Self {
         let frame = Descriptor { content_checksum: true, ..Descriptor::default() };
-        Self {
-            frame,
-            compressor: Compressor::new(),
-            history: None,
-            hasher: XxHash32::with_seed(0),
-            len: 0,
-        }
+        Self { frame, compressor: Compressor::new(), history: None, hasher: Xxh32::new(0), len: 0 }
     }
 
     /// Takes the level, acceleration and dictionary of `compressor`.
@@ -153,7 +144,7 @@ impl Encoder {
             let (dictionary, method) = self.compressor.for_linked_blocks();
             history.restart(dictionary, method).map_err(|_| Error::OutOfMemory)?;
         }
-        self.hasher = XxHash32::with_seed(0);
+        self.hasher = Xxh32::new(0);
         self.len = 0;
         self.frame.write(output)
     }
@@ -195,7 +186,7 @@ impl Encoder {
             bounded::put(output, &block_checksum.to_le_bytes())?;
         }
         if self.frame.content_checksum {
-            self.hasher.write(block);
+            self.hasher.write(Isa::detect(), block);
         }
         self.len += block.len() as u64;
         Ok(())
@@ -207,7 +198,7 @@ impl Encoder {
         }
         bounded::put(output, &[0; 4])?;
         if self.frame.content_checksum {
-            bounded::put(output, &self.hasher.finish_32().to_le_bytes())?;
+            bounded::put(output, &self.hasher.finish().to_le_bytes())?;
         }
         Ok(())
     }

@@ -1,12 +1,10 @@
 //! The header before each block, and the check of a block against it.
 
-use twox_hash::XxHash32;
-
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
-use crate::kernels::Output;
+use crate::kernels::{Output, Xxh32};
 use crate::lz4::{Decompressor, MAX_EXPANSION, max_compressed_len};
-use crate::{Error, Result};
+use crate::{Error, Isa, Result};
 
 const MAGIC: &[u8] = b"LZ4Block";
 
@@ -25,7 +23,7 @@ pub const MAX_BLOCK_LEN: usize = 1 << (BASE_LOG + 0xf);
 
 /// lz4-java keeps only 28 bits.
 fn checksum(decoded: &[u8]) -> u32 {
-    XxHash32::oneshot(0x9747_b28c, decoded) & 0x0fff_ffff
+    Xxh32::of(Isa::detect(), 0x9747_b28c, decoded) & 0x0fff_ffff
 }
 
 pub struct Header {
