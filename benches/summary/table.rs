@@ -8,6 +8,9 @@ use lanepack::Isa;
 /// A turn lasts several passes, because a CPU takes some time to start up its wide units.
 const TURNS: u32 = 300;
 
+/// A row is marked if the ISA that is in use has less than this share of the best one's speed.
+const CLOSE: f64 = 0.95;
+
 const NAME_WIDTH: usize = 34;
 const CELL_WIDTH: usize = 16;
 
@@ -57,6 +60,9 @@ impl Table {
             }
         }
         let scalar_seconds = best[0].1;
+        let least = best.iter().map(|(_, seconds)| *seconds).fold(f64::MAX, f64::min);
+        let is_chosen_slower =
+            best.iter().any(|&(isa, seconds)| isa == Isa::detect() && least < CLOSE * seconds);
         print!("{name:NAME_WIDTH$}");
         for (isa, seconds) in best {
             let speed = bytes as f64 / seconds / 1e9;
@@ -67,6 +73,9 @@ impl Table {
             };
             print!("{:>CELL_WIDTH$}", format!("{speed:.1}{gain}"));
         }
-        println!();
+        println!(
+            "{}",
+            if is_chosen_slower { "  (another ISA is faster than the chosen one)" } else { "" }
+        );
     }
 }
