@@ -10,6 +10,7 @@ import os
 import re
 import subprocess
 import sys
+import threading
 from collections import defaultdict, namedtuple
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -62,7 +63,10 @@ def cycles(source, core):
         report = subprocess.run(command, input=f"label:\n{source}\n", capture_output=True, text=True)
         if report.returncode != 0:
             sys.exit(report.stderr[-2000:])
-        kept.write_text(re.search(r"Total Cycles:\s+(\d+)", report.stdout)[1])
+        # Another thread may want the same trace, and must not find a half-written file.
+        own = kept.with_suffix(f".{threading.get_ident()}")
+        own.write_text(re.search(r"Total Cycles:\s+(\d+)", report.stdout)[1])
+        own.replace(kept)
     return int(kept.read_text())
 
 
