@@ -2,7 +2,6 @@
 
 use alloc::vec::Vec;
 
-use super::MAX_VALUES;
 use crate::common::checks::within_limit;
 use crate::common::try_alloc;
 use crate::kernels::gather::{self, PADDING};

@@ -1,11 +1,13 @@
 //! Walks through a page's blocks and miniblocks, and checks them.
 
+use core::ops::Range;
+
 use crate::common::checks::{check_format, check_width, within_limit};
 use crate::common::cursor::Cursor;
 use crate::common::prefix::common_prefix_len;
 use crate::common::varint::unzigzag;
 use crate::kernels::sequential::{self, packed_len};
-use crate::kernels::{Lane, Output};
+use crate::kernels::{Lane, Output, Scratch};
 use crate::parquet::MAX_VALUES;
 use crate::{Error, Isa, Result};
 
@@ -26,13 +28,15 @@ impl Header {
         let mut cursor = Cursor::new(bytes);
         let block_len = cursor.varint()?;
         let per_block = cursor.varint()?;
+        // The specification wants blocks of a multiple of 128 values and miniblocks of a multiple of 32. Old
+        // writers made smaller ones, which mean the same as long as each miniblock starts a byte.
         check_format(
-            (1..=u32::MAX.into()).contains(&block_len) && block_len.is_multiple_of(128),
-            "a delta block's size is not a multiple of 128 below 2^32",
+            (1..=u32::MAX.into()).contains(&block_len),
+            "a delta block's size is 0, or not below 2^32",
         )?;
         check_format(
-            block_len.is_multiple_of(per_block) && (block_len / per_block).is_multiple_of(32),
-            "a delta block does not divide into miniblocks of a multiple of 32 values",
+            block_len.is_multiple_of(per_block) && (block_len / per_block).is_multiple_of(8),
+            "a delta block does not divide into miniblocks of a multiple of 8 values",
         )?;
         let count = within_limit(cursor.varint()?, MAX_VALUES)?;
         let first = unzigzag(cursor.varint()?);
@@ -130,8 +134,8 @@ impl Miniblocks {
             let bytes = &page[self.start..];
             let least_step = L::truncate(self.least_step);
             if self.done == 0 && count >= len {
-                let (widths, size) = self.whole_miniblocks::<L>(page, count)?;
-                if size <= bytes.len() as u64 {
+                let (widths, size) = self.whole_miniblocks::<L>(page, count);
+                if !widths.is_empty() && size <= bytes.len() as u64 {
                     sequential::unpack_groups(isa, bytes, widths, least_step, len, steps);
                     self.start += size as usize;
                     self.width_at += widths.len();
@@ -142,18 +146,22 @@ impl Miniblocks {
             }
             let first = self.done;
             let width = page[self.width_at].into();
-            let taken = self.pass_within_miniblock::<L>(page, count)?;
-            sequential::unpack(isa, bytes, width, least_step, first, taken, steps);
+            let taken = self.pass_within_miniblock(page, count)?;
+            if L::BITS < 64 && width > L::BITS {
+                unpack_wide(isa, bytes, width, least_step, first..first + taken, steps);
+            } else {
+                sequential::unpack(isa, bytes, width, least_step, first, taken, steps);
+            }
             count -= taken;
         }
         Ok(())
     }
 
     /// Where the page ends, if it has `count` more steps.
-    pub fn end<L: Lane>(mut self, page: &[u8], mut count: usize) -> Result<usize> {
+    pub fn end(mut self, page: &[u8], mut count: usize) -> Result<usize> {
         while count > 0 {
             self.enter_block(page)?;
-            count -= self.pass_within_miniblock::<L>(page, count)?;
+            count -= self.pass_within_miniblock(page, count)?;
         }
         // The last miniblock is padded to its full size, unless the input ends before that.
         let padded = match self.done {
@@ -177,30 +185,27 @@ impl Miniblocks {
         Ok(())
     }
 
-    /// The widths of the block's miniblocks that `count` steps fill, and their size in bytes. Later
-    /// widths are not checked, as those of unused miniblocks may hold anything.
+    /// The widths of the block's miniblocks that `count` steps fill, up to one that is wider than the lane, and their
+    /// size in bytes.
     #[inline(always)]
-    fn whole_miniblocks<'a, L: Lane>(
-        &self,
-        page: &'a [u8],
-        count: usize,
-    ) -> Result<(&'a [u8], u64)> {
+    fn whole_miniblocks<'a, L: Lane>(&self, page: &'a [u8], count: usize) -> (&'a [u8], u64) {
         let len = self.miniblock_len;
         let whole = if count >= self.left * len { self.left } else { count / len };
         let widths = &page[self.width_at..][..whole];
         let mut total = 0;
-        for &width in widths {
-            check_width::<L>(width.into())?;
+        let mut fitting = 0;
+        for &width in widths.iter().take_while(|&&width| u32::from(width) <= L::BITS) {
             total += u64::from(width);
+            fitting += 1;
         }
-        Ok((widths, total * (len / 8) as u64))
+        (&widths[..fitting], total * (len / 8) as u64)
     }
 
     /// Moves on by up to `count` steps of the current miniblock, and returns by how many.
     #[inline]
-    fn pass_within_miniblock<L: Lane>(&mut self, page: &[u8], count: usize) -> Result<usize> {
+    fn pass_within_miniblock(&mut self, page: &[u8], count: usize) -> Result<usize> {
         let width = page[self.width_at].into();
-        check_width::<L>(width)?;
+        check_width::<u64>(width)?;
         let taken = count.min(self.miniblock_len - self.done);
         let size = packed_len(self.done + taken, width);
         if size > page.len() - self.start {
@@ -214,5 +219,28 @@ impl Miniblocks {
             self.done = 0;
         }
         Ok(taken)
+    }
+}
+
+/// Appends the `wanted` steps of a miniblock that is wider than their lane. DuckDB takes the steps of 32-bit values in
+/// 64 bits, so they may need 33. Their low bits give the same sums.
+#[inline(never)]
+fn unpack_wide<L: Lane>(
+    isa: Isa,
+    bytes: &[u8],
+    width: u32,
+    least_step: L,
+    wanted: Range<usize>,
+    steps: &mut Output<'_, L>,
+) {
+    const BATCH: usize = 256;
+
+    let mut scratch = Scratch::<u64, BATCH>::new();
+    for first in wanted.clone().step_by(BATCH) {
+        let count = BATCH.min(wanted.end - first);
+        let wide = scratch.fill(|wide| {
+            sequential::unpack(isa, bytes, width, least_step.widen(), first, count, wide)
+        });
+        steps.extend_map(wide, L::truncate);
     }
 }

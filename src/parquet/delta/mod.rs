@@ -1,7 +1,7 @@
 //! `DELTA_BINARY_PACKED`: the steps from each integer to the next, bit-packed in small groups.
 //!
 //! A page states its own count, and bytes may follow it. One of no bytes holds no values. The functions here take a whole page, and a
-//! [`Decoder`] reads one in batches. Steps wrap at the type's bits.
+//! [`Decoder`] reads one in batches. The first value and the steps wrap at the type's bits.
 //!
 //! ```
 //! use lanepack::parquet::delta;

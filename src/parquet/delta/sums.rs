@@ -1,7 +1,6 @@
 //! Adds up a page's steps, in batches.
 
 use super::miniblocks::{Header, Miniblocks};
-use crate::common::checks::check_format;
 use crate::kernels::{Lane, Output, Scratch, integers};
 use crate::{BLOCK_LEN, Isa, Result};
 
@@ -21,10 +20,6 @@ impl<L: Lane> Sums<L> {
     /// The bookmark of the first value, if the header is at `start`.
     pub fn new(page: &[u8], start: usize) -> Result<Self> {
         let (header, blocks) = Header::read(&page[start..])?;
-        // Some writers store an unsigned value as it is, and others as the signed one of its bits.
-        let fits =
-            L::BITS == 64 || (i32::MIN.into()..=u32::MAX.into()).contains(&(header.first as i64));
-        check_format(fits, "a delta page's first value does not fit 32 bits")?;
         Ok(Self {
             miniblocks: Miniblocks::new(header, page.len() - blocks.len()),
             previous: L::truncate(header.first),
@@ -39,7 +34,7 @@ impl<L: Lane> Sums<L> {
 
     /// Where the next `count` values end, which are at most those that remain.
     pub fn end_of(&self, page: &[u8], count: usize) -> Result<usize> {
-        self.miniblocks.end::<L>(page, count.saturating_sub(self.is_first_left.into()))
+        self.miniblocks.end(page, count.saturating_sub(self.is_first_left.into()))
     }
 
     /// Fills the room of `values`, which is at most what remains.

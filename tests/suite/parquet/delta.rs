@@ -139,6 +139,52 @@ fn a_page_of_no_bytes_holds_no_values() {
     assert_eq!((delta::decoded_len(&[]), delta::encoded_len(&[])), (Ok(0), Ok(0)));
 }
 
+fn hex(digits: &str) -> Vec<u8> {
+    (0..digits.len())
+        .step_by(2)
+        .map(|at| u8::from_str_radix(&digits[at..at + 2], 16).unwrap())
+        .collect()
+}
+
+#[test]
+fn steps_that_were_taken_in_64_bits_wrap_to_the_type() {
+    let page =
+        [hex("8001040380d0acf30eff9fd9e61d210000000000000000a0acb903"), vec![0; 123]].concat();
+    assert_eq!(delta::decode::<i32>(&page), Ok(vec![2_000_000_000, -2_000_000_000, 2_000_000_000]));
+
+    let mut random = Random(4);
+    for isa in Isa::supported().cycle().take(80) {
+        let wide = random_values::<i64>(&mut random);
+        let page = page_of(&wide, random_style::<i64>(&mut random));
+        let mut decoder = Decoder::<i32>::new(&page).unwrap().with_isa(isa);
+        let mut narrow = Vec::new();
+        while decoder.decode_append(1 + random.skewed(2500), &mut narrow).unwrap() > 0 {}
+        assert!(narrow.into_iter().eq(wide.into_iter().map(|value| value as i32)));
+        assert_eq!(decoder.encoded_len(), Ok(page.len()));
+    }
+}
+
+#[test]
+fn miniblocks_may_have_any_multiple_of_eight_values() {
+    assert_eq!(delta::decode::<i32>(&hex("080104060600")), Ok(vec![3, 6, 9, 12]));
+    assert_eq!(delta::decode::<i64>(&hex("4004030e04020000000c000000")), Ok(vec![7, 9, 14]));
+
+    let mut random = Random(5);
+    for (block_len, miniblocks) in [(8, 1), (16, 2), (24, 1), (64, 4), (120, 3), (128, 16)] {
+        let values = random_values::<i32>(&mut random);
+        let page = page_of(&values, DeltaStyle { block_len, miniblocks, ..DeltaStyle::USUAL });
+        for isa in Isa::supported() {
+            let mut decoded = Vec::<i32>::new();
+            Decoder::new(&page)
+                .unwrap()
+                .with_isa(isa)
+                .decode_append(usize::MAX, &mut decoded)
+                .unwrap();
+            assert_eq!(decoded, values);
+        }
+    }
+}
+
 fn header(block_len: u64, miniblocks: u64, count: u64) -> Vec<u8> {
     [block_len, miniblocks, count, 0].map(varint).concat()
 }
@@ -146,18 +192,16 @@ fn header(block_len: u64, miniblocks: u64, count: u64) -> Vec<u8> {
 #[test]
 fn bad_headers_and_widths_are_named() {
     for (block_len, miniblocks) in
-        [(0, 1), (64, 2), (128, 0), (128, 3), (128, 8), (128, 256), (1 << 32, 1)]
+        [(0, 1), (12, 1), (128, 0), (128, 3), (128, 32), (128, 256), (1 << 32, 1)]
     {
         let error = delta::decode::<i32>(&header(block_len, miniblocks, 1));
         assert!(matches!(error, Err(Error::Corrupt { .. })), "{block_len} in {miniblocks}");
     }
     for count in [3, 129] {
-        let page = [header(128, 1, count), vec![0, 33], vec![0; 600]].concat();
-        assert_eq!(delta::decode::<i32>(&page), Err(Error::InvalidWidth { width: 33, max: 32 }));
-        assert_eq!(delta::decode::<i64>(&page), Ok(vec![0; count as usize]));
+        let page = [header(128, 1, count), vec![0, 65], vec![0; 1100]].concat();
+        assert_eq!(delta::decode::<i32>(&page), Err(Error::InvalidWidth { width: 65, max: 64 }));
+        assert_eq!(delta::decode::<i64>(&page), Err(Error::InvalidWidth { width: 65, max: 64 }));
     }
-    let wide = delta::decode::<i32>(&delta::encode(&[1i64 << 32]).unwrap());
-    assert!(matches!(wide, Err(Error::Corrupt { .. })));
     let three = delta::encode(&[1i32, 2, 3]).unwrap();
     assert_eq!(
         delta::decode_into(&three, &mut [0i32; 2]),

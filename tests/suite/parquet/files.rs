@@ -104,3 +104,13 @@ fn a_damaged_file_is_refused_or_has_all_its_rows() {
     }
     assert!(refused > 50);
 }
+
+/// The figures are those of DuckDB's own query.
+#[test]
+fn duckdbs_steps_of_33_bits_decode() {
+    let columns = file::columns(&golden("parquet/duckdb-33-bits.parquet", &[])).unwrap();
+    let Values::I32(values) = &columns[0].values else { panic!("it has another type") };
+    let values: &[u32] = bytemuck::cast_slice(values);
+    assert_eq!(values[..3], [0, 3770736848, 1609286226]);
+    assert_eq!((values.len(), crc32fast::hash(bytemuck::cast_slice(values))), (1000, 0x30812da5));
+}
