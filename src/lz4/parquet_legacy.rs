@@ -1,9 +1,11 @@
 //! The pages of Parquet's deprecated codec `LZ4`, number 5. Its successor `LZ4_RAW`, number 7, is a
 //! bare block: use [`lz4::compress`](super::compress) for that.
 //!
-//! A page is written as one group of [`hadoop`]'s envelope, whatever its size. That is the one form
-//! that both Arrow C++ and the `parquet` crate always read. Writers have also put a bare block or a
-//! [`frame`] under this codec number, so decoding falls back to those.
+//! A page is written in [`hadoop`]'s envelope, in a form that Hadoop, Arrow C++ and the `parquet` crate all
+//! read. Hadoop takes no group above 256 KiB, and that crate stops at a group unless more bytes follow it than its
+//! block has. So a long page is cut from its end, and a group is made shorter where it would break that rule.
+//!
+//! Writers have also put a bare block or a [`frame`] under this codec number, so decoding falls back to those.
 //!
 //! ```
 //! use lanepack::lz4::{self, parquet_legacy};
@@ -20,14 +22,26 @@ use alloc::vec::Vec;
 use super::compressor::room_for;
 use super::frame;
 use super::hadoop::{self, write_group};
-use crate::Result;
 use crate::common::hadoop::GROUP_HEADER;
 use crate::common::{bounded, try_alloc};
+use crate::kernels::Output;
+use crate::{Error, Result};
+
+/// The most bytes in a group. Even if they do not compress, they fit Hadoop's default buffer.
+const LONGEST_GROUP: usize = 261_000;
+
+const _: () = assert!(super::max_compressed_len(LONGEST_GROUP) <= 256 << 10);
+
+/// The most groups that are shortened and yet take more bytes than they hold. At least a kilobyte follows the
+/// first of them, and each adds nearly half to the bytes that follow, until those exceed any group.
+const SHORTENED_GROUPS: usize = 16;
 
 /// The size that any `len` bytes compress within.
 #[must_use]
 pub const fn max_compressed_len(len: usize) -> usize {
-    super::max_compressed_len(len).saturating_add(GROUP_HEADER)
+    let more_groups = if len > LONGEST_GROUP { len / LONGEST_GROUP + SHORTENED_GROUPS } else { 0 };
+    super::max_compressed_len(len)
+        .saturating_add(GROUP_HEADER + more_groups * (GROUP_HEADER + super::max_compressed_len(0)))
 }
 
 /// Compresses one page.
@@ -43,7 +57,8 @@ pub fn compress(src: &[u8]) -> Result<Vec<u8>> {
 /// # Errors
 /// As for [`compress`], and `dst` then holds what it held before.
 pub fn compress_append(src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
-    try_alloc::append_counted(dst, GROUP_HEADER + room_for(src)?, |output| write_group(src, output))
+    room_for(src)?;
+    try_alloc::append_counted(dst, max_compressed_len(src.len()), |output| write(src, output))
 }
 
 /// Like [`compress`], into the front of `dst`. Returns the bytes written.
@@ -51,7 +66,33 @@ pub fn compress_append(src: &[u8], dst: &mut Vec<u8>) -> Result<usize> {
 /// # Errors
 /// As for [`lz4::compress_into`](super::compress_into).
 pub fn compress_into(src: &[u8], dst: &mut [u8]) -> Result<usize> {
-    bounded::overwrite(dst, |output| write_group(src, output))
+    room_for(src)?;
+    bounded::overwrite(dst, |output| write(src, output))
+}
+
+/// Writes the groups last to first with their bytes reversed, and then reverses the whole.
+fn write(mut src: &[u8], output: &mut Output<'_, u8>) -> Result<()> {
+    if src.len() <= LONGEST_GROUP {
+        return write_group(src, output);
+    }
+    let mut len = LONGEST_GROUP;
+    while !src.is_empty() {
+        let (before, group) = src.split_at(src.len().saturating_sub(len));
+        let following = output.len();
+        let allowed = if following == 0 { usize::MAX } else { GROUP_HEADER + following - 1 };
+        let room = output.room();
+        if output.within(room.min(allowed), |output| write_group(group, output)).is_ok() {
+            output.filled()[following..].reverse();
+            (src, len) = (before, LONGEST_GROUP);
+        } else if allowed < room {
+            output.truncate(following);
+            len = group.len() / 2;
+        } else {
+            return Err(Error::OutputTooSmall { capacity: output.capacity() });
+        }
+    }
+    output.filled().reverse();
+    Ok(())
 }
 
 /// Decodes one page, to at most `limit` bytes. Pass the size in the page's header, and compare the

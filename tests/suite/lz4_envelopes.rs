@@ -143,16 +143,33 @@ fn every_envelope_gives_the_same_bytes_in_each_shape_of_call() {
     check!(lz4, frame, hadoop, parquet_legacy, size_prefixed);
 }
 
-/// The `parquet` crate stops early where a group is followed by a smaller one.
+/// Hadoop's buffer has 256 KiB, and the `parquet` crate stops at a group unless more bytes follow than its block has.
 #[test]
-fn a_parquet_page_is_one_group_of_one_block() {
-    for len in [0, 131_073, 200_000, 1_000_000] {
-        let page = data::logs(len);
-        let block = lz4::compress(&page).unwrap();
-        let sizes = [len, block.len()].map(|size| (size as u32).to_be_bytes());
-        assert!(
-            parquet_legacy::compress(&page).unwrap() == [sizes.as_flattened(), &block].concat()
-        );
+fn a_parquet_page_has_groups_that_every_reader_takes() {
+    let mut random = Random(1);
+    let mut pages = vec![vec![], data::logs(261_000), vec![0; 262_145], random.bytes(800_000)];
+    for _ in 0..12 {
+        let part = |_| match (random.below(3), random.below(300_000)) {
+            (0, len) => random.bytes(len),
+            (1, len) => data::logs(len),
+            (_, len) => vec![0; len],
+        };
+        pages.push((0..4).flat_map(part).chain([0; 262_000]).collect());
+    }
+    for page in pages {
+        let bytes = parquet_legacy::compress(&page).unwrap();
+        let mut rest = &bytes[..];
+        let mut decoded = Vec::new();
+        while let Some(header) = rest.split_off(..8) {
+            let [len, size] = [0, 4]
+                .map(|at| u32::from_be_bytes(header[at..at + 4].try_into().unwrap()) as usize);
+            let block = rest.split_off(..size).unwrap();
+            assert!(len.max(size) <= 256 << 10 && (rest.is_empty() || rest.len() > size));
+            assert_eq!(lz4::decompress_append(block, len, &mut decoded), Ok(len));
+        }
+        assert!(decoded == page);
+        let too_small = parquet_legacy::compress_into(&page, &mut vec![0; bytes.len() - 1]);
+        assert!(matches!(too_small, Err(Error::OutputTooSmall { .. })));
     }
 }
 
