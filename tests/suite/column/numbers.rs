@@ -393,3 +393,32 @@ fn the_types_are_send_and_sync() {
     );
     assert_eq!(read_in_parallel(&all, column), 12_000);
 }
+
+/// A segment converts only the members within its bounds, and none if those are many.
+#[test]
+fn a_large_set_of_floats_costs_each_segment_only_its_own_members() {
+    let values: Vec<f64> = (-40_000..40_000).map(|step| f64::from(7 * step) / 100.0).collect();
+    let shuffled: Vec<f64> =
+        (0..values.len()).map(|row| values[row * 7919 % values.len()]).collect();
+    let set: Vec<f64> = values.iter().copied().step_by(20).collect();
+    for values in [&values, &shuffled] {
+        let bytes = encoder(Some(Codec::Alp)).with_segment_rows(1024).encode(values).unwrap();
+        let expected = bitmap(
+            values
+                .iter()
+                .map(|value| set.binary_search_by(|member| member.total_cmp(value)).is_ok()),
+        );
+        let filter =
+            || assert!(Column::open(&bytes).unwrap().filter(OneOf(&set)).unwrap() == expected);
+        assert!(crate::allocator::allocated(filter) < 2 << 20);
+    }
+}
+
+#[test]
+fn a_set_may_have_more_members_within_a_block_than_that_has_quotients() {
+    let values: Vec<i64> = (0..2000).map(|row| row * 37 % 200 * 1000).collect();
+    let set: Vec<i64> = (0..200_000).step_by(300).collect();
+    let bytes = encoder(Some(Codec::Packed)).encode(&values).unwrap();
+    let expected = bitmap(values.iter().map(|value| value % 300 == 0));
+    assert_eq!(Column::open(&bytes).unwrap().filter(OneOf(&set)), Ok(expected));
+}

@@ -19,6 +19,7 @@ use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::format::version::Version;
 use crate::column::nodes::cost::Cost;
+use crate::column::nodes::summary::Extremes;
 use crate::column::nodes::{
     AfterBlock, Inspect, Node, Number, NumberCodec, Place, Plan, Trial, describe_children,
 };
@@ -65,12 +66,12 @@ impl Formula {
     }
 
     /// The integers that give one of `floats`. Returns `None` if more than the nearest few may do so.
-    fn integers_for<L: Lane>(self, floats: &[L]) -> Result<Option<Vec<L>>> {
+    fn integers_for<L: Lane>(self, floats: &[&[L]]) -> Result<Option<Vec<L>>> {
         let scale = self.scale::<L>();
         let limit = integer_limit::<L>();
         let float_of = |integer: i64| float_value(scale.apply(L::truncate(integer as u64)));
         let mut integers = Vec::new();
-        for wanted in floats.iter().map(|&bits| float_value(bits)) {
+        for wanted in floats.iter().copied().flatten().map(|&bits| float_value(bits)) {
             let near = ((wanted * POWERS[usize::from(self.e - self.f)]) as i64)
                 .clamp(2 - limit, limit - 3);
             let none_below = near - 2 == -limit || float_of(near - 2) < wanted;
@@ -202,6 +203,32 @@ fn first_integer<L: Lane>(scale: Scale<L>, reached: impl Fn(f64) -> bool) -> i64
 
 pub struct Alp;
 
+impl Body<'_> {
+    /// The integers of `rows` that give a member of `set`. Returns `None` if it is faster to look each float up.
+    fn integers_for<L: Number>(
+        &self,
+        rows: Range<usize>,
+        set: &NumberSet<L>,
+    ) -> Result<Option<Vec<L>>> {
+        /// Converting a member takes about as long as finding the bounds of this many rows, or as looking up this many.
+        const ROWS_TO_BOUND: usize = 256;
+        const ROWS_TO_LOOK_UP: usize = 4;
+
+        if set.members().len() <= rows.len() / ROWS_TO_BOUND {
+            return self.formula.integers_for(&[set.members()]);
+        }
+        let mut extremes = Extremes::<L>::new(self.integers.place.content);
+        self.integers.min_max(rows.clone(), &mut extremes)?;
+        let Some((least, greatest)) = extremes.get() else { return Ok(None) };
+        let scale = self.formula.scale::<L>();
+        let members = set.floats_between(scale.apply(least), scale.apply(greatest));
+        if members[0].len() + members[1].len() > rows.len() / ROWS_TO_LOOK_UP {
+            return Ok(None);
+        }
+        self.formula.integers_for(&members)
+    }
+}
+
 impl<L: Number> NumberCodec<L> for Alp {
     fn plan(&self, trial: Trial, values: &[L]) -> Option<Plan<'static, [L]>> {
         let (formula, cost) = search(trial.child(INTEGERS), values, trial.to_beat);
@@ -264,10 +291,12 @@ impl<L: Number> NumberCodec<L> for Alp {
             NumberFilter::Ranges(ranges) => ranges
                 .float_bounds()
                 .and_then(|(low, high)| body.formula.integers_within(low, high)),
-            NumberFilter::OneOf(set) => match body.formula.integers_for(set.members())? {
-                Some(integers) => Some(NumberFilter::OneOf(NumberSet::new(integers)?)),
-                None => return node.filter_by_decoding(blocks, filter, bits),
-            },
+            NumberFilter::OneOf(set) => {
+                match body.integers_for(node.rows_of(blocks.clone()), set)? {
+                    Some(integers) => Some(NumberFilter::OneOf(NumberSet::new(integers)?)),
+                    None => return node.filter_by_decoding(blocks, filter, bits),
+                }
+            }
         };
         if let Some(filter) = on_integers {
             body.integers.filter(blocks.clone(), &filter, bits)?;

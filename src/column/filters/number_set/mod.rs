@@ -65,6 +65,20 @@ impl<L: Lane> NumberSet<L> {
         if max < min { [&members[start..], &members[..end]] } else { [&members[start..end], &[]] }
     }
 
+    /// The members that are floats from `least` to `greatest`, given as their bits.
+    pub fn floats_between(&self, least: L, greatest: L) -> Members<'_, L> {
+        // The bits of floats of one sign are in the order of their magnitudes.
+        let between = |low: L, high: L| {
+            if low <= high { self.members_within(low, high.wrapping_sub(low))[0] } else { &[] }
+        };
+        let is_negative = |bits: L| bits >= L::SIGN;
+        match (is_negative(least), is_negative(greatest)) {
+            (false, _) => [between(least, greatest), &[]],
+            (true, false) => [between(L::ZERO, greatest), between(L::SIGN, least)],
+            (true, true) => [between(greatest, least), &[]],
+        }
+    }
+
     #[inline(always)]
     pub fn contains(&self, value: L) -> bool {
         self.set.contains(value)
@@ -95,7 +109,14 @@ impl<L: Lane> NumberSet<L> {
     ) {
         if const { N::BITS == 8 } {
             let mut passing = SmallSet::below(1 << u8::BITS);
-            each_quotient(frame, within, |quotient: u8| passing.insert(quotient.into()));
+            // With a factor, far more members may lie within the bounds than there are quotients.
+            if within[0].len() + within[1].len() <= 1 << u8::BITS {
+                each_quotient(frame, within, |quotient: u8| passing.insert(quotient.into()));
+            } else {
+                let members =
+                    (0..=u8::MAX).filter(|&quotient| self.contains(frame.value(quotient)));
+                members.for_each(|quotient| passing.insert(quotient.into()));
+            }
             bitmap::fill(bits, 0..quotients.len());
             return passing.retain(isa, quotients, bits);
         }
