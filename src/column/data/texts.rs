@@ -1,5 +1,6 @@
 //! The strings that a node is to hold, and what several codecs want to know about them.
 
+use alloc::rc::Rc;
 use alloc::vec::Vec;
 use core::cell::OnceCell;
 
@@ -9,6 +10,17 @@ use super::runs::{Runs, find_text_runs};
 
 /// Storing repeats once is tried if it saves one part in this many, of the rows or of the bytes.
 const WORTHWHILE: usize = 12;
+
+/// The sizes that take training to estimate. They hold for the same strings in any order, and under either goal, so all
+/// who try those share them.
+#[derive(Default)]
+pub struct Estimates {
+    pub fsst: OnceCell<usize>,
+    pub tokens: OnceCell<usize>,
+    /// Those of the distinct strings, and of the values of the runs.
+    pub of_distinct: OnceCell<Rc<Estimates>>,
+    pub of_runs: OnceCell<Rc<Estimates>>,
+}
 
 pub struct Texts<'a> {
     /// With nulls empty, for the codecs that store each row's bytes.
@@ -20,6 +32,9 @@ pub struct Texts<'a> {
     pub total_bytes: usize,
     /// About the size of the strings' lengths, which several codecs store.
     pub lengths_size: OnceCell<usize>,
+    pub estimates: Rc<Estimates>,
+    /// Those of the suffixes, which depend on the order.
+    pub suffix_estimates: OnceCell<Rc<Estimates>>,
     runs: OnceCell<Runs<Text<'a>>>,
     distinct_runs: OnceCell<Distinct<Text<'a>>>,
 }
@@ -32,6 +47,8 @@ impl<'a> Texts<'a> {
             nulls_filled: None,
             valid: None,
             lengths_size: OnceCell::new(),
+            estimates: Rc::default(),
+            suffix_estimates: OnceCell::new(),
             runs: OnceCell::new(),
             distinct_runs: OnceCell::new(),
         }
@@ -39,6 +56,11 @@ impl<'a> Texts<'a> {
 
     pub fn with_nulls(self, valid: &[u8], nulls_filled: Vec<&'a [u8]>) -> Self {
         Self { valid: Some(valid.to_vec()), nulls_filled: Some(nulls_filled), ..self }
+    }
+
+    /// Takes the estimates that are kept in `shared`, for these strings.
+    pub fn sharing(self, shared: &OnceCell<Rc<Estimates>>) -> Self {
+        Self { estimates: shared.get_or_init(|| self.estimates).clone(), ..self }
     }
 
     pub fn of(texts: &[Text<'a>]) -> Self {

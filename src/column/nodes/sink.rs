@@ -46,6 +46,11 @@ impl Budget {
         Self::new(self.stated, limit, 0)
     }
 
+    /// Like [`aside`](Self::aside), for a try that is given up beyond `bytes`.
+    pub fn aside_up_to(self, bytes: usize) -> Self {
+        Self::new(self.stated, self.limit.min(bytes), 0)
+    }
+
     /// Whether the limit would allow decoding all of the segment.
     pub fn covers_segment(self) -> bool {
         self.stated <= self.limit as u64
@@ -101,6 +106,16 @@ impl<'a> Sink<'a> {
     ) -> Result<()> {
         self.budget.spend(len)?;
         try_alloc::append(&mut self.strings.bytes, len as usize, write)
+    }
+
+    /// Makes a string of the bytes that have been added since the last one.
+    pub fn end_string(&mut self) -> Result<()> {
+        let end = self.strings.bytes.len() as i64;
+        check_format(
+            end - self.strings.offsets[self.strings.len()] <= u32::MAX.into(),
+            "a string is too long",
+        )?;
+        try_alloc::push(&mut self.strings.offsets, end)
     }
 
     /// Adds the tokens of at most a block of codes, and returns how many rows they end. `source` has the

@@ -19,10 +19,11 @@ const BATCH_BLOCKS: usize = 128;
 /// Room for the bits of one batch.
 pub type BatchBits = Scratch<u8, { BATCH_BLOCKS * BLOCK_BYTES }>;
 
-/// Sets bits in a cleared bitmap of exactly the rows of some of a segment's blocks.
-pub type SetBits<'a, 'b> = &'b mut dyn FnMut(Segment<'a>, Range<usize>, &mut [u8]) -> Result<()>;
+/// Sets bits in a cleared bitmap of exactly the rows of some of a segment's blocks. Only those of the wanted rows count.
+pub type SetBits<'a, 'b> = &'b mut dyn FnMut(Segment<'a>, BlockBatch, &mut [u8]) -> Result<()>;
 
 /// Whole blocks of a segment, and the rows of them that are wanted, counted from their first.
+#[derive(Clone)]
 pub struct BlockBatch {
     pub blocks: Range<usize>,
     pub wanted: Range<usize>,
@@ -68,13 +69,14 @@ impl<'a> Column<'a> {
         let mut scratch = BatchBits::new();
         let mut done = 0usize;
         self.each_segment(rows, false, &mut |segment, rows| {
-            for BlockBatch { blocks, wanted } in batches(rows) {
-                let whole = segment.values.rows_of(blocks.clone()).len();
+            for batch in batches(rows) {
+                let wanted = batch.wanted.clone();
+                let whole = segment.values.rows_of(batch.blocks.clone()).len();
                 if wanted.len() == whole && done.is_multiple_of(8) {
-                    set_bits(segment, blocks, &mut bits[done / 8..][..whole.div_ceil(8)])?;
+                    set_bits(segment, batch, &mut bits[done / 8..][..whole.div_ceil(8)])?;
                 } else {
                     let apart = cleared(&mut scratch, whole);
-                    set_bits(segment, blocks, apart)?;
+                    set_bits(segment, batch, apart)?;
                     bitmap::copy(apart, wanted.clone(), bits, done);
                 }
                 done += wanted.len();

@@ -17,7 +17,7 @@ use crate::column::nodes::Node;
 use crate::column::value::Value;
 use crate::common::checks::expect_type;
 use crate::common::try_alloc;
-use crate::{DataType, Error, Result};
+use crate::{BLOCK_LEN, DataType, Error, Result};
 
 /// Whether the result has the rows that pass a prepared filter, or those that fail it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -104,8 +104,8 @@ impl<'a> Column<'a> {
             Condition::IsNull => return self.nulls_into(rows, bits),
             Condition::StartsWith(_) => return Err(NO_PREFIX),
         };
-        self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
-            segment.values.filter(blocks, &prepared, bits)
+        self.passing_into(rows, sense, bits, &mut |segment, batch, bits| {
+            segment.values.filter(batch.blocks, &prepared, bits)
         })
     }
 
@@ -216,8 +216,8 @@ impl<'a> Column<'a> {
             Condition::IsNull => return self.nulls_into(rows, bits),
             Condition::StartsWith(_) => return Err(NO_PREFIX),
         };
-        self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
-            segment.filter_wide(blocks, &prepared, bits)
+        self.passing_into(rows, sense, bits, &mut |segment, batch, bits| {
+            segment.filter_wide(batch.blocks, &prepared, bits)
         })
     }
 
@@ -229,8 +229,10 @@ impl<'a> Column<'a> {
         bits: &mut [u8],
     ) -> Result<usize> {
         self.whole_segment_bytes(rows.clone(), false)?;
-        self.passing_into(rows, sense, bits, &mut |segment, blocks, bits| {
-            segment.values.filter_text(blocks, filter, &mut self.budget(segment, 0), bits)
+        self.passing_into(rows, sense, bits, &mut |segment, batch, bits| {
+            let first = batch.blocks.start * BLOCK_LEN;
+            let rows = first + batch.wanted.start..first + batch.wanted.end;
+            segment.values.filter_text_rows(rows, filter, self.budget(segment, 0), bits)
         })
     }
 
@@ -242,9 +244,10 @@ impl<'a> Column<'a> {
         bits: &mut [u8],
         select: SetBits<'a, '_>,
     ) -> Result<usize> {
-        self.bitmap_into(rows, bits, &mut |segment, blocks, bits| {
+        self.bitmap_into(rows, bits, &mut |segment, batch, bits| {
+            let blocks = batch.blocks.clone();
             let len = segment.values.rows_of(blocks.clone()).len();
-            select(segment, blocks.clone(), bits)?;
+            select(segment, batch, bits)?;
             if sense == Sense::Failing {
                 bitmap::invert(bits, len);
             }

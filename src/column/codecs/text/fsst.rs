@@ -36,12 +36,26 @@ const MISMATCH: Error = Error::corrupt("FSST codes disagree with the strings' le
 /// Searching a group for a string is about this many times as fast as decoding the group.
 const SEARCH_SPEEDUP: u64 = 12;
 
+/// A search for a string goes through the codes from the nearer end of its group, once it would pass so many bytes.
+const LONG_SEARCH: usize = 64 << 10;
+
 pub struct Fsst;
 
 /// A group's codes must be counted in 32 bits.
 fn applies(texts: &Texts<'_>) -> bool {
     texts.total_bytes <= i32::MAX as usize
         || texts.strings.chunks(GROUP).all(|group| total_bytes(group) <= i32::MAX as usize)
+}
+
+/// Whether some string could only be found by passing many times its own bytes.
+fn has_buried_string(texts: &Texts<'_>) -> bool {
+    let is_buried = |group: &[&[u8]], row: usize| {
+        let passed = total_bytes(&group[..row]).min(total_bytes(&group[row + 1..]));
+        passed > LONG_SEARCH && passed / (2 * GROUP) > group[row].len()
+    };
+    let mut long_groups =
+        texts.strings.chunks(GROUP).filter(|group| total_bytes(group) > 2 * LONG_SEARCH);
+    long_groups.any(|group| (0..group.len()).any(|row| is_buried(group, row)))
 }
 
 struct Body<'a> {
@@ -76,6 +90,13 @@ impl<'a> Body<'a> {
         }
         let group = self.groups.covered(row / GROUP..row / GROUP + 1, self.codes.len())?;
         let before = self.lengths.covered(row / GROUP * GROUP..row, usize::MAX)?;
+        if before.len() > LONG_SEARCH {
+            let onward =
+                self.lengths.covered(row..len.min((row / GROUP + 1) * GROUP), usize::MAX)?;
+            if onward.len() < before.len() {
+                return Ok(group.end - last_codes_for(symbols, &self.codes[group], onward.len())?);
+            }
+        }
         Ok(group.start + codes_for(symbols, &self.codes[group], before.len())?)
     }
 }
@@ -93,6 +114,20 @@ fn codes_for(symbols: &Symbols, codes: &[u8], bytes: usize) -> Result<usize> {
         done += symbols.len_of(code);
     }
     if done == bytes && at <= codes.len() { Ok(at) } else { Err(MISMATCH) }
+}
+
+/// How many of `codes` make up their last `bytes`.
+fn last_codes_for(symbols: &Symbols, codes: &[u8], bytes: usize) -> Result<usize> {
+    let mut rest = codes;
+    let mut done = 0;
+    while let Some((&code, before)) = rest.split_last().filter(|_| done < bytes) {
+        // Escapes pair up from the first of a series, so an odd number of them leaves one for this byte.
+        let escapes = || before.iter().rev().take_while(|&&code| code == ESCAPE).count();
+        let is_plain = code == ESCAPE || escapes() % 2 == 1;
+        rest = &before[..before.len().checked_sub(is_plain.into()).ok_or(MISMATCH)?];
+        done += if is_plain { 1 } else { symbols.len_of(code) };
+    }
+    if done == bytes { Ok(codes.len() - rest.len()) } else { Err(MISMATCH) }
 }
 
 /// Appends the `total` bytes that `codes` stand for.
@@ -146,6 +181,20 @@ fn expand_wanted(
     expand(isa, symbols, joined, total, sink)
 }
 
+fn train_on(texts: &Texts<'_>) -> Matcher {
+    train(&training_sample(&texts.strings, texts.total_bytes))
+}
+
+/// About the size of the table and the codes.
+fn estimate(matcher: &Matcher, texts: &Texts<'_>) -> usize {
+    let mut table = Vec::new();
+    matcher.write_table(&mut table);
+    let tried = sample(&texts.strings, texts.total_bytes, 16 << 10, 1);
+    table.len()
+        + texts
+            .scale(tried.iter().map(|piece| matcher.encoded_len(piece)).sum(), total_bytes(&tried))
+}
+
 fn write(trial: Trial, matcher: &Matcher, texts: &Texts<'_>, body: &mut Vec<u8>) {
     let mut codes = Vec::with_capacity(texts.total_bytes / 2);
     let mut groups = vec![0; texts.strings.len().div_ceil(GROUP)];
@@ -165,17 +214,17 @@ impl TextCodec for Fsst {
         let lengths = Extents::estimate_for(trial.child(LENGTHS), texts);
         let groups = 12 + texts.strings.len() / GROUP;
         let at_least = lengths + groups + fewest_codes(&texts.strings);
-        if trial.to_beat.is_some_and(|to_beat| at_least >= to_beat) || !applies(texts) {
+        if trial.to_beat.is_some_and(|to_beat| at_least >= to_beat || has_buried_string(texts))
+            || !applies(texts)
+        {
             return None;
         }
-        let matcher = train(&training_sample(&texts.strings, texts.total_bytes));
-        let mut table = Vec::new();
-        matcher.write_table(&mut table);
-        let tried = sample(&texts.strings, texts.total_bytes, 16 << 10, 1);
-        let codes = texts
-            .scale(tried.iter().map(|piece| matcher.encoded_len(piece)).sum(), total_bytes(&tried));
-        let size = table.len() + lengths + groups + codes;
-        Some(Plan::new(size, move |texts, body| write(trial, &matcher, texts, body)))
+        let mut trained = None;
+        let table_and_codes =
+            texts.estimates.fsst.get_or_init(|| estimate(trained.insert(train_on(texts)), texts));
+        Some(Plan::new(table_and_codes + lengths + groups, move |texts, body| {
+            write(trial, &trained.unwrap_or_else(|| train_on(texts)), texts, body)
+        }))
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
@@ -216,6 +265,12 @@ impl TextCodec for Fsst {
         let searched: u64 = wanted.iter().map(|wanted| (wanted.end - wanted.start) as u64).sum();
         if searched / SEARCH_SPEEDUP > body.codes.len() as u64 && sink.budget.covers_segment() {
             return node.pick_by_decoding(rows, sink);
+        }
+        if wanted
+            .iter()
+            .any(|wanted| wanted.skip > LONG_SEARCH.max(wanted.len.saturating_mul(2 * GROUP)))
+        {
+            return node.pick_singly(rows, sink);
         }
         let symbols = body.table.symbols();
         let mut codes = Vec::new();

@@ -27,6 +27,9 @@ const RESTART: usize = 16;
 /// Picking out one string takes about as long as decoding this many in a row.
 const PICK_COST: usize = 8;
 
+/// A suffix is decoded whole. So a string takes no bytes of one that is longer than this, and several times as long as itself.
+const LONG_SUFFIX: usize = 4 << 10;
+
 pub struct Prefix;
 
 /// The shared lengths and the suffixes of every `step`-th group.
@@ -35,8 +38,18 @@ fn split<'a>(strings: &[&'a [u8]], step: usize) -> (Vec<u32>, Vec<&'a [u8]>) {
     let mut suffixes = Vec::with_capacity(strings.len() / step);
     for group in strings.chunks(RESTART).step_by(step) {
         let mut before: &[u8] = &[];
+        // The long suffixes that the string before has bytes of: where each starts, and its length.
+        let mut long_parts: Vec<(usize, usize)> = Vec::new();
         for &string in group {
-            let len = common_prefix_len(before, string);
+            let mut len = common_prefix_len(before, string);
+            if !long_parts.is_empty() {
+                let too_long = long_parts.iter().find(|part| part.1 / 4 > string.len());
+                len = too_long.map_or(len, |part| len.min(part.0));
+                long_parts.retain(|part| part.0 < len);
+            }
+            if string.len() - len > LONG_SUFFIX {
+                long_parts.push((len, string.len() - len));
+            }
             shared.push(len as u32);
             suffixes.push(&string[len..]);
             before = string;
@@ -96,25 +109,39 @@ fn whole_lengths(shared: &[u32], offsets: &[i64], lengths: &mut Output<'_, u32>)
     if is_wrong { Err(SHARES_TOO_MUCH) } else { Ok(()) }
 }
 
-/// Appends `rows`, which lie within one group, by way of one string that each row changes.
+/// Appends `rows`, which lie within one group, by way of one string that each row changes. Of the rows before them it
+/// decodes only those whose suffix is a part of the first.
 fn decode_within_group(node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
     let (shared, suffixes) = read(node)?;
-    let span = rows.start / RESTART * RESTART..rows.end;
+    let group_start = rows.start / RESTART * RESTART;
     let mut scratch = Scratch::<u32>::new();
-    let lengths = shared.decode_span(span.clone(), &mut scratch)?;
+    let shared = shared.decode_span(group_start..rows.end, &mut scratch)?;
+    let later = (rows.start + 1..rows.end).fold(0, |bits, row| bits | 1 << (row % RESTART));
+    let mut needed = Scratch::<u32, RESTART>::new();
+    let needed = needed.fill(|needed| {
+        for row in rows_of(contributors(shared, rows.start) | later, rows.start as u32) {
+            needed.extend(&[row as u32]);
+        }
+    });
     let mut rests = Strings::new();
-    let budget = sink.budget.aside_for_batch();
-    let has_all = match suffixes.decode_text(span.clone(), &mut Sink::new(&mut rests, budget)) {
+    let budget = sink.budget.aside_up_to(RESTART * LONG_SUFFIX);
+    // Short suffixes are faster to decode in a row than to pick.
+    let span = needed[0] as usize..rows.end;
+    let has_span = match suffixes.decode_text(span.clone(), &mut Sink::new(&mut rests, budget)) {
         Err(Error::LimitExceeded { .. }) => false,
         result => result.map(|()| true)?,
     };
     let mut current = Vec::new();
-    for (row, &mut shared) in span.zip(lengths) {
-        if !has_all {
+    for row in needed.iter().map(|&row| row as usize) {
+        if !has_span {
             rests.clear();
             suffixes.decode_text(row..row + 1, &mut Sink::new(&mut rests, sink.budget.aside()))?;
         }
-        advance(&mut current, shared, rests.at(if has_all { row % RESTART } else { 0 }))?;
+        advance(
+            &mut current,
+            shared[row - group_start],
+            rests.at(if has_span { row - span.start } else { 0 }),
+        )?;
         if row >= rows.start {
             sink.push(&current)?;
         }
@@ -123,10 +150,9 @@ fn decode_within_group(node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) 
 }
 
 /// A bit for each row of `row`'s group whose suffix is part of `row`. Those are the rows that share
-/// less than all later ones up to it.
+/// less than all later ones up to it. `group` starts with the group's shared lengths.
 #[inline]
-fn contributors(shared: &TouchedBlocks, row: usize) -> u16 {
-    let group = &shared.values[shared.index(row - row % RESTART)..];
+fn contributors(group: &[u32], row: usize) -> u16 {
     let mut least = u64::MAX;
     let mut found = 0;
     // Going through the whole group keeps the loop's length predictable.
@@ -154,7 +180,7 @@ impl TextCodec for Prefix {
             return None;
         }
         let (shared, suffixes) = split(&texts.strings, 1);
-        let suffixes = Texts::new(suffixes);
+        let suffixes = Texts::new(suffixes).sharing(&texts.suffix_estimates);
         let for_shared = choose(trial.child(SHARED), &shared[..]);
         let limit =
             trial.to_beat.map_or(usize::MAX, |to_beat| to_beat.saturating_sub(for_shared.size()));
@@ -200,7 +226,10 @@ impl TextCodec for Prefix {
             shared.decode(node.block(block), values)
         })?;
         let parts = try_alloc::collect(rows.len(), |parts| {
-            parts.extend_map(rows, |row| contributors(&shared, row as usize));
+            parts.extend_map(rows, |row| {
+                let row = row as usize;
+                contributors(&shared.values[shared.index(row - row % RESTART)..], row)
+            });
             Ok(())
         })?;
         // For each row that is needed, its place in `needed` plus one.
