@@ -179,6 +179,11 @@ impl TextCodec for Lz4 {
         if trial.place.version == Version::One && texts.strings.chunks(BLOCK_LEN).any(is_too_long) {
             return None;
         }
+        // Level 9 takes twenty times as long as the fast one, and seldom saves over a third more.
+        if trial.goal() == Goal::Size && trial.to_beat.is_some() {
+            Writer::new(Goal::Speed)
+                .sampled_size(texts, for_blocks.saturating_add(for_blocks / 2))?;
+        }
         let mut writer = Writer::new(trial.goal());
         let size = lengths + writer.sampled_size(texts, for_blocks)?;
         Some(Plan::new(size, move |texts: &Texts<'a>, body| {

@@ -36,13 +36,15 @@ struct Arrangement<'a> {
 }
 
 impl<'a> Arrangement<'a> {
-    fn new(place: Place, numbering: Numbering, old_entries: &[Text<'a>]) -> Self {
-        let entries = Texts::of(&numbering.entries(old_entries));
+    fn new(place: Place, numbering: Numbering, rows: &Texts<'a>) -> Self {
+        let entries = Texts::of(&numbering.entries(&rows.distinct_runs().entries))
+            .sharing(&rows.estimates.of_distinct);
         Self { numbering, for_entries: choose(place, &entries), entries }
     }
 
-    /// The cheapest for `codes`, which number `entries` by their first rows.
-    fn best(trial: Trial, entries: &[Text<'a>], codes: &[u32]) -> Self {
+    /// The cheapest for `codes`, which number the distinct strings of `rows` by their first rows.
+    fn best(trial: Trial, rows: &Texts<'a>, codes: &[u32]) -> Self {
+        let entries = &rows.distinct_runs().entries;
         let by_first_row = Numbering((0..entries.len() as u32).collect());
         let mut numberings = Vec::new();
         if trial.goal() == Goal::Size {
@@ -55,7 +57,7 @@ impl<'a> Arrangement<'a> {
         {
             numberings.extend([sorted(entries), by_first_row]);
         } else {
-            return Self::new(trial.child(ENTRIES), by_first_row, entries);
+            return Self::new(trial.child(ENTRIES), by_first_row, rows);
         }
         let mut best: Option<(Self, usize)> = None;
         for numbering in numberings {
@@ -64,7 +66,7 @@ impl<'a> Arrangement<'a> {
             if for_codes >= to_beat {
                 continue;
             }
-            let tried = Self::new(trial.child(ENTRIES).with_goal(Goal::Speed), numbering, entries);
+            let tried = Self::new(trial.child(ENTRIES).with_goal(Goal::Speed), numbering, rows);
             let score = tried.for_entries.cost().score().saturating_add(for_codes);
             // Earlier orders win a near tie: a range of sorted entries is a range of codes.
             if score < to_beat - to_beat / 200 {
@@ -75,7 +77,7 @@ impl<'a> Arrangement<'a> {
         match trial.goal() {
             Goal::Speed => best,
             // The long search is for one order only.
-            Goal::Size => Self::new(trial.child(ENTRIES), best.numbering, entries),
+            Goal::Size => Self { for_entries: choose(trial.child(ENTRIES), &best.entries), ..best },
         }
     }
 }
@@ -125,7 +127,7 @@ impl TextCodec for Dictionary {
             codes.extend(core::iter::repeat_n(code, len as usize));
         }
         let Arrangement { numbering, entries, for_entries } =
-            Arrangement::best(trial, &distinct.entries, &codes);
+            Arrangement::best(trial, texts, &codes);
         numbering.renumber(&mut codes);
         let mut for_codes = choose(trial.child(CODES), &codes[..]);
         if let Some(valid) = &texts.valid {

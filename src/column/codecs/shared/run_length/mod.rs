@@ -304,7 +304,7 @@ impl TextCodec for RunLength {
             return None;
         }
         let lengths = texts.runs().lengths.clone();
-        let values = Texts::of(&texts.runs().values);
+        let values = Texts::of(&texts.runs().values).sharing(&texts.estimates.of_runs);
         let choice = choose(trial.child(VALUES), &values);
         Some(Plan::new(lengths_cost(trial, &lengths) + choice.cost(), move |_, body| {
             write_lengths(trial, &lengths, body);

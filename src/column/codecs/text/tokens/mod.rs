@@ -3,8 +3,10 @@
 //! Whether a row ends behind a token is a part of that token. So no lengths are stored, and a common
 //! ending costs nothing. To find a row, a directory counts the rows that end in each block of codes.
 
+mod cheapest;
 mod index;
 mod parser;
+mod streams;
 mod table;
 mod train;
 mod trie;
@@ -17,13 +19,12 @@ use core::ops::Range;
 use self::index::Index;
 use self::parser::Parser;
 use self::table::{Expander, MISCOUNTED, Table};
-use crate::column::choosing::analysis::{choose, write_best};
+use crate::column::choosing::analysis::write_best;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::data::texts::Texts;
 use crate::column::format::directory::Directory;
 use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
-use crate::column::nodes::cost::Cost;
 use crate::column::nodes::sink::Sink;
 use crate::column::nodes::{Inspect, Node, Plan, TextCodec, Trial, describe_children};
 use crate::common::checks::check_format;
@@ -121,6 +122,8 @@ impl TextCodec for Tokens {
     fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Option<Plan<'a, Texts<'a>>> {
         /// Fewer bytes than these do not pay for a table that is larger than FSST's, or for its training.
         const LEAST_BYTES: [usize; 2] = [256 << 10, 4 << 10];
+        /// What the thorough way makes of real text, beside the quick one.
+        const THOROUGH_PERCENT: usize = 87;
 
         let symbols = write::symbol_count(texts);
         let at_least = match trial.goal() {
@@ -133,28 +136,23 @@ impl TextCodec for Tokens {
         if symbols > MAX_CODES || trial.to_beat.is_some_and(is_hopeless) {
             return None;
         }
-        if trial.goal() == Goal::Speed {
-            let (tokens, size) = write::train_quickly(texts);
-            return Some(Plan::new(size, move |texts: &Texts<'a>, body| {
-                let mut codes = Parser::new(&tokens).greedily(&texts.strings);
-                let first_end = table::write(&tokens, &mut codes, Goal::Speed, body);
-                write_row_ends(&codes, first_end, body);
-                write_best(trial.child(CODES), &codes[..], body);
-            }));
-        }
-        // The thorough way takes long, and seldom makes up for more than this.
-        if trial.to_beat.is_some_and(|to_beat| write::train_quickly(texts).1 / 3 * 2 > to_beat) {
-            return None;
-        }
-        let (tokens, mut codes) = write::encode_thoroughly(texts);
-        let mut front = Vec::new();
-        let first_end = table::write(&tokens, &mut codes, Goal::Size, &mut front);
-        write_row_ends(&codes, first_end, &mut front);
-        let choice = choose(trial.child(CODES), &codes[..]);
-        let cost: Cost = choice.cost() + front.len();
-        Some(Plan::new(cost, move |_, body| {
-            body.extend_from_slice(&front);
-            choice.write_or_improve(&codes, body);
+        let mut trained = None;
+        let size =
+            *texts.estimates.tokens.get_or_init(|| trained.insert(write::train_quickly(texts)).1);
+        // The thorough way takes long, so it runs only once the codec is chosen.
+        let size = if trial.goal() == Goal::Size { size / 100 * THOROUGH_PERCENT } else { size };
+        Some(Plan::new(size, move |texts: &Texts<'a>, body| {
+            let (tokens, mut codes) = match trial.goal() {
+                Goal::Speed => {
+                    let (tokens, _) = trained.unwrap_or_else(|| write::train_quickly(texts));
+                    let codes = Parser::new(&tokens).greedily(&texts.strings);
+                    (tokens, codes)
+                }
+                Goal::Size => write::encode_thoroughly(texts),
+            };
+            let first_end = table::write(&tokens, &mut codes, trial.goal(), body);
+            write_row_ends(&codes, first_end, body);
+            write_best(trial.child(CODES), &codes[..], body);
         }))
     }
 
@@ -170,11 +168,13 @@ impl TextCodec for Tokens {
         // A code makes a byte or a row, so an honest index is within twice the limit.
         let fits = sink.budget.covers_segment()
             && body.codes.len as u64 <= sink.budget.stated().saturating_add(node.len as u64);
-        if fits && rows.len() >= body.codes.blocks().len() {
+        let ranges = || rows.chunk_by(|&row, &next| next.wrapping_sub(row) == 1);
+        if fits && ranges().nth(body.codes.blocks().len()).is_some() {
             return Index::new(body.table, body.codes, node.len)?.pick(&expander, rows, sink);
         }
-        rows.iter()
-            .try_for_each(|&row| body.decode(&expander, row as usize..row as usize + 1, sink))
+        ranges().try_for_each(|rows| {
+            body.decode(&expander, rows[0] as usize..rows[0] as usize + rows.len(), sink)
+        })
     }
 }
 

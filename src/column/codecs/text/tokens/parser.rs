@@ -1,42 +1,32 @@
-//! Cuts strings into the tokens of a finished table.
+//! Cuts strings into the tokens of a finished table, taking the longest each time.
 //!
 //! It walks a trie that is stored as a double array: a node's edge for a symbol is the cell at the
 //! node's base plus that symbol. So a step is one load, with no search.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
+use super::streams::{BATCH, Batch, STREAM_LEN, STREAMS, each_batch};
 use super::trie::{END, Token};
-use crate::kernels::tokens::MAX_TOKEN;
 
 /// A cell has its edge's symbol in these bits. Then comes [`IS_TOKEN`], and then its node's base.
-const SYMBOL: u32 = 0x1ff;
-const IS_TOKEN: u32 = SYMBOL + 1;
-const BASE_SHIFT: u32 = IS_TOKEN.ilog2() + 1;
+pub const SYMBOL: u32 = 0x1ff;
+pub const IS_TOKEN: u32 = SYMBOL + 1;
+pub const BASE_SHIFT: u32 = IS_TOKEN.ilog2() + 1;
 
 /// No symbol has all bits set, so nothing matches a free cell.
-const FREE: u32 = SYMBOL;
-
-/// A symbol that no edge has. It ends each stream.
-const STOP: u16 = END as u16 + 1;
+pub const FREE: u32 = SYMBOL;
 
 /// Nodes without edges have base 0, which no other has.
-const ROOT: usize = 1;
-
-/// A step waits for the load before it, so this many streams are parsed side by side.
-const STREAMS: usize = 4;
-
-/// The most symbols in a stream.
-const STREAM_LEN: usize = 4096;
+pub const ROOT: usize = 1;
 
 /// Every byte and the bare end must be tokens.
 pub struct Parser {
     /// Their count is a power of two.
-    cells: Vec<u32>,
+    pub cells: Vec<u32>,
     /// The token that ends at each cell.
-    numbers: Vec<u16>,
+    pub numbers: Vec<u16>,
 }
 
 struct Builder<'t, 'a> {
@@ -142,25 +132,6 @@ struct Walk {
     best: usize,
 }
 
-const BATCH: usize = STREAMS * STREAM_LEN;
-
-/// Each stream has its own part of these.
-struct Batch {
-    symbols: Vec<u16>,
-    /// The cell that each symbol has led to.
-    visited: Vec<u32>,
-    /// Where each stream's symbols end.
-    ends: [usize; STREAMS],
-}
-
-/// The first token of the cheapest way from some symbol on.
-#[derive(Clone, Copy, Default)]
-struct Way {
-    cost: u32,
-    number: u16,
-    len: u8,
-}
-
 impl Parser {
     pub fn new(tokens: &[Token<'_>]) -> Self {
         let parser = Self { cells: Vec::new(), numbers: Vec::new() };
@@ -173,14 +144,7 @@ impl Parser {
     /// The numbers of the tokens of `strings`, taking the longest each time.
     pub fn greedily(&self, strings: &[&[u8]]) -> Vec<u16> {
         let mut numbers = Vec::new();
-        let mut batch = Batch { symbols: vec![STOP; BATCH], visited: vec![0; BATCH], ends: [0; _] };
-        let mut streams = Streams { strings, offset: 0 };
-        while !streams.strings.is_empty() {
-            for (stream, symbols) in batch.symbols.chunks_mut(STREAM_LEN).enumerate() {
-                batch.ends[stream] = stream * STREAM_LEN + streams.fill(symbols);
-            }
-            self.parse_batch(&mut batch, &mut numbers);
-        }
+        each_batch(strings, &mut |batch| self.parse_batch(batch, &mut numbers));
         numbers
     }
 
@@ -235,86 +199,5 @@ impl Parser {
                     .extend(visited[start..=count].iter().map(|&cell| self.numbers[cell as usize]));
             }
         }
-    }
-
-    /// Like [`greedily`](Self::greedily), but takes the tokens with the least sum of `costs`.
-    pub fn cheaply(&self, strings: &[&[u8]], costs: &[u16]) -> Vec<u16> {
-        /// The cost of ending where no token does. No way costs as much, and a sum with it still fits.
-        const NO_TOKEN: u32 = u32::MAX / 2;
-
-        let mut numbers = Vec::new();
-        let mut symbols = vec![STOP; STREAM_LEN];
-        let mut ways = vec![Way::default(); STREAM_LEN];
-        let cell_costs: Vec<u32> =
-            self.cells
-                .iter()
-                .zip(&self.numbers)
-                .map(|(cell, &number)| {
-                    if cell & IS_TOKEN == 0 { NO_TOKEN } else { costs[usize::from(number)].into() }
-                })
-                .collect();
-        let mut streams = Streams { strings, offset: 0 };
-        while !streams.strings.is_empty() {
-            let len = streams.fill(&mut symbols);
-            ways[len].cost = 0;
-            for start in (0..len).rev() {
-                let mut best = (u32::MAX, 0, 0);
-                let mut base = ROOT;
-                for (taken, (&symbol, next)) in
-                    (1..).zip(symbols[start..].iter().zip(&ways[start + 1..]))
-                {
-                    let index = base + usize::from(symbol);
-                    if self.cells[index] & SYMBOL != u32::from(symbol) {
-                        break;
-                    }
-                    let cost = cell_costs[index] + next.cost;
-                    best = select_unpredictable(cost <= best.0, (cost, index, taken), best);
-                    base = (self.cells[index] >> BASE_SHIFT) as usize;
-                }
-                ways[start] = Way { cost: best.0, number: self.numbers[best.1], len: best.2 };
-            }
-            let mut start = 0;
-            while start < len {
-                numbers.push(ways[start].number);
-                start += usize::from(ways[start].len);
-            }
-        }
-        numbers
-    }
-}
-
-/// Turns strings into streams of symbols. No token reaches from one stream into the next.
-struct Streams<'s, 'a> {
-    strings: &'s [&'a [u8]],
-    /// What has been taken of the first string.
-    offset: usize,
-}
-
-impl Streams<'_, '_> {
-    /// Writes the next stream and a [`STOP`] to `symbols`, and returns the stream's length.
-    fn fill(&mut self, symbols: &mut [u16]) -> usize {
-        let mut len = 0;
-        while let Some((string, later)) = self.strings.split_first() {
-            let rest = &string[self.offset..];
-            let room = symbols.len() - 1 - len;
-            // A cut may split a token. So where little room is left, a string waits for the next stream.
-            if rest.len() >= room && room < 4 * MAX_TOKEN {
-                break;
-            }
-            let taken = &rest[..rest.len().min(room)];
-            for (symbol, &byte) in symbols[len..].iter_mut().zip(taken) {
-                *symbol = byte.into();
-            }
-            len += taken.len();
-            self.offset += taken.len();
-            if taken.len() < room {
-                symbols[len] = END as u16;
-                len += 1;
-                self.strings = later;
-                self.offset = 0;
-            }
-        }
-        symbols[len] = STOP;
-        len
     }
 }

@@ -157,9 +157,14 @@ pub fn grow<'a>(trie: &mut Trie<'a>, sample: &[&'a [u8]], round: Round) -> Vec<u
     uses
 }
 
-/// The basic tokens, and up to `keep` in all. Each use stands for `scale` sixteenths of one in all the
+/// The basic tokens, and up to `keep` in all, with their uses. Each use stands for `scale` sixteenths of one in all the
 /// strings.
-pub fn prune<'a>(tokens: &[Token<'a>], uses: &[u32], scale: u64, keep: usize) -> Vec<Token<'a>> {
+pub fn prune<'a>(
+    tokens: &[Token<'a>],
+    uses: &[u32],
+    scale: u64,
+    keep: usize,
+) -> (Vec<Token<'a>>, Vec<u32>) {
     /// About the bits that a use saves, over two shorter tokens.
     const SAVED_BITS: u64 = 6;
 
@@ -171,8 +176,8 @@ pub fn prune<'a>(tokens: &[Token<'a>], uses: &[u32], scale: u64, keep: usize) ->
         }
     }
     ranked.sort_unstable();
-    let kept = ranked.iter().take(keep - BASIC).map(|&key| tokens[usize::from(key as u16)]);
-    tokens[..BASIC].iter().copied().chain(kept).collect()
+    let kept = ranked.iter().take(keep - BASIC).map(|&key| usize::from(key as u16));
+    (0..BASIC).chain(kept).map(|number| (tokens[number], uses[number])).unzip()
 }
 
 /// The longest token sets the size of every copy in decoding. This clears the uses of all above 16 or

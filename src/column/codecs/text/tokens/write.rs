@@ -3,6 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::cheapest::Automaton;
 use super::parser::Parser;
 use super::table::MAX_TOKENS;
 use super::train::{Round, Sampler, basic_tokens, drop_long, grow, prune};
@@ -35,7 +36,7 @@ pub fn train_quickly<'a>(texts: &Texts<'a>) -> (Vec<Token<'a>>, usize) {
     let mut trie = Trie::new(basic_tokens());
     let mut uses = grow(&mut trie, &sample, round);
     drop_long(trie.tokens(), &mut uses, 32);
-    let tokens = prune(trie.tokens(), &uses, scale(texts, &sample), keep);
+    let (tokens, _) = prune(trie.tokens(), &uses, scale(texts, &sample), keep);
 
     let tried = sampler.take(TRIED_BYTES);
     let codes = Parser::new(&tokens).greedily(&tried).len() as u64 * scale(texts, &tried) / 16;
@@ -53,29 +54,30 @@ fn count_uses(tokens: &[Token<'_>], numbers: &[u16]) -> Vec<u32> {
     uses
 }
 
-/// The cheapest numbers for `strings`, if tokens cost what their uses in `sample` suggest.
-fn parse_cheaply(tokens: &[Token<'_>], sample: &[&[u8]], strings: &[&[u8]]) -> Vec<u16> {
-    let parser = Parser::new(tokens);
-    let uses = count_uses(tokens, &parser.greedily(sample));
+/// The cheapest numbers for `strings`, if tokens cost what their `uses` suggest.
+fn parse_cheaply(tokens: &[Token<'_>], uses: &[u32], strings: &[&[u8]]) -> Vec<u16> {
     let all = log2(uses.iter().map(|&uses| u64::from(uses) + 1).sum());
     let costs: Vec<u16> =
         uses.iter().map(|&uses| (all - log2(u64::from(uses) + 1)) as u16).collect();
-    parser.cheaply(strings, &costs)
+    Automaton::new(tokens, &costs).parse(strings)
 }
 
 /// Trains on a large sample, and returns the tokens with the numbers of those in all the strings.
 pub fn encode_thoroughly<'a>(texts: &Texts<'a>) -> (Vec<Token<'a>>, Vec<u16>) {
-    let round =
-        Round { sample_bytes: symbol_count(texts).min(1 << 20), threshold: 5, keep: MAX_TOKENS };
+    /// Training takes time in proportion to the sample. Twice this saves under 1% of the bytes.
+    const SAMPLE_BYTES: usize = 512 << 10;
+
+    let sample_bytes = symbol_count(texts).min(SAMPLE_BYTES);
+    let round = Round { sample_bytes, threshold: 3, keep: MAX_TOKENS };
     let sample = Sampler::new(&texts.strings).take(round.sample_bytes);
     let scale = scale(texts, &sample);
     let mut trie = Trie::new(basic_tokens());
     let uses = grow(&mut trie, &sample, round);
-    let tokens = prune(trie.tokens(), &uses, scale, round.keep);
+    let (tokens, uses) = prune(trie.tokens(), &uses, scale, round.keep);
     // A better parse leaves some more tokens with little use.
-    let mut uses = count_uses(&tokens, &parse_cheaply(&tokens, &sample, &sample));
+    let mut uses = count_uses(&tokens, &parse_cheaply(&tokens, &uses, &sample));
     drop_long(&tokens, &mut uses, 100);
-    let tokens = prune(&tokens, &uses, scale, round.keep);
-    let numbers = parse_cheaply(&tokens, &sample, &texts.strings);
+    let (tokens, uses) = prune(&tokens, &uses, scale, round.keep);
+    let numbers = parse_cheaply(&tokens, &uses, &texts.strings);
     (tokens, numbers)
 }

@@ -1,0 +1,187 @@
+//! Cuts strings into the tokens that cost the least together.
+//!
+//! An Aho-Corasick automaton finds the longest token that ends at each symbol, in two steps a symbol at most, however
+//! long the tokens are. The other tokens that end there are its suffixes. Only the longest few are tried, so no branch
+//! depends on the text.
+
+use alloc::collections::VecDeque;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+
+use super::parser::{BASE_SHIFT, FREE, IS_TOKEN, Parser, ROOT, SYMBOL};
+use super::streams::{BATCH, Batch, STREAM_LEN, STREAMS, each_batch};
+use super::trie::Token;
+
+/// The tokens that are tried at each symbol.
+const TRIED: usize = 4;
+
+/// A token and its longest suffixes that are tokens. If there are too few, the last is repeated.
+#[derive(Clone, Copy, Default)]
+struct Endings {
+    lens: [u8; TRIED],
+    costs: [u16; TRIED],
+    numbers: [u16; TRIED],
+}
+
+impl Endings {
+    /// Those of a token, given those of its longest suffix.
+    fn new(len: u8, cost: u16, number: u16, shorter: Option<Self>) -> Self {
+        let mut endings = Self { lens: [len; _], costs: [cost; _], numbers: [number; _] };
+        if let Some(shorter) = shorter {
+            endings.lens[1..].copy_from_slice(&shorter.lens[..TRIED - 1]);
+            endings.costs[1..].copy_from_slice(&shorter.costs[..TRIED - 1]);
+            endings.numbers[1..].copy_from_slice(&shorter.numbers[..TRIED - 1]);
+        }
+        endings
+    }
+}
+
+/// The parser's trie, with links. A node's *fallback* is the node of its longest suffix that has edges.
+pub struct Automaton {
+    /// As in the trie, but a cell whose node has no edges holds the base of its fallback.
+    cells: Vec<u32>,
+    /// For each base, that of its node's fallback.
+    fallbacks: Vec<u32>,
+    /// For each cell, the longest token that its node ends with.
+    longest: Vec<u16>,
+    endings: Vec<Endings>,
+}
+
+impl Automaton {
+    /// Every byte and the bare end must be tokens. Each has a cost.
+    pub fn new(tokens: &[Token<'_>], costs: &[u16]) -> Self {
+        let Parser { mut cells, numbers: mut longest } = Parser::new(tokens);
+        // The cells of each base's edges, as linked lists. Cell 0 is never taken.
+        let mut first_edges = vec![0u32; cells.len()];
+        let mut next_edges = vec![0u32; cells.len()];
+        for (index, cell) in cells.iter().enumerate().filter(|(_, cell)| **cell != FREE) {
+            next_edges[index] = core::mem::replace(
+                &mut first_edges[index - (cell & SYMBOL) as usize],
+                index as u32,
+            );
+        }
+        let mut fallbacks = vec![ROOT as u32; cells.len()];
+        let mut endings = vec![Endings::default(); tokens.len()];
+        // Going by depth finishes all the suffixes of a node before it.
+        let mut bases = VecDeque::from([(ROOT, 1)]);
+        while let Some((base, depth)) = bases.pop_front() {
+            let mut index = first_edges[base] as usize;
+            while index != 0 {
+                let symbol = cells[index] & SYMBOL;
+                let suffix = (base != ROOT).then(|| {
+                    let mut base = fallbacks[base] as usize;
+                    while cells[base + symbol as usize] & SYMBOL != symbol {
+                        base = fallbacks[base] as usize;
+                    }
+                    base + symbol as usize
+                });
+                let shorter = suffix.map(|cell| longest[cell]);
+                if cells[index] & IS_TOKEN != 0 {
+                    let number = usize::from(longest[index]);
+                    let shorter = shorter.map(|shorter| endings[usize::from(shorter)]);
+                    endings[number] = Endings::new(depth, costs[number], number as u16, shorter);
+                } else {
+                    longest[index] = shorter.expect("each single symbol is a token");
+                }
+                let fallback = suffix.map_or(ROOT as u32, |cell| cells[cell] >> BASE_SHIFT);
+                match (cells[index] >> BASE_SHIFT) as usize {
+                    0 => cells[index] |= fallback << BASE_SHIFT,
+                    own => {
+                        fallbacks[own] = fallback;
+                        bases.push_back((own, depth + 1));
+                    }
+                }
+                index = next_edges[index] as usize;
+            }
+        }
+        Self { cells, fallbacks, longest, endings }
+    }
+
+    /// The numbers of the tokens of `strings`.
+    pub fn parse(&self, strings: &[&[u8]]) -> Vec<u16> {
+        let mut numbers = Vec::new();
+        let mut ways = vec![0; BATCH];
+        each_batch(strings, &mut |batch| {
+            self.find_longest(batch);
+            self.price(batch, &mut ways);
+            self.follow_back(batch, &ways, &mut numbers);
+        });
+        numbers
+    }
+
+    /// Sets the cell that each symbol leads to.
+    fn find_longest(&self, batch: &mut Batch) {
+        let symbols = &batch.symbols[..BATCH];
+        let visited = &mut batch.visited[..BATCH];
+        let mask = self.cells.len() - 1;
+        let (cells, fallbacks) = (&self.cells[..=mask], &self.fallbacks[..=mask]);
+        // It follows an edge, or else falls back and tries the same symbol again.
+        let mut step = |(position, base): &mut (usize, usize)| {
+            let symbol = symbols[*position % BATCH];
+            let index = (*base + usize::from(symbol)) & mask;
+            visited[*position % BATCH] = index as u32;
+            let difference = cells[index] ^ u32::from(symbol);
+            let goes_on = difference & SYMBOL == 0;
+            *position += usize::from(goes_on);
+            *base = select_unpredictable(goes_on, difference >> BASE_SHIFT, fallbacks[*base & mask])
+                as usize;
+        };
+        let mut walks: [_; STREAMS] = core::array::from_fn(|stream| (stream * STREAM_LEN, ROOT));
+        // No stream can reach its end in fewer steps than it has symbols left.
+        while let Some(steps @ 1..) =
+            walks.iter().zip(batch.ends).map(|(walk, end)| end - walk.0).min()
+        {
+            for _ in 0..steps {
+                walks.iter_mut().for_each(&mut step);
+            }
+        }
+        for (walk, end) in walks.iter_mut().zip(batch.ends) {
+            while walk.0 < end {
+                step(walk);
+            }
+        }
+    }
+
+    /// Sets the cheapest way to each position: its cost times [`TRIED`], plus which of the endings it takes last. The cell
+    /// of each symbol becomes its longest token.
+    fn price(&self, batch: &mut Batch, ways: &mut [u32]) {
+        let visited = &mut batch.visited[..BATCH];
+        let ways = &mut ways[..BATCH];
+        let mut step = |position: usize| {
+            let longest = self.longest[visited[position % BATCH] as usize];
+            visited[position % BATCH] = longest.into();
+            let Endings { lens, costs, .. } = &self.endings[usize::from(longest)];
+            let mut best = u32::MAX;
+            for choice in 0..TRIED {
+                let before =
+                    ways[(position + 1 - usize::from(lens[choice])) % BATCH] & !(TRIED as u32 - 1);
+                best = best.min(before + u32::from(costs[choice]) * TRIED as u32 + choice as u32);
+            }
+            ways[(position + 1) % BATCH] = best;
+        };
+        // A step waits for the one before, so the streams take turns.
+        let lens: [_; STREAMS] =
+            core::array::from_fn(|stream| batch.ends[stream] - stream * STREAM_LEN);
+        let shortest = lens.into_iter().min().unwrap_or(0);
+        for position in 0..shortest {
+            (0..STREAMS).for_each(|stream| step(stream * STREAM_LEN + position));
+        }
+        for (stream, len) in lens.into_iter().enumerate() {
+            (shortest..len).for_each(|position| step(stream * STREAM_LEN + position));
+        }
+    }
+
+    fn follow_back(&self, batch: &Batch, ways: &[u32], numbers: &mut Vec<u16>) {
+        for (start, mut end) in (0..).step_by(STREAM_LEN).zip(batch.ends) {
+            let first = numbers.len();
+            while end > start {
+                let endings = &self.endings[batch.visited[end - 1] as usize];
+                let choice = ways[end] as usize % TRIED;
+                numbers.push(endings.numbers[choice]);
+                end -= usize::from(endings.lens[choice]);
+            }
+            numbers[first..].reverse();
+        }
+    }
+}
