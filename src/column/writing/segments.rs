@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::nulls;
 use crate::column::choosing::analysis::{
-    Choice, Input, choose, force, or_without_nulls, write_best,
+    Choice, Input, choose, choose_below, force, or_without_nulls, write_best,
 };
 use crate::column::codecs::table::{validity_place, values_place};
 use crate::column::data::bitmap::Bitmap;
@@ -47,6 +47,9 @@ pub struct SegmentWriter {
     expected_rows: usize,
     segments: Vec<u8>,
     ends: Vec<usize>,
+    needs_version_three: bool,
+    /// The size of a node that has been written for the same rows, if there is one.
+    to_beat: usize,
 }
 
 impl SegmentWriter {
@@ -58,7 +61,15 @@ impl SegmentWriter {
             rows: 0,
             segment_rows: settings.segment_rows,
         };
-        Self { settings, header, expected_rows, segments: Vec::new(), ends: Vec::new() }
+        Self {
+            settings,
+            header,
+            expected_rows,
+            segments: Vec::new(),
+            ends: Vec::new(),
+            needs_version_three: false,
+            to_beat: usize::MAX,
+        }
     }
 
     /// Checks that the version which was asked for exists, and has the type and the forced codec. Nothing
@@ -105,6 +116,10 @@ impl SegmentWriter {
 
     #[inline(never)]
     fn write_numbers<L: Number>(&mut self, values: &[L], valid: &[u8]) -> Result<()> {
+        self.write_smallest(valid, &|writer| writer.write_numbers_once(values, valid))
+    }
+
+    fn write_numbers_once<L: Number>(&mut self, values: &[L], valid: &[u8]) -> Result<()> {
         if valid.contains(&0) {
             let values = &self.fill_nulls(values, valid)[..];
             let mut choice = self.choose(values)?;
@@ -129,11 +144,66 @@ impl SegmentWriter {
             let nulls_filled = nulls::fill_from_neighbours(&texts.strings, valid, &[]);
             texts = texts.with_nulls(valid, nulls_filled);
         }
-        self.write(self.choose(&texts)?, &texts);
+        self.write_smallest(valid, &|writer| {
+            writer.choose(&texts).map(|choice| writer.write(choice, &texts))
+        })?;
         self.end(start, texts.strings.len(), valid, Some(string_bytes), false)
     }
 
-    pub fn finish(self) -> Vec<u8> {
+    /// Has `write` append a node. Under `Goal::Size` it does so under both goals, and the smaller node stays. Either
+    /// search goes by estimates, so only this makes sure that `Size` is never the larger.
+    fn write_smallest(
+        &mut self,
+        valid: &[u8],
+        write: &dyn Fn(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let start = self.segments.len();
+        if self.settings.goal == Goal::Speed {
+            return write(self);
+        }
+        self.settings.goal = Goal::Speed;
+        let written = write(self);
+        self.settings.goal = Goal::Size;
+        written?;
+        let second = self.segments.len();
+        self.to_beat =
+            second - start + self.validity_node(start, valid)?.map_or(0, |node| node.len());
+        let written = write(self);
+        let first_size = core::mem::replace(&mut self.to_beat, usize::MAX);
+        written?;
+        let second_size = self.segments.len() - second
+            + self.validity_node(second, valid)?.map_or(0, |node| node.len());
+        if second_size <= first_size {
+            self.segments.drain(start..second);
+        } else {
+            self.segments.truncate(second);
+        }
+        Ok(())
+    }
+
+    /// The node of validity that the values at `start` need, unless they have no nulls or hold it themselves.
+    fn validity_node(&self, start: usize, valid: &[u8]) -> Result<Option<Vec<u8>>> {
+        if !valid.contains(&0) || self.has_as_mask(start, valid)? {
+            return Ok(None);
+        }
+        let under = |goal| {
+            let mut node = Vec::new();
+            write_best(
+                validity_place(self.header.version, self.settings.isa).with_goal(goal),
+                valid,
+                &mut node,
+            );
+            node
+        };
+        let for_size = (self.settings.goal == Goal::Size).then(|| under(Goal::Size));
+        Ok(for_size.into_iter().chain([under(Goal::Speed)]).min_by_key(Vec::len))
+    }
+
+    /// Version 3 only adds a codec. A column without that says 2, so that earlier releases read it.
+    pub fn finish(mut self) -> Vec<u8> {
+        if !self.needs_version_three {
+            self.header.version = self.header.version.min(Version::Two);
+        }
         container::assemble(self.header, self.segments, &self.ends)
     }
 
@@ -158,17 +228,15 @@ impl SegmentWriter {
         has_high: bool,
     ) -> Result<()> {
         let has_nulls = valid.contains(&0);
-        let mut node = Vec::new();
-        let validity = if !has_nulls {
-            Validity::NoNulls
-        } else if self.has_as_mask(start, valid)? {
-            Validity::Mask
-        } else {
-            let place = validity_place(self.header.version, self.settings.isa)
-                .with_goal(self.settings.goal);
-            write_best(place, valid, &mut node);
-            Validity::Own(&node[..])
+        let node = self.validity_node(start, valid)?;
+        let validity = match &node {
+            Some(node) => Validity::Own(&node[..]),
+            None if has_nulls => Validity::Mask,
+            None => Validity::NoNulls,
         };
+        // The new codec stands only at the root.
+        let root = StoredNode::read(&mut Cursor::new(&self.segments[start..]))?;
+        self.needs_version_three |= root.tag == Codec::Template.tag();
         insert(
             &container::segment_front(validity, string_bytes, has_high),
             start,
@@ -201,7 +269,14 @@ impl SegmentWriter {
     }
 
     fn choose<'a, I: Input<'a> + ?Sized>(&self, input: &I) -> Result<Choice<'a, I>> {
-        let Some(codec) = self.settings.codec else { return Ok(choose(self.place(), input)) };
+        let Some(codec) = self.settings.codec else {
+            // An estimate may be too high, so those that come near still get their chance.
+            return Ok(choose_below(
+                self.place(),
+                input,
+                self.to_beat.saturating_add(self.to_beat / 4),
+            ));
+        };
         force(codec, self.place(), input).ok_or(Error::CodecNotApplicable { codec: codec.name() })
     }
 

@@ -14,7 +14,7 @@ use crate::column::nodes::cost::Cost;
 pub struct Numbering(pub Vec<u32>);
 
 /// How often each entry is used.
-pub fn count_uses(codes: &[u32], entry_count: usize) -> Vec<u32> {
+fn count_uses(codes: &[u32], entry_count: usize) -> Vec<u32> {
     // Neighbours count apart, so that equal ones do not wait for each other.
     let mut counts = vec![[0; 4]; entry_count];
     let (fours, rest) = codes.as_chunks::<4>();

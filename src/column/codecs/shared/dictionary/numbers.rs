@@ -11,7 +11,7 @@ use super::{Body, CODES, Dictionary, ENTRIES, STACK_ENTRIES, code_set};
 use crate::column::choosing::analysis::{Choice, choose, choose_below, force};
 use crate::column::choosing::sampling::sampled_blocks;
 use crate::column::codecs::parts::entries::NO_ENTRY;
-use crate::column::codecs::parts::numbering::{Numbering, count_uses};
+use crate::column::codecs::parts::numbering::Numbering;
 use crate::column::data::distinct::{Distinct, distinct, distinct_while};
 use crate::column::filters::number::NumberFilter;
 use crate::column::format::codec::Codec;
@@ -78,16 +78,20 @@ fn best_numbering(
     codes: &[u32],
     cost_of_entries: &dyn Fn(&Numbering) -> Cost,
 ) -> Numbering {
+    let (by_first_row, counts) = Numbering::by_first_row(codes, keys.len());
     if trial.goal() == Goal::Speed {
-        let (by_first_row, counts) = Numbering::by_first_row(codes, keys.len());
         return by_first_row.by_frequency(&counts);
     }
     let sorted = Numbering::by_value(keys);
-    let by_frequency = sorted.by_rough_frequency(&count_uses(codes, keys.len()));
+    let by_frequency = sorted.by_rough_frequency(&counts);
     let score = |numbering: &Numbering| {
         (cost_of_entries(numbering) + numbering.cost_of_codes(trial.child(CODES), codes)).score()
     };
-    if score(&sorted) < score(&by_frequency) { sorted } else { by_frequency }
+    // The order of first rows suits values that come up for a while, and then never again.
+    [by_frequency, sorted, by_first_row]
+        .into_iter()
+        .min_by_key(score)
+        .expect("there are three orders")
 }
 
 /// Whether the codes of the sampled blocks, scaled up to all rows, already cost `to_beat`. The true codes
