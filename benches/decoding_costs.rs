@@ -86,12 +86,14 @@ fn string_contenders() -> Vec<Contender> {
     let logs = data::logs(1 << 19);
     let mut sorted: Vec<&[u8]> = logs.split(|&byte| byte == b'\n').collect();
     sorted.sort_unstable();
+    let pages: Vec<&[u8]> = (0..64).map(|row| &text[row * 200..][..16 << 10]).collect();
     vec![
         strings(Codec::RunLength, &in_runs),
         strings(Codec::Dictionary, &drawn),
         strings(Codec::Tokens, &lines),
         strings(Codec::Prefix, &sorted),
         strings(Codec::Lz4, &lines),
+        strings(Codec::Template, &pages),
     ]
 }
 

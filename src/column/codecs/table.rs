@@ -25,6 +25,7 @@ use super::shared::uncompressed::Uncompressed;
 use super::text::fsst::Fsst;
 use super::text::lz4::Lz4;
 use super::text::prefix::Prefix;
+use super::text::template::Template;
 use super::text::tokens::Tokens;
 use crate::column::format::codec::{Codec, CodecSet, Content};
 use crate::column::format::version::Version;
@@ -100,7 +101,7 @@ const fn same(role: &'static str, codecs: CodecSet) -> Child {
 
 /// Analysis tries the rows in this order. Cheap and likely codecs come first, so that later ones can
 /// give up early. No codec is among its own descendants, which bounds the depth of a tree.
-static IN_ORDER: [Description; 23] = [
+static IN_ORDER: [Description; 24] = [
     Description {
         codec: Codec::Uncompressed,
         name: "uncompressed",
@@ -286,6 +287,23 @@ static IN_ORDER: [Description; 23] = [
         code: &Streamed(Chimp128),
         numbers: numbers(lanes!(Streamed(Chimp128), floats: u32 u64), nanos(5500), &[]),
         text: None,
+    },
+    Description {
+        codec: Codec::Template,
+        name: "template",
+        code: &Template,
+        numbers: None,
+        // It is fast to decode, but under `Speed` a column stays in the version that earlier releases read.
+        text: text(
+            &Template,
+            Charge { speed: None, ..nanos(0) },
+            &[
+                unsigned("runs", LEAVES).of::<u32>(),
+                unsigned("starts", LEAVES).of::<u32>(),
+                unsigned("counts", LEAVES).of::<u32>(),
+                same("pieces", SUFFIXES),
+            ],
+        ),
     },
     Description {
         codec: Codec::Fsst,

@@ -62,6 +62,9 @@ pub enum Codec {
     Sparse,
     /// A trained table of thousands of tokens of up to 64 bytes. For strings.
     Tokens,
+    /// Each distinct line or other piece once, and the runs of pieces that make each row. For strings. A column
+    /// that has it needs version 3 of the format.
+    Template,
 }
 
 impl Codec {

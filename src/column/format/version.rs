@@ -7,10 +7,11 @@ use crate::{Error, Result};
 pub enum Version {
     One = 1,
     Two = 2,
+    Three = 3,
 }
 
 impl Version {
-    pub const ALL: [Self; 2] = [Self::One, Self::Two];
+    pub const ALL: [Self; 3] = [Self::One, Self::Two, Self::Three];
     pub const NEWEST: Self = Self::ALL[Self::ALL.len() - 1];
 
     pub fn new(number: u8) -> Result<Self> {
@@ -28,6 +29,7 @@ impl Version {
         CodecSet::up_to(match self {
             Self::One => Codec::Lz4,
             Self::Two => Codec::Tokens,
+            Self::Three => Codec::Template,
         })
     }
 }

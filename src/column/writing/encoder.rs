@@ -79,7 +79,8 @@ impl Encoder {
         })
     }
 
-    /// Writes version 1 or 2 of the format, in place of the newest. Keep to the version that all readers
+    /// Writes at most version 1, 2 or 3 of the format. By default a column has version 2, or 3 if it has
+    /// [`Codec::Template`]. Keep to the version that all readers
     /// know until every machine is upgraded. A version never gains anything in a later release.
     ///
     /// Version 1 has no 128-bit integers, and none of the codecs after [`Codec::Lz4`], so its columns

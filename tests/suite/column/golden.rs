@@ -11,6 +11,11 @@ use crate::columns::{newest_version, versions_with};
 use crate::data::{self, Random};
 use crate::helpers::golden;
 
+/// A column has version 3 only if it needs that.
+fn versions_written_with(codec: Codec) -> impl Iterator<Item = u8> {
+    versions_with(codec).filter(move |&version| version < 3 || codec == Codec::Template)
+}
+
 /// Checks the stored column, and returns it.
 fn check_numbers<T: Value + NoUninit>(
     path: &str,
@@ -46,7 +51,7 @@ fn numbers_open_under_each_codec() {
         for codec in codecs_for(data_type::<T>()).into_iter().chain([Codec::Constant]) {
             let values =
                 if codec == Codec::Constant { &vec![values[0]; values.len()] } else { values };
-            for version in versions_with(codec) {
+            for version in versions_written_with(codec) {
                 let path = format!("column_{codec}/v{version}.{name}");
                 let stored = check_numbers(
                     &path,
@@ -91,7 +96,7 @@ fn strings_open_under_each_codec() {
     for codec in codecs_for(DataType::Bytes).into_iter().chain([Codec::Constant]) {
         let strings =
             if codec == Codec::Constant { &vec![strings[0].clone(); 1100] } else { &strings };
-        for version in versions_with(codec) {
+        for version in versions_written_with(codec) {
             let path = format!("column_{codec}/v{version}.bytes");
             let stored = check_strings(
                 &path,
@@ -101,6 +106,13 @@ fn strings_open_under_each_codec() {
             assert_eq!((stored[3], codecs_in(&stored)[0]), (version, codec));
         }
     }
+}
+
+#[test]
+fn a_template_with_runs_and_compressed_pieces_opens() {
+    let pages = super::long_rows::pages(12, 40, b'\n');
+    let stored = check_strings("column_template/v3.pages", small(), &super::some(&pages));
+    assert_eq!((stored[3], codecs_in(&stored)[0]), (3, Codec::Template));
 }
 
 /// The parts of version 2 that the small columns above do not reach.

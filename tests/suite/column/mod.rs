@@ -3,8 +3,10 @@
 mod builder;
 mod damage;
 mod faults;
+mod goals;
 mod golden;
 mod limits;
+mod long_rows;
 mod number_checks;
 mod numbers;
 mod scanner;
@@ -31,7 +33,7 @@ pub fn codecs_for(data_type: DataType) -> Vec<Codec> {
     let numbers =
         [Packed, BitPacking, FrameOfReference, Delta, DeltaVarint, Tiers, Steps, Repeats, Sparse];
     match data_type {
-        DataType::Bytes => [&shared[..], &[Fsst, Prefix, Lz4, Tokens]].concat(),
+        DataType::Bytes => [&shared[..], &[Fsst, Prefix, Lz4, Tokens, Template]].concat(),
         DataType::F32 | DataType::F64 => {
             [&shared[..], &numbers, &[Multiples, Alp, AlpRd, Chimp128, Patas]].concat()
         }

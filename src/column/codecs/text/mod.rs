@@ -3,4 +3,5 @@
 pub mod fsst;
 pub mod lz4;
 pub mod prefix;
+pub mod template;
 pub mod tokens;
