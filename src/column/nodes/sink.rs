@@ -53,7 +53,12 @@ impl Budget {
 
     /// Whether the limit would allow decoding all of the segment.
     pub fn covers_segment(self) -> bool {
-        self.stated <= self.limit as u64
+        self.allows(self.stated)
+    }
+
+    /// Whether the limit would allow so many bytes by themselves.
+    pub fn allows(self, bytes: u64) -> bool {
+        bytes <= self.limit as u64
     }
 
     pub fn stated(self) -> u64 {

@@ -109,7 +109,8 @@ impl SegmentWriter {
             highs.iter().enumerate().any(|(row, &high)| high != 0 && valid.get(row) != Some(&0));
         self.write_numbers(&lows, valid)?;
         if has_high {
-            self.write_numbers(&highs, valid)?;
+            // Only the low halves can save the node of validity.
+            self.write_smallest(&[], &|writer| writer.write_numbers_once(&highs, valid))?;
         }
         self.end(start, lows.len(), valid, None, has_high)
     }

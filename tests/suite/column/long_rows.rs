@@ -74,6 +74,19 @@ fn a_billion_empty_pieces_are_refused_at_once() {
     assert!(matches!(error, Err(Error::Corrupt { .. })), "{error:?}");
 }
 
+/// Their size in bytes is 0 in 32 bits.
+#[test]
+fn a_billion_uncompressed_runs_need_their_bytes() {
+    let constant = |value: u32| node(Codec::Constant, &[&value.to_le_bytes()]);
+    let runs = [&[1, 1][..], &constant(1)].concat();
+    let starts = node(Codec::Uncompressed, &[]);
+    let children = [runs, starts, constant(1), node(Codec::Constant, &[b"a"])].concat();
+    let values = node(Codec::Template, &[&varint(1), &varint(1 << 30), &children]);
+    let bytes = forge(DataType::Bytes as u8, false, 1, &[&[0, 1], &values[..]].concat());
+    let error = Column::open(&bytes).unwrap().get_string(0).map_err(root_cause);
+    assert!(matches!(error, Err(Error::LengthMismatch { actual: 0, .. })), "{error:?}");
+}
+
 #[test]
 fn short_rows_do_not_pay_for_a_huge_neighbour() {
     let url = |row: usize| format!("https://www.example.com/some/path/item{row:05}").into_bytes();

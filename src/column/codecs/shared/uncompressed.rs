@@ -28,7 +28,7 @@ impl<L: Number> NumberCodec<L> for Uncompressed {
     }
 
     fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
-        expect_len(node.len * L::BYTES, node.body.len())?;
+        expect_len(node.len.saturating_mul(L::BYTES), node.body.len())?;
         output.extend_bytes(&node.body[rows.start * L::BYTES..rows.end * L::BYTES]);
         Ok(())
     }

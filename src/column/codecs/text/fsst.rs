@@ -236,6 +236,8 @@ impl TextCodec for Fsst {
             total += part.covered.len();
             sink.push_lengths(part.lengths)
         })?;
+        // Finding the end of the codes takes time for each byte, which is wasted if those are refused.
+        sink.budget.clone().spend(total as u64)?;
         let count = match rows.len() {
             ..=GROUP if rows.end < node.len => codes_for(&symbols, codes, total)?,
             _ => codes

@@ -195,12 +195,20 @@ impl<'a> Pieces<'a> {
     fn flush(&mut self, sink: &mut Sink<'_>) -> Result<()> {
         /// Setting up the pieces' codec takes about as long as picking this many.
         const CALL_COST: usize = 64;
+        /// Reading one piece by itself takes about as long as passing this many blocks.
+        const BLOCKS_PER_PICK: usize = 64;
 
+        if self.listed.is_empty() {
+            return Ok(());
+        }
         self.picked.clear();
-        self.node.pick_text(
-            &self.listed,
-            &mut Sink::new(&mut self.picked, sink.budget.aside().with_repeats()),
-        )?;
+        let picked = &mut Sink::new(&mut self.picked, sink.budget.aside().with_repeats());
+        // Picking several pieces at once takes time for each block of the node.
+        if self.listed.len() * BLOCKS_PER_PICK < self.node.len / BLOCK_LEN {
+            self.node.pick_singly(&self.listed, picked)?;
+        } else {
+            self.node.pick_text(&self.listed, picked)?;
+        }
         self.picked_so_far += self.listed.len() + CALL_COST;
         push(&self.picked.bytes, self.listed.len(), sink)?;
         self.listed.clear();
@@ -212,8 +220,10 @@ impl<'a> Pieces<'a> {
         /// Picking one piece takes about as long as decoding this many in a row.
         const PICK_COST: usize = 4;
 
-        // No piece is empty, so an honest node has no more of them than the segment has bytes.
-        let fits = sink.budget.covers_segment() && self.node.len as u64 <= sink.budget.stated();
+        // No piece is empty, so an honest node has no more of them than the segment has bytes. Each takes an offset.
+        let fits = sink.budget.covers_segment()
+            && self.node.len as u64 <= sink.budget.stated()
+            && sink.budget.allows(self.node.len as u64 * size_of::<i64>() as u64);
         if self.all.is_none()
             && fits
             && self.picked_so_far >= self.node.len / PICK_COST
@@ -247,9 +257,11 @@ fn join(
         for &count in part.lengths {
             let runs = first..first + count as usize;
             first = runs.end;
-            pieces.begin_row(sink)?;
-            body.each_run(runs, &mut |run| pieces.append(run, sink))?;
-            pieces.flush(sink)?;
+            if !runs.is_empty() {
+                pieces.begin_row(sink)?;
+                body.each_run(runs, &mut |run| pieces.append(run, sink))?;
+                pieces.flush(sink)?;
+            }
             sink.end_string()?;
         }
         Ok(())
