@@ -2,7 +2,7 @@
 
 use core::fmt;
 use core::ops::Range;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek};
 
 use super::Decoder;
 use super::block::{CHECKSUM, HEADER};
@@ -34,6 +34,11 @@ pub struct Reader<R> {
     decoder: Decoder,
     /// The bytes of the next frame that lie before a mark.
     to_skip: usize,
+    /// Whether the stream stands one byte before a mark. That byte shows that the stream reaches the mark, which may
+    /// be its very end.
+    is_before_mark: bool,
+    /// The mark of a seek that an error of the stream has stopped. Seeking there again goes on with what has arrived.
+    stopped_seek: Option<(u64, usize)>,
     /// Where the latest frame lies in the stream. It is known only after a seek.
     stored_at: Option<Range<u64>>,
 }
@@ -46,7 +51,14 @@ impl<R: Read> Reader<R> {
 
     /// Reads with the ISA and the frame limit of `decoder`.
     pub fn with_decoder(inner: R, decoder: Decoder) -> Self {
-        Self { blocks: BlockReader::new(inner), decoder, to_skip: 0, stored_at: None }
+        Self {
+            blocks: BlockReader::new(inner),
+            decoder,
+            to_skip: 0,
+            is_before_mark: false,
+            stopped_seek: None,
+            stored_at: None,
+        }
     }
 
     /// The stream, which stands at the end of the last frame that was decoded.
@@ -55,11 +67,20 @@ impl<R: Read> Reader<R> {
     /// [`seek_to_mark`](Self::seek_to_mark).
     pub fn get_mut(&mut self) -> &mut R {
         self.stored_at = None;
+        self.stopped_seek = None;
         &mut self.blocks.inbox.inner
     }
 
     /// Decodes the next frame, and returns false if the stream has ended.
     fn next_block(&mut self) -> io::Result<bool> {
+        self.stopped_seek = None;
+        if self.is_before_mark {
+            if self.blocks.inbox.fill(1 + CHECKSUM + HEADER)?.is_empty() {
+                return Err(Error::Truncated.into());
+            }
+            self.blocks.inbox.consume(1);
+            self.is_before_mark = false;
+        }
         let start = self.blocks.inbox.fill(CHECKSUM + HEADER)?;
         if start.is_empty() && self.to_skip == 0 {
             return Ok(false);
@@ -105,8 +126,9 @@ impl<R: Read + Seek> Reader<R> {
     /// ```
     ///
     /// # Errors
-    /// The stream cannot seek, and the reader then stays where it was. Or no sound frame starts there,
-    /// or it has fewer than `skip` bytes: reads then give the same error until the next seek.
+    /// The stream cannot seek, and the reader then stays where it was. After any other error it stands at the
+    /// mark, and a read or the same seek goes on from there: the stream has failed, or ends too soon, or no sound
+    /// frame starts there, or that has fewer than `skip` bytes.
     pub fn seek_to_mark(&mut self, frame_offset: u64, skip: u64) -> io::Result<()> {
         let skip = usize::try_from(skip).unwrap_or(usize::MAX);
         let is_held = !self.blocks.decoded.is_empty()
@@ -115,15 +137,17 @@ impl<R: Read + Seek> Reader<R> {
             self.blocks.taken = skip;
             return Ok(());
         }
-        self.blocks.seek(frame_offset)?;
-        self.to_skip = skip;
-        self.stored_at = Some(frame_offset..frame_offset);
-        if !self.next_block()? && self.blocks.inbox.inner.seek(SeekFrom::End(0))? < frame_offset {
-            // A byte to skip makes later reads fail too.
-            self.to_skip = 1;
-            return Err(Error::Truncated.into());
+        if self.stopped_seek != Some((frame_offset, skip)) {
+            let is_before_mark = skip == 0 && frame_offset > 0;
+            self.blocks.seek(frame_offset - u64::from(is_before_mark))?;
+            self.is_before_mark = is_before_mark;
+            self.to_skip = skip;
+            self.stored_at = Some(frame_offset..frame_offset);
         }
-        Ok(())
+        self.next_block().map(drop).inspect_err(|error| {
+            let is_ours = error.get_ref().is_some_and(|cause| cause.is::<Error>());
+            self.stopped_seek = (!is_ours).then_some((frame_offset, skip));
+        })
     }
 }
 
