@@ -157,6 +157,7 @@ impl Decoder {
         self.frame = Descriptor::default();
         self.staged.clear();
         self.unsaved = 0;
+        self.decoded = 0;
         self.window.consume(usize::MAX);
     }
 
@@ -332,6 +333,12 @@ impl Decoder {
     #[cfg(feature = "std")]
     pub(super) fn has_small_linked_blocks(&self) -> bool {
         self.frame.linked && self.frame.block_size == super::BlockSize::Kib64
+    }
+
+    /// Whether the latest frame that is not a skippable one has given any bytes.
+    #[cfg(feature = "std")]
+    pub(super) fn has_decoded(&self) -> bool {
+        self.decoded > 0
     }
 
     /// Whether a frame has just shown that it ends: by its end mark, or by what follows a legacy one.

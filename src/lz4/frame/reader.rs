@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Read, Seek};
 
 use super::Decoder;
+use crate::Error;
 use crate::io::inbox::Inbox;
 use crate::lz4::Progress;
 
@@ -51,7 +52,8 @@ impl<R: Read> Reader<R> {
     }
 
     /// Ends after the first frame, and reads no byte past it, for a frame that lies among other data.
-    /// Skippable frames before it are skipped. Call it before reading, as earlier reads may have gone
+    /// Skippable frames before it are skipped, and a stream that ends before the frame or its first legacy block
+    /// is cut short. Call it before reading, as earlier reads may have gone
     /// past the frame. To read frame by frame, make a reader of `&mut stream` for each.
     ///
     /// A legacy frame ends only at its decoded size, as in a Linux kernel image, or at four zero bytes.
@@ -126,6 +128,10 @@ impl<R: Read> Reader<R> {
                 self.decoder.skipping().map_or(self.decoder.wanted(), |left| left.min(64 << 10));
             let available = self.inbox.fill(wanted)?;
             if available.is_empty() {
+                // Skippable frames and a legacy magic number make a whole stream, but not yet a frame.
+                if self.single_frame && !self.decoder.has_decoded() {
+                    return Err(Error::Truncated.into());
+                }
                 return Ok(self.decoder.finish()?);
             }
             // The decoder reads a whole item where it lies, and has to copy a part of one.

@@ -26,13 +26,21 @@ const MIN_BLOCK_LEN: usize = 64;
 pub struct Encoder {
     pub(super) block_len: usize,
     compressor: Compressor,
+    /// The bytes of the next header that a writer has sent already.
+    #[cfg(feature = "std")]
+    pub(super) sent_ahead: usize,
 }
 
 impl Encoder {
     /// The fast compressor, on blocks of 64 KiB.
     #[must_use]
     pub fn new() -> Self {
-        Self { block_len: DEFAULT_BLOCK_LEN, compressor: Compressor::new() }
+        Self {
+            block_len: DEFAULT_BLOCK_LEN,
+            compressor: Compressor::new(),
+            #[cfg(feature = "std")]
+            sent_ahead: 0,
+        }
     }
 
     /// Cuts blocks of `bytes`, from 64 to [`MAX_BLOCK_LEN`]. A length out of range counts as the nearest.

@@ -6,7 +6,7 @@ use crate::kernels::{Output, Xxh32};
 use crate::lz4::{Decompressor, MAX_EXPANSION, max_compressed_len};
 use crate::{Error, Isa, Result};
 
-const MAGIC: &[u8] = b"LZ4Block";
+pub const MAGIC: &[u8] = b"LZ4Block";
 
 /// The magic, a token, two sizes and a checksum.
 pub const HEADER: usize = MAGIC.len() + 1 + 3 * 4;
