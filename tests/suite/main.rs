@@ -54,6 +54,8 @@ mod sequential;
 mod slices;
 #[cfg(has_snappy)]
 mod snappy;
+#[cfg(has_all_modules)]
+mod stream_model;
 mod streams;
 
 use support::{clickhouse_frames, data, liblz4, liblz4_frame, parquet_model, sequences};
