@@ -8,6 +8,7 @@ use flate2::{Compression, FlushCompress, FlushDecompress, Status};
 use super::{Compress, Decompress, failed};
 use crate::Result;
 use crate::common::checks::{check_format, expect_len};
+use crate::common::try_alloc;
 
 pub fn compressor(level: Option<i32>) -> Result<Box<dyn Compress>> {
     let level =
@@ -19,22 +20,52 @@ pub fn decompressor() -> Result<Box<dyn Decompress>> {
     Ok(Box::new(flate2::Decompress::new(true)))
 }
 
+/// The most bytes in a block that is stored as it is.
+const STORED_BLOCK: usize = u16::MAX as usize;
+
+/// A header of two bytes, five for each block, and a checksum of four.
+fn stored_len(len: usize) -> usize {
+    2 + len + 5 * len.div_ceil(STORED_BLOCK).max(1) + 4
+}
+
+/// Appends a zlib stream of stored blocks. `output` has the capacity.
+fn store(src: &[u8], output: &mut Vec<u8>) {
+    const HEADER: [u8; 2] = [0x78, 0x01];
+
+    output.extend(HEADER);
+    let mut rest = src;
+    loop {
+        let (block, later) = rest.split_at(rest.len().min(STORED_BLOCK));
+        let len = block.len() as u16;
+        output.push(later.is_empty().into());
+        output.extend([len, !len].map(u16::to_le_bytes).as_flattened());
+        output.extend_from_slice(block);
+        rest = later;
+        if rest.is_empty() {
+            return output.extend(adler2::adler32_slice(src).to_be_bytes());
+        }
+    }
+}
+
 impl Compress for flate2::Compress {
+    /// The lowest level may grow its input by an eighth. ScyllaDB's table of offsets has no room for that, so what
+    /// would be larger than stored blocks becomes those, which are within zlib's bound.
     fn append(&mut self, src: &[u8], output: &mut Vec<u8>) -> Result<()> {
         self.reset();
-        loop {
-            let rest = &src[self.total_in() as usize..];
-            let start = output.len();
-            let before = self.total_out();
-            output.resize(start + rest.len() + 1024, 0);
-            let status = self
-                .compress(rest, &mut output[start..], FlushCompress::Finish)
-                .map_err(failed("Deflate"))?;
-            output.truncate(start + (self.total_out() - before) as usize);
-            if status == Status::StreamEnd {
-                return Ok(());
-            }
+        let start = output.len();
+        // This much lets the stream end, which leaves the compressor fit for the next.
+        try_alloc::resize(output, start + src.len() + src.len() / 4 + 1024)?;
+        let status = self
+            .compress(src, &mut output[start..], FlushCompress::Finish)
+            .map_err(failed("Deflate"))?;
+        let len = self.total_out() as usize;
+        if status == Status::StreamEnd && len <= stored_len(src.len()) {
+            output.truncate(start + len);
+        } else {
+            output.truncate(start);
+            store(src, output);
         }
+        Ok(())
     }
 }
 
