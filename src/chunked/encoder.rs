@@ -17,6 +17,16 @@ use crate::{Error, Result};
 /// The bytes in a chunk, unless [`Encoder::with_chunk_len`] says otherwise.
 pub const DEFAULT_CHUNK_LEN: usize = 4096;
 
+/// A database that stores chunked files, for [`Encoder::check_readable_by`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Database {
+    /// Apache Cassandra. The SSTable's version must be `na` or later just if the largest compressed length is set.
+    Cassandra,
+    /// ScyllaDB.
+    ScyllaDb,
+}
+
 /// The settings of a chunked file, and the means to write one in memory.
 ///
 /// ```
@@ -90,7 +100,40 @@ impl Encoder {
         let mut chunks = self.begin()?;
         let mut data = Vec::new();
         src.chunks(self.chunk_len).try_for_each(|chunk| chunks.append(chunk, &mut data))?;
+        chunks.finish(&mut data)?;
         Ok((data, chunks.info))
+    }
+
+    /// Checks that `database` reads what these settings write. This crate reads all of them.
+    ///
+    /// ```
+    /// use lanepack::chunked::{Database, Encoder};
+    ///
+    /// let encoder = Encoder::new().with_dictionary(b"common words");
+    /// assert!(encoder.check_readable_by(Database::ScyllaDb).is_ok());
+    /// assert!(encoder.check_readable_by(Database::Cassandra).is_err());
+    /// ```
+    ///
+    /// # Errors
+    /// It names the setting that `database` lacks. Or the settings do not go together, or the algorithm's feature is off.
+    pub fn check_readable_by(&self, database: Database) -> Result<()> {
+        self.begin()?;
+        match database {
+            Database::Cassandra => check_argument(
+                self.dictionary.is_empty(),
+                "Cassandra does not read ScyllaDB's dictionaries",
+            ),
+            Database::ScyllaDb => {
+                check_argument(
+                    self.max_compressed_len.is_none(),
+                    "ScyllaDB does not read the layout with a largest compressed length",
+                )?;
+                check_argument(
+                    self.algorithm != Algorithm::Uncompressed,
+                    "ScyllaDB does not read uncompressed chunks",
+                )
+            }
+        }
     }
 
     pub(super) fn begin(&self) -> Result<Chunks> {
@@ -169,23 +212,32 @@ pub(super) struct Chunks {
 impl Chunks {
     pub fn append(&mut self, chunk: &[u8], output: &mut Vec<u8>) -> Result<()> {
         within_limit(self.info.offsets.len() as u64 + 1, i32::MAX as usize)?;
+        try_alloc::reserve(&mut self.info.offsets, 1)?;
+        let stored_len = try_alloc::all_or_nothing(output, |output| self.store(chunk, output))?;
+        self.info.offsets.push(self.data_len);
+        self.info.len += chunk.len() as u64;
+        self.data_len += stored_len as u64;
+        Ok(())
+    }
+
+    /// Cassandra refuses a file of no chunks, so empty input gets an empty one.
+    pub fn finish(&mut self, output: &mut Vec<u8>) -> Result<()> {
+        if self.info.offsets.is_empty() { self.append(&[], output) } else { Ok(()) }
+    }
+
+    fn store(&mut self, chunk: &[u8], output: &mut Vec<u8>) -> Result<()> {
         let start = output.len();
-        self.compressor.append(chunk, output).inspect_err(|_| output.truncate(start))?;
+        self.compressor.append(chunk, output)?;
         if self.info.algorithm != Algorithm::Uncompressed && self.info.is_raw(output.len() - start)
         {
             // Only its length marks a chunk as raw, so a short one is padded.
+            let len = chunk.len().max(self.info.max_compressed_len.unwrap_or(0) as usize);
             output.truncate(start);
-            output.extend_from_slice(chunk);
-            output.resize(
-                start + chunk.len().max(self.info.max_compressed_len.unwrap_or(0) as usize),
-                0,
-            );
+            try_alloc::extend(output, chunk)?;
+            try_alloc::resize(output, start + len)?;
         }
-        output.extend(self.info.checksum.of(&output[start..]));
-        self.info.offsets.push(self.data_len);
-        self.info.len += chunk.len() as u64;
-        self.data_len += (output.len() - start) as u64;
-        Ok(())
+        let checksum = self.info.checksum.of(&output[start..]);
+        try_alloc::extend(output, &checksum)
     }
 }
 

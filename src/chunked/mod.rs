@@ -32,7 +32,7 @@ mod writer;
 
 pub use algorithm::Algorithm;
 pub use decoder::Decoder;
-pub use encoder::{DEFAULT_CHUNK_LEN, Encoder};
+pub use encoder::{DEFAULT_CHUNK_LEN, Database, Encoder};
 pub use info::{Info, MAX_CHUNK_LEN};
 #[cfg(feature = "std")]
 pub use reader::Reader;

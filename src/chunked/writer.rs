@@ -62,4 +62,8 @@ impl BlockEncoder for Chunks {
     fn block(&mut self, block: &[u8], output: &mut Vec<u8>) -> Result<()> {
         self.append(block, output)
     }
+
+    fn end(&mut self, output: &mut Vec<u8>) -> Result<()> {
+        self.finish(output)
+    }
 }

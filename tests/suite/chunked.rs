@@ -291,3 +291,52 @@ fn bad_settings_are_refused() {
         assert!(matches!(encoder.compress(b"abc"), Err(Error::InvalidArgument { .. })));
     }
 }
+
+#[test]
+fn empty_input_is_one_empty_chunk() {
+    for encoder in [
+        Encoder::new(),
+        Encoder::new().with_max_compressed_len(4096),
+        Encoder::new().with_max_compressed_len(1),
+    ] {
+        let (data, info) = encoder.compress(b"").unwrap();
+        assert_eq!((info.chunk_count(), info.decompressed_len()), (1, 0));
+        let writer = lanepack::chunked::Writer::with_encoder(Vec::new(), encoder).unwrap();
+        assert_eq!(writer.finish().unwrap(), (data.clone(), info.clone()));
+        let mut decoder = Decoder::new(Info::from_bytes(&info.to_bytes()).unwrap()).unwrap();
+        assert_eq!(decoder.decompress(&data, 0), Ok(Vec::new()));
+    }
+}
+
+#[cfg(feature = "deflate")]
+#[test]
+fn deflate_stays_within_zlibs_bound_at_every_level() {
+    for len in [1, 64, 4096, 65_535, 65_536, 1 << 18] {
+        // The second chunk shows that the compressor is fit for use again.
+        let chunk_len = usize::next_power_of_two(len);
+        let noise = crate::data::Random(1).bytes(chunk_len + len);
+        let bound = |len: usize| len + (len >> 12) + (len >> 14) + 13 + size_of::<u32>();
+        for level in 0..=9 {
+            let encoder = Encoder::new().with_algorithm(Algorithm::Deflate).with_level(level);
+            let (data, info) = encoder.with_chunk_len(chunk_len).compress(&noise).unwrap();
+            assert!(data.len() <= bound(chunk_len) + bound(len), "{len} bytes at level {level}");
+            assert!(Decoder::new(info).unwrap().decompress(&data, usize::MAX).unwrap() == noise);
+        }
+    }
+}
+
+#[test]
+fn each_database_refuses_the_others_settings() {
+    use lanepack::chunked::Database::{Cassandra, ScyllaDb};
+
+    let readers = |encoder: Encoder| {
+        [ScyllaDb, Cassandra].map(|database| encoder.check_readable_by(database).is_ok())
+    };
+    let with_dictionary = || Encoder::new().with_dictionary(b"words");
+    assert_eq!(readers(Encoder::new()), [true, true]);
+    assert_eq!(readers(with_dictionary()), [true, false]);
+    assert_eq!(readers(Encoder::new().with_max_compressed_len(4096)), [false, true]);
+    assert_eq!(readers(Encoder::new().with_algorithm(Algorithm::Uncompressed)), [false, true]);
+    assert_eq!(readers(with_dictionary().with_max_compressed_len(4096)), [false, false]);
+    assert_eq!(readers(Encoder::new().with_chunk_len(1000)), [false, false]);
+}
