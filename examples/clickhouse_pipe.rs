@@ -16,6 +16,7 @@ fn compress(chain: &str, column_type: Option<&String>) -> io::Result<()> {
         Some(name) => Encoder::for_column(chain.parse()?, name.parse()?)?,
         None => Encoder::new(chain.parse()?)?,
     };
+    encoder.check_server_accepts()?;
     let mut writer = Writer::with_encoder(io::stdout().lock(), encoder);
     io::copy(&mut io::stdin().lock(), &mut writer)?;
     writer.finish().map(drop)

@@ -38,7 +38,7 @@ pub enum Stage {
     },
     /// `DoubleDelta(width)`.
     DoubleDelta {
-        /// As for `Delta`.
+        /// As for `Delta`, but a column of numbers of up to 8 bytes overrides it.
         width: Option<u8>,
     },
     /// `Gorilla(width)`.

@@ -58,6 +58,8 @@ pub enum ColumnType {
     /// Also the other types that give no codec a width: `UUID`, `IPv6`, and a `FixedString` of any
     /// other length.
     String,
+    /// Any of `IntervalNanosecond` to `IntervalYear`.
+    Interval,
 }
 
 /// What a type's values are.
@@ -84,7 +86,7 @@ const fn base(id: u8, width: u8, family: Family) -> Base {
 }
 
 /// In the order of the enum. Enums count as unsigned, even those with negative values.
-const TYPES: [(ColumnType, &str, Base); 33] = [
+const TYPES: [(ColumnType, &str, Base); 34] = [
     (ColumnType::UInt8, "UInt8", base(1, 1, Family::Unsigned)),
     (ColumnType::UInt16, "UInt16", base(2, 2, Family::Unsigned)),
     (ColumnType::UInt32, "UInt32", base(3, 4, Family::Unsigned)),
@@ -118,6 +120,7 @@ const TYPES: [(ColumnType, &str, Base); 33] = [
     (ColumnType::FixedString4, "FixedString(4)", base(0, 4, Family::Text)),
     (ColumnType::FixedString8, "FixedString(8)", base(0, 8, Family::Text)),
     (ColumnType::String, "String", base(0, 0, Family::Text)),
+    (ColumnType::Interval, "Interval", base(0, 8, Family::Signed)),
 ];
 
 impl ColumnType {
@@ -165,6 +168,13 @@ impl FromStr for ColumnType {
     }
 }
 
+fn is_interval(name: &str) -> bool {
+    const UNITS: &str =
+        "nanosecond microsecond millisecond second minute hour day week month quarter year";
+
+    name.strip_prefix("interval").is_some_and(|unit| UNITS.split(' ').any(|known| known == unit))
+}
+
 /// The type with this name, which is in lower case, and these arguments.
 fn parse_plain(name: &str, arguments: Option<&str>) -> Result<ColumnType> {
     let first_number = || {
@@ -176,6 +186,7 @@ fn parse_plain(name: &str, arguments: Option<&str>) -> Result<ColumnType> {
     match name {
         "bool" if arguments.is_none() => Ok(ColumnType::UInt8),
         "uuid" | "ipv6" if arguments.is_none() => Ok(ColumnType::String),
+        _ if arguments.is_none() && is_interval(name) => Ok(ColumnType::Interval),
         "decimal" if arguments.is_none() => Ok(ColumnType::Decimal64),
         "decimal" => match first_number() {
             Some(1..=9) => Ok(ColumnType::Decimal32),

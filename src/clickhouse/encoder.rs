@@ -27,6 +27,10 @@ enum ReadyStage {
     Fpc { fpc: Box<Fpc>, width: u8, level: u8 },
 }
 
+fn suits_double_delta(base: Base) -> bool {
+    base.family != Family::Text && base.width <= 8
+}
+
 impl ReadyStage {
     fn new(stage: Stage, column: Option<ColumnType>) -> Result<Self> {
         let base = column.unwrap_or(ColumnType::UInt8).base();
@@ -52,6 +56,10 @@ impl ReadyStage {
             Stage::Delta { width } => sized(&delta::TRANSFORM, "Delta", width)?,
             Stage::DoubleDelta { width: None } if base.family == Family::Text => {
                 return Err(Error::CodecNotApplicable { codec: "DoubleDelta" });
+            }
+            // Unlike the other codecs, it puts the column's width before its argument.
+            Stage::DoubleDelta { .. } if column.is_some() && suits_double_delta(base) => {
+                sized(&double_delta::TRANSFORM, "DoubleDelta", None)?
             }
             Stage::DoubleDelta { width } => sized(&double_delta::TRANSFORM, "DoubleDelta", width)?,
             Stage::Gorilla { width } => sized(&gorilla::TRANSFORM, "Gorilla", width)?,
@@ -94,7 +102,7 @@ impl ReadyStage {
     fn append(&mut self, isa: Isa, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
         let method = self.method();
         let start = output.len();
-        output.extend([0; HEADER]);
+        try_alloc::extend(output, &[0; HEADER])?;
         match self {
             Self::None => try_alloc::append(output, input.len(), |body| bounded::put(body, input)),
             Self::Lz4(compressor) => {
@@ -129,6 +137,7 @@ impl ReadyStage {
 pub struct Encoder {
     isa: Isa,
     chain: Chain,
+    column: Option<ColumnType>,
     pub(super) frame_len: usize,
     stages: Vec<ReadyStage>,
     /// The input and the output of a chain's stage.
@@ -145,13 +154,43 @@ impl Encoder {
         Self::build(chain, None)
     }
 
-    /// An encoder for the little-endian values of a column. Codecs without a width take the type's.
+    /// An encoder for the little-endian values of a column. Codecs without a width take the type's, and
+    /// `DoubleDelta` takes it even if it has one, as in ClickHouse.
     ///
     /// # Errors
     /// A codec does not take the type, such as `T64` a float or `FPC` an integer. Or the chain has
     /// `ZSTD` while the `zstd` feature is off.
     pub fn for_column(chain: Chain, column_type: ColumnType) -> Result<Self> {
         Self::build(chain, Some(column_type))
+    }
+
+    /// Checks that ClickHouse 26.11 lets a column of this type have this chain. [`for_column`](Self::for_column)
+    /// allows a few more. An encoder without a type passes.
+    ///
+    /// ```
+    /// use lanepack::clickhouse::{ColumnType, Encoder};
+    ///
+    /// let gcd_for = |column_type| Encoder::for_column("GCD, LZ4".parse()?, column_type);
+    /// assert!(gcd_for(ColumnType::UInt32)?.check_server_accepts().is_ok());
+    /// assert!(gcd_for(ColumnType::IPv4)?.check_server_accepts().is_err());
+    /// # Ok::<(), lanepack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`CodecNotApplicable`](Error::CodecNotApplicable) names the codec that the server would refuse.
+    pub fn check_server_accepts(&self) -> Result<()> {
+        use ColumnType::{Enum8, Enum16, IPv4, Interval, Time, Time64};
+
+        let Some(column) = self.column else { return Ok(()) };
+        self.chain.stages().iter().try_for_each(|stage| match stage {
+            Stage::Gcd if matches!(column, Enum8 | Enum16 | Time | Time64 | IPv4 | Interval) => {
+                Err(Error::CodecNotApplicable { codec: "GCD" })
+            }
+            Stage::DoubleDelta { .. } if !suits_double_delta(column.base()) => {
+                Err(Error::CodecNotApplicable { codec: "DoubleDelta" })
+            }
+            _ => Ok(()),
+        })
     }
 
     /// Runs on `isa`.
@@ -196,6 +235,7 @@ impl Encoder {
         Ok(Self {
             isa: Isa::detect(),
             chain,
+            column,
             frame_len: DEFAULT_FRAME_LEN,
             stages,
             scratch: Default::default(),
@@ -203,9 +243,10 @@ impl Encoder {
     }
 
     fn frame(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        let count = self.stages.len();
+        try_alloc::reserve(output, CHECKSUM + HEADER + 1 + count)?;
         output.extend([0; CHECKSUM]);
         let start = output.len();
-        let count = self.stages.len();
         if count > 1 {
             output.extend(
                 [0; HEADER]

@@ -1,5 +1,5 @@
-//! Every decoder, with an allocator that fails at each of its requests in turn. One that cannot
-//! survive that aborts the tests.
+//! The decoders, and the compressors of bytes, with an allocator that fails at each of its requests in turn. One that
+//! cannot survive that aborts the tests.
 
 use std::io::{self, Cursor, Read};
 
@@ -7,7 +7,7 @@ use lanepack::clickhouse::{self, ColumnType};
 use lanepack::column::{Column, Encoder, OneOf, Predicate, Strings};
 use lanepack::{DataType, Error, Result, bitpack, chunked, delta, frame_of_reference, lz4, snappy};
 
-use crate::allocator::with_grants;
+use crate::allocator::{with_grants, with_memory};
 use crate::column::codecs_for;
 use crate::columns::lines;
 use crate::data::{self, Random};
@@ -197,6 +197,56 @@ fn chunked_decoders() {
         let mut part = [0; 50];
         chunked::Decoder::new(info()?)?.read_at(&data, 1000, &mut part).map(|_| part)
     });
+}
+
+/// Requires `OutOfMemory` wherever the memory ends, from 1 MB on. That much may be needed for tables of a fixed size.
+#[track_caller]
+fn runs_out<R>(mut compress: impl FnMut() -> Result<R>) {
+    for bytes in (1_000_000..2_000_000).step_by(99_991) {
+        assert_eq!(with_memory(bytes, &mut compress).err(), Some(Error::OutOfMemory));
+    }
+}
+
+#[test]
+fn compressors_whose_output_does_not_fit() {
+    use chunked::Algorithm;
+
+    let noise = Random(3).bytes(2_000_000);
+    runs_out(|| lz4::compress(&noise));
+    runs_out(|| lz4::size_prefixed::compress(&noise));
+    runs_out(|| lz4::frame::compress(&noise));
+    runs_out(|| lz4::frame::Encoder::new().with_linked_blocks(true).compress(&noise));
+    runs_out(|| lz4::java::compress(&noise));
+    runs_out(|| lz4::hadoop::compress(&noise));
+    runs_out(|| lz4::parquet_legacy::compress(&noise));
+
+    let mut algorithms = vec![Algorithm::Lz4, Algorithm::Uncompressed];
+    algorithms.extend(cfg!(feature = "snappy").then_some(Algorithm::Snappy));
+    algorithms.extend(cfg!(feature = "deflate").then_some(Algorithm::Deflate));
+    algorithms.extend(cfg!(feature = "zstd").then_some(Algorithm::Zstd));
+    for algorithm in algorithms {
+        let encoder = chunked::Encoder::new().with_algorithm(algorithm).with_level(1);
+        runs_out(|| encoder.compress(&noise));
+        runs_out(|| encoder.clone().with_max_compressed_len(4000).compress(&noise));
+    }
+    // The offsets take the most.
+    runs_out(|| {
+        chunked::Encoder::new()
+            .with_algorithm(Algorithm::Uncompressed)
+            .with_chunk_len(1)
+            .compress(&noise)
+    });
+
+    let mut chains = vec!["NONE", "LZ4", "Delta, LZ4", "T64", "DoubleDelta", "Gorilla", "GCD"];
+    chains.extend(cfg!(feature = "zstd").then_some("ZSTD"));
+    for chain in chains {
+        for frame_len in [1 << 10, 1 << 20] {
+            let encoder =
+                clickhouse::Encoder::for_column(chain.parse().unwrap(), ColumnType::UInt32);
+            let mut encoder = encoder.unwrap().with_frame_len(frame_len);
+            runs_out(|| encoder.compress(&noise));
+        }
+    }
 }
 
 const ROWS: usize = 3000;

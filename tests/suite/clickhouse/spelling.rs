@@ -146,3 +146,37 @@ fn a_type_gives_its_width_or_refuses_the_codec() {
         assert!(Encoder::new(needs_a_type.parse().unwrap()).is_err());
     }
 }
+
+/// These are the answers of ClickHouse 26.11 to `CREATE TABLE`, and the widths in the frames that it then writes.
+#[test]
+fn codecs_apply_to_the_types_that_the_server_allows() {
+    const CHAINS: [&str; 5] = ["GCD", "DoubleDelta", "DoubleDelta(2)", "Delta", "Gorilla(2)"];
+    const REFUSED: u8 = 0;
+    /// A frame's checksum and header come before it.
+    const WIDTH_AT: usize = 25;
+
+    let answers = [
+        ("Int32", [4, 4, 4, 4, 2]),
+        ("Bool", [1, 1, 1, 1, 2]),
+        ("DateTime64(3)", [8, 8, 8, 8, 2]),
+        ("Enum8('a' = 1)", [REFUSED, 1, 1, 1, 2]),
+        ("Enum16('a' = 1)", [REFUSED, 2, 2, 2, 2]),
+        ("Time", [REFUSED, 4, 4, 4, 2]),
+        ("Time64(3)", [REFUSED, 8, 8, 8, 2]),
+        ("IPv4", [REFUSED, 4, 4, 4, 2]),
+        ("IntervalSecond", [REFUSED, 8, 8, 8, 2]),
+        ("Float32", [REFUSED, 4, 4, 4, 2]),
+        ("Int128", [16, REFUSED, REFUSED, REFUSED, 2]),
+        ("UInt256", [32, REFUSED, REFUSED, REFUSED, 2]),
+        ("FixedString(4)", [REFUSED, REFUSED, REFUSED, 4, 2]),
+        ("UUID", [REFUSED, REFUSED, REFUSED, REFUSED, 2]),
+    ];
+    for (name, widths) in answers {
+        let width = |chain: &str| {
+            let mut encoder = Encoder::for_column(chain.parse()?, name.parse()?)?;
+            encoder.check_server_accepts()?;
+            encoder.compress(&[0; 32]).map(|frame| frame[WIDTH_AT])
+        };
+        assert_eq!(CHAINS.map(|chain| width(chain).unwrap_or(REFUSED)), widths, "{name}");
+    }
+}
