@@ -40,26 +40,52 @@ pub struct History {
     bytes: Vec<u8>,
     /// Invariant: there are at least [`PERIOD`] bytes, or no entry is above their count.
     table: Box<greedy::Table>,
+    /// Each frame starts from a copy of this, so a dictionary is indexed only once.
+    start: Option<Box<Start>>,
+}
+
+/// A dictionary, and the tables of a compressor that has seen just that.
+#[derive(Clone)]
+struct Start {
+    dictionary: Vec<u8>,
+    /// It keeps the invariant of [`History::table`] for the dictionary's bytes.
+    table: greedy::Table,
+    high: Option<high::Index>,
 }
 
 impl History {
-    pub fn new() -> Self {
-        Self { bytes: Vec::new(), table: Box::new(greedy::Table::new(&[])) }
+    /// For frames whose first history is `dictionary`. Each later call must be given the same settings in its `method`.
+    pub fn new(dictionary: &[u8], method: Method<'_>) -> Self {
+        let dictionary = reachable(dictionary);
+        let start = (!dictionary.is_empty()).then(|| {
+            let high = match method {
+                Method::Fast { .. } => None,
+                Method::High { level, fast_decoding, .. } => {
+                    Some(high::Index::new(dictionary, level, fast_decoding))
+                }
+            };
+            let mut table = greedy::Table::new(&[]);
+            table.restart(dictionary);
+            Box::new(Start { dictionary: dictionary.to_vec(), table, high })
+        });
+        Self { bytes: Vec::new(), table: Box::new(greedy::Table::new(&[])), start }
     }
 
-    /// Starts a frame, whose first history is `dictionary`.
-    pub fn restart(
-        &mut self,
-        dictionary: &[u8],
-        method: Method<'_>,
-    ) -> Result<(), TryReserveError> {
-        let dictionary = reachable(dictionary);
-        self.bytes.try_reserve(dictionary.len().saturating_sub(self.bytes.len()))?;
-        self.bytes.clear();
-        self.bytes.extend_from_slice(dictionary);
-        self.table.restart(dictionary);
+    /// Starts a frame.
+    pub fn restart(&mut self, method: Method<'_>) -> Result<(), TryReserveError> {
+        match &self.start {
+            Some(start) => {
+                self.bytes.try_reserve(start.dictionary.len().saturating_sub(self.bytes.len()))?;
+                self.bytes.clone_from(&start.dictionary);
+                (*self.table).clone_from(&start.table);
+            }
+            None => {
+                self.bytes.clear();
+                self.table.restart(&[]);
+            }
+        }
         if let Method::High { state, .. } = method {
-            state.restart();
+            state.restart(self.start.as_ref().and_then(|start| start.high.as_ref()));
         }
         Ok(())
     }

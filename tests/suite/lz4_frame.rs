@@ -567,3 +567,26 @@ fn exact_reads_cross_blocks_and_frames_and_mix_with_other_reads() {
     let error = Reader::new(&linked[..linked.len() / 2]).read_exact(&mut buffer).unwrap_err();
     assert_eq!(error.downcast::<Error>().ok(), Some(Error::Truncated));
 }
+
+#[test]
+fn each_frame_of_linked_blocks_starts_from_the_dictionary_alone() {
+    let text = data::logs(300_000);
+    for level in [1, 2, 3, 6, 9, 12] {
+        for len in [1, 7, 8, 9, 1000, 70_000] {
+            let dictionary = &text[..len];
+            let compressor = Compressor::new().with_level(level).with_dictionary(dictionary);
+            let fresh = Encoder::new().with_linked_blocks(true).with_compressor(compressor);
+            let message = &text[len.saturating_sub(200)..][..200];
+            let expected = fresh.clone().compress(message).unwrap();
+            assert!(len < 200 || expected.len() < 50, "level {level} misses the dictionary");
+            assert_eq!(
+                decode(&expected, &Decoder::new().with_dictionary(dictionary)).unwrap(),
+                message
+            );
+
+            let mut used = fresh;
+            used.compress(&text[..if len == 1000 { text.len() } else { 5000 }]).unwrap();
+            assert_eq!(used.compress(message).unwrap(), expected, "level {level}");
+        }
+    }
+}

@@ -193,6 +193,24 @@ pub fn messages(peers: &Peers, report: &mut Report) {
     for (work, sizes) in all_sizes {
         report.row(work, "liblz4's frame API", &sizes);
     }
+    table("A frame of 30 bytes, linked to a dictionary of 64 KiB", &["Level", "Microseconds"]);
+    let text = data::logs(70_000);
+    let (dictionary, rest) = text.split_at(64 << 10);
+    for level in [1, 9] {
+        let compressor =
+            lanepack::lz4::Compressor::new().with_level(level).with_dictionary(dictionary);
+        let mut encoder =
+            frame::Encoder::new().with_linked_blocks(true).with_compressor(compressor);
+        let mut output = [0; 100];
+        let times = rest.chunks_exact(30).map(|message| {
+            let start = std::time::Instant::now();
+            encoder.compress_into(message, &mut output).unwrap();
+            start.elapsed()
+        });
+        let mut times: Vec<_> = times.collect();
+        times.sort();
+        println!("| {level} | {:.1} |", times[times.len() / 2].as_secs_f64() * 1e6);
+    }
 }
 
 /// Streams 5 GB through a writer and a reader, a block at a time.

@@ -34,7 +34,7 @@ impl<'a> Buckets<'a> {
 
     /// Inserts the positions up to `end`, which leaves at least seven bytes.
     #[inline(never)]
-    fn insert_up_to(&mut self, end: usize) {
+    pub fn insert_up_to(&mut self, end: usize) {
         let first = self.tables.inserted;
         let heads = &mut *self.tables.heads;
         let starts = &mut *self.tables.starts;

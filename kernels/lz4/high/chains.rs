@@ -50,7 +50,7 @@ impl Tables {
 
     /// Inserts the positions of `source` up to `end`, which leaves at least seven bytes.
     #[inline(never)]
-    fn insert_up_to(&mut self, source: &[u8], end: usize, thorough: bool) {
+    pub fn insert_up_to(&mut self, source: &[u8], end: usize, thorough: bool) {
         let positions = (self.inserted..).zip(source[self.inserted..end + 7].windows(8));
         for (position, bytes) in positions.clone() {
             self.starts[position % AHEAD] = self.insert(BIAS + position, u64::read(bytes, 0));
@@ -63,6 +63,12 @@ impl Tables {
         }
         self.inserted = end;
     }
+}
+
+/// Whether searches are so long that recording every place for four bytes costs little.
+#[inline(always)]
+pub fn is_thorough(attempts: u32) -> bool {
+    attempts >= 16
 }
 
 pub struct Chains<'a, const DICTIONARY: bool> {
@@ -81,12 +87,6 @@ impl<'a, const DICTIONARY: bool> Chains<'a, DICTIONARY> {
 
     pub fn changing_chains(self) -> Self {
         Self { changes_chains: true, ..self }
-    }
-
-    /// Whether its searches are so long that recording every place for four bytes costs little.
-    #[inline(always)]
-    fn is_thorough(&self) -> bool {
-        self.attempts >= 16
     }
 
     /// A longer match than one that ends at `end` must also match the byte there. Far fewer places share the hash
@@ -121,7 +121,11 @@ impl<const DICTIONARY: bool> Search for Chains<'_, DICTIONARY> {
         assert!(earliest <= position);
         let lookahead = if self.changes_chains { AHEAD / 2 } else { 0 };
         if self.end().min(position + lookahead + 1) > self.tables.inserted {
-            self.tables.insert_up_to(source, self.end().min(position + AHEAD), self.is_thorough());
+            self.tables.insert_up_to(
+                source,
+                self.end().min(position + AHEAD),
+                is_thorough(self.attempts),
+            );
         }
 
         // SAFETY: `LAST_MATCH` bytes follow `position`.
@@ -187,7 +191,7 @@ impl<const DICTIONARY: bool> Search for Chains<'_, DICTIONARY> {
             consider((offset + aligned).min(MAX_OFFSET), &mut best);
             offset += usize::from(self.tables.links[(chain - offset) & MAX_OFFSET]);
         }
-        let latest = if self.is_thorough() {
+        let latest = if is_thorough(self.attempts) {
             self.tables.short_starts[position % AHEAD]
         } else {
             self.tables.swap_latest(place, word)

@@ -27,6 +27,34 @@ const FIRST_OPTIMAL: u8 = 10;
 const ATTEMPTS: [u32; (MAX_LEVEL - MIN_LEVEL + 1) as usize] =
     [1, 2, 4, 8, 16, 32, 64, 160, 64, 256, 2048];
 
+fn attempts_at(level: u8) -> u32 {
+    ATTEMPTS[usize::from(level - MIN_LEVEL)]
+}
+
+fn uses_buckets(attempts: u32, fast_decoding: bool) -> bool {
+    !fast_decoding && attempts <= buckets::PLACES
+}
+
+/// The tables for a source that starts with a dictionary, as linked blocks have it.
+#[derive(Clone)]
+pub(super) struct Index(Tables);
+
+impl Index {
+    pub fn new(dictionary: &[u8], level: u8, fast_decoding: bool) -> Self {
+        let mut tables = Tables::new();
+        let attempts = attempts_at(level);
+        // The last positions need bytes of the first block, so the search inserts those.
+        if let Some(end) = dictionary.len().checked_sub(size_of::<u64>()) {
+            if uses_buckets(attempts, fast_decoding) {
+                Buckets::new(dictionary, &mut tables, attempts).insert_up_to(end);
+            } else {
+                tables.insert_up_to(dictionary, end, chains::is_thorough(attempts));
+            }
+        }
+        Self(tables)
+    }
+}
+
 /// All the memory that compression needs.
 #[derive(Clone)]
 pub struct State {
@@ -34,6 +62,8 @@ pub struct State {
     /// The chains of the dictionary alone.
     primed: Option<Tables>,
     arrivals: Box<Arrivals>,
+    /// Whether the tables are a copy of an [`Index`], with only later positions added.
+    follows_index: bool,
 }
 
 impl State {
@@ -42,6 +72,7 @@ impl State {
             tables: Tables::new(),
             primed: None,
             arrivals: crate::kernels::boxed(optimal::Arrival::default()),
+            follows_index: false,
         }
     }
 
@@ -61,6 +92,7 @@ impl State {
         fast_decoding: bool,
         output: &mut Output<'_, u8>,
     ) -> Result<(), Full> {
+        self.follows_index = false;
         match self.primed.as_ref().filter(|_| !dictionary.is_empty()) {
             Some(primed) => {
                 self.tables.copy_from(primed);
@@ -79,13 +111,19 @@ impl State {
         }
     }
 
-    /// Forgets the source, before the first of some linked blocks.
-    pub(super) fn restart(&mut self) {
-        self.tables.clear();
+    /// Forgets the source, before the first of some linked blocks. `index` is that of the dictionary that they follow.
+    pub(super) fn restart(&mut self, index: Option<&Index>) {
+        match index {
+            Some(index) if self.follows_index => self.tables.return_to(&index.0),
+            Some(index) => self.tables.copy_from(&index.0),
+            None => self.tables.clear(),
+        }
+        self.follows_index = index.is_some();
     }
 
     /// See [`Tables::slide`].
     pub(super) fn slide(&mut self, dropped: usize) {
+        self.follows_index = false;
         self.tables.slide(dropped);
     }
 
@@ -98,9 +136,9 @@ impl State {
         fast_decoding: bool,
         output: &mut Output<'_, u8>,
     ) -> Result<(), Full> {
-        let attempts = ATTEMPTS[usize::from(level - MIN_LEVEL)];
+        let attempts = attempts_at(level);
         let mut emitter = Emitter::new(window.source, start, output);
-        if !DICTIONARY && !fast_decoding && attempts <= buckets::PLACES {
+        if !DICTIONARY && uses_buckets(attempts, fast_decoding) {
             lazy::parse(
                 &mut Buckets::new(window.source, &mut self.tables, attempts),
                 &mut emitter,

@@ -70,9 +70,21 @@ impl Tables {
     }
 
     pub fn copy_from(&mut self, other: &Self) {
+        self.links.copy_from_slice(&other.links[..]);
+        self.copy_all_but_links(other);
+    }
+
+    /// Like [`copy_from`](Self::copy_from), for tables that were a copy of `other` and have only had positions added.
+    pub fn return_to(&mut self, other: &Self) {
+        for position in (other.inserted..self.inserted).take(self.links.len()) {
+            self.links[position & MAX_OFFSET] = other.links[position & MAX_OFFSET];
+        }
+        self.copy_all_but_links(other);
+    }
+
+    fn copy_all_but_links(&mut self, other: &Self) {
         self.heads.copy_from_slice(&other.heads[..]);
         self.holds_buckets = other.holds_buckets;
-        self.links.copy_from_slice(&other.links[..]);
         self.latest.copy_from_slice(&other.latest[..]);
         self.inserted = other.inserted;
     }

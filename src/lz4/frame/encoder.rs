@@ -57,7 +57,8 @@ impl Encoder {
     /// Takes the level, acceleration and dictionary of `compressor`.
     #[must_use]
     pub fn with_compressor(self, compressor: Compressor) -> Self {
-        Self { compressor, ..self }
+        let linked = self.frame.linked;
+        Self { compressor, ..self }.with_linked_blocks(linked)
     }
 
     /// Names the dictionary in the header, so that a reader can pick it or say that it is missing.
@@ -78,7 +79,8 @@ impl Encoder {
     #[must_use]
     pub fn with_linked_blocks(mut self, linked: bool) -> Self {
         self.frame.linked = linked;
-        self.history = linked.then(History::new);
+        let (dictionary, method) = self.compressor.for_linked_blocks();
+        self.history = linked.then(|| History::new(dictionary, method));
         self
     }
 
@@ -141,8 +143,8 @@ impl Encoder {
 
     pub(super) fn begin(&mut self, output: &mut Output<'_, u8>) -> Result<()> {
         if let Some(history) = &mut self.history {
-            let (dictionary, method) = self.compressor.for_linked_blocks();
-            history.restart(dictionary, method).map_err(|_| Error::OutOfMemory)?;
+            let (_, method) = self.compressor.for_linked_blocks();
+            history.restart(method).map_err(|_| Error::OutOfMemory)?;
         }
         self.hasher = Xxh32::new(0);
         self.len = 0;
