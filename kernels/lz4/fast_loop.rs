@@ -266,7 +266,7 @@ unsafe fn direct_round<const FORM: u8>(
                 )
             }
         };
-        let from = base.offset(source as isize);
+        let from = base.offset(source.cast_signed());
         let to = start.add(history);
         if FORM == NEAR {
             copy_narrow(from, to);

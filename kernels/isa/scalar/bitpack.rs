@@ -26,9 +26,9 @@ unsafe fn unpack_words<L: Lane, const ROW: usize, const ZERO: bool>(
     let mask = L::mask(width);
     let mut starts = starts.iter();
     // The rows of a block end with its words, while those of a tail may end before.
-    // SAFETY: a block's words hold as many rows as it has.
     let mut next_start = || {
         if ROW == BLOCK_ROW {
+            // SAFETY: a block's words hold as many rows as it has.
             Some(unsafe { starts.next().unwrap_unchecked() })
         } else {
             starts.next()
