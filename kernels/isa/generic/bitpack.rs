@@ -128,7 +128,9 @@ impl<V: Arithmetic, const STRIDE: usize> Packer<V, STRIDE> {
             0 => value,
             // A tail's shifts are not constants.
             _ if V::SHIFTS_AND_INSERTS && STRIDE == BLOCK_ROW => {
-                self.word.get().insert::<L>(value, shift)
+                let word = self.word.get().insert::<L>(value, shift);
+                // Where a word takes many rows, the compiler puts some inserts off, and spills their values.
+                if width < 4 && row % 4 == 3 { word.opaque() } else { word }
             }
             // x86 has no byte shift, but a value that fits has no bits to cross into the next lane.
             _ if L::BITS == 8 && shift + width <= 8 => self.word.get().or(value.shl::<u16>(shift)),
