@@ -27,7 +27,7 @@ pub use bytes::crc32c;
 #[cfg(has_lz4)]
 pub use bytes::xxh32::Xxh32;
 pub use dispatch::isa::Isa;
-pub use dispatch::select::{vectorized, with_fast_shifts};
+pub use dispatch::select::vectorized;
 pub use entry::*;
 pub use support::bits::{first_word, word_at};
 pub use support::lane::Lane;

@@ -113,18 +113,11 @@ macro_rules! compiled_for {
     }};
 }
 
-/// Runs `work`, which must be `#[inline(always)]`, with the instructions of `isa`, so that the
-/// compiler may vectorise its loops with them.
+/// Runs `work`, which must be `#[inline(always)]`, with the instructions of `isa`, so that the compiler may
+/// use its vectors, shifts and counts. SSE4.2 and NEON add little to what the target has anyway, so they share
+/// the scalar code's copy.
 #[inline(always)]
 pub fn vectorized<R>(isa: Isa, work: impl FnOnce() -> R) -> R {
-    // SAFETY: `isa` is supported.
-    unsafe { with_vector!(isa, |V| work(), work()) }
-}
-
-/// Like [`vectorized`], for work that reads a stream of bits and has no use for vectors. It gains from the
-/// shifts and counts that come with AVX2, and all other ISAs share one copy.
-#[inline(always)]
-pub fn with_fast_shifts<R>(isa: Isa, work: impl FnOnce() -> R) -> R {
     // SAFETY: `isa` is supported, and AVX-512 includes AVX2.
     unsafe {
         match isa.kind() {

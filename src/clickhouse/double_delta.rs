@@ -11,7 +11,7 @@ use super::transform::Transform;
 use super::typed_api::typed_api;
 use crate::common::bit_stream::{self, BitReader, READY};
 use crate::common::bounded;
-use crate::kernels::{Lane, Output, with_fast_shifts};
+use crate::kernels::{Lane, Output, vectorized};
 use crate::{Isa, Result};
 
 typed_api!("double_delta", Element);
@@ -124,7 +124,7 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
     }
     let left = count.saturating_sub(2);
     expect_codes(left, cursor.rest())?;
-    with_fast_shifts(
+    vectorized(
         isa,
         #[inline(always)]
         || {

@@ -11,7 +11,7 @@ use super::transform::Transform;
 use super::typed_api::typed_api;
 use crate::common::bit_stream::{self, BitReader, READY};
 use crate::common::bounded;
-use crate::kernels::{Lane, Output, with_fast_shifts};
+use crate::kernels::{Lane, Output, vectorized};
 use crate::{Error, Isa, Result};
 
 typed_api!("gorilla", Element);
@@ -89,7 +89,7 @@ fn read<L: Lane>(isa: Isa, body: &[u8], output: &mut Output<'_, u8>) -> Result<(
     let first: L = cursor.read()?;
     output.extend(bytemuck::bytes_of(&first));
     expect_codes(left, cursor.rest())?;
-    with_fast_shifts(
+    vectorized(
         isa,
         #[inline(always)]
         || {

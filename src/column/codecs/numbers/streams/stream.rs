@@ -8,7 +8,7 @@ use crate::column::nodes::{
     AfterBlock, Inspect, NoPlan, Node, Number, NumberCodec, Plan, Planned, Trial,
 };
 use crate::common::try_alloc;
-use crate::kernels::{Lane, Output, with_fast_shifts};
+use crate::kernels::{Lane, Output, vectorized};
 use crate::{BLOCK_LEN, Result};
 
 pub trait Stream: Sync {
@@ -66,7 +66,7 @@ impl<S: Stream, L: Number> NumberCodec<L> for Streamed<S> {
             output.repeat(L::ZERO, len);
             let bytes = stored.get(block)?;
             let values = output.last(len);
-            with_fast_shifts(
+            vectorized(
                 node.isa(),
                 #[inline(always)]
                 || S::read(bytes, values),
