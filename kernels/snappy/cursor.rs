@@ -167,7 +167,14 @@ impl Cursor<'_> {
                 self.written += len;
                 return Ok(());
             }
-            self.careful_element::<R>()
+            // One copy of this serves all loops. It works on a copy of the cursor, so that theirs stay in registers.
+            let mut at = *self;
+            R::enter(
+                #[inline(always)]
+                || at.careful_element::<R>(),
+            )?;
+            (self.read, self.written) = (at.read, at.written);
+            Ok(())
         }
     }
 
