@@ -133,9 +133,25 @@ impl<'a, const N: usize, const HASHED: u32, const WRAPS: bool, const DICTIONARY:
         let source = self.window.source;
         let mut emitter = E::new(source, start, output);
         let last = source.len().saturating_sub(AT_ONCE + E::SPARED);
-        if last <= start {
-            return emitter.finish();
+        if start < last {
+            // SAFETY: passed on to the caller.
+            unsafe { self.matches(last, acceleration, &mut emitter)? };
         }
+        emitter.finish()
+    }
+
+    /// Writes the matches that start from the emitter's anchor up to `last`.
+    ///
+    /// # Safety
+    /// As for [`run`](Self::run). `last` is above the anchor, and after it lie `AT_ONCE + E::SPARED` bytes.
+    #[inline(always)]
+    unsafe fn matches<'b, E: Emit<'a, 'b>>(
+        &mut self,
+        last: usize,
+        acceleration: u16,
+        emitter: &mut E,
+    ) -> Result<(), E::Full> {
+        let start = emitter.anchor();
         let usual_step = usize::from(acceleration.max(1)) << SKIP_SHIFT;
         let mut first_step = usual_step;
         let mut pace = Pace::new(start);
@@ -145,33 +161,39 @@ impl<'a, const N: usize, const HASHED: u32, const WRAPS: bool, const DICTIONARY:
         // has accepted, and start at or after the end of the one before.
         unsafe {
             let mut probe = self.probe(position, self.hash(position));
-            loop {
+            let end = 'matches: loop {
                 if E::GIVES_UP && rarely(position > pace.until) {
                     first_step =
                         usual_step + (pace.more_step(position, emitter.room()) << SKIP_SHIFT);
                 }
                 if probe.differing != 0 {
                     let Some(found) = self.search(position + 1, last, first_step) else {
-                        return emitter.finish();
+                        return Ok(());
                     };
                     (position, probe) = found;
                 }
-                if !self.take::<E, true>(&mut position, &mut probe, last, &mut emitter)? {
-                    return emitter.finish();
+                if let Some(end) = self.take::<E, true>(&mut position, &mut probe, last, emitter)? {
+                    break end;
                 }
                 // The branch that finds a match right after another also tells that it has no literals.
                 while probe.differing == 0 {
-                    if !self.take::<E, false>(&mut position, &mut probe, last, &mut emitter)? {
-                        return emitter.finish();
+                    if let Some(end) =
+                        self.take::<E, false>(&mut position, &mut probe, last, emitter)?
+                    {
+                        break 'matches end;
                     }
                 }
-            }
+            };
+            let offset = position.wrapping_sub(probe.earlier);
+            let start = position
+                - self.window.extend_back_bytewise(position, offset, position - emitter.anchor());
+            emitter.sequence(start, offset, end - start)
         }
     }
 
-    /// Writes the match that `probe` has found, moves `position` past it, and probes there. Returns false
-    /// if that is past `last`. A table that wraps can name the position itself: then nothing is written,
-    /// and `probe` is marked as a miss, so that the search goes on.
+    /// Writes the match that `probe` has found, moves `position` past it, and probes there. If the match ends
+    /// past `last`, it only returns that end. A table that wraps can name the position itself: then nothing is
+    /// written, and `probe` is marked as a miss, so that the search goes on.
     ///
     /// # Safety
     /// `probe` was made at `position`, and its `differing` is 0. `position` is from the emitter's anchor to
@@ -183,24 +205,21 @@ impl<'a, const N: usize, const HASHED: u32, const WRAPS: bool, const DICTIONARY:
         probe: &mut Probe,
         last: usize,
         emitter: &mut E,
-    ) -> Result<bool, E::Full> {
+    ) -> Result<Option<usize>, E::Full> {
         let start = *position;
         let offset = start.wrapping_sub(probe.earlier);
         if WRAPS && !DICTIONARY && rarely(offset == 0) {
             probe.differing = now(1);
-            return Ok(true);
+            return Ok(None);
         }
         // SAFETY: the probe has accepted the offset, and the match's end is checked against `last` before
         // it is hashed or probed. The match grows backwards no further than the anchor.
         unsafe {
             let end = start + self.match_len(start, probe.earlier, E::SPARED);
-            *position = end;
             if rarely(end > last) {
-                let start = start
-                    - self.window.extend_back_bytewise(start, offset, start - emitter.anchor());
-                emitter.sequence(start, offset, end - start)?;
-                return Ok(false);
+                return Ok(Some(end));
             }
+            *position = end;
             // The next probe's loads start first, and the sequence is written in their shadow.
             let hash = now(self.hash(end));
             self.table.0[self.hash(end - 2)] = (end - 2) as u16;
@@ -214,7 +233,7 @@ impl<'a, const N: usize, const HASHED: u32, const WRAPS: bool, const DICTIONARY:
                 emitter.bare_match(offset, end - start)?;
             }
         }
-        Ok(true)
+        Ok(None)
     }
 
     /// The first match from `position` on, and where it is.

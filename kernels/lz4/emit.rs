@@ -155,7 +155,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Like [`sequence`](Self::sequence), for callers that can spare the check.
-    #[inline(always)]
+    #[inline(never)]
     pub fn checked_sequence(&mut self, found: Match) -> Result<(), Full> {
         let Match { start, len, offset } = found;
         assert!(self.anchor <= start && len >= MIN_MATCH && self.source[start..].len() >= len);
