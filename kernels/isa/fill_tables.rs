@@ -70,12 +70,44 @@ macro_rules! block_kernels {
     )*};
 }
 
-/// Defines `BLOCK128`. `$unpack` and `$pack` move the bits, for a constant width.
+/// Defines `BLOCK128`. The functions of `$module` move the bits, for a constant width. A vector of 16 bytes needs none of its own.
 macro_rules! block128_table {
     ($vector:ty, $features:literal) => {
-        block128_table!($vector, $features, generic::unpack::<$vector>, generic::pack::<$vector>);
+        block128_table!($vector, $features, generic, $vector);
+
+        #[cfg(has_bitpack)]
+        const _: () = {
+            use $crate::kernels::isa::generic::bitpack::{Packer, Unpacker};
+            use $crate::kernels::isa::generic::block128::{ROW, Rows};
+
+            impl Rows for $vector {
+                #[inline]
+                #[target_feature(enable = $features)]
+                unsafe fn unpack_row(unpacker: &Unpacker<Self, ROW>, words: *const u8, width: u32, row: u32, to: *mut u32) {
+                    // SAFETY: the contract is the same.
+                    unsafe { unpacker.unpack_row(words, width, row, to) }
+                }
+
+                #[inline]
+                #[target_feature(enable = $features)]
+                unsafe fn pack_row(packer: &Packer<Self, ROW>, words: *mut u8, width: u32, row: u32, from: *const u32) {
+                    // SAFETY: the contract is the same.
+                    unsafe { packer.pack_row(words, width, row, from) }
+                }
+
+                #[inline]
+                #[target_feature(enable = $features)]
+                unsafe fn pack_steps_row(packer: &Packer<Self, ROW>, words: *mut u8, width: u32, row: u32, from: *const u32, before: *const u32) {
+                    // SAFETY: the contract is the same, and covers `before`.
+                    unsafe {
+                        let steps = Self::load(from).sub::<u32>(Self::load(before));
+                        packer.pack_row(words, width, row, (&raw const steps).cast::<u32>())
+                    }
+                }
+            }
+        };
     };
-    ($vector:ty, $features:literal, $unpack:path, $pack:path) => {
+    ($vector:ty, $features:literal, $module:ident $(, $argument:ty)?) => {
         #[cfg(has_bitpack)]
         pub use block128_table::BLOCK128;
         #[cfg(has_bitpack)]
@@ -95,11 +127,11 @@ macro_rules! block128_table {
 
             block128_table!(@kernels $features,
                 unpack<WIDTH>(packed: *const u8, width: u32, values: *mut u32) =
-                    $unpack(packed, if cfg!(unrolled) { WIDTH } else { width }, values);
+                    $module::unpack$(::<$argument>)?(packed, if cfg!(unrolled) { WIDTH } else { width }, values);
                 pack<WIDTH>(values: &[u32; 128], width: u32, packed: *mut u8) -> bool =
-                    $pack(values, None, if cfg!(unrolled) { WIDTH } else { width }, packed);
+                    $module::pack$(::<$argument>)?(values, if cfg!(unrolled) { WIDTH } else { width }, packed);
                 pack_steps<WIDTH>(values: &[u32; 128], steps: Steps, width: u32, packed: *mut u8) -> bool =
-                    $pack(values, Some(steps), if cfg!(unrolled) { WIDTH } else { width }, packed);
+                    $module::pack_steps$(::<$argument>)?(values, steps, if cfg!(unrolled) { WIDTH } else { width }, packed);
                 or_all(values: &[u32; 128]) -> u32 = generic::or_all::<$vector>(values, None);
                 or_steps(values: &[u32; 128], steps: Steps) -> u32 = generic::or_all::<$vector>(values, Some(steps));
                 sum<LEAST_STEP>(steps: &mut [u32; 128], base: u32) =

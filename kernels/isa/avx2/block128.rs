@@ -7,7 +7,8 @@ use core::cell::Cell;
 use super::Vector256;
 use crate::kernels::Lane;
 use crate::kernels::isa::contract::Steps;
-use crate::kernels::isa::generic::block128::stored_at;
+use crate::kernels::isa::generic::bitpack::Seen;
+use crate::kernels::isa::generic::block128::values_before;
 use crate::kernels::isa::vector::Arithmetic;
 use crate::kernels::isa::x86::*;
 
@@ -21,19 +22,37 @@ pub unsafe fn unpack(packed: *const u8, width: u32, values: *mut u32) {
     }
 }
 
-/// Packs the values, or else their `steps`.
 #[inline(always)]
-pub unsafe fn pack(values: &[u32; 128], steps: Option<Steps>, width: u32, packed: *mut u8) -> bool {
+pub unsafe fn pack(values: &[u32; 128], width: u32, packed: *mut u8) -> bool {
+    let values = values.as_ptr();
     // SAFETY: as in `unpack`.
     unsafe {
-        let zero = Vector256::splat(0u32);
-        let packer = Packer { word: Cell::new(zero.0), seen: [Cell::new(zero), Cell::new(zero)] };
+        let packer = Packer::new();
+        each_row!(16, |pair| packer.pack_pair(
+            values.add(8 * pair as usize).cast(),
+            width,
+            pair,
+            packed.cast()
+        ));
+        packer.seen.all_fit::<u32>(width)
+    }
+}
+
+#[inline(always)]
+pub unsafe fn pack_steps(values: &[u32; 128], steps: Steps, width: u32, packed: *mut u8) -> bool {
+    // SAFETY: as in `unpack`. The values before those of any pair but the first lie within the block.
+    unsafe {
+        let before_first = values_before::<Vector256>(values, steps.base, 0);
+        let least = Vector256::splat(u32::from(steps.strict));
+        let values = values.as_ptr();
+        let packer = Packer::new();
         each_row!(16, |pair| {
-            let rows = stored_at::<Vector256>(values, steps, 8 * pair as usize);
-            packer.pack_pair(rows.0, width, pair, packed.cast())
+            let from = values.add(8 * pair as usize);
+            let before = if pair == 0 { before_first } else { Vector256::load(from.sub(1)) };
+            let steps = Vector256::load(from).sub::<u32>(before).sub::<u32>(least);
+            packer.pack_pair(&raw const steps.0, width, pair, packed.cast())
         });
-        let seen = packer.seen[0].get().or(packer.seen[1].get());
-        seen.and(Vector256::splat(!u32::mask(width))).is_zero()
+        packer.seen.all_fit::<u32>(width)
     }
 }
 
@@ -102,17 +121,25 @@ unsafe fn unpack_pair(words: *const __m128i, width: u32, pair: u32, values: *mut
 struct Packer {
     /// The bits of the word in progress: those of even rows in the low half, and those of odd rows in the high one.
     word: Cell<__m256i>,
-    /// The OR of the even pairs and of the odd ones.
-    seen: [Cell<Vector256>; 2],
+    seen: Seen<Vector256>,
 }
 
 impl Packer {
-    /// # Safety
-    /// The words that hold rows `2 * pair` and the next are writable.
     #[inline]
     #[target_feature(enable = "avx2")]
-    unsafe fn pack_pair(&self, rows: __m256i, width: u32, pair: u32, words: *mut __m128i) {
-        self.seen[0].set(self.seen[1].replace(self.seen[0].get().or(Vector256(rows)).opaque()));
+    fn new() -> Self {
+        let zero = _mm256_setzero_si256();
+        Self { word: Cell::new(zero), seen: Seen::new(Vector256(zero)) }
+    }
+
+    /// # Safety
+    /// A vector is readable at `from`, and the words that hold rows `2 * pair` and the next are writable.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn pack_pair(&self, from: *const __m256i, width: u32, pair: u32, words: *mut __m128i) {
+        // SAFETY: passed on to the caller.
+        let rows = unsafe { from.read_unaligned() };
+        self.seen.add(Vector256(rows), pair);
 
         let (start, end) = (2 * pair * width, 2 * (pair + 1) * width);
         // Two rows reach into three words at most.

@@ -23,7 +23,7 @@ pub fn is_supported() -> bool {
 // Unpacking stores a whole cache line at a time, which is a quarter faster into an unaligned buffer.
 // At a store per cycle there is no time to add a reference of zero, so that case has its own code.
 fill_tables!(Vector256, "avx2,bmi1,bmi2,fma,popcnt", unpack: Pair<Vector256>, pack: Vector256, plain: true);
-block128_table!(Vector256, "avx2,bmi1,bmi2,fma,popcnt", block128::unpack, block128::pack);
+block128_table!(Vector256, "avx2,bmi1,bmi2,fma,popcnt", block128);
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]

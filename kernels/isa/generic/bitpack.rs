@@ -88,13 +88,41 @@ impl<V: Arithmetic, const STRIDE: usize> Unpacker<V, STRIDE> {
     }
 }
 
+/// The OR of the even rows and of the odd ones. A single chain would limit the speed.
+pub struct Seen<V>([Cell<V>; 2]);
+
+impl<V: Arithmetic> Seen<V> {
+    #[inline(always)]
+    pub fn new(zero: V) -> Self {
+        Self([Cell::new(zero), Cell::new(zero)])
+    }
+
+    #[inline(always)]
+    pub fn add(&self, value: V, row: u32) {
+        let mut seen = self.0[0].get().or(value);
+        // Left alone, the compiler keeps all rows for one tree of ORs, and spills them. AVX-512
+        // does two ORs in one instruction, so there it may still pair them.
+        if V::BYTES < 64 || row % 4 >= 2 {
+            seen = seen.opaque();
+        }
+        self.0[0].set(self.0[1].replace(seen));
+    }
+
+    /// Whether all the rows so far fit `width`.
+    #[inline(always)]
+    pub fn all_fit<L: Lane>(&self, width: u32) -> bool {
+        let seen = self.0[0].get().or(self.0[1].get());
+        // SAFETY: owning a vector proves the CPU's support.
+        seen.and(unsafe { V::splat(!L::mask(width)) }).is_zero()
+    }
+}
+
 /// Writes a column of packed words, row after row. A value that is too wide shows in `seen`.
 /// Unless the ISA shifts and inserts, it also spoils its neighbours.
 pub struct Packer<V, const STRIDE: usize> {
     word: Cell<V>,
     reference: V,
-    /// The OR of the even rows and of the odd ones. A single chain would limit the speed.
-    seen: [Cell<V>; 2],
+    pub seen: Seen<V>,
 }
 
 impl<V: Arithmetic, const STRIDE: usize> Packer<V, STRIDE> {
@@ -105,7 +133,7 @@ impl<V: Arithmetic, const STRIDE: usize> Packer<V, STRIDE> {
         const { assert!(size_of::<V>() == V::BYTES) };
         // SAFETY: passed on to the caller.
         let [zero, reference] = unsafe { [V::splat(L::ZERO), V::splat(reference)] };
-        Self { word: Cell::new(zero), reference, seen: [Cell::new(zero), Cell::new(zero)] }
+        Self { word: Cell::new(zero), reference, seen: Seen::new(zero) }
     }
 
     /// # Safety
@@ -116,13 +144,7 @@ impl<V: Arithmetic, const STRIDE: usize> Packer<V, STRIDE> {
         let shift = row * width % L::BITS;
         // SAFETY: a vector is just its bytes, and the caller provides them.
         let value = unsafe { from.cast::<V>().read_unaligned() }.sub::<L>(self.reference);
-        let mut seen = self.seen[0].get().or(value);
-        // Left alone, the compiler keeps all rows for one tree of ORs, and spills them. AVX-512
-        // does two ORs in one instruction, so there it may still pair them.
-        if V::BYTES < 64 || row % 4 >= 2 {
-            seen = seen.opaque();
-        }
-        self.seen[0].set(self.seen[1].replace(seen));
+        self.seen.add(value, row);
 
         let mut word = match shift {
             0 => value,
@@ -144,14 +166,6 @@ impl<V: Arithmetic, const STRIDE: usize> Packer<V, STRIDE> {
             word = value.shr::<L>(rest_of_word::<L>(shift));
         }
         self.word.set(word);
-    }
-
-    /// Whether all the rows so far fit `width`.
-    #[inline(always)]
-    pub fn all_fit<L: Lane>(&self, width: u32) -> bool {
-        let seen = self.seen[0].get().or(self.seen[1].get());
-        // SAFETY: owning a vector proves the CPU's support.
-        seen.and(unsafe { V::splat(!L::mask(width)) }).is_zero()
     }
 }
 
@@ -240,7 +254,7 @@ pub unsafe fn pack<R: Rows, L: Lane>(
         each_step!(R::Packed, packed, width, values, |words, row, column| {
             R::pack_row(&packer, words, width, row, column)
         });
-        packer.all_fit::<L>(width)
+        packer.seen.all_fit::<L>(width)
     }
 }
 

@@ -6,35 +6,83 @@ use super::bitpack::{Packer, Unpacker};
 use crate::kernels::isa::contract::Steps;
 use crate::kernels::isa::vector::{Vector, assert_one_part, to_lanes};
 
-const ROW: usize = 16;
+pub const ROW: usize = 16;
+
+/// An ISA's row steps, compiled with its features for the reason that [`Rows`](super::bitpack::Rows) gives. Each has the
+/// contract of the step that it forwards to.
+pub trait Rows: Vector {
+    unsafe fn unpack_row(
+        unpacker: &Unpacker<Self, ROW>,
+        words: *const u8,
+        width: u32,
+        row: u32,
+        to: *mut u32,
+    );
+    unsafe fn pack_row(
+        packer: &Packer<Self, ROW>,
+        words: *mut u8,
+        width: u32,
+        row: u32,
+        from: *const u32,
+    );
+    /// Packs the vector at `from` minus that at `before`.
+    unsafe fn pack_steps_row(
+        packer: &Packer<Self, ROW>,
+        words: *mut u8,
+        width: u32,
+        row: u32,
+        from: *const u32,
+        before: *const u32,
+    );
+}
 
 #[inline(always)]
-pub unsafe fn unpack<V: Vector>(packed: *const u8, width: u32, values: *mut u32) {
+pub unsafe fn unpack<V: Rows>(packed: *const u8, width: u32, values: *mut u32) {
     assert_one_part::<V>();
     // SAFETY: 32 rows are the 128 values, and take exactly `width` words.
     unsafe {
-        let unpacker = Unpacker::<V, ROW>::new(width, 0u32);
-        each_row!(32, |row| unpacker.unpack_row(packed, width, row, values.add(4 * row as usize)));
+        let unpacker = Unpacker::new(width, 0u32);
+        each_row!(32, |row| V::unpack_row(
+            &unpacker,
+            packed,
+            width,
+            row,
+            values.add(4 * row as usize)
+        ));
     }
 }
 
-/// Packs the values, or else their `steps`.
 #[inline(always)]
-pub unsafe fn pack<V: Vector>(
+pub unsafe fn pack<V: Rows>(values: &[u32; 128], width: u32, packed: *mut u8) -> bool {
+    assert_one_part::<V>();
+    let values = values.as_ptr();
+    // SAFETY: as in `unpack`.
+    unsafe {
+        let packer = Packer::new(0u32);
+        each_row!(32, |row| V::pack_row(&packer, packed, width, row, values.add(4 * row as usize)));
+        packer.seen.all_fit::<u32>(width)
+    }
+}
+
+#[inline(always)]
+pub unsafe fn pack_steps<V: Rows>(
     values: &[u32; 128],
-    steps: Option<Steps>,
+    steps: Steps,
     width: u32,
     packed: *mut u8,
 ) -> bool {
     assert_one_part::<V>();
-    // SAFETY: as in `unpack`.
+    // SAFETY: as in `unpack`. The values before those of any row but the first lie within the block.
     unsafe {
-        let packer = Packer::<V, ROW>::new(0u32);
+        let before_first = values_before::<V>(values, steps.base, 0);
+        let values = values.as_ptr();
+        let packer = Packer::new(u32::from(steps.strict));
         each_row!(32, |row| {
-            let stored = stored_at::<V>(values, steps, 4 * row as usize);
-            packer.pack_row(packed, width, row, (&raw const stored).cast::<u32>())
+            let from = values.add(4 * row as usize);
+            let before = if row == 0 { (&raw const before_first).cast() } else { from.sub(1) };
+            V::pack_steps_row(&packer, packed, width, row, from, before)
         });
-        packer.all_fit::<u32>(width)
+        packer.seen.all_fit::<u32>(width)
     }
 }
 
@@ -57,20 +105,31 @@ pub unsafe fn or_all<V: Vector>(values: &[u32; 128], steps: Option<Steps>) -> u3
 /// # Safety
 /// The CPU supports `V`, and that vector lies within the block.
 #[inline(always)]
-pub unsafe fn stored_at<V: Vector>(values: &[u32; 128], steps: Option<Steps>, at: usize) -> V {
-    // SAFETY: passed on to the caller. The values before those of any vector but the first lie within the block too.
+unsafe fn stored_at<V: Vector>(values: &[u32; 128], steps: Option<Steps>, at: usize) -> V {
+    // SAFETY: passed on to the caller.
     unsafe {
         let current = V::load(values.as_ptr().add(at));
         let Some(Steps { base, strict }) = steps else { return current };
-        let before = if at == 0 {
-            // Each part moves up a lane, and takes in the last lane of the part before.
-            let parts_before = V::splat(base).slide(current, V::BYTES / 16 - 1);
-            pick(current, [ZERO, LANES[0], LANES[1], LANES[2]])
-                .or(pick(parts_before, [LANES[3], ZERO, ZERO, ZERO]))
-        } else {
-            V::load(values.as_ptr().add(at - 1))
-        };
-        current.sub::<u32>(before).sub::<u32>(V::splat(u32::from(strict)))
+        current.sub::<u32>(values_before(values, base, at)).sub::<u32>(V::splat(u32::from(strict)))
+    }
+}
+
+/// The value before each of the vector from `at` on. `base` lies before the block.
+///
+/// # Safety
+/// As for [`stored_at`].
+#[inline(always)]
+pub unsafe fn values_before<V: Vector>(values: &[u32; 128], base: u32, at: usize) -> V {
+    // SAFETY: passed on to the caller. The values before those of any vector but the first lie within the block too.
+    unsafe {
+        if at > 0 {
+            return V::load(values.as_ptr().add(at - 1));
+        }
+        // Each part moves up a lane, and takes in the last lane of the part before.
+        let first = V::load(values.as_ptr());
+        let parts_before = V::splat(base).slide(first, V::BYTES / 16 - 1);
+        pick(first, [ZERO, LANES[0], LANES[1], LANES[2]])
+            .or(pick(parts_before, [LANES[3], ZERO, ZERO, ZERO]))
     }
 }
 
