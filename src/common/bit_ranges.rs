@@ -67,7 +67,7 @@ pub fn overwrite(
     isa: Isa,
     bits: &mut [u8],
     rows: Range<usize>,
-    set: impl FnOnce(&mut [u8], Range<usize>) -> Result<()>,
+    set: &mut dyn FnMut(&mut [u8], Range<usize>) -> Result<()>,
 ) -> Result<usize> {
     if rows.is_empty() {
         return Ok(0);

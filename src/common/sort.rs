@@ -6,5 +6,10 @@ use core::cmp::Ordering;
 /// Sorts `indices` by `compare`, and those that are equal by their value.
 #[inline(never)]
 pub fn sort_indices(indices: &mut [u32], compare: &dyn Fn(usize, usize) -> Ordering) {
-    indices.sort_unstable_by(|&a, &b| compare(a as usize, b as usize).then(a.cmp(&b)));
+    #[inline(never)]
+    fn order(a: u32, b: u32, compare: &dyn Fn(usize, usize) -> Ordering) -> Ordering {
+        compare(a as usize, b as usize).then(a.cmp(&b))
+    }
+
+    indices.sort_unstable_by(|&a, &b| order(a, b, compare));
 }

@@ -130,7 +130,7 @@ impl<'a> Validity<'a> {
     /// Either bitmap is too short.
     pub fn spread_bits(&self, values: &[u8], bitmap: &mut [u8]) -> Result<usize> {
         expect_bits(self.count, values)?;
-        bit_ranges::overwrite(self.isa, bitmap, self.rows(), |cleared, rows| {
+        bit_ranges::overwrite(self.isa, bitmap, self.rows(), &mut |cleared, rows| {
             let mut taken = 0;
             for (index, valid) in bit_ranges::words(self.bitmap, self.rows()).enumerate() {
                 let word = weave::deposit(self.isa, word_at(values, taken), valid);
@@ -148,7 +148,7 @@ impl<'a> Validity<'a> {
     /// Either bitmap is too short.
     pub fn compact_bits(&self, bitmap: &[u8], values: &mut [u8]) -> Result<usize> {
         expect_bits(self.rows().end, bitmap)?;
-        bit_ranges::overwrite(self.isa, values, 0..self.count, |cleared, _| {
+        bit_ranges::overwrite(self.isa, values, 0..self.count, &mut |cleared, _| {
             let mut done = 0;
             let validity = bit_ranges::words(self.bitmap, self.rows());
             for (word, valid) in bit_ranges::words(bitmap, self.rows()).zip(validity) {

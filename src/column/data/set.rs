@@ -24,8 +24,8 @@ pub struct Set<T> {
 }
 
 impl<T: Key> Set<T> {
+    /// `members` are in ascending order.
     pub fn new(mut members: Vec<T>) -> Result<Self> {
-        members.sort_unstable();
         members.dedup();
         let wanted = members.len().saturating_mul(SLOTS_PER_MEMBER);
         let slots = try_alloc::zeroed(wanted.clamp(2, MAX_SLOTS).next_power_of_two()).or_error()?;

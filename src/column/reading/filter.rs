@@ -184,6 +184,7 @@ impl<'a> Column<'a> {
                 let mut members = Vec::new();
                 try_alloc::reserve(&mut members, values.len()).or_error()?;
                 members.extend(values.iter().map(|value| Text(value.as_ref())));
+                members.sort_unstable();
                 (TextFilter::OneOf(Set::new(members)?), Sense::Passing)
             }
             Condition::IsNull => return self.nulls_into(rows, bits),

@@ -15,7 +15,7 @@ pub type Test<'t, L> = &'t dyn Fn(&[L], &mut [u8; BLOCK_LEN / 8]) -> Result<()>;
 impl Runs<'_> {
     /// Copies a value of width 1 to each of the bits `rows`, and returns how many are ones.
     pub fn copy_bits(&mut self, rows: Range<usize>, bitmap: &mut [u8]) -> Result<usize> {
-        bit_ranges::overwrite(self.isa, bitmap, rows, |cleared, mut rows| {
+        bit_ranges::overwrite(self.isa, bitmap, rows, &mut |cleared, mut rows| {
             while !rows.is_empty() {
                 if let Some(later_runs) = self.between_runs() {
                     copy_short_runs(later_runs, cleared, &mut rows.start);
@@ -43,7 +43,7 @@ impl Runs<'_> {
     ) -> Result<usize> {
         let mut scratch = Scratch::new();
         let mut bits = [0; BLOCK_LEN / 8];
-        bit_ranges::overwrite(self.isa, bitmap, rows, |cleared, mut rows| {
+        bit_ranges::overwrite(self.isa, bitmap, rows, &mut |cleared, mut rows| {
             while !rows.is_empty() {
                 if let Some((value, count)) = self.long_repeat(rows.len())? {
                     test(&[L::truncate(value)], &mut bits)?;

@@ -18,7 +18,9 @@ impl Runs<'_> {
         let greatest = u64::mask(self.width);
         let (low, high) = (*levels.start(), greatest.min(*levels.end()));
         if low > high {
-            return bit_ranges::overwrite(self.isa, bitmap, rows, |_, rows| self.skip(rows.len()));
+            return bit_ranges::overwrite(self.isa, bitmap, rows, &mut |_, rows| {
+                self.skip(rows.len())
+            });
         }
         match self.width {
             1 if low == 1 => self.copy_bits(rows, bitmap),
