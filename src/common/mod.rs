@@ -1,10 +1,12 @@
 //! What all formats share: checked reading, checked writing, and allocation that may fail.
 
 pub mod bit_ranges;
+#[cfg(any(has_column, has_clickhouse))]
 pub mod bit_stream;
 pub mod bounded;
 pub mod checks;
 pub mod cursor;
+#[cfg(any(has_column, has_clickhouse))]
 pub mod divisor;
 #[cfg(any(has_lz4, has_snappy))]
 pub mod hadoop;
@@ -14,5 +16,6 @@ pub mod sample;
 #[cfg(any(has_column, has_chunked))]
 pub mod sort;
 pub mod try_alloc;
+#[cfg(any(has_column, has_clickhouse))]
 pub mod unsigned;
 pub mod varint;
