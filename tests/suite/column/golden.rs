@@ -115,6 +115,15 @@ fn a_template_with_runs_and_compressed_pieces_opens() {
     assert_eq!((stored[3], codecs_in(&stored)[0]), (3, Codec::Template));
 }
 
+#[test]
+fn a_template_with_common_bytes_opens() {
+    let pages = super::long_rows::pages(50, 20, b'\n');
+    let stored = check_strings("column_template/v3.common", small(), &super::some(&pages));
+    let info = Column::open(&stored).unwrap().storage_info().unwrap();
+    let detail = &info.segments[0].values.detail;
+    assert!(detail.contains(" common bytes") && !detail.starts_with("0 "), "{detail}");
+}
+
 /// The parts of version 2 that the small columns above do not reach.
 #[test]
 fn every_part_of_version_2_opens() {
