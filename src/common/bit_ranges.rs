@@ -61,14 +61,11 @@ fn neighbours(bytes: &[u8], rows: &Range<usize>) -> [u8; 2] {
     ]
 }
 
-/// Has `set` make the bits `rows`, and returns how many it has set. It gets their bytes, cleared, and their
-/// rows within those. The other bits stay as they are.
-pub fn overwrite(
-    isa: Isa,
-    bits: &mut [u8],
-    rows: Range<usize>,
-    set: &mut dyn FnMut(&mut [u8], Range<usize>) -> Result<()>,
-) -> Result<usize> {
+/// Takes the bytes of some rows, cleared, and those rows within them.
+pub type SetBits<'a> = &'a mut dyn FnMut(&mut [u8], Range<usize>) -> Result<()>;
+
+/// Has `set` make the bits `rows`, and returns how many it has set. The other bits stay as they are.
+pub fn overwrite(isa: Isa, bits: &mut [u8], rows: Range<usize>, set: SetBits<'_>) -> Result<usize> {
     if rows.is_empty() {
         return Ok(0);
     }
