@@ -1,7 +1,7 @@
 //! Filters the values of runs, and spreads each answer over its run's rows.
 //!
 //! Filling the bits of each run would cost a mispredicted branch. So a bit is flipped wherever the answer
-//! changes, and one pass then carries each change on to the next.
+//! changes, and one pass then carries each change on to the next. A range of sorted rows has just two changes, and is filled.
 
 use core::ops::Range;
 
@@ -29,8 +29,7 @@ impl Body<'_> {
         let blocks = self.lengths.run_blocks_over(rows.clone(), len)?;
         let mut scratch = Scratch::<u8, { BATCH_BLOCKS * BLOCK_BYTES }>::new();
         let mut left = rows.clone();
-        // The rows from the first flip to the last. All others fail.
-        let mut flipped = rows.len()..0;
+        let mut flips = Flips { rows: rows.len()..0, count: 0 };
         for first in blocks.clone().step_by(BATCH_BLOCKS) {
             let batch = first..blocks.end.min(first + BATCH_BLOCKS);
             let runs = self.values.rows_of(batch.clone()).len();
@@ -43,27 +42,47 @@ impl Body<'_> {
                 }
                 let start = span.start - rows.start;
                 self.with_runs(block, span, len, &mut |runs| {
-                    flip_at_changes(self.values.isa(), passing, runs, start, bits, &mut flipped)
+                    flip_at_changes(self.values.isa(), passing, runs, start, bits, &mut flips)
                 })?;
             }
         }
         check_format(left.is_empty(), DISORDERED)?;
-        if flipped.start < flipped.end {
+        let Flips { rows: flipped, count } = flips;
+        if count == 2 {
+            let last = flipped.end - 1;
+            flip(bits, last);
+            bitmap::fill(bits, flipped.start..last);
+        } else if count > 0 {
             carry_changes(&mut bits[flipped.start / 8..flipped.end.min(rows.len()).div_ceil(8)]);
         }
         Ok(())
     }
 }
 
+/// The bits that have been flipped.
+struct Flips {
+    /// From the first to the last. All other rows fail.
+    rows: Range<usize>,
+    count: usize,
+}
+
+/// The row behind the last may have no bit.
+#[inline(always)]
+fn flip(bits: &mut [u8], row: usize) {
+    if let Some(byte) = bits.get_mut(row / 8) {
+        *byte ^= 1 << (row % 8);
+    }
+}
+
 /// Flips the bit of each row at which a stretch of passing runs starts, and of that behind its end.
-/// The runs begin at row `start`, and `passing` has a bit for each run of their block. `flipped` grows to hold those rows.
+/// The runs begin at row `start`, and `passing` has a bit for each run of their block.
 fn flip_at_changes(
     isa: Isa,
     passing: &[u8],
     runs: Overlap<'_>,
     start: usize,
     bits: &mut [u8],
-    flipped: &mut Range<usize>,
+    flips: &mut Flips,
 ) {
     let mut scratch = Scratch::<u32, { BLOCK_LEN + 1 }>::new();
     let offsets = scratch.fill(|offsets| {
@@ -82,10 +101,8 @@ fn flip_at_changes(
         before = word >> 63;
         while changes != 0 {
             let row = start + offsets[64 * index + changes.trailing_zeros() as usize] as usize;
-            if let Some(byte) = bits.get_mut(row / 8) {
-                *byte ^= 1 << (row % 8);
-            }
-            *flipped = flipped.start.min(row)..row + 1;
+            flip(bits, row);
+            *flips = Flips { rows: flips.rows.start.min(row)..row + 1, count: flips.count + 1 };
             changes &= changes - 1;
         }
     }
