@@ -40,7 +40,7 @@ pub type SelectBlocks<'a> = &'a mut dyn FnMut(Range<usize>, &mut [u8]) -> Result
 
 impl Node<'_> {
     /// Those of up to [`BOUNDS_BATCH`] blocks from `first` on, one for each slot.
-    pub fn bounds(self, first: usize, bounds: &mut [Bounds]) -> Result<()> {
+    pub fn bounds(&self, first: usize, bounds: &mut [Bounds]) -> Result<()> {
         bounds.fill(Bounds::ANY);
         self.description.code.bounds(self, first, bounds)
     }
@@ -49,7 +49,7 @@ impl Node<'_> {
     /// each stretch of blocks that get no verdict.
     #[inline(never)]
     pub fn each_unsettled(
-        self,
+        &self,
         blocks: Range<usize>,
         verdict: &dyn Fn(Bounds) -> Option<bool>,
         bits: &mut [u8],

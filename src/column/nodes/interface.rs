@@ -27,32 +27,32 @@ pub type AfterBlock<'a, L> = &'a mut dyn FnMut(usize, &mut Output<'_, L>) -> Res
 /// The calls of a codec that find its parts and touch no value, so that one copy serves all types.
 pub trait Inspect: Sync {
     /// Its entries and its codes, if it is a dictionary.
-    fn dictionary<'a>(&self, _node: Node<'a>) -> Result<Option<(Node<'a>, Node<'a>)>> {
+    fn dictionary<'a>(&self, _node: &Node<'a>) -> Result<Option<(Node<'a>, Node<'a>)>> {
         Ok(None)
     }
 
     /// The node of `u8` that has 0 for the rows that it leaves out, if it has one.
-    fn mask<'a>(&self, _node: Node<'a>) -> Result<Option<Node<'a>>> {
+    fn mask<'a>(&self, _node: &Node<'a>) -> Result<Option<Node<'a>>> {
         Ok(None)
     }
 
     /// Narrows the bounds of some blocks of numbers from `first` on, which come as [`Bounds::ANY`].
-    fn bounds(&self, _node: Node<'_>, _first: usize, _bounds: &mut [Bounds]) -> Result<()> {
+    fn bounds(&self, _node: &Node<'_>, _first: usize, _bounds: &mut [Bounds]) -> Result<()> {
         Ok(())
     }
 
     /// The most that a block's numbers can lie above the low end of its bounds together, if it knows better than their span does.
-    fn most_excess(&self, _node: Node<'_>, _block: usize) -> Result<Option<u64>> {
+    fn most_excess(&self, _node: &Node<'_>, _block: usize) -> Result<Option<u64>> {
         Ok(None)
     }
 
     /// Where the first of some sorted numbers lies that is not below a value.
-    fn guess(&self, node: Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    fn guess(&self, node: &Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         node.guess_by_reading(rows, is_below)
     }
 
     /// Adds the children and details.
-    fn describe(&self, _node: Node<'_>, _info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, _node: &Node<'_>, _info: &mut CodecInfo) -> Result<()> {
         Ok(())
     }
 }
@@ -75,13 +75,14 @@ pub trait NumberCodec<L: Number>: Inspect {
     }
 
     /// Appends exactly `rows`.
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()>;
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>)
+    -> Result<()>;
 
     /// Appends whole blocks, and calls `after` behind each. So a parent finishes a block while it is in
     /// the cache, and yet the node's header is read only once.
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -96,7 +97,7 @@ pub trait NumberCodec<L: Number>: Inspect {
     /// Like `decode_blocks`, but appends the floats that the integers stand for under ALP.
     fn decode_scaled(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         scale: Scale<L>,
         output: &mut Output<'_, L>,
@@ -105,7 +106,7 @@ pub trait NumberCodec<L: Number>: Inspect {
         node.scale_by_decoding(blocks, scale, output, after)
     }
 
-    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+    fn get(&self, node: &Node<'_>, row: usize) -> Result<L> {
         let mut value = [L::ZERO];
         self.decode(node, row..row + 1, &mut Output::new(&mut value))?;
         Ok(value[0])
@@ -114,7 +115,7 @@ pub trait NumberCodec<L: Number>: Inspect {
     /// Sets the bits of the rows that pass, in a cleared bitmap of exactly the rows of `blocks`.
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],
@@ -125,7 +126,7 @@ pub trait NumberCodec<L: Number>: Inspect {
     /// Takes `rows`, none of which is null, into account.
     fn min_max(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         rows: Range<usize>,
         extremes: &mut Extremes<L>,
     ) -> Result<()> {
@@ -133,7 +134,7 @@ pub trait NumberCodec<L: Number>: Inspect {
     }
 
     /// The sum of the integers in `rows`, none of which is null.
-    fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
+    fn sum(&self, node: &Node<'_>, rows: Range<usize>) -> Result<i128> {
         node.sum_by_decoding::<L>(rows)
     }
 }
@@ -143,18 +144,18 @@ pub trait TextCodec: Inspect {
     fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Planned<'a, Texts<'a>>;
 
     /// Appends exactly `rows`, as they are stored.
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()>;
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()>;
 
     /// Appends the listed rows, in any order and perhaps repeated. At the root of a segment, those
     /// of one block come together.
-    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    fn pick(&self, node: &Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         rows.chunk_by(same_block).try_for_each(|rows| node.pick_by_decoding(rows, sink))
     }
 
     /// What it decodes is paid for from `budget`.
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &TextFilter<'_>,
         budget: &mut Budget,
@@ -169,20 +170,21 @@ pub trait TextCodec: Inspect {
     }
 
     /// About how many rows of a block are stored in one piece, if one of those costs about as much as all.
-    fn rows_per_piece(&self, _node: Node<'_>, _block: usize) -> Result<Option<usize>> {
+    fn rows_per_piece(&self, _node: &Node<'_>, _block: usize) -> Result<Option<usize>> {
         Ok(None)
     }
 }
 
 /// A codec whose rows are codes for a node of entries.
 pub trait CodedText {
-    fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>>;
+    fn entries<'a>(&self, node: &Node<'a>) -> Result<Node<'a>>;
 
     /// Appends the codes of at most a block of rows. They are not checked against the entries.
-    fn codes(&self, node: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()>;
+    fn codes(&self, node: &Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>)
+    -> Result<()>;
 
     /// Writes the code of each listed row. Those of one block come together.
-    fn pick_codes(&self, node: Node<'_>, rows: &[u32], codes: &mut [u32]) -> Result<()>;
+    fn pick_codes(&self, node: &Node<'_>, rows: &[u32], codes: &mut [u32]) -> Result<()>;
 
     /// Whether the rows use one entry after another, and never return to one.
     fn codes_ascend(&self) -> bool {

@@ -22,24 +22,24 @@ pub struct Node<'a> {
 
 impl<'a> Node<'a> {
     #[inline]
-    pub fn isa(self) -> Isa {
+    pub fn isa(&self) -> Isa {
         self.place.isa
     }
 
     /// Those of each of its numbers.
     #[inline]
-    pub fn lane_bits(self) -> u32 {
+    pub fn lane_bits(&self) -> u32 {
         8 * u32::from(self.place.lane_bytes)
     }
 
     #[inline]
-    pub fn cursor(self) -> Cursor<'a> {
+    pub fn cursor(&self) -> Cursor<'a> {
         Cursor::new(self.body)
     }
 
     /// The place of the child that the codec's description lists at `index`.
     #[inline]
-    pub fn child_place(self, index: usize) -> Place {
+    pub fn child_place(&self, index: usize) -> Place {
         self.place.below(self.description, index)
     }
 
@@ -50,32 +50,32 @@ impl<'a> Node<'a> {
     }
 
     #[inline]
-    pub fn blocks(self) -> Range<usize> {
+    pub fn blocks(&self) -> Range<usize> {
         0..self.len.div_ceil(BLOCK_LEN)
     }
 
     /// The rows of a block.
     #[inline]
-    pub fn block(self, index: usize) -> Range<usize> {
+    pub fn block(&self, index: usize) -> Range<usize> {
         block_rows(index, self.len)
     }
 
     /// The rows of some blocks.
     #[inline]
-    pub fn rows_of(self, blocks: Range<usize>) -> Range<usize> {
+    pub fn rows_of(&self, blocks: Range<usize>) -> Range<usize> {
         blocks.start * BLOCK_LEN..self.len.min(blocks.end * BLOCK_LEN)
     }
 
     /// What it is to its parent.
-    pub fn role(self) -> &'static str {
+    pub fn role(&self) -> &'static str {
         self.place.child.role
     }
 
-    pub fn mask(self) -> Result<Option<Self>> {
+    pub fn mask(&self) -> Result<Option<Self>> {
         self.description.code.mask(self)
     }
 
-    pub fn describe(self) -> Result<CodecInfo> {
+    pub fn describe(&self) -> Result<CodecInfo> {
         let mut info =
             CodecInfo::new(self.role(), self.description.codec, self.len, 1 + self.body.len());
         self.description.code.describe(self, &mut info)?;

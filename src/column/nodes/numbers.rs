@@ -22,7 +22,7 @@ pub type Convert<'a, L> = &'a mut dyn FnMut(usize, &[L], &mut Output<'_, L>) -> 
 
 impl Node<'_> {
     #[inline]
-    pub fn decode<L: Number>(self, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    pub fn decode<L: Number>(&self, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
         #[cfg(test)]
         super::work::count(self, rows.len());
         self.description.number_codec()?.decode(self, rows, output)
@@ -30,24 +30,24 @@ impl Node<'_> {
 
     /// Decodes at most a block of rows.
     #[inline]
-    pub fn decode_span<L: Number>(
-        self,
+    pub fn decode_span<'s, L: Number>(
+        &self,
         rows: Range<usize>,
-        scratch: &mut Scratch<L>,
-    ) -> Result<&mut [L]> {
+        scratch: &'s mut Scratch<L>,
+    ) -> Result<&'s mut [L]> {
         scratch.try_fill(|output| self.decode(rows, output))
     }
 
     /// Calls `visit` for the part of `rows` in each block. There is at least one row.
     #[inline(never)]
-    pub fn each_span<L: Number>(self, rows: Range<usize>, visit: VisitSpan<'_, L>) -> Result<()> {
+    pub fn each_span<L: Number>(&self, rows: Range<usize>, visit: VisitSpan<'_, L>) -> Result<()> {
         #[cfg(test)]
         super::work::count(self, rows.len());
         self.visit_spans(rows, visit)
     }
 
     #[inline(never)]
-    fn visit_spans<L: Number>(self, rows: Range<usize>, visit: VisitSpan<'_, L>) -> Result<()> {
+    fn visit_spans<L: Number>(&self, rows: Range<usize>, visit: VisitSpan<'_, L>) -> Result<()> {
         let blocks = rows.start / BLOCK_LEN..rows.end.div_ceil(BLOCK_LEN);
         let mut scratch = Scratch::<L>::new();
         let codec = self.description.number_codec()?;
@@ -64,7 +64,7 @@ impl Node<'_> {
     /// `decode` for a codec that has its own `decode_blocks`.
     #[inline(never)]
     pub fn decode_by_blocks<L: Number>(
-        self,
+        &self,
         rows: Range<usize>,
         output: &mut Output<'_, L>,
     ) -> Result<()> {
@@ -90,7 +90,7 @@ impl Node<'_> {
 
     #[inline(never)]
     pub fn scale_by_decoding<L: Number>(
-        self,
+        &self,
         blocks: Range<usize>,
         scale: Scale<L>,
         output: &mut Output<'_, L>,
@@ -110,7 +110,7 @@ impl Node<'_> {
     /// `decode_blocks` for a parent that makes each of its blocks from the same block of this node.
     #[inline(never)]
     pub fn convert_blocks<L: Number>(
-        self,
+        &self,
         blocks: Range<usize>,
         convert: Convert<'_, L>,
         output: &mut Output<'_, L>,
@@ -148,14 +148,14 @@ impl Node<'_> {
     }
 
     #[inline]
-    pub fn get<L: Number>(self, row: usize) -> Result<L> {
+    pub fn get<L: Number>(&self, row: usize) -> Result<L> {
         #[cfg(test)]
         super::work::count(self, 1);
         self.description.number_codec()?.get(self, row)
     }
 
     /// Writes the value of each listed row. Those of one block should come together.
-    pub fn pick<L: Number>(self, rows: &[u32], mut values: &mut [L]) -> Result<()> {
+    pub fn pick<L: Number>(&self, rows: &[u32], mut values: &mut [L]) -> Result<()> {
         let mut scratch = Scratch::new();
         for rows in rows.chunk_by(same_block) {
             let pairs = rows.iter().zip(values.split_off_mut(..rows.len()).unwrap_or_default());
@@ -174,13 +174,13 @@ impl Node<'_> {
         Ok(())
     }
 
-    pub fn min_max<L: Number>(self, rows: Range<usize>, extremes: &mut Extremes<L>) -> Result<()> {
+    pub fn min_max<L: Number>(&self, rows: Range<usize>, extremes: &mut Extremes<L>) -> Result<()> {
         self.description.number_codec()?.min_max(self, rows, extremes)
     }
 
     #[inline(never)]
     pub fn min_max_by_decoding<L: Number>(
-        self,
+        &self,
         rows: Range<usize>,
         extremes: &mut Extremes<L>,
     ) -> Result<()> {
@@ -190,12 +190,12 @@ impl Node<'_> {
         })
     }
 
-    pub fn sum<L: Number>(self, rows: Range<usize>) -> Result<i128> {
+    pub fn sum<L: Number>(&self, rows: Range<usize>) -> Result<i128> {
         self.description.number_codec::<L>()?.sum(self, rows)
     }
 
     #[inline(never)]
-    pub fn sum_by_decoding<L: Number>(self, rows: Range<usize>) -> Result<i128> {
+    pub fn sum_by_decoding<L: Number>(&self, rows: Range<usize>) -> Result<i128> {
         let mut sum = 0;
         self.visit_spans::<L>(rows, &mut |_, values| {
             sum += block_sum(self.isa(), values, self.place.content);
@@ -205,7 +205,7 @@ impl Node<'_> {
     }
 
     pub fn filter<L: Number>(
-        self,
+        &self,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],
@@ -217,7 +217,7 @@ impl Node<'_> {
     /// first-level cache.
     #[inline(never)]
     pub fn filter_by_decoding<L: Number>(
-        self,
+        &self,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],

@@ -62,16 +62,7 @@ impl Place {
     /// Whether a codec may stand here.
     #[inline]
     pub fn admits(self, description: &Description) -> bool {
-        self.allowed.contains(description.codec) && self.suits(description)
-    }
-
-    #[inline]
-    fn suits(self, description: &Description) -> bool {
-        match self.content {
-            Content::Text => description.text.is_some(),
-            Content::Float => description.numbers.is_some(),
-            _ => description.numbers.as_ref().is_some_and(|usage| !usage.code.floats_only),
-        }
+        self.allowed.contains(description.codec) && suits(self.content, description)
     }
 
     /// Those of a codec that stands here.
@@ -100,22 +91,36 @@ impl Place {
     /// because some would decode the same bytes again for every row.
     #[inline]
     pub fn open(self, stored: StoredNode<'_>, len: usize) -> Result<Node<'_>> {
-        match self.table.by_tag.get(usize::from(stored.tag)) {
-            Some(&description) if self.admits(description) => {
-                Ok(Node { place: self, description, len, body: stored.body })
-            }
-            _ => Err(self.refusal(stored.tag)),
+        Ok(Node { place: self, description: self.codec_of(stored.tag)?, len, body: stored.body })
+    }
+
+    /// The codec with this tag, if it may stand here.
+    #[inline(always)]
+    pub fn codec_of(self, tag: u8) -> Result<&'static Description> {
+        match self.table.by_tag.get(usize::from(tag)) {
+            Some(&description) if self.admits(description) => Ok(description),
+            _ => Err(Self::refusal(self.table, self.version, self.content, tag)),
         }
     }
 
+    /// It takes the fields one by one, so that a place need not lie in memory.
     #[cold]
-    fn refusal(self, tag: u8) -> Error {
-        let known = self.table.by_tag.get(usize::from(tag));
-        match known.filter(|description| self.version.codecs().contains(description.codec)) {
+    fn refusal(table: &CodecTable, version: Version, content: Content, tag: u8) -> Error {
+        let known = table.by_tag.get(usize::from(tag));
+        match known.filter(|description| version.codecs().contains(description.codec)) {
             None => Error::UnknownCodec { name: format!("{tag:#04x}") },
-            Some(description) if !self.suits(description) => WRONG_TYPE,
+            Some(description) if !suits(content, description) => WRONG_TYPE,
             Some(_) => Error::corrupt("a codec is nested in one that cannot hold it"),
         }
+    }
+}
+
+#[inline]
+fn suits(content: Content, description: &Description) -> bool {
+    match content {
+        Content::Text => description.text.is_some(),
+        Content::Float => description.numbers.is_some(),
+        _ => description.numbers.as_ref().is_some_and(|usage| !usage.code.floats_only),
     }
 }
 

@@ -136,12 +136,12 @@ pub fn search_rows(
 }
 
 impl Node<'_> {
-    pub fn guess(self, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    pub fn guess(&self, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         self.description.code.guess(self, rows, is_below)
     }
 
     /// Reads the first row of some blocks.
-    pub fn guess_by_reading(self, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    pub fn guess_by_reading(&self, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         Guess::by_starts(rows, &|block| {
             let row = block * BLOCK_LEN;
             Ok(is_below(match self.place.lane_bytes {
@@ -155,7 +155,7 @@ impl Node<'_> {
 
     /// Searches some numbers, of which there is at least one.
     pub fn search(
-        self,
+        &self,
         rows: Range<usize>,
         validity: Option<Node<'_>>,
         is_below: IsBelow<'_>,
@@ -183,7 +183,7 @@ impl Node<'_> {
     }
 
     fn search_block<L: Number>(
-        self,
+        &self,
         rows: Range<usize>,
         validity: Option<Node<'_>>,
         is_below: IsBelow<'_>,

@@ -14,7 +14,7 @@ use crate::kernels::integers;
 use crate::{BLOCK_LEN, Error, Result};
 
 impl Node<'_> {
-    pub fn decode_text(self, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    pub fn decode_text(&self, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         if rows.is_empty() {
             return Ok(());
         }
@@ -23,7 +23,7 @@ impl Node<'_> {
         self.description.text_codec()?.decode(self, rows, sink)
     }
 
-    pub fn pick_text(self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    pub fn pick_text(&self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         match rows {
             [] => Ok(()),
             &[row] => self.decode_text(row as usize..row as usize + 1, sink),
@@ -36,7 +36,7 @@ impl Node<'_> {
     }
 
     /// Decodes all from the first of the listed rows to the last, and copies them out of that.
-    pub fn pick_by_decoding(self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    pub fn pick_by_decoding(&self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         let (first, last) = integers::min_max(self.isa(), rows, 0);
         let mut strings = sink.pool.lend::<Strings>().or_error()?;
         self.decode_text(first as usize..last as usize + 1, &mut sink.aside(&mut strings))?;
@@ -44,17 +44,17 @@ impl Node<'_> {
     }
 
     /// Decodes each of the listed rows by itself.
-    pub fn pick_singly(self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    pub fn pick_singly(&self, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         rows.iter().try_for_each(|&row| self.pick_text(&[row], sink))
     }
 
     /// Its codec, which must be a coded one.
-    pub fn coded(self) -> Result<&'static dyn CodedText> {
+    pub fn coded(&self) -> Result<&'static dyn CodedText> {
         self.description.text_codec()?.coded().ok_or(WRONG_TYPE)
     }
 
     pub fn filter_text(
-        self,
+        &self,
         blocks: Range<usize>,
         filter: &TextFilter<'_>,
         budget: &mut Budget,
@@ -67,7 +67,7 @@ impl Node<'_> {
     }
 
     pub fn filter_text_by_decoding(
-        self,
+        &self,
         blocks: Range<usize>,
         filter: &TextFilter<'_>,
         budget: &mut Budget,
@@ -79,7 +79,7 @@ impl Node<'_> {
     /// Like `filter_text` for the blocks that hold `rows`. The bits of their other rows are left open, so that a huge string
     /// among those takes nothing from the budget.
     pub fn filter_text_rows(
-        self,
+        &self,
         rows: Range<usize>,
         filter: &TextFilter<'_>,
         budget: Budget,
@@ -108,7 +108,7 @@ impl Node<'_> {
 
     /// `bits` start with the block of the first of `rows`.
     fn decode_and_test(
-        self,
+        &self,
         rows: Range<usize>,
         filter: &TextFilter<'_>,
         budget: &mut Budget,

@@ -17,7 +17,7 @@ pub struct Work {
     pub rows: usize,
 }
 
-pub fn count(node: Node<'_>, rows: usize) {
+pub fn count(node: &Node<'_>, rows: usize) {
     if node.role() == ROLE.get() {
         let work = WORK.get();
         WORK.set(Work { calls: work.calls + 1, rows: work.rows + rows });

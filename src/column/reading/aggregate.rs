@@ -49,7 +49,7 @@ impl Column<'_> {
         let mut nulls = 0;
         self.each_segment(rows, false, &mut |segment, rows| {
             let Some(validity) = segment.validity else { return Ok(()) };
-            each_span(validity, rows, &mut |span, valid| {
+            each_span(&validity, rows, &mut |span, valid| {
                 nulls += span.len() - bitmap::count_ones(self.isa, valid);
                 Ok(())
             })
@@ -120,7 +120,7 @@ impl Column<'_> {
         let mut found = None;
         self.each_segment(rows, false, &mut |segment, rows| {
             let (node, used) = used_strings(segment, rows)?;
-            compare_strings(node, &used, self.budget(segment, 0), &mut found)
+            compare_strings(&node, &used, self.budget(segment, 0), &mut found)
         })?;
         Ok(found)
     }
@@ -137,7 +137,7 @@ impl Column<'_> {
             let Some(validity) = segment.validity else { return visit(Valid::Stored(node, rows)) };
             // Where the spans without a null began.
             let mut start = rows.start;
-            each_span(validity, rows.clone(), &mut |span, valid| {
+            each_span(&validity, rows.clone(), &mut |span, valid| {
                 let count = bitmap::count_ones(self.isa, valid);
                 if count == span.len() {
                     return Ok(());
@@ -166,7 +166,7 @@ impl Column<'_> {
 /// Takes at most a block of rows, and a bitmap of those that are not null.
 type VisitSpan<'a> = &'a mut dyn FnMut(Range<usize>, &[u8]) -> Result<()>;
 
-fn each_span(validity: Node<'_>, rows: Range<usize>, visit: VisitSpan<'_>) -> Result<()> {
+fn each_span(validity: &Node<'_>, rows: Range<usize>, visit: VisitSpan<'_>) -> Result<()> {
     for BlockBatch { blocks, wanted } in batches(rows, BATCH_BLOCKS) {
         let whole = validity.rows_of(blocks.clone());
         with_cleared(whole.len(), &mut |bits| {
@@ -183,10 +183,10 @@ fn each_span(validity: Node<'_>, rows: Range<usize>, visit: VisitSpan<'_>) -> Re
 }
 
 /// The node that holds a segment's strings, and a bitmap of those that `rows` use, nulls aside.
-fn used_strings(segment: Segment<'_>, rows: Range<usize>) -> Result<(Node<'_>, Vec<u8>)> {
+fn used_strings<'a>(segment: &Segment<'a>, rows: Range<usize>) -> Result<(Node<'a>, Vec<u8>)> {
     let node = segment.values;
     let coded = node.description.text_codec()?.coded();
-    let strings = coded.map_or(Ok(node), |codec| codec.entries(node))?;
+    let strings = coded.map_or(Ok(node), |codec| codec.entries(&node))?;
     let mut used = try_alloc::zeroed(strings.len.div_ceil(8)).or_error()?;
     let mut scratch = Scratch::<u32>::new();
     let mut mark = |span: Range<usize>, valid: &[u8]| {
@@ -194,7 +194,7 @@ fn used_strings(segment: Segment<'_>, rows: Range<usize>) -> Result<(Node<'_>, V
             bitmap::copy(valid, 0..span.len(), &mut used, span.start);
             return Ok(());
         };
-        let codes = scratch.try_fill(|codes| codec.codes(node, span, codes))?;
+        let codes = scratch.try_fill(|codes| codec.codes(&node, span, codes))?;
         check_codes(node.isa(), codes, strings.len)?;
         for (row, &mut code) in codes.iter_mut().enumerate() {
             used[code as usize / 8] |= u8::from(bitmap::get(valid, row)) << (code % 8);
@@ -202,7 +202,7 @@ fn used_strings(segment: Segment<'_>, rows: Range<usize>) -> Result<(Node<'_>, V
         Ok(())
     };
     match segment.validity {
-        Some(validity) => each_span(validity, rows, &mut mark)?,
+        Some(validity) => each_span(&validity, rows, &mut mark)?,
         None => block_spans(rows).try_for_each(|span| mark(span, &[u8::MAX; BLOCK_BYTES]))?,
     }
     Ok((strings, used))
@@ -210,7 +210,7 @@ fn used_strings(segment: Segment<'_>, rows: Range<usize>) -> Result<(Node<'_>, V
 
 /// Takes the `used` strings of `node` into account.
 fn compare_strings(
-    node: Node<'_>,
+    node: &Node<'_>,
     used: &[u8],
     mut budget: Budget,
     found: &mut Option<(Vec<u8>, Vec<u8>)>,

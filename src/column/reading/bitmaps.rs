@@ -20,7 +20,7 @@ pub const BATCH_BLOCKS: usize = 128;
 const SHORT_BATCH_BLOCKS: usize = 8;
 
 /// Sets bits in a cleared bitmap of exactly the rows of some of a segment's blocks. Only those of the wanted rows count.
-pub type SetBits<'a, 'b> = &'b mut dyn FnMut(Segment<'a>, BlockBatch, &mut [u8]) -> Result<()>;
+pub type SetBits<'a, 'b> = &'b mut dyn FnMut(&Segment<'a>, BlockBatch, &mut [u8]) -> Result<()>;
 
 /// Whole blocks of a segment, and the rows of them that are wanted, counted from their first.
 #[derive(Clone)]
@@ -56,7 +56,7 @@ pub fn with_cleared(rows: usize, work: &mut dyn FnMut(&mut [u8]) -> Result<()>) 
 }
 
 /// Sets the bits of the rows of `blocks` that are not null.
-pub fn set_valid(validity: Node<'_>, blocks: Range<usize>, bits: &mut [u8]) -> Result<()> {
+pub fn set_valid(validity: &Node<'_>, blocks: Range<usize>, bits: &mut [u8]) -> Result<()> {
     validity.filter(blocks, &NumberFilter::between(1, u8::MAX), bits)
 }
 

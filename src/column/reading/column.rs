@@ -34,17 +34,17 @@ pub(super) struct Segment<'a> {
 const NO_MASK: Error = Error::corrupt("a segment's values lack the mask of its nulls");
 
 impl<'a> Segment<'a> {
-    pub fn high(self) -> Result<Option<Node<'a>>> {
+    pub fn high(&self) -> Result<Option<Node<'a>>> {
         self.high.map(|stored| self.values.place.open(stored, self.values.len)).transpose()
     }
 
     #[inline]
-    pub fn is_valid(self, row: usize) -> Result<bool> {
+    pub fn is_valid(&self, row: usize) -> Result<bool> {
         self.validity.map_or(Ok(true), |node| Ok(node.get::<u8>(row)? != 0))
     }
 
     /// Whether its strings are stored once for many rows.
-    pub fn is_coded(self) -> Result<bool> {
+    pub fn is_coded(&self) -> Result<bool> {
         Ok(self.values.description.text_codec()?.coded().is_some())
     }
 }
@@ -175,8 +175,8 @@ impl<'a> Column<'a> {
         try_alloc::reserve(&mut segments, self.segments().len()).or_error()?;
         for (index, rows) in self.segments().enumerate() {
             segments.push(self.with_segment(index, |segment| {
-                let validity = segment.validity.map(Node::describe).transpose()?;
-                let high = segment.high()?.map(Node::describe).transpose()?;
+                let validity = segment.validity.as_ref().map(Node::describe).transpose()?;
+                let high = segment.high()?.as_ref().map(Node::describe).transpose()?;
                 let high = high.map(|info| CodecInfo { role: "high halves", ..info });
                 let bytes = self.container.place(index)?;
                 Ok(SegmentInfo { rows, bytes, values: segment.values.describe()?, validity, high })
@@ -200,7 +200,7 @@ impl<'a> Column<'a> {
     }
 
     /// The budget for one segment, in a call that has `spent` bytes of strings on others.
-    pub(super) fn budget(&self, segment: Segment<'_>, spent: u64) -> Budget {
+    pub(super) fn budget(&self, segment: &Segment<'_>, spent: u64) -> Budget {
         Budget::new(segment.string_bytes, self.byte_limit, spent)
     }
 
@@ -235,7 +235,7 @@ impl<'a> Column<'a> {
         &self,
         rows: Range<usize>,
         verify: bool,
-        visit: &mut dyn FnMut(Segment<'a>, Range<usize>) -> Result<()>,
+        visit: &mut dyn FnMut(&Segment<'a>, Range<usize>) -> Result<()>,
     ) -> Result<()> {
         for (index, rows) in pieces(rows, self.container.header.segment_rows) {
             if verify && rows.start == 0 {
@@ -251,29 +251,43 @@ impl<'a> Column<'a> {
     pub(super) fn with_segment<R>(
         &self,
         index: usize,
-        work: impl FnOnce(Segment<'a>) -> Result<R>,
+        work: impl FnOnce(&Segment<'a>) -> Result<R>,
     ) -> Result<R> {
-        self.segment(index).and_then(work).map_err(|cause| in_segment(index, cause))
+        // A segment is large, so it is used where it lies.
+        let result = match self.segment(index) {
+            Ok(ref segment) => work(segment),
+            Err(cause) => Err(cause),
+        };
+        result.map_err(|cause| in_segment(index, cause))
     }
 
     pub(super) fn segment(&self, index: usize) -> Result<Segment<'a>> {
         let stored = self.container.segment(index)?;
         let len = self.container.header.rows_of(index).len();
         let version = self.container.header.version;
-        let values = values_place(version, self.isa, self.data_type()).open(stored.values, len)?;
-        let validity = match stored.validity {
-            Validity::NoNulls => None,
-            Validity::Own(node) => Some(validity_place(version, self.isa).open(node, len)?),
-            Validity::Mask => Some(values.mask()?.ok_or(NO_MASK)?),
+        let place = values_place(version, self.isa, self.data_type());
+        let description = place.codec_of(stored.values.tag)?;
+        let values = || Node { place, description, len, body: stored.values.body };
+        let with = |validity| {
+            Ok(Segment {
+                validity,
+                string_bytes: stored.string_bytes,
+                values: values(),
+                high: stored.high,
+            })
         };
-        Ok(Segment { validity, string_bytes: stored.string_bytes, values, high: stored.high })
+        match stored.validity {
+            Validity::NoNulls => with(None),
+            Validity::Own(node) => with(Some(validity_place(version, self.isa).open(node, len)?)),
+            Validity::Mask => with(Some(values().mask()?.ok_or(NO_MASK)?)),
+        }
     }
 
     #[inline]
     pub(super) fn with_row<R>(
         &self,
         row: usize,
-        work: impl FnOnce(Segment<'a>, usize) -> Result<R>,
+        work: impl FnOnce(&Segment<'a>, usize) -> Result<R>,
     ) -> Result<R> {
         expect_index(row, self.len())?;
         let segment_rows = self.container.header.segment_rows;

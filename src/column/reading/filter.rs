@@ -252,7 +252,7 @@ impl<'a> Column<'a> {
             if sense == Sense::Failing {
                 bitmap::invert(bits, len);
             }
-            segment.validity.map_or(Ok(()), |validity| clear_nulls(validity, blocks, bits))
+            segment.validity.map_or(Ok(()), |validity| clear_nulls(&validity, blocks, bits))
         })
     }
 
@@ -263,7 +263,7 @@ impl<'a> Column<'a> {
     }
 }
 
-fn clear_nulls(validity: Node<'_>, blocks: Range<usize>, bits: &mut [u8]) -> Result<()> {
+fn clear_nulls(validity: &Node<'_>, blocks: Range<usize>, bits: &mut [u8]) -> Result<()> {
     with_cleared(8 * bits.len(), &mut |valid| {
         set_valid(validity, blocks.clone(), valid)?;
         for (byte, valid) in bits.iter_mut().zip(valid) {

@@ -87,7 +87,7 @@ impl<'a> Column<'a> {
                 let row_of = |position: u32| rows[position as usize] - index * segment_rows;
                 self.with_segment(index, |segment| {
                     let Some(validity) = segment.validity else { return Ok(()) };
-                    each_null(validity, positions, row_of, |position| {
+                    each_null(&validity, positions, row_of, |position| {
                         bitmap::set(bits, position as usize, false)
                     })
                 })?;
@@ -191,7 +191,7 @@ impl<'a> Column<'a> {
     fn gather_in_order<L: Number, P: Lane>(
         &self,
         order: &Order<'_, P>,
-        node_of: fn(Segment<'a>) -> Result<Option<Node<'a>>>,
+        node_of: fn(&Segment<'a>) -> Result<Option<Node<'a>>>,
         mut put: impl FnMut(usize, L),
     ) -> Result<()> {
         let rows = order.rows;
@@ -226,7 +226,7 @@ fn with_positions<const MOST: usize>(
 
 /// Calls `visit` with each of `positions` whose row is null. Their rows are in order of block.
 fn each_null(
-    validity: Node<'_>,
+    validity: &Node<'_>,
     positions: &[u32],
     row_of: impl Fn(u32) -> usize,
     mut visit: impl FnMut(u32),

@@ -77,7 +77,7 @@ impl Column<'_> {
         };
         self.with_segment(index, |segment| {
             let node = segment.values;
-            Ok(segment.is_coded()? && node.coded()?.entries(node)?.len <= positions.len())
+            Ok(segment.is_coded()? && node.coded()?.entries(&node)?.len <= positions.len())
         })
     }
 
@@ -117,7 +117,7 @@ impl Column<'_> {
 
 /// Appends `rows`. If the segment is coded, `positions` can give each its place among them.
 fn pick_from(
-    segment: Segment<'_>,
+    segment: &Segment<'_>,
     rows: &[u32],
     positions: Option<&[u32]>,
     sink: &mut Sink<'_>,
@@ -133,10 +133,10 @@ fn pick_from(
         valid = Some(placed(picked, positions, sink.pool)?);
     }
     let mut codes = sink.pool.zeroed(rows.len()).or_error()?;
-    node.coded()?.pick_codes(node, rows, &mut codes)?;
+    node.coded()?.pick_codes(&node, rows, &mut codes)?;
     let mut codes = placed(codes, positions, sink.pool)?;
     sink.pool.lend::<EntryCache>().or_error()?.look_up(
-        node,
+        &node,
         &mut codes,
         valid.as_ref().map(|valid| &valid[..]),
         sink,

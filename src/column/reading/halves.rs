@@ -37,36 +37,36 @@ pub fn flip(content: Content) -> u128 {
 }
 
 impl Segment<'_> {
-    fn content(self) -> Content {
+    fn content(&self) -> Content {
         self.values.place.content
     }
 
     /// Calls `visit` for the part of `rows` in each block.
-    fn each_wide_span(self, rows: Range<usize>, visit: VisitWide<'_>) -> Result<()> {
+    fn each_wide_span(&self, rows: Range<usize>, visit: VisitWide<'_>) -> Result<()> {
         let content = self.content();
         let Some(high) = self.high()? else {
             return self.values.each_span(rows, &mut |first, lows| {
                 visit(first, Halves { lows, highs: &[], content })
             });
         };
-        each_pair_of_spans(self.values, high, rows, visit)
+        each_pair_of_spans(&self.values, &high, rows, visit)
     }
 
-    pub(super) fn get_wide(self, row: usize) -> Result<u128> {
+    pub(super) fn get_wide(&self, row: usize) -> Result<u128> {
         let high = self.high()?.map_or(Ok(0), |high| high.get(row))?;
         Ok(halves::join(self.values.get(row)?, high, self.content()))
     }
 
     /// Sets the bits of the rows that pass, in a cleared bitmap of exactly the rows of `blocks`.
     pub(super) fn filter_wide(
-        self,
+        &self,
         blocks: Range<usize>,
         filter: &WideFilter<'_>,
         bits: &mut [u8],
     ) -> Result<()> {
         let content = self.content();
         if let (None, &WideFilter::Within(low, high)) = (self.high, filter) {
-            return filter_lows(self.values, blocks, low, high, bits);
+            return filter_lows(&self.values, blocks, low, high, bits);
         }
         let rows = self.values.rows_of(blocks);
         self.each_wide_span(rows.clone(), &mut |first, values| {
@@ -89,8 +89,8 @@ impl Segment<'_> {
 /// One half is decoded after the other, as both trees at once could overflow the stack.
 #[inline(never)]
 fn each_pair_of_spans(
-    low: Node<'_>,
-    high: Node<'_>,
+    low: &Node<'_>,
+    high: &Node<'_>,
     rows: Range<usize>,
     visit: VisitWide<'_>,
 ) -> Result<()> {
@@ -120,7 +120,7 @@ pub enum WideFilter<'a> {
 
 /// Filters values that all fit 64 bits, without widening them.
 fn filter_lows(
-    lows: Node<'_>,
+    lows: &Node<'_>,
     blocks: Range<usize>,
     low: Bound<u128>,
     high: Bound<u128>,

@@ -120,7 +120,7 @@ impl<'a> Column<'a> {
     fn search(
         &self,
         rows: Range<usize>,
-        search_segment: &mut dyn FnMut(Segment<'a>, Range<usize>) -> Result<Found>,
+        search_segment: &mut dyn FnMut(&Segment<'a>, Range<usize>) -> Result<Found>,
     ) -> Result<usize> {
         self.check_rows(&rows)?;
         let probe: Probe<'_> = &mut |span| {
@@ -141,7 +141,7 @@ impl<'a> Column<'a> {
 
 /// Searches values that are read one at a time.
 fn search_singly(
-    segment: Segment<'_>,
+    segment: &Segment<'_>,
     rows: Range<usize>,
     is_below: &mut dyn FnMut(usize) -> Result<bool>,
 ) -> Result<Found> {

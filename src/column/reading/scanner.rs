@@ -155,7 +155,7 @@ impl Scanner<'_> {
                 return Ok(false);
             }
             let codec = segment.values.description.code;
-            let Some((stored, node)) = codec.dictionary(segment.values)? else { return Ok(false) };
+            let Some((stored, node)) = codec.dictionary(&segment.values)? else { return Ok(false) };
             let count = stored.len;
             read_codes(node.isa(), first..first + rows.len(), count, codes, &|rows, codes| {
                 node.decode(rows, codes)
@@ -210,13 +210,13 @@ impl Scanner<'_> {
             else {
                 return Ok(false);
             };
-            let stored = codec.entries(node)?;
+            let stored = codec.entries(&node)?;
             read_codes(
                 node.isa(),
                 first..first + rows.len(),
                 stored.len,
                 codes,
-                &|rows, codes| codec.codes(node, rows, codes),
+                &|rows, codes| codec.codes(&node, rows, codes),
             )?;
             if is_new {
                 entries.clear();

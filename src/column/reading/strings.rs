@@ -175,14 +175,14 @@ impl StringReader {
 
     fn decode(
         &mut self,
-        segment: Segment<'_>,
+        segment: &Segment<'_>,
         rows: Range<usize>,
         outlook: Outlook,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         let node = segment.values;
         if segment.is_coded()? {
-            return self.entries.decode(node, segment.validity, rows, outlook, sink);
+            return self.entries.decode(&node, segment.validity, rows, outlook, sink);
         }
         if self.scan_end.is_none() || !sink.budget.covers_segment() {
             return node.decode_text(rows, sink);
@@ -190,7 +190,7 @@ impl StringReader {
         let codec = node.description.text_codec()?;
         for span in block_spans(rows.clone()) {
             let block = node.block(span.start / BLOCK_LEN);
-            let Some(per_piece) = codec.rows_per_piece(node, span.start / BLOCK_LEN)? else {
+            let Some(per_piece) = codec.rows_per_piece(&node, span.start / BLOCK_LEN)? else {
                 return node.decode_text(rows, sink);
             };
             // A few pieces are decoded at a time, so that the two at the ends matter little.

@@ -33,7 +33,7 @@ impl Column<'_> {
     /// The rows do not exist, `bits` is too small, or a segment is damaged.
     pub fn validity_into(&self, rows: Range<usize>, bits: &mut [u8]) -> Result<usize> {
         self.bitmap_into(rows, bits, &mut |segment, batch, bits| match segment.validity {
-            Some(validity) => set_valid(validity, batch.blocks, bits),
+            Some(validity) => set_valid(&validity, batch.blocks, bits),
             None => {
                 bitmap::fill(bits, 0..segment.values.rows_of(batch.blocks).len());
                 Ok(())

@@ -159,7 +159,7 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     #[inline(never)]
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let &[e, f] = cursor.array()?;
         let divides = f == DIVIDES && node.place.version > Version::One;
@@ -261,13 +261,18 @@ impl<L: Number> NumberCodec<L> for Alp {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         node.decode_by_blocks(rows, output)
     }
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -275,14 +280,14 @@ impl<L: Number> NumberCodec<L> for Alp {
         let body = Body::read(node)?;
         let scale = body.formula.scale();
         let integers = body.integers.description.number_codec()?;
-        integers.decode_scaled(body.integers, blocks, scale, output, &mut |block, output| {
+        integers.decode_scaled(&body.integers, blocks, scale, output, &mut |block, output| {
             let floats = output.last(node.block(block).len());
             body.each_exception(block, floats.len(), |position, value| floats[position] = value)?;
             after(block, output)
         })
     }
 
-    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+    fn get(&self, node: &Node<'_>, row: usize) -> Result<L> {
         let body = Body::read(node)?;
         let block = row / BLOCK_LEN;
         let mut float = body.formula.scale().apply(body.integers.get(row)?);
@@ -297,7 +302,7 @@ impl<L: Number> NumberCodec<L> for Alp {
     /// Greater integers give floats that are no smaller, so the filter becomes one on the integers.
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],
@@ -318,8 +323,13 @@ impl<L: Number> NumberCodec<L> for Alp {
             body.integers.filter(blocks.clone(), &filter, bits)?;
         }
         for (block, bits) in blocks.zip(bits.chunks_mut(BLOCK_BYTES)) {
+            // A narrow filter leaves most blocks without a bit to clear.
+            let is_clear = bitmap::count_ones(node.isa(), bits) == 0;
             body.each_exception(block, node.block(block).len(), |position, value| {
-                bitmap::set(bits, position, filter.passes(value))
+                let passes = filter.passes(value);
+                if !is_clear || passes {
+                    bitmap::set(bits, position, passes);
+                }
             })?;
         }
         Ok(())
@@ -327,7 +337,7 @@ impl<L: Number> NumberCodec<L> for Alp {
 }
 
 impl Inspect for Alp {
-    fn guess(&self, node: Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    fn guess(&self, node: &Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         let Body { formula, integers, .. } = Body::read(node)?;
         let guess = if node.lane_bits() == 32 {
             let scale = formula.scale::<u32>();
@@ -339,7 +349,7 @@ impl Inspect for Alp {
         Ok(guess?.roughly())
     }
 
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         let mut exceptions = 0;
         for block in node.blocks() {

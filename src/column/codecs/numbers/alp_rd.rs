@@ -64,7 +64,7 @@ fn best_split(mut tops: Vec<u64>, bits: u32, len: usize) -> Fallible<(u32, usize
 }
 
 /// The number of low bits, the high parts and the low parts.
-fn read(node: Node<'_>) -> Result<(u32, Node<'_>, Node<'_>)> {
+fn read<'a>(node: &Node<'a>) -> Result<(u32, Node<'a>, Node<'a>)> {
     let mut cursor = node.cursor();
     let low_bits = u32::from(cursor.read::<u8>()?);
     check_format(
@@ -95,7 +95,12 @@ impl<L: Number> NumberCodec<L> for AlpRd {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         let (low_bits, high, low) = read(node)?;
         let mut scratch = Scratch::<u16>::new();
         for span in block_spans(rows) {
@@ -115,14 +120,14 @@ impl<L: Number> NumberCodec<L> for AlpRd {
         Ok(())
     }
 
-    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+    fn get(&self, node: &Node<'_>, row: usize) -> Result<L> {
         let (low_bits, high, low) = read(node)?;
         Ok(low.get::<L>(row)? | L::truncate(high.get::<u16>(row)?.into()) << low_bits)
     }
 }
 
 impl Inspect for AlpRd {
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let (low_bits, high, low) = read(node)?;
         info.detail = format!("{low_bits} low bits");
         describe_children(&[high, low], info)

@@ -98,7 +98,7 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let unit = cursor.varint()?;
         let base = cursor.varint()?;
@@ -164,13 +164,18 @@ impl<L: Number> NumberCodec<L> for Multiples {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         node.decode_by_blocks(rows, output)
     }
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -189,20 +194,20 @@ impl<L: Number> NumberCodec<L> for Multiples {
         counts.convert_blocks(blocks, add_rests, output, after)
     }
 
-    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+    fn get(&self, node: &Node<'_>, row: usize) -> Result<L> {
         let Body { unit, base, counts, rests } = Body::read(node)?;
         Ok(join(base, unit, counts.get(row)?, rests.get(row)?))
     }
 }
 
 impl Inspect for Multiples {
-    fn guess(&self, node: Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    fn guess(&self, node: &Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         let Body { unit, base, counts, .. } = Body::read(node)?;
         let guess = counts.guess(rows, &|count| is_below(join(base, unit, count, 0)))?;
         Ok(guess.roughly())
     }
 
-    fn bounds(&self, node: Node<'_>, first: usize, bounds: &mut [Bounds]) -> Result<()> {
+    fn bounds(&self, node: &Node<'_>, first: usize, bounds: &mut [Bounds]) -> Result<()> {
         let Body { unit, base, counts, rests } = Body::read(node)?;
         let of_rests = &mut [Bounds::ANY; BOUNDS_BATCH][..bounds.len()];
         rests.bounds(first, of_rests)?;
@@ -214,7 +219,7 @@ impl Inspect for Multiples {
         Ok(())
     }
 
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let Body { unit, counts, rests, .. } = Body::read(node)?;
         info.detail = format!("unit {unit}");
         describe_children(&[counts, rests], info)

@@ -157,7 +157,7 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let pool_len = cursor.count(node.len, "a pool has more values than there are rows")?;
         let pool = FlatList::read(&mut cursor, pool_len, node.lane_bits())?;
@@ -204,7 +204,12 @@ impl<L: Number> NumberCodec<L> for Repeats {
         plan_slices(trial, stored, starts, lengths)
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         let body = Body::read(node)?;
         let mut scratch = Scratch::<u32>::new();
         // The caller's room past the rows must stay as it is.
@@ -229,7 +234,7 @@ impl<L: Number> NumberCodec<L> for Repeats {
 }
 
 impl Inspect for Repeats {
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         info.detail = format!("a pool of {}", body.pool_len);
         describe_children(&[body.lengths.node, body.starts], info)

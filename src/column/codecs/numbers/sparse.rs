@@ -106,7 +106,7 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     #[inline(never)]
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let common = cursor.take(node.place.lane_bytes.into())?;
         let ends = Directory::read(&mut cursor, node.blocks().len())?;
@@ -218,7 +218,7 @@ impl<'a> Body<'a> {
         let mut scratch = Scratch::<L, { BLOCK_LEN + SLACK }>::new();
         let touched = others.start / BLOCK_LEN..others.end.div_ceil(BLOCK_LEN);
         self.others.description.number_codec()?.decode_blocks(
-            self.others,
+            &self.others,
             touched,
             &mut scratch.output(),
             &mut |block, values| {
@@ -307,13 +307,18 @@ impl<L: Number> NumberCodec<L> for Sparse {
         plan_masked(trial, values, common, try_alloc::copy(valid)?, Cost::default(), to_beat)
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         node.decode_by_blocks(rows, output)
     }
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -327,7 +332,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],
@@ -344,7 +349,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
         Ok(())
     }
 
-    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+    fn get(&self, node: &Node<'_>, row: usize) -> Result<L> {
         let body = Body::read(node)?;
         let within = row % BLOCK_LEN;
         let mut bits = [0; BLOCK_BYTES];
@@ -357,11 +362,11 @@ impl<L: Number> NumberCodec<L> for Sparse {
 }
 
 impl Inspect for Sparse {
-    fn mask<'a>(&self, node: Node<'a>) -> Result<Option<Node<'a>>> {
+    fn mask<'a>(&self, node: &Node<'a>) -> Result<Option<Node<'a>>> {
         Ok(Some(Body::read(node)?.mask))
     }
 
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         info.detail = format!("{} rows left out", node.len - body.others.len);
         describe_children(&[body.mask, body.others], info)

@@ -40,7 +40,7 @@ fn narrow(double: u64) -> Option<u32> {
     (widen(single) == double).then_some(single)
 }
 
-fn read(node: Node<'_>) -> Result<Node<'_>> {
+fn read<'a>(node: &Node<'a>) -> Result<Node<'a>> {
     let mut cursor = node.cursor();
     let singles = node.child(SINGLES, &mut cursor, node.len)?;
     cursor.end().map(|()| singles)
@@ -65,7 +65,7 @@ impl NumberCodec<u64> for Widened {
 
     fn decode(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         rows: Range<usize>,
         output: &mut Output<'_, u64>,
     ) -> Result<()> {
@@ -74,7 +74,7 @@ impl NumberCodec<u64> for Widened {
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, u64>,
         after: AfterBlock<'_, u64>,
@@ -91,7 +91,7 @@ impl NumberCodec<u64> for Widened {
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &NumberFilter<u64>,
         bits: &mut [u8],
@@ -116,17 +116,17 @@ impl NumberCodec<u64> for Widened {
         )
     }
 
-    fn get(&self, node: Node<'_>, row: usize) -> Result<u64> {
+    fn get(&self, node: &Node<'_>, row: usize) -> Result<u64> {
         read(node)?.get(row).map(widen)
     }
 }
 
 impl Inspect for Widened {
-    fn guess(&self, node: Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    fn guess(&self, node: &Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         read(node)?.guess(rows, &|single| is_below(widen(single as u32)))
     }
 
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         describe_children(&[read(node)?], info)
     }
 }

@@ -78,7 +78,7 @@ impl EntryCache {
     /// Appends `rows` of a coded node, with an empty string wherever `validity` has a null.
     pub fn decode(
         &mut self,
-        node: Node<'_>,
+        node: &Node<'_>,
         validity: Option<Node<'_>>,
         rows: Range<usize>,
         outlook: Outlook,
@@ -91,7 +91,7 @@ impl EntryCache {
         for span in block_spans(rows) {
             let codes = codes.try_fill(|codes| codec.codes(node, span.clone(), codes))?;
             let valid = validity.map(|node| node.decode_span(span, &mut valid)).transpose()?;
-            self.append(codec, entries, codes, valid.as_deref(), outlook, sink)?;
+            self.append(codec, &entries, codes, valid.as_deref(), outlook, sink)?;
         }
         Ok(())
     }
@@ -99,7 +99,7 @@ impl EntryCache {
     /// Like [`decode`](Self::decode) for any rows, given the code and a byte of validity for each.
     pub fn look_up(
         &mut self,
-        node: Node<'_>,
+        node: &Node<'_>,
         codes: &mut [u32],
         valid: Option<&[u8]>,
         sink: &mut Sink<'_>,
@@ -109,7 +109,7 @@ impl EntryCache {
         let outlook = Outlook { rows: codes.len(), in_order: false };
         for (index, codes) in codes.chunks_mut(BLOCK_LEN).enumerate() {
             let valid = valid.map(|valid| &valid[index * BLOCK_LEN..][..codes.len()]);
-            self.append(codec, entries, codes, valid, outlook, sink)?;
+            self.append(codec, &entries, codes, valid, outlook, sink)?;
         }
         Ok(())
     }
@@ -118,7 +118,7 @@ impl EntryCache {
     fn append(
         &mut self,
         codec: &dyn CodedText,
-        entries: Node<'_>,
+        entries: &Node<'_>,
         codes: &mut [u32],
         valid: Option<&[u8]>,
         outlook: Outlook,
@@ -155,7 +155,7 @@ impl EntryCache {
     /// Sees to it that the `needed` entries are held if that pays off, and tells whether they are.
     fn provide(
         &mut self,
-        entries: Node<'_>,
+        entries: &Node<'_>,
         needed: Range<usize>,
         is_one_pass: bool,
         rows: usize,
@@ -175,7 +175,7 @@ impl EntryCache {
         Ok(true)
     }
 
-    fn load(&mut self, entries: Node<'_>, which: Range<usize>, sink: &Sink<'_>) -> Result<()> {
+    fn load(&mut self, entries: &Node<'_>, which: Range<usize>, sink: &Sink<'_>) -> Result<()> {
         self.drop_entries();
         entries.decode_text(which.clone(), &mut sink.aside(&mut self.strings))?;
         // A run is loaded for the first rows that use it, and once more with the runs after it.

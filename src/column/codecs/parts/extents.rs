@@ -62,7 +62,7 @@ impl<'a> Extents<'a> {
     /// Reads the extents of `count` items, whose lengths are child `index` of `parent`.
     #[inline(never)]
     pub fn read(
-        parent: Node<'a>,
+        parent: &Node<'a>,
         index: usize,
         cursor: &mut Cursor<'a>,
         count: usize,

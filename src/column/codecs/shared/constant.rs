@@ -21,12 +21,12 @@ use crate::kernels::{Output, first_word};
 
 pub struct Constant;
 
-fn read_bits(node: Node<'_>) -> Result<u64> {
+fn read_bits(node: &Node<'_>) -> Result<u64> {
     expect_len(node.place.lane_bytes.into(), node.body.len())?;
     Ok(first_word(node.body))
 }
 
-fn read_number<L: Number>(node: Node<'_>) -> Result<L> {
+fn read_number<L: Number>(node: &Node<'_>) -> Result<L> {
     read_bits(node).map(L::truncate)
 }
 
@@ -41,14 +41,19 @@ impl<L: Number> NumberCodec<L> for Constant {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         output.repeat(read_number(node)?, rows.len());
         Ok(())
     }
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],
@@ -59,27 +64,27 @@ impl<L: Number> NumberCodec<L> for Constant {
         Ok(())
     }
 
-    fn min_max(&self, node: Node<'_>, _: Range<usize>, extremes: &mut Extremes<L>) -> Result<()> {
+    fn min_max(&self, node: &Node<'_>, _: Range<usize>, extremes: &mut Extremes<L>) -> Result<()> {
         extremes.add(read_number(node)?);
         Ok(())
     }
 
-    fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
+    fn sum(&self, node: &Node<'_>, rows: Range<usize>) -> Result<i128> {
         Ok(integer_value(read_number::<L>(node)?, node.place.content) * rows.len() as i128)
     }
 }
 
 impl CodedText for Constant {
-    fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>> {
-        Ok(Node { len: 1, ..node })
+    fn entries<'a>(&self, node: &Node<'a>) -> Result<Node<'a>> {
+        Ok(Node { len: 1, ..*node })
     }
 
-    fn codes(&self, _: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
+    fn codes(&self, _: &Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
         codes.repeat(0, rows.len());
         Ok(())
     }
 
-    fn pick_codes(&self, _: Node<'_>, _: &[u32], codes: &mut [u32]) -> Result<()> {
+    fn pick_codes(&self, _: &Node<'_>, _: &[u32], codes: &mut [u32]) -> Result<()> {
         codes.fill(0);
         Ok(())
     }
@@ -94,11 +99,11 @@ impl TextCodec for Constant {
         Plan::new(first.len(), move |_, body| try_alloc::extend(body, first))
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         rows.into_iter().try_for_each(|_| sink.push(node.body))
     }
 
-    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    fn pick(&self, node: &Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         rows.iter().try_for_each(|_| sink.push(node.body))
     }
 
@@ -108,7 +113,7 @@ impl TextCodec for Constant {
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &TextFilter<'_>,
         _: &mut Budget,
@@ -122,11 +127,11 @@ impl TextCodec for Constant {
 }
 
 impl Inspect for Constant {
-    fn guess(&self, node: Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    fn guess(&self, node: &Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         Ok(Guess::Row(if is_below(read_bits(node)?) { rows.end } else { rows.start }))
     }
 
-    fn bounds(&self, node: Node<'_>, _: usize, bounds: &mut [Bounds]) -> Result<()> {
+    fn bounds(&self, node: &Node<'_>, _: usize, bounds: &mut [Bounds]) -> Result<()> {
         bounds.fill(Bounds { low: read_bits(node)?, span: 0 });
         Ok(())
     }

@@ -28,7 +28,12 @@ impl<L: Number> NumberCodec<L> for Uncompressed {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         expect_len(node.len.saturating_mul(L::BYTES), node.body.len())?;
         output.extend_bytes(&node.body[rows.start * L::BYTES..rows.end * L::BYTES]);
         Ok(())
@@ -36,7 +41,7 @@ impl<L: Number> NumberCodec<L> for Uncompressed {
 }
 
 /// The lengths, and the bytes that they add up to.
-fn read_strings(node: Node<'_>) -> Result<(Extents<'_>, &[u8])> {
+fn read_strings<'a>(node: &Node<'a>) -> Result<(Extents<'a>, &'a [u8])> {
     let mut cursor = node.cursor();
     let lengths = Extents::read(node, LENGTHS, &mut cursor, node.len)?;
     let bytes = cursor.rest();
@@ -56,14 +61,14 @@ impl TextCodec for Uncompressed {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let (lengths, bytes) = read_strings(node)?;
         lengths.each_block(rows, bytes.len(), &mut |part| {
             sink.push_joined(part.lengths, &bytes[part.covered])
         })
     }
 
-    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    fn pick(&self, node: &Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         let (lengths, bytes) = read_strings(node)?;
         let Some(positions) = lengths.positions(rows, 0, bytes.len(), sink.pool)? else {
             return node.pick_singly(rows, sink);
@@ -84,7 +89,7 @@ impl TextCodec for Uncompressed {
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &TextFilter<'_>,
         _: &mut Budget,
@@ -102,7 +107,7 @@ impl TextCodec for Uncompressed {
 }
 
 impl Inspect for Uncompressed {
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         if node.place.content != Content::Text {
             return Ok(());
         }

@@ -73,7 +73,7 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let table = SortedTable::read(&mut cursor)?;
         let lengths = Extents::read(node, LENGTHS, &mut cursor, node.len)?;
@@ -247,7 +247,7 @@ impl TextCodec for Fsst {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let body = Body::read(node)?;
         let symbols = body.table.symbols();
         let mut total = 0;
@@ -269,7 +269,7 @@ impl TextCodec for Fsst {
     }
 
     /// Finds each string's codes within its group, and then expands them all as one stream.
-    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    fn pick(&self, node: &Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         let body = Body::read(node)?;
         let lengths = body.lengths.positions(rows, 0, usize::MAX, sink.pool)?;
         let groups = body.groups.positions(rows, GROUP.ilog2(), body.codes.len(), sink.pool)?;
@@ -305,7 +305,7 @@ impl TextCodec for Fsst {
     /// and none is decoded.
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &TextFilter<'_>,
         budget: &mut Budget,
@@ -353,7 +353,7 @@ impl TextCodec for Fsst {
 }
 
 impl Inspect for Fsst {
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         info.detail = format!("{} symbols", body.table.len());
         describe_children(&[body.lengths.node, body.groups.node], info)

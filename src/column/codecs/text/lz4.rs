@@ -132,10 +132,10 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let lengths = Extents::read(node, LENGTHS, &mut cursor, node.len)?;
-        Ok(Self { node, lengths, blocks: StoredBlocks::read(node.len, cursor)? })
+        Ok(Self { node: *node, lengths, blocks: StoredBlocks::read(node.len, cursor)? })
     }
 
     /// Appends the strings of `part`. `front` takes the bytes that lie before them in their piece.
@@ -216,14 +216,14 @@ impl TextCodec for Lz4 {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let body = Body::read(node)?;
         let mut front = sink.pool.lend::<Vec<u8>>().or_error()?;
         body.lengths.each_block(rows, usize::MAX, &mut |part| body.decode(part, &mut front, sink))
     }
 
     /// Rows that are fewer than their block's pieces are decoded one by one.
-    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    fn pick(&self, node: &Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         let body = Body::read(node)?;
         rows.chunk_by(same_block).try_for_each(|rows| {
             let len = body.lengths.covered_by(rows[0] as usize / BLOCK_LEN, usize::MAX)?.len();
@@ -237,7 +237,7 @@ impl TextCodec for Lz4 {
         })
     }
 
-    fn rows_per_piece(&self, node: Node<'_>, block: usize) -> Result<Option<usize>> {
+    fn rows_per_piece(&self, node: &Node<'_>, block: usize) -> Result<Option<usize>> {
         let body = Body::read(node)?;
         let len = body.lengths.covered_by(block, usize::MAX)?.len();
         let count = if is_cut(node.place.version, len) { len.div_ceil(MAX_PIECE) } else { 1 };
@@ -246,7 +246,7 @@ impl TextCodec for Lz4 {
 }
 
 impl Inspect for Lz4 {
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         describe_children(&[Body::read(node)?.lengths.node], info)
     }
 }

@@ -76,7 +76,7 @@ fn is_promising(trial: Trial, strings: &[&[u8]], to_beat: usize) -> Fallible<boo
 }
 
 /// The shared lengths and the suffixes.
-fn read(node: Node<'_>) -> Result<(Node<'_>, Node<'_>)> {
+fn read<'a>(node: &Node<'a>) -> Result<(Node<'a>, Node<'a>)> {
     let mut cursor = node.cursor();
     let shared = node.child(SHARED, &mut cursor, node.len)?;
     let suffixes = node.child(SUFFIXES, &mut cursor, node.len)?;
@@ -114,7 +114,7 @@ fn whole_lengths(shared: &[u32], offsets: &[i64], lengths: &mut Output<'_, u32>)
 
 /// Appends `rows`, which lie within one group, by way of one string that each row changes. Of the rows before them it
 /// decodes only those whose suffix is a part of the first.
-fn decode_within_group(node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+fn decode_within_group(node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
     let (shared, suffixes) = read(node)?;
     let group_start = rows.start / RESTART * RESTART;
     let mut scratch = Scratch::<u32>::new();
@@ -197,7 +197,7 @@ impl TextCodec for Prefix {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         /// The rows whose suffixes are decoded at once, as their codec may have a table to set up.
         const BATCH: usize = 4 * BLOCK_LEN;
 
@@ -223,7 +223,7 @@ impl TextCodec for Prefix {
     }
 
     /// Picks just the suffixes that the rows are made of, each once.
-    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    fn pick(&self, node: &Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         if sink.budget.covers_segment() && rows.len() * PICK_COST >= node.len {
             return node.pick_by_decoding(rows, sink);
         }
@@ -274,7 +274,7 @@ impl TextCodec for Prefix {
 }
 
 impl Inspect for Prefix {
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let (shared, suffixes) = read(node)?;
         describe_children(&[shared, suffixes], info)
     }

@@ -157,11 +157,11 @@ impl<'a> PackedBlock<'a> {
                 output,
             );
             let values = output.last(self.len);
-            for (position, patch) in positions.chunks_exact(2).zip(patches.chunks_exact(N::BYTES)) {
-                let Some(value) = values.get_mut(usize::from(u16::read(position, 0))) else {
+            for index in 0..self.patch_count {
+                let Some(value) = values.get_mut(usize::from(u16::read(positions, index))) else {
                     return Err(Error::corrupt("a patch lies outside its block"));
                 };
-                *value = offset.wrapping_add(N::read(patch, 0));
+                *value = offset.wrapping_add(N::read(patches, index));
             }
             Ok(())
         };
@@ -169,8 +169,9 @@ impl<'a> PackedBlock<'a> {
             return unpack(offset, output);
         }
         let mut starts = [0; SHORT_ROW];
-        for (start, base) in starts.chunks_exact_mut(N::BYTES).zip(bases.chunks_exact(N::BYTES)) {
-            start.copy_from_slice(bytemuck::bytes_of(&offset.wrapping_add(N::read(base, 0))));
+        for index in 0..bases.len() / N::BYTES {
+            let start = offset.wrapping_add(N::read(bases, index));
+            starts[index * N::BYTES..][..N::BYTES].copy_from_slice(bytemuck::bytes_of(&start));
         }
         delta::sum(
             isa,

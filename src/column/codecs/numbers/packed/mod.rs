@@ -42,8 +42,8 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     #[inline(never)]
-    fn new(node: Node<'a>) -> Result<Self> {
-        Ok(Self { node, blocks: StoredBlocks::read(node.len, node.cursor())? })
+    fn new(node: &Node<'a>) -> Result<Self> {
+        Ok(Self { node: *node, blocks: StoredBlocks::read(node.len, node.cursor())? })
     }
 
     #[inline(never)]
@@ -152,13 +152,18 @@ impl<L: Number> NumberCodec<L> for Packed {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         node.decode_by_blocks(rows, output)
     }
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -174,7 +179,7 @@ impl<L: Number> NumberCodec<L> for Packed {
 
     fn decode_scaled(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         scale: Scale<L>,
         output: &mut Output<'_, L>,
@@ -192,14 +197,14 @@ impl<L: Number> NumberCodec<L> for Packed {
         Ok(())
     }
 
-    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+    fn get(&self, node: &Node<'_>, row: usize) -> Result<L> {
         let block = Reader::new(node)?.block(row / BLOCK_LEN)?;
         with_narrow!(block.lane_bits, get(node.isa(), &block, row % BLOCK_LEN))
     }
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],
@@ -237,7 +242,7 @@ impl<L: Number> NumberCodec<L> for Packed {
 
     fn min_max(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         rows: Range<usize>,
         extremes: &mut Extremes<L>,
     ) -> Result<()> {
@@ -254,7 +259,7 @@ impl<L: Number> NumberCodec<L> for Packed {
         Ok(())
     }
 
-    fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
+    fn sum(&self, node: &Node<'_>, rows: Range<usize>) -> Result<i128> {
         let reader = Reader::new(node)?;
         let mut sum = 0;
         for span in block_spans(rows) {
@@ -269,12 +274,12 @@ impl<L: Number> NumberCodec<L> for Packed {
 }
 
 impl Inspect for Packed {
-    fn guess(&self, node: Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    fn guess(&self, node: &Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         let reader = Reader::new(node)?;
         Guess::by_starts(rows, &|block| Ok(is_below(reader.block(block)?.min)))
     }
 
-    fn bounds(&self, node: Node<'_>, first: usize, bounds: &mut [Bounds]) -> Result<()> {
+    fn bounds(&self, node: &Node<'_>, first: usize, bounds: &mut [Bounds]) -> Result<()> {
         let reader = Reader::new(node)?;
         for (index, bounds) in (first..).zip(bounds) {
             let block = reader.block(index)?;
@@ -283,7 +288,7 @@ impl Inspect for Packed {
         Ok(())
     }
 
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let reader = Reader::new(node)?;
         let mut narrowest = u32::MAX;
         let mut widest = 0;

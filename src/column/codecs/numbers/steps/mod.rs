@@ -167,7 +167,7 @@ impl<'a> Starts<'a> {
         FlatList::write(isa, &changes, body)
     }
 
-    fn read(node: Node<'a>, cursor: &mut Cursor<'a>, lag: usize) -> Result<Self> {
+    fn read(node: &Node<'a>, cursor: &mut Cursor<'a>, lag: usize) -> Result<Self> {
         Ok(Self {
             lag,
             first: FlatList::read(cursor, lag, node.lane_bits())?,
@@ -242,7 +242,7 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let [order, lag] = cursor.array()?.map(usize::from);
         check_format(
@@ -307,13 +307,18 @@ impl<L: Number> NumberCodec<L> for Steps {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         node.decode_by_blocks(rows, output)
     }
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -333,12 +338,12 @@ impl<L: Number> NumberCodec<L> for Steps {
 }
 
 impl Inspect for Steps {
-    fn guess(&self, node: Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    fn guess(&self, node: &Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         let starts = Body::read(node)?.of_values;
         Guess::by_starts(rows, &|block| Ok(is_below(starts.before(block))))
     }
 
-    fn bounds(&self, node: Node<'_>, first: usize, bounds: &mut [Bounds]) -> Result<()> {
+    fn bounds(&self, node: &Node<'_>, first: usize, bounds: &mut [Bounds]) -> Result<()> {
         let Body { of_values, of_steps: None, steps } = Body::read(node)? else { return Ok(()) };
         if of_values.lag > 1 {
             return Ok(());
@@ -355,14 +360,14 @@ impl Inspect for Steps {
             *bounds = match walk.reach(None) {
                 Some(reach) => reach,
                 None => walk
-                    .reach(steps.description.code.most_excess(steps, block)?)
+                    .reach(steps.description.code.most_excess(&steps, block)?)
                     .unwrap_or(Bounds::ANY),
             };
         }
         Ok(())
     }
 
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         info.detail =
             format!("order {}, lag {}", 1 + u8::from(body.of_steps.is_some()), body.of_values.lag);

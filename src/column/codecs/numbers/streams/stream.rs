@@ -49,13 +49,18 @@ impl<S: Stream, L: Number> NumberCodec<L> for Streamed<S> {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         node.decode_by_blocks(rows, output)
     }
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,

@@ -114,13 +114,13 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     #[inline(never)]
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let min = unzigzag(cursor.varint()?);
         let factor = cursor.varint()?;
         let mut tree = Tree::new();
         tree.read(&mut cursor, node.lane_bits())?;
-        Ok(Self { node, min, factor, tree, blocks: StoredBlocks::read(node.len, cursor)? })
+        Ok(Self { node: *node, min, factor, tree, blocks: StoredBlocks::read(node.len, cursor)? })
     }
 
     fn frame<L: Lane>(&self) -> Frame<L> {
@@ -199,13 +199,18 @@ impl<L: Number> NumberCodec<L> for Tiers {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         node.decode_by_blocks(rows, output)
     }
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -226,7 +231,7 @@ impl<L: Number> NumberCodec<L> for Tiers {
     /// Where there are just two values, as in validity, the root's bitmap is the answer.
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],
@@ -249,20 +254,20 @@ impl<L: Number> NumberCodec<L> for Tiers {
 }
 
 impl Inspect for Tiers {
-    fn bounds(&self, node: Node<'_>, _: usize, bounds: &mut [Bounds]) -> Result<()> {
+    fn bounds(&self, node: &Node<'_>, _: usize, bounds: &mut [Bounds]) -> Result<()> {
         let body = Body::read(node)?;
         let top = body.tree.tiers().map(Tier::highest).fold(0, u64::max);
         bounds.fill(Bounds { low: body.min, span: top.saturating_mul(body.factor) });
         Ok(())
     }
 
-    fn most_excess(&self, node: Node<'_>, block: usize) -> Result<Option<u64>> {
+    fn most_excess(&self, node: &Node<'_>, block: usize) -> Result<Option<u64>> {
         let body = Body::read(node)?;
         let mut reader = BlockReader::new(node.isa(), &body.tree, body.blocks.onward(block)?.0, 0)?;
         Ok(Some(reader.highest_sum(0, node.block(block).len())?.saturating_mul(body.factor)))
     }
 
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         info.detail = "widths".into();
         for tier in Body::read(node)?.tree.tiers() {
             info.detail += &format!(" {}", tier.width);

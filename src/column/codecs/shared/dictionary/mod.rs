@@ -33,7 +33,7 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     #[inline(never)]
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let count = cursor.count(node.len, "a dictionary has more entries than rows")?;
         let entries = match node.place.content {
@@ -47,7 +47,7 @@ impl<'a> Body<'a> {
 }
 
 fn read_number_entries<'a>(
-    node: Node<'a>,
+    node: &Node<'a>,
     cursor: &mut Cursor<'a>,
     count: usize,
 ) -> Result<Node<'a>> {
@@ -70,16 +70,16 @@ fn read_number_entries<'a>(
 }
 
 impl Inspect for Dictionary {
-    fn dictionary<'a>(&self, node: Node<'a>) -> Result<Option<(Node<'a>, Node<'a>)>> {
+    fn dictionary<'a>(&self, node: &Node<'a>) -> Result<Option<(Node<'a>, Node<'a>)>> {
         Body::read(node).map(|body| Some((body.entries, body.codes)))
     }
 
     /// Only the codes of strings may have one.
-    fn mask<'a>(&self, node: Node<'a>) -> Result<Option<Node<'a>>> {
+    fn mask<'a>(&self, node: &Node<'a>) -> Result<Option<Node<'a>>> {
         Body::read(node)?.codes.mask()
     }
 
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let Body { entries, codes } = Body::read(node)?;
         info.detail = format!("{} entries", entries.len);
         match node.place.content {

@@ -31,7 +31,7 @@ impl Body<'_> {
     fn with_entries<L: Number>(&self, work: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
         #[inline(never)]
         fn decoded<L: Number, const MOST: usize>(
-            entries: Node<'_>,
+            entries: &Node<'_>,
             work: &mut dyn FnMut(&[u8]) -> Result<()>,
         ) -> Result<()> {
             let mut scratch = Scratch::<L, MOST>::new();
@@ -41,8 +41,8 @@ impl Body<'_> {
         }
         match self.entries.description.codec {
             Codec::Uncompressed => work(self.entries.body),
-            _ if self.entries.len <= BLOCK_LEN => decoded::<L, BLOCK_LEN>(self.entries, work),
-            _ => decoded::<L, STACK_ENTRIES>(self.entries, work),
+            _ if self.entries.len <= BLOCK_LEN => decoded::<L, BLOCK_LEN>(&self.entries, work),
+            _ => decoded::<L, STACK_ENTRIES>(&self.entries, work),
         }
     }
 }
@@ -165,13 +165,18 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         node.decode_by_blocks(rows, output)
     }
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -187,7 +192,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
         })
     }
 
-    fn get(&self, node: Node<'_>, row: usize) -> Result<L> {
+    fn get(&self, node: &Node<'_>, row: usize) -> Result<L> {
         let body = Body::read(node)?;
         match body.codes.get::<u32>(row)? as usize {
             code if code < body.entries.len => body.entries.get(code),
@@ -197,7 +202,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],
@@ -222,7 +227,7 @@ impl<L: Number> NumberCodec<L> for Dictionary {
 
     fn min_max(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         rows: Range<usize>,
         extremes: &mut Extremes<L>,
     ) -> Result<()> {

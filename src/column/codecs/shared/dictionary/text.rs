@@ -107,15 +107,20 @@ fn sorted(entries: &[Text<'_>]) -> Fallible<Numbering> {
 }
 
 impl CodedText for Dictionary {
-    fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>> {
+    fn entries<'a>(&self, node: &Node<'a>) -> Result<Node<'a>> {
         Ok(Body::read(node)?.entries)
     }
 
-    fn codes(&self, node: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
+    fn codes(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        codes: &mut Output<'_, u32>,
+    ) -> Result<()> {
         Body::read(node)?.codes.decode(rows, codes)
     }
 
-    fn pick_codes(&self, node: Node<'_>, rows: &[u32], codes: &mut [u32]) -> Result<()> {
+    fn pick_codes(&self, node: &Node<'_>, rows: &[u32], codes: &mut [u32]) -> Result<()> {
         Body::read(node)?.codes.pick(rows, codes)
     }
 }
@@ -148,7 +153,7 @@ impl TextCodec for Dictionary {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let outlook = Outlook { rows: rows.len(), in_order: true };
         sink.pool.lend::<EntryCache>().or_error()?.decode(node, None, rows, outlook, sink)
     }
@@ -159,7 +164,7 @@ impl TextCodec for Dictionary {
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &TextFilter<'_>,
         budget: &mut Budget,

@@ -42,7 +42,7 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     #[inline]
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let count = cursor.count(node.len, "there are more runs than rows")?;
         let lengths = Extents::read(node, LENGTHS, &mut cursor, count)?;
@@ -180,7 +180,12 @@ impl<L: Number> NumberCodec<L> for RunLength {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, output: &mut Output<'_, L>) -> Result<()> {
+    fn decode(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        output: &mut Output<'_, L>,
+    ) -> Result<()> {
         let body = Body::read(node)?;
         let blocks = body.lengths.blocks_over(rows.clone());
         if blocks.len() == 1 {
@@ -193,7 +198,7 @@ impl<L: Number> NumberCodec<L> for RunLength {
 
     fn decode_blocks(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         output: &mut Output<'_, L>,
         after: AfterBlock<'_, L>,
@@ -227,7 +232,7 @@ impl<L: Number> NumberCodec<L> for RunLength {
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &NumberFilter<L>,
         bits: &mut [u8],
@@ -239,7 +244,7 @@ impl<L: Number> NumberCodec<L> for RunLength {
 
     fn min_max(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         rows: Range<usize>,
         extremes: &mut Extremes<L>,
     ) -> Result<()> {
@@ -249,7 +254,7 @@ impl<L: Number> NumberCodec<L> for RunLength {
         })
     }
 
-    fn sum(&self, node: Node<'_>, rows: Range<usize>) -> Result<i128> {
+    fn sum(&self, node: &Node<'_>, rows: Range<usize>) -> Result<i128> {
         let mut sum = 0;
         Body::read(node)?.each_run::<L>(rows, node.len, &mut |values, lengths| {
             for (&value, &mut len) in values.iter().zip(lengths) {
@@ -262,11 +267,16 @@ impl<L: Number> NumberCodec<L> for RunLength {
 
 /// A row's code is the number of its run.
 impl CodedText for RunLength {
-    fn entries<'a>(&self, node: Node<'a>) -> Result<Node<'a>> {
+    fn entries<'a>(&self, node: &Node<'a>) -> Result<Node<'a>> {
         Ok(Body::read(node)?.values)
     }
 
-    fn codes(&self, node: Node<'_>, rows: Range<usize>, codes: &mut Output<'_, u32>) -> Result<()> {
+    fn codes(
+        &self,
+        node: &Node<'_>,
+        rows: Range<usize>,
+        codes: &mut Output<'_, u32>,
+    ) -> Result<()> {
         let mut scratch = Scratch::<u32>::new();
         Body::read(node)?.lengths.each_overlap(
             rows,
@@ -282,7 +292,7 @@ impl CodedText for RunLength {
         )
     }
 
-    fn pick_codes(&self, node: Node<'_>, rows: &[u32], mut codes: &mut [u32]) -> Result<()> {
+    fn pick_codes(&self, node: &Node<'_>, rows: &[u32], mut codes: &mut [u32]) -> Result<()> {
         let mut scratch = Scratch::<u32>::new();
         for rows in rows.chunk_by(same_block) {
             let (first, last) = integers::min_max(node.isa(), rows, 0);
@@ -317,7 +327,7 @@ impl TextCodec for RunLength {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let outlook = Outlook { rows: rows.len(), in_order: true };
         sink.pool.lend::<EntryCache>().or_error()?.decode(node, None, rows, outlook, sink)
     }
@@ -328,7 +338,7 @@ impl TextCodec for RunLength {
 
     fn filter(
         &self,
-        node: Node<'_>,
+        node: &Node<'_>,
         blocks: Range<usize>,
         filter: &TextFilter<'_>,
         budget: &mut Budget,
@@ -343,7 +353,7 @@ impl TextCodec for RunLength {
 }
 
 impl Inspect for RunLength {
-    fn guess(&self, node: Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
+    fn guess(&self, node: &Node<'_>, rows: Range<usize>, is_below: IsBelow<'_>) -> Result<Guess> {
         let Body { lengths, values } = Body::read(node)?;
         let run_at = |row: usize| {
             let mut run = 0;
@@ -364,7 +374,7 @@ impl Inspect for RunLength {
         }))
     }
 
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         describe_children(&[body.lengths.node, body.values], info)
     }

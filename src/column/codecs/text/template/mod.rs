@@ -53,7 +53,7 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let piece_count = cursor.count(MAX_COUNT, "there are too many pieces")?;
         let run_count = cursor.count(MAX_COUNT, "there are too many runs of pieces")?;
@@ -158,21 +158,21 @@ impl TextCodec for Template {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let body = Body::read(node)?;
-        join(&body, &mut Pieces::new(body.common, body.pieces, sink.pool)?, rows, sink)
+        join(&body, &mut Pieces::new(body.common, &body.pieces, sink.pool)?, rows, sink)
     }
 
-    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    fn pick(&self, node: &Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         let body = Body::read(node)?;
-        let mut pieces = Pieces::new(body.common, body.pieces, sink.pool)?;
+        let mut pieces = Pieces::new(body.common, &body.pieces, sink.pool)?;
         rows.iter()
             .try_for_each(|&row| join(&body, &mut pieces, row as usize..row as usize + 1, sink))
     }
 }
 
 impl Inspect for Template {
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let Body { runs, starts, counts, common, pieces } = Body::read(node)?;
         info.detail = format!(
             "{} common bytes and {} pieces in {} runs",

@@ -55,10 +55,10 @@ pub struct Pieces<'a, 'p> {
 }
 
 impl<'a, 'p> Pieces<'a, 'p> {
-    pub fn new(common: &'a [u8], node: Node<'a>, pool: &'p Pool) -> Result<Self> {
+    pub fn new(common: &'a [u8], node: &Node<'a>, pool: &'p Pool) -> Result<Self> {
         Ok(Self {
             common,
-            node,
+            node: *node,
             runs: pool.lend().or_error()?,
             wanted: 0,
             spans: pool.lend().or_error()?,

@@ -26,7 +26,7 @@ impl<'p> Index<'p> {
     const HINTED: usize = 8;
     const HINTS_PER_WORD: usize = 64 / Self::HINTED;
 
-    pub fn new(table: Table<'_>, node: Node<'_>, len: usize, pool: &'p Pool) -> Result<Self> {
+    pub fn new(table: Table<'_>, node: &Node<'_>, len: usize, pool: &'p Pool) -> Result<Self> {
         let count = node.len;
         let mut codes = pool.lend::<Vec<u16>>().or_error()?;
         try_alloc::append(&mut codes, count + Self::HINTED, |codes| {

@@ -62,7 +62,7 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn read(node: Node<'a>) -> Result<Self> {
+    fn read(node: &Node<'a>) -> Result<Self> {
         let mut cursor = node.cursor();
         let table = Table::read(&mut cursor)?;
         let count = cursor.count(MAX_CODES, "there are too many codes")?;
@@ -224,7 +224,7 @@ impl TextCodec for Tokens {
         })
     }
 
-    fn decode(&self, node: Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
+    fn decode(&self, node: &Node<'_>, rows: Range<usize>, sink: &mut Sink<'_>) -> Result<()> {
         let body = Body::read(node)?;
         let each_block: EachBlock<'_> = &mut |blocks, visit| {
             body.codes.each_span(body.codes.rows_of(blocks), &mut |first, codes| {
@@ -236,7 +236,7 @@ impl TextCodec for Tokens {
         })
     }
 
-    fn pick(&self, node: Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
+    fn pick(&self, node: &Node<'_>, rows: &[u32], sink: &mut Sink<'_>) -> Result<()> {
         let body = Body::read(node)?;
 
         // A code makes a byte or a row, so an honest index is within twice the limit.
@@ -252,7 +252,7 @@ impl TextCodec for Tokens {
                 || body.revisits_blocks(ranges()));
         body.table.with_expander(node.isa(), sink.pool, &mut |expander| {
             if is_dense {
-                return Index::new(body.table, body.codes, node.len, sink.pool)?
+                return Index::new(body.table, &body.codes, node.len, sink.pool)?
                     .pick(expander, rows, sink);
             }
             body.pick_ranges(expander, ranges(), sink)
@@ -261,7 +261,7 @@ impl TextCodec for Tokens {
 }
 
 impl Inspect for Tokens {
-    fn describe(&self, node: Node<'_>, info: &mut CodecInfo) -> Result<()> {
+    fn describe(&self, node: &Node<'_>, info: &mut CodecInfo) -> Result<()> {
         let body = Body::read(node)?;
         info.detail = format!("{} tokens", body.table.len);
         describe_children(&[body.codes], info)
