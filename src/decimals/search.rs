@@ -22,20 +22,23 @@ impl Candidate {
     fn new<L: Lane>(isa: Isa, digits: u8, sample: &[L]) -> Self {
         let mut formula = Formula { e: digits, f: 0, divides: false };
         let mut fewest = usize::MAX;
-        let are_most = |misses: usize| 8 * misses > 7 * sample.len();
+        let mut lacking_digits = 0;
         for e in digits..=max_exponent::<L>() {
             let tried = Formula { e, f: e - digits, divides: false };
-            let misses = tried.convert(isa, sample, &mut Scratch::<L>::new().output());
+            let misses = count_misses(isa, tried, sample, fewest);
             if misses < fewest {
                 formula = tried;
                 fewest = misses;
             }
             // Other exponents round differently, but cannot make up for missing digits. A division misses only for those.
-            let lacks_digits = || {
-                let dividing = Formula { divides: true, ..tried };
-                are_most(dividing.convert(isa, sample, &mut Scratch::<L>::new().output()))
-            };
-            if misses == 0 || e == digits && are_most(misses) && lacks_digits() {
+            if e == digits && misses > 0 {
+                lacking_digits =
+                    count_misses(isa, Formula { divides: true, ..tried }, sample, usize::MAX);
+            }
+            if fewest == 0
+                || fewest == lacking_digits
+                || 8 * fewest.min(lacking_digits) > 7 * sample.len()
+            {
                 break;
             }
         }
@@ -43,8 +46,7 @@ impl Candidate {
     }
 
     fn of<L: Lane>(isa: Isa, formula: Formula, sample: &[L]) -> Self {
-        let misses = formula.convert(isa, sample, &mut Scratch::<L>::new().output());
-        Self::missing::<L>(formula, misses, sample.len())
+        Self::missing::<L>(formula, count_misses(isa, formula, sample, usize::MAX), sample.len())
     }
 
     fn missing<L: Lane>(formula: Formula, misses: usize, sampled: usize) -> Self {
@@ -56,6 +58,20 @@ impl Candidate {
     fn digits(self) -> u8 {
         self.formula.e - self.formula.f
     }
+}
+
+/// How many of `sample` a formula misses. It may stop counting once they are `enough`.
+#[inline(never)]
+fn count_misses<L: Lane>(isa: Isa, formula: Formula, sample: &[L], enough: usize) -> usize {
+    let mut scratch = Scratch::<L, FEW>::new();
+    let mut misses = 0;
+    for part in sample.chunks(FEW) {
+        misses += formula.convert(isa, part, &mut scratch.output());
+        if misses >= enough {
+            break;
+        }
+    }
+    misses
 }
 
 /// The candidates that get a second look, on a larger sample.
@@ -107,7 +123,7 @@ pub fn finalists<L: Lane>(isa: Isa, floats: &[L]) -> [Candidate; FINALISTS] {
         candidates[usize::from(digits)] = tried;
     }
     let mut best = cheapest_first(&candidates[..=max_exponent::<L>().into()]);
-    for candidate in &mut best {
+    for candidate in best.iter_mut().filter(|candidate| candidate.cost <= least + HOPELESS) {
         *candidate = Candidate::new(isa, candidate.digits(), many);
     }
     cheapest_first(&best)

@@ -129,10 +129,13 @@ fn search<L: Number>(
     if place.version > Version::One {
         formulas.extend(best_division(place.isa, floats, &candidates));
     }
-    // They are compared by packing alone, on a few blocks.
+    // They are compared by packing alone, on a few blocks or on a part of the only one.
     let mut packed = |derive: Derive<'_, L>| {
         let step = if floats.len() > 32 * BLOCK_LEN { 2 } else { 3 };
-        let integers = derived(&mut sampled_blocks(place, floats.len()).step_by(step), derive)?;
+        let most_rows = if floats.len() > BLOCK_LEN { BLOCK_LEN } else { BLOCK_LEN / 3 };
+        let front = |rows: Range<usize>| rows.start..rows.end.min(rows.start + most_rows);
+        let integers =
+            derived(&mut sampled_blocks(place, floats.len()).step_by(step).map(front), derive)?;
         let choice = force(Codec::Packed, place, &integers[..])?;
         Ok(choice
             .map_or(Cost::default(), |choice| choice.cost().scaled(floats.len(), integers.len())))
