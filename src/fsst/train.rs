@@ -15,7 +15,7 @@ const ROUNDS: [usize; 6] = [1, 2, 3, 5, 8, 8];
 
 /// A shorter sample has few long symbols to find, and the fixed work of each round weighs more.
 const SHORT_SAMPLE: usize = 11 << 10;
-const SHORT_ROUNDS: [usize; 4] = [1, 2, 4, 8];
+const SHORT_ROUNDS: [usize; 3] = [1, 2, 8];
 
 /// The candidates of a round that are ranked, best first.
 const FINALISTS: usize = 640;
@@ -52,14 +52,15 @@ pub fn train(sample: &[&[u8]]) -> Fallible<Matcher> {
     };
     let rounds = if bytes < SHORT_SAMPLE { &SHORT_ROUNDS[..] } else { &ROUNDS };
     for (round, &eighths) in rounds.iter().enumerate() {
-        // The last round only drops symbols: a new one could not be tried out.
-        let join = round + 1 < rounds.len();
+        // The last round only drops symbols, as a new one could not be tried out. A short sample gains more from new ones.
+        let is_last = round + 1 == rounds.len();
+        let join = !is_last || bytes < SHORT_SAMPLE;
         let min_count = 1 + eighths as u32 / 2 + u32::from(bytes < SHORT_SAMPLE && eighths == 1);
         for string in sample.chunks(8).flat_map(|eight| eight.iter().take(eighths)) {
             count(&matcher, string, join, &mut counts);
         }
         let mut chosen = choose(candidates(&matcher, &mut counts, min_count)?)?;
-        if !join {
+        if is_last {
             // Decoders tell lengths from the order of the codes.
             chosen.sort_unstable();
         }
