@@ -119,13 +119,17 @@ pub struct CodecTable {
 impl CodecTable {
     /// The codecs in the order to try them. Under [`Goal::Size`] tiers nearly always beat packing, and
     /// so go before it. For a `short` input, training FSST takes far longer than trying LZ4, which may rule it out.
+    #[inline]
     pub fn to_try(&self, goal: Goal, short: bool) -> impl Iterator<Item = &'static Description> {
-        self.in_order.iter().map(move |description| match (goal, description.codec) {
-            (Goal::Size, Codec::Packed) => self.by_tag[usize::from(Codec::Tiers.tag())],
-            (Goal::Size, Codec::Tiers) => self.by_tag[usize::from(Codec::Packed.tag())],
-            (_, Codec::Fsst) if short => self.by_tag[usize::from(Codec::Lz4.tag())],
-            (_, Codec::Lz4) if short => self.by_tag[usize::from(Codec::Fsst.tag())],
-            _ => description,
-        })
+        self.in_order.iter().map(
+            #[inline(always)]
+            move |description| match (goal, description.codec) {
+                (Goal::Size, Codec::Packed) => self.by_tag[usize::from(Codec::Tiers.tag())],
+                (Goal::Size, Codec::Tiers) => self.by_tag[usize::from(Codec::Packed.tag())],
+                (_, Codec::Fsst) if short => self.by_tag[usize::from(Codec::Lz4.tag())],
+                (_, Codec::Lz4) if short => self.by_tag[usize::from(Codec::Fsst.tag())],
+                _ => description,
+            },
+        )
     }
 }

@@ -141,13 +141,15 @@ impl<L: Number> NumberCodec<L> for Multiples {
             (None, None) => Grid { unit: 1, offset: 0 },
             (None, Some(_)) => return Err(NoPlan::Unsuited),
         };
-        let estimate = |child: usize| {
-            estimate_child(trial.child(child), values.len(), trial.to_beat, &mut |rows, sample| {
+        let estimate = |child: usize, limit: Option<usize>| {
+            estimate_child(trial.child(child), values.len(), limit, &mut |rows, sample| {
                 split(grid, child, flip, &values[rows], sample);
                 Ok(())
             })
         };
-        let estimates = [estimate(COUNTS)?, estimate(RESTS)?];
+        let for_counts = estimate(COUNTS, trial.to_beat)?;
+        let room = trial.room_beyond(for_counts.cost.score())?;
+        let estimates = [for_counts, estimate(RESTS, trial.to_beat.and(Some(room)))?];
         let cost = estimates[COUNTS].cost + estimates[RESTS].cost;
         Plan::new(cost + STORED_UNIT + L::BYTES, move |values: &[L], body| {
             push_varint(grid.unit, body)?;

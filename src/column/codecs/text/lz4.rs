@@ -185,6 +185,14 @@ impl<'a> Body<'a> {
 
 impl TextCodec for Lz4 {
     fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Planned<'a, Texts<'a>> {
+        /// Opening its lengths and a block for each read takes about as long as `Speed` pays for with this many bytes.
+        const LEAST_FOR_SPEED: usize = 192;
+
+        if trial.goal() == Goal::Speed
+            && trial.to_beat.is_some_and(|to_beat| to_beat < LEAST_FOR_SPEED)
+        {
+            return Err(NoPlan::Unsuited);
+        }
         let lengths = Extents::estimate_for(trial.child(LENGTHS), texts)?;
         let for_blocks = trial.to_beat.unwrap_or(usize::MAX).saturating_sub(lengths);
         if texts.total_bytes / lz4::MAX_EXPANSION >= for_blocks {

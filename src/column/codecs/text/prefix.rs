@@ -10,6 +10,7 @@ use crate::column::codecs::parts::touched::TouchedBlocks;
 use crate::column::data::strings::Strings;
 use crate::column::data::texts::{Texts, total_bytes};
 use crate::column::format::blocks::pieces;
+use crate::column::format::goal::Goal;
 use crate::column::format::report::CodecInfo;
 use crate::column::nodes::sink::Sink;
 use crate::column::nodes::{
@@ -180,8 +181,12 @@ fn rows_of(mut bits: u16, row: u32) -> impl Iterator<Item = usize> {
 
 impl TextCodec for Prefix {
     fn plan<'a>(&self, trial: Trial, texts: &Texts<'a>) -> Planned<'a, Texts<'a>> {
+        /// Opening its nodes for each read takes about as long as `Speed` pays for with this many bytes.
+        const LEAST_FOR_SPEED: usize = 256;
+
         if let Some(to_beat) = trial.to_beat
-            && !is_promising(trial, &texts.strings, to_beat)?
+            && (trial.goal() == Goal::Speed && to_beat < LEAST_FOR_SPEED
+                || !is_promising(trial, &texts.strings, to_beat)?)
         {
             return Err(NoPlan::Unsuited);
         }

@@ -21,8 +21,8 @@ pub struct Fit {
     pub patch_count: usize,
 }
 
-/// The best fit for `values`, which all lie from `min` to `max`, wrapping.
-pub fn best_fit<N: Lane>(isa: Isa, values: &[N], min: N, max: N) -> Fit {
+/// The best fit for `values`, which all lie from `min` to `max`, wrapping. No size from `limit` up is of use.
+pub fn best_fit<N: Lane>(isa: Isa, values: &[N], min: N, max: N, limit: usize) -> Fit {
     let span = max.wrapping_sub(min).widen();
     let unpatched = Fit { width: span.width(), reference: min.widen(), patch_count: 0 };
     let mut search = Search { isa, values, min, span, best: unpatched, starts: [None; _] };
@@ -34,12 +34,15 @@ pub fn best_fit<N: Lane>(isa: Isa, values: &[N], min: N, max: N) -> Fit {
         }
     });
     sample.sort_unstable();
-    search.try_around(sample);
+    search.try_around(sample, limit.saturating_add(limit / 8));
 
     // The sample places a fit only roughly.
     let width = search.best.width;
-    search.try_flush(width);
-    search.try_flush(width.wrapping_sub(1));
+    for fewer in 0..2 {
+        if let Some(start) = search.starts[fewer as usize] {
+            search.try_flush(width - fewer, start);
+        }
+    }
     search.best
 }
 
@@ -57,8 +60,8 @@ struct Search<'a, N> {
     min: N,
     span: u64,
     best: Fit,
-    /// For each width, where the fit that was tried starts.
-    starts: [Option<u64>; u64::BITS as usize + 1],
+    /// Where the fits start that were tried at the best width, and at one bit less.
+    starts: [Option<u64>; 2],
 }
 
 impl<N: Lane> Search<'_, N> {
@@ -73,9 +76,9 @@ impl<N: Lane> Search<'_, N> {
         self.cost(self.best.width, self.best.patch_count)
     }
 
-    /// Tries ever narrower fits around the densest part of the sorted sample.
+    /// Tries ever narrower fits around the densest part of the sorted sample, if it promises a size below `limit`.
     #[inline(never)]
-    fn try_around(&mut self, sample: &[u64]) {
+    fn try_around(&mut self, sample: &[u64], limit: usize) {
         let mut narrowest_tried = self.best.width;
         for dropped in DROPPED.into_iter().take_while(|&dropped| 3 * dropped < 2 * sample.len()) {
             let (range, low) = densest(sample, dropped);
@@ -83,20 +86,24 @@ impl<N: Lane> Search<'_, N> {
             let expected_patches = dropped.saturating_sub(2) * self.values.len() / sample.len();
             // The sample misses some values just outside it, so one bit more may be better too.
             for width in [range.width() + 1, range.width()] {
-                if width < narrowest_tried && self.cost(width, expected_patches) < self.least_cost()
+                if width < narrowest_tried
+                    && self.cost(width, expected_patches) < self.least_cost().min(limit)
                 {
                     narrowest_tried = width;
                     let centred = low.saturating_sub((u64::mask(width) - range) / 2);
-                    self.starts[width as usize] = Some(centred);
                     self.attempt(width, centred);
+                    match self.best.width - width {
+                        0 => self.starts = [Some(centred), None],
+                        1 => self.starts[1] = Some(centred),
+                        _ => {}
+                    }
                 }
             }
         }
     }
 
-    /// If a fit of `width` was tried, tries it again flush with the lowest value near its start.
-    fn try_flush(&mut self, width: u32) {
-        let Some(&Some(start)) = self.starts.get(width as usize) else { return };
+    /// Tries a fit again, flush with the lowest value near its start.
+    fn try_flush(&mut self, width: u32, start: u64) {
         let start = start.saturating_sub(u64::mask(width) / 4);
         let floor = self.min.wrapping_add(N::truncate(start));
         let values = self.values;

@@ -13,6 +13,7 @@ use core::ops::Range;
 
 use self::block::PackedBlock;
 use self::narrow::with_narrow;
+use self::plan::Wanted;
 use crate::column::choosing::sampling::sampled_cost;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::filters::number::{NumberFilter, Passing};
@@ -139,8 +140,9 @@ impl<L: Number> NumberCodec<L> for Packed {
         let modes = self.0;
         let place = trial.place;
         let mut planned = None;
+        let wanted = Wanted { modes, limit: trial.to_beat.unwrap_or(usize::MAX) };
         let cost = sampled_cost(place, values.len(), trial.to_beat, &mut |rows| {
-            let (cost, header) = plan::plan_block(&values[rows], place, modes);
+            let (cost, header) = plan::plan_block(&values[rows], place, wanted);
             planned = (values.len() <= BLOCK_LEN).then_some(header);
             cost
         })

@@ -23,14 +23,22 @@ pub enum Modes {
     Best,
 }
 
+/// What a search for a block's header chooses among.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub modes: Modes,
+    /// No size from this up is of use.
+    pub limit: usize,
+}
+
 /// A block without its payload.
 pub type Header = PackedBlock<'static>;
 
 /// A block's entry in the directory, as a rule.
 const DIRECTORY_ENTRY: usize = 3;
 
-pub fn plan_block<L: Lane>(values: &[L], place: Place, modes: Modes) -> (Cost, Header) {
-    let (cost, header) = process(values, place, modes, None, None);
+pub fn plan_block<L: Lane>(values: &[L], place: Place, wanted: Wanted) -> (Cost, Header) {
+    let (cost, header) = process(values, place, wanted, None, None);
     (cost + DIRECTORY_ENTRY, header)
 }
 
@@ -47,7 +55,8 @@ pub fn write_block<L: Lane>(
 
     // No value takes more than its lane, and a patch with its position.
     let room = OVERHEAD + values.len() * (2 * L::BYTES + 2);
-    try_alloc::add(output, room, |output| process(values, place, modes, planned, Some(output)))
+    let wanted = Wanted { modes, limit: usize::MAX };
+    try_alloc::add(output, room, |output| process(values, place, wanted, planned, Some(output)))
         .map(drop)
 }
 
@@ -55,7 +64,7 @@ pub fn write_block<L: Lane>(
 fn process<L: Lane>(
     values: &[L],
     place: Place,
-    modes: Modes,
+    wanted: Wanted,
     planned: Option<Header>,
     output: Option<&mut Output<'_, u8>>,
 ) -> (Cost, Header) {
@@ -65,12 +74,12 @@ fn process<L: Lane>(
             narrow(place.isa, values, Divisor::new(block.factor), block, None, output)
         );
     }
-    let (min, max) = match modes {
+    let (min, max) = match wanted.modes {
         Modes::Plain => (L::ZERO, integers::min_max(place.isa, values, L::ZERO).1),
         _ => integers::min_max(place.isa, values, place.content.flip()),
     };
     let span = max.wrapping_sub(min).widen();
-    let divisor = match modes {
+    let divisor = match wanted.modes {
         Modes::Plain => Divisor::new(1),
         _ => Divisor::common(span, values.iter().map(|value| value.wrapping_sub(min).widen())),
     };
@@ -85,17 +94,17 @@ fn process<L: Lane>(
         top,
         ..PackedBlock::default()
     };
-    with_narrow!(lane_bits, narrow(place.isa, values, divisor, block, Some(modes), output))
+    with_narrow!(lane_bits, narrow(place.isa, values, divisor, block, Some(wanted), output))
 }
 
-/// Without `modes` to search among, `block` is complete.
+/// Unless something is `wanted`, `block` is complete.
 #[inline(never)]
 fn narrow<N: Lane, L: Lane>(
     isa: Isa,
     values: &[L],
     divisor: Divisor,
     block: Header,
-    modes: Option<Modes>,
+    wanted: Option<Wanted>,
     output: Option<&mut Output<'_, u8>>,
 ) -> (Cost, Header) {
     let min = L::truncate(block.min);
@@ -113,7 +122,7 @@ fn narrow<N: Lane, L: Lane>(
             N::truncate(divisor.divide(value.wrapping_sub(min).widen()))
         }),
     });
-    let block = modes.map_or(block, |modes| choose(isa, quotients, block, modes));
+    let block = wanted.map_or(block, |wanted| choose(isa, quotients, block, wanted));
     if let Some(output) = output {
         block.write_header::<L>(output);
         write_payload(isa, quotients, &block, output);
@@ -137,20 +146,23 @@ fn choose<'a, N: Lane>(
     isa: Isa,
     quotients: &[N],
     plain: PackedBlock<'a>,
-    modes: Modes,
+    Wanted { modes, limit }: Wanted,
 ) -> PackedBlock<'a> {
     if modes == Modes::Plain || (plain.top == 0 && modes != Modes::Delta) {
         return plain;
     }
-    let framed = with_fit(plain, best_fit(isa, quotients, N::ZERO, N::truncate(plain.top)));
+    let framed = with_fit(plain, best_fit(isa, quotients, N::ZERO, N::truncate(plain.top), limit));
     if modes == Modes::Frame {
         return framed;
     }
+    let limit = if modes == Modes::Delta { limit } else { limit.min(payload_size::<N>(&framed)) };
     let mut scratch = Scratch::new();
     let steps = delta::steps(isa, quotients, &mut scratch);
     let (least, greatest) = integers::min_max(isa, steps, N::SIGN);
-    let stepped =
-        with_fit(PackedBlock { delta: true, ..plain }, best_fit(isa, steps, least, greatest));
+    let stepped = with_fit(
+        PackedBlock { delta: true, ..plain },
+        best_fit(isa, steps, least, greatest, limit),
+    );
     // Delta takes a second pass to decode, and a whole block to read a row.
     let size = payload_size::<N>(&stepped);
     if modes == Modes::Delta || size + size / 50 + 4 < payload_size::<N>(&framed) {

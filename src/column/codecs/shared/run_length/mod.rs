@@ -150,25 +150,27 @@ impl<L: Number> NumberCodec<L> for RunLength {
             #[inline(always)]
             || count_runs(values),
         );
+        // A run takes over half a nanosecond to expand, which `Size` charges in full. Runs also save the time
+        // of the values that they leave out, so `Speed` charges little until they hardly shorten the rows.
+        let for_needless_runs = count.saturating_sub(values.len() * 2 / 3) / 2;
+        let penalty = match trial.goal() {
+            Goal::Speed => count / 8 + for_needless_runs,
+            Goal::Size => count / 16,
+        };
         if let Some(to_beat) = trial.to_beat {
             // A run's value is no smaller than a row's is now, and its length takes a bit.
-            let at_least =
-                (to_beat as u64 * count as u64 / values.len() as u64) as usize + count / 8;
+            let at_least = (to_beat as u64 * count as u64 / values.len() as u64) as usize
+                + count / 8
+                + if trial.goal() == Goal::Speed { for_needless_runs } else { 0 };
             // Tiers already give few bits to the values that make the runs.
             let is_few = trial.goal() == Goal::Speed || 4 * count < 3 * values.len();
             if !worth_sizing(count, values.len()) || !is_few || at_least >= to_beat + to_beat / 16 {
                 return Err(NoPlan::Unsuited);
             }
         }
-        let rows = values.len();
         let Runs { values, lengths } = find_runs(values, count)?;
         let mut for_lengths = lengths_cost(trial, &lengths)?;
-        // A run takes over half a nanosecond to expand, which `Size` charges in full. Runs also save the time
-        // of the values that they leave out, so `Speed` charges little until they hardly shorten the rows.
-        for_lengths.penalty += match trial.goal() {
-            Goal::Speed => count / 8 + count.saturating_sub(rows * 2 / 3) / 2,
-            Goal::Size => count / 16,
-        };
+        for_lengths.penalty += penalty;
         let choice = choose_below(
             trial.child(VALUES),
             &values[..],
