@@ -131,9 +131,10 @@ impl Builder {
         strings: impl IntoIterator<Item = Option<impl AsRef<[u8]>>>,
     ) -> Result<()> {
         self.check(DataType::Bytes, 0, None)?;
-        let result = strings
-            .into_iter()
-            .try_for_each(|string| self.push_string(string.as_ref().map(AsRef::as_ref)));
+        let mut strings = strings.into_iter();
+        self.expect_strings(strings.size_hint().0);
+        let result =
+            strings.try_for_each(|string| self.push_string(string.as_ref().map(AsRef::as_ref)));
         self.remember(result)
     }
 
@@ -261,6 +262,16 @@ impl Builder {
         self.writer.numbers(&lanes[..per_row * self.valid.len()], &self.valid)?;
         self.valid.clear();
         Ok(())
+    }
+
+    /// Spares a short column the many small steps in which its buffers would grow. A refusal is no error yet.
+    fn expect_strings(&mut self, count: usize) {
+        const USUAL_LEN: usize = 16;
+
+        let count = count.min(BLOCK_LEN);
+        _ = self.spans.try_reserve(count);
+        _ = self.valid.try_reserve(count);
+        _ = self.bytes.try_reserve(USUAL_LEN * count);
     }
 
     fn push_string(&mut self, string: Option<&[u8]>) -> Result<()> {
