@@ -50,6 +50,11 @@ pub fn pack_kernels<L: Lane>(isa: Isa) -> &'static PackKernels<L> {
 #[cfg(has_bitpack)]
 #[inline(always)]
 pub fn block128_kernels(isa: Isa) -> &'static Block128Kernels {
+    // AVX-512 shares AVX2's table. A branch that is taken for either would cost a tenth of the time to unpack.
+    #[cfg(x86_simd)]
+    if !rarely(!matches!(isa.kind(), Kind::Avx2 | Kind::Avx512)) {
+        return &isa::avx2::BLOCK128;
+    }
     table_of!(isa, BLOCK128)
 }
 
