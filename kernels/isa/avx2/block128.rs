@@ -18,7 +18,8 @@ const CLEAR: u32 = 32;
 pub unsafe fn unpack(packed: *const u8, width: u32, values: *mut u32) {
     // SAFETY: 16 pairs of rows are the 128 values, and take exactly `width` words.
     unsafe {
-        each_row!(16, |pair| unpack_pair(packed.cast(), width, pair, values.cast()));
+        let word = Cell::new(_mm256_setzero_si256());
+        each_row!(16, |pair| unpack_pair(&word, packed.cast(), width, pair, values.cast()));
     }
 }
 
@@ -63,52 +64,54 @@ fn halves(low: u32, high: u32) -> __m256i {
 }
 
 /// # Safety
-/// `high` is `low` or the word after it, and both are readable.
+/// That word is readable.
 #[inline]
 #[target_feature(enable = "avx2")]
-unsafe fn load_words(words: *const __m128i, low: u32, high: u32) -> __m256i {
+unsafe fn load_twice(words: *const __m128i, index: u32) -> __m256i {
     // SAFETY: passed on to the caller.
-    unsafe {
-        let first = words.add(low as usize);
-        if low == high {
-            _mm256_broadcastsi128_si256(first.read_unaligned())
-        } else {
-            first.cast::<__m256i>().read_unaligned()
-        }
-    }
+    let word = unsafe { words.add(index as usize).read_unaligned() };
+    Vector256(_mm256_broadcastsi128_si256(word)).opaque().0
 }
 
+/// `word` holds, in both halves, the word with the pair's first bit, unless the pair starts a word. Loads limit the
+/// speed here, so each word is loaded once, and halves are blended from two.
+///
 /// # Safety
 /// The words that hold rows `2 * pair` and the next are readable, and vector number `pair` of `values` is writable.
 #[inline]
 #[target_feature(enable = "avx2")]
-unsafe fn unpack_pair(words: *const __m128i, width: u32, pair: u32, values: *mut __m256i) {
+unsafe fn unpack_pair(
+    word: &Cell<__m256i>,
+    words: *const __m128i,
+    width: u32,
+    pair: u32,
+    values: *mut __m256i,
+) {
+    const HIGH_HALF: i32 = 0xf0;
+
     let (low, high) = (2 * pair * width, (2 * pair + 1) * width);
     let (low_goes_on, high_goes_on) = (low % 32 + width > 32, high % 32 + width > 32);
     let mut counts = halves(low % 32, high % 32);
-    let mut rows = _mm256_setzero_si256();
-    // SAFETY: a word is loaded only if it holds bits of one of the rows. As a row has at most 32 bits, the two
-    // start in the same word or in neighbours.
+    // SAFETY: a word is loaded only if it holds bits of one of the rows.
     unsafe {
+        let first =
+            if low % 32 == 0 && width != 0 { load_twice(words, low / 32) } else { word.get() };
+        let second = if high / 32 > low / 32 { load_twice(words, high / 32) } else { first };
+        let third = if high_goes_on { load_twice(words, high / 32 + 1) } else { second };
+        word.set(third);
         let rest = if low_goes_on && high_goes_on {
-            // Loads limit the speed here, so the second counts are worked out from the first.
             counts = Vector256(counts).opaque().0;
-            let next = load_words(words, low / 32 + 1, high / 32 + 1);
+            let next = _mm256_blend_epi32::<HIGH_HALF>(second, third);
             _mm256_sllv_epi32(next, _mm256_sub_epi32(_mm256_set1_epi32(32), counts))
         } else if low_goes_on {
-            let next = words.add(low as usize / 32 + 1).read_unaligned();
-            _mm256_zextsi128_si256(_mm_sll_epi32(next, _mm_cvtsi32_si128(32 - low as i32 % 32)))
+            let count = _mm_cvtsi32_si128(32 - low as i32 % 32);
+            _mm256_zextsi128_si256(_mm_sll_epi32(_mm256_castsi256_si128(second), count))
         } else if high_goes_on {
-            _mm256_sllv_epi32(
-                load_words(words, high / 32 + 1, high / 32 + 1),
-                halves(CLEAR, 32 - high % 32),
-            )
+            _mm256_sllv_epi32(third, halves(CLEAR, 32 - high % 32))
         } else {
-            rows
+            _mm256_setzero_si256()
         };
-        if width != 0 {
-            rows = _mm256_srlv_epi32(load_words(words, low / 32, high / 32), counts);
-        }
+        let rows = _mm256_srlv_epi32(_mm256_blend_epi32::<HIGH_HALF>(first, second), counts);
         let rows = _mm256_and_si256(
             _mm256_or_si256(rows, rest),
             _mm256_set1_epi32(u32::mask(width) as i32),
