@@ -99,13 +99,11 @@ impl<V: Arithmetic> Seen<V> {
 
     #[inline(always)]
     pub fn add(&self, value: V, row: u32) {
-        let mut seen = self.0[0].get().or(value);
-        // Left alone, the compiler keeps all rows for one tree of ORs, and spills them. AVX-512
-        // does two ORs in one instruction, so there it may still pair them.
-        if V::BYTES < 64 || row % 4 >= 2 {
-            seen = seen.opaque();
-        }
-        self.0[0].set(self.0[1].replace(seen));
+        let chain = &self.0[row as usize % 2];
+        let seen = chain.get().or(value);
+        // Left alone, the compiler keeps all rows for one tree of ORs, and spills them. On x86 the registers hold a tree
+        // of four rows, and each hint that is left out shortens the build.
+        chain.set(if V::SHIFTS_AND_INSERTS || row % 8 >= 6 { seen.opaque() } else { seen });
     }
 
     /// Whether all the rows so far fit `width`.
@@ -190,7 +188,12 @@ fn next_column<L: Lane, T>(pointer: *const T, bytes: usize) -> *const T {
 /// 64-bit lanes. Narrower lanes have too few rows to pay for it.
 #[inline(always)]
 fn part_rows<L: Lane>(width: u32) -> u32 {
-    if L::BITS == 64 { 64 >> width.trailing_zeros().min(2) } else { L::BITS }
+    // It calls nothing, so the compiler knows the rows before it inlines their steps.
+    match width % 4 {
+        0 if L::BITS == 64 => 16,
+        2 if L::BITS == 64 => 32,
+        _ => L::BITS,
+    }
 }
 
 /// Evaluates `$step` for each row of each column of each part of a block. `$words` and `$column` point
@@ -201,7 +204,7 @@ macro_rules! each_step {
     ($vector:ty, $packed:ident, $width:ident, $values:ident, |$words:ident, $row:ident, $column:ident| $step:expr) => {
         let rows = part_rows::<L>($width);
         let mut first_row = 0;
-        while first_row != L::BITS {
+        loop {
             let mut $words = $packed.add((first_row * $width / L::BITS) as usize * BLOCK_ROW);
             let mut $column = $values.add(row_start(first_row));
             let end = $column.byte_add(BLOCK_ROW);
@@ -216,10 +219,11 @@ macro_rules! each_step {
                 }
             }
             first_row += rows;
-            // Keeps the compiler from unrolling the parts again.
-            if rows != L::BITS {
-                first_row = opaque(first_row as usize) as u32;
+            if rows == L::BITS || first_row == L::BITS {
+                break;
             }
+            // Keeps the compiler from unrolling the parts again.
+            first_row = opaque(first_row as usize) as u32;
         }
     };
 }
