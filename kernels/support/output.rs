@@ -166,8 +166,13 @@ impl<'a, T: Pod> Output<'a, T> {
     /// Appends what `map` makes of each of `values`, in a loop that the compiler can vectorise.
     #[inline(always)]
     pub fn extend_map<S: Copy>(&mut self, values: &[S], mut map: impl FnMut(S) -> T) {
-        for (slot, &value) in self.slots[self.len..][..values.len()].iter_mut().zip(values) {
-            slot.write(map(value));
+        let slots = self.slots[self.len..][..values.len()].as_mut_ptr().cast::<T>();
+        // This is compiled over a hundred times, and iterators would lengthen the build.
+        let mut index = 0;
+        while index < values.len() {
+            // SAFETY: there are as many slots as values.
+            unsafe { slots.add(index).write(map(values[index])) };
+            index += 1;
         }
         self.len += values.len();
     }
@@ -286,9 +291,10 @@ impl<T: Pod, const N: usize> Scratch<T, N> {
         &mut self,
         write: impl FnOnce(&mut Output<'_, T>) -> Result<(), E>,
     ) -> Result<&mut [T], E> {
-        let mut result = Ok(());
-        let values = self.fill(|output| result = write(output));
-        result.map(|()| values)
+        let (len, result) = lend(&mut self.0, write);
+        result?;
+        // SAFETY: the first `len` slots are initialised.
+        Ok(unsafe { assume_init(&mut self.0[..len]) })
     }
 }
 

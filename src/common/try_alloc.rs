@@ -55,7 +55,11 @@ pub fn append<T: Pod, R>(
 ) -> Result<R> {
     reserve(vec, room).or_error()?;
     let len = vec.len();
-    Output::append(vec, room, write).inspect_err(|_| vec.truncate(len))
+    let result = Output::append(vec, room, write);
+    if result.is_err() {
+        vec.truncate(len);
+    }
+    result
 }
 
 /// Like [`append`], for a `write` that cannot fail.
