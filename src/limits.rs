@@ -99,7 +99,10 @@ const BUILT_IN: &[(bool, usize, &str)] = &[
 /// Says which limit has this value, and how to raise it. The fields of `Error::LimitExceeded` are part
 /// of the API and hold no name, so the value is all there is to go by.
 pub fn explain(limit: u64, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let mut built_in = BUILT_IN.iter().filter(|&&(built, value, _)| built && value as u64 == limit);
+    // Left in sight, the list is unrolled twice, which lengthens the build.
+    let mut built_in = core::hint::black_box(BUILT_IN)
+        .iter()
+        .filter(|&&(built, value, _)| built && value as u64 == limit);
     let Some((_, _, first)) = built_in.next() else {
         return f.write_str(
             "that is the limit that the caller set, so pass a larger one as the `limit` argument, \

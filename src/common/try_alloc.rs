@@ -130,7 +130,10 @@ pub fn filled<T: Clone>(value: T, len: usize) -> Fallible<Vec<T>> {
 #[inline]
 pub fn listed<T>(items: impl ExactSizeIterator<Item = T>) -> Fallible<Vec<T>> {
     let mut vec = with_capacity(items.len())?;
-    vec.extend(items);
+    // `extend` would add four functions to the build for each caller.
+    for item in items {
+        vec.push(item);
+    }
     Ok(vec)
 }
 

@@ -43,13 +43,13 @@ pub const BIT_SWAPS: [(u64, u32); 3] =
 type Row = [u8; GROUP];
 
 /// Swaps the rows and columns of 8 × 8 bytes.
-#[inline(always)]
+#[inline(never)]
 fn transpose_bytes(row: Row) -> Row {
     core::array::from_fn(|index| row[index % 8 * 8 + index / 8])
 }
 
 /// Swaps the rows and columns of the bits in each eight bytes.
-#[inline(always)]
+#[inline(never)]
 fn transpose_bits(mut row: Row) -> Row {
     for eight in row.as_chunks_mut().0 {
         let swap = |word: u64, (mask, distance): (u64, u32)| {

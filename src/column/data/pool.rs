@@ -2,7 +2,7 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::any::Any;
+use core::any::{Any, TypeId};
 use core::cell::RefCell;
 use core::hash::{Hash, Hasher};
 use core::ops::{Deref, DerefMut};
@@ -60,22 +60,26 @@ impl Pool {
     /// An empty buffer, until the result is dropped.
     #[inline(never)]
     pub fn lend<T: Buffer + Default>(&self) -> Fallible<Lent<'_, T>> {
-        let slots = &mut self.0.borrow_mut().0;
-        let is_free = |slot: &Option<Box<dyn Buffer>>| {
-            slot.as_deref().is_some_and(|buffer| <dyn Any>::is::<T>(buffer))
+        let (slot, spare) = self.take(TypeId::of::<T>())?;
+        let buffer = match spare.map(<Box<dyn Any>>::downcast) {
+            Some(Ok(buffer)) => buffer,
+            _ => try_alloc::boxed(T::default())?,
         };
-        if let Some(slot) = slots.iter().position(is_free) {
-            let mut buffer =
-                slots[slot].take().and_then(|buffer| <Box<dyn Any>>::downcast::<T>(buffer).ok());
-            buffer.iter_mut().for_each(|buffer| buffer.reset());
-            return Ok(Lent { pool: self, slot, buffer });
+        Ok(Lent { pool: self, slot, buffer: Some(buffer) })
+    }
+
+    /// A free buffer of this type, emptied, and its slot. If there is none, the slot is new.
+    #[inline(never)]
+    fn take(&self, kind: TypeId) -> Fallible<(usize, Option<Box<dyn Any>>)> {
+        let slots = &mut self.0.borrow_mut().0;
+        for (slot, held) in slots.iter_mut().enumerate() {
+            if let Some(mut buffer) = held.take_if(|buffer| <dyn Any>::type_id(&**buffer) == kind) {
+                buffer.reset();
+                return Ok((slot, Some(buffer)));
+            }
         }
         try_alloc::push(slots, None)?;
-        Ok(Lent {
-            pool: self,
-            slot: slots.len() - 1,
-            buffer: Some(try_alloc::boxed(T::default())?),
-        })
+        Ok((slots.len() - 1, None))
     }
 
     /// A vector of `len` default values.

@@ -109,7 +109,7 @@ impl<'a> Runs<'a> {
     }
 
     /// If the next values are a long repeated run, passes over up to `most`, and returns the value and the count.
-    #[inline]
+    #[inline(never)]
     pub fn long_repeat(&mut self, most: usize) -> Result<Option<(u64, usize)>> {
         /// Shorter runs are done sooner in a block with their neighbours.
         const LONG: usize = 256;

@@ -60,8 +60,8 @@ impl Formula {
     fn integers_within<L: Lane>(self, low: f64, high: f64) -> Option<NumberFilter<L>> {
         let scale = self.scale::<L>();
         let power = POWERS[usize::from(self.e - self.f)];
-        let first = first_integer(scale, low * power, |float| float >= low);
-        let end = first_integer(scale, high * power, |float| float > high);
+        let first = first_integer(scale, low * power, &|float| float >= low);
+        let end = first_integer(scale, high * power, &|float| float > high);
         (first < end).then(|| {
             NumberFilter::between(L::truncate(first as u64), L::truncate((end - 1) as u64))
         })
@@ -198,7 +198,8 @@ impl<'a> Body<'a> {
 }
 
 /// The first integer whose float has `reached` something, or the limit if none has. It is mostly close to `near`.
-fn first_integer<L: Lane>(scale: Scale<L>, near: f64, reached: impl Fn(f64) -> bool) -> i64 {
+#[inline(never)]
+fn first_integer<L: Lane>(scale: Scale<L>, near: f64, reached: &dyn Fn(f64) -> bool) -> i64 {
     let limit = integer_limit::<L>();
     let has_reached = |integer: i64| reached(float_value(scale.apply(L::truncate(integer as u64))));
     let near = (near as i64).clamp(2 - limit, limit - 3);

@@ -106,6 +106,7 @@ impl<L: Lane> NumberSet<L> {
 
     /// Like [`select`](Self::select), for quotients of a frame that are at most `top`, and so can give only
     /// the members `within`.
+    #[inline(never)]
     pub fn select_quotients<N: Lane>(
         &self,
         isa: Isa,
