@@ -123,7 +123,7 @@ pub fn finalists<L: Lane>(isa: Isa, floats: &[L]) -> [Candidate; FINALISTS] {
         candidates[usize::from(digits)] = tried;
     }
     let mut best = cheapest_first(&candidates[..=max_exponent::<L>().into()]);
-    for candidate in best.iter_mut().filter(|candidate| candidate.cost <= least + HOPELESS) {
+    for candidate in &mut best {
         *candidate = Candidate::new(isa, candidate.digits(), many);
     }
     cheapest_first(&best)
