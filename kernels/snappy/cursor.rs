@@ -3,8 +3,10 @@
 use core::hint::select_unpredictable;
 
 use super::Fault;
-use super::element::{self, COPY_1, COPY_2, Element, KIND, LITERAL, LONGEST_COPY, SHORT_LITERAL};
-use crate::kernels::bytes::copy::{bounded_copy, bounded_match, copy_fixed, wild_match};
+use super::element::{
+    self, BYTE_LITERAL, COPY_1, COPY_2, Element, KIND, LITERAL, LONGEST_COPY, SHORT_LITERAL,
+};
+use crate::kernels::bytes::copy::{bounded_copy, bounded_match, copy_fixed, wild_copy, wild_match};
 use crate::kernels::bytes::pattern::{MAX_PERIOD, OVERRUN, Patterns};
 use crate::kernels::bytes::window::{common_prefix, load};
 use crate::kernels::support::hint::rarely;
@@ -141,7 +143,7 @@ impl Cursor<'_> {
     #[inline(always)]
     pub unsafe fn any_element<R: Patterns>(&mut self) -> Result<(), Fault> {
         // SAFETY: the condition covers a literal's move, and a copy with its overrun. A copy's offset is checked
-        // to be within the finished output, which has enough bytes for a pattern.
+        // to be within the finished output, which has enough bytes for a pattern. A longer literal has a check of its own.
         unsafe {
             'quickly: {
                 if self.unread() <= LONG_MOVE || self.room() < LONGEST_COPY + OVERRUN {
@@ -160,6 +162,15 @@ impl Cursor<'_> {
                     );
                 } else if is_copy && len < LONGEST_COPY && self.written >= MAX_PERIOD {
                     wild_match::<R>(to, offset, len);
+                } else if tag == BYTE_LITERAL {
+                    let len = 1 + usize::from(element.add(1).read());
+                    if len + OVERRUN > self.room().min(self.unread() - 2) {
+                        break 'quickly;
+                    }
+                    wild_copy(element.add(2), to, len);
+                    self.read += 2 + len;
+                    self.written += len;
+                    return Ok(());
                 } else {
                     break 'quickly;
                 }

@@ -12,6 +12,9 @@ pub const COPY_2: u8 = 2;
 /// The longest literal whose length is in its tag. The four greater lengths say how many bytes hold it.
 pub const SHORT_LITERAL: usize = 60;
 
+/// The tag of a literal whose length is in the one byte after it.
+pub const BYTE_LITERAL: u8 = (SHORT_LITERAL as u8) << 2 | LITERAL;
+
 pub const LONGEST_COPY: usize = 64;
 
 pub enum Element<'a> {
