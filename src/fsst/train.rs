@@ -15,7 +15,7 @@ const ROUNDS: [usize; 6] = [1, 2, 3, 5, 8, 8];
 
 /// A shorter sample has few long symbols to find, and the fixed work of each round weighs more.
 const SHORT_SAMPLE: usize = 11 << 10;
-const SHORT_ROUNDS: [usize; 3] = [1, 2, 8];
+const SHORT_ROUNDS: [usize; 3] = [1, 2, 5];
 
 /// The candidates of a round that are ranked, best first.
 const FINALISTS: usize = 640;
@@ -59,12 +59,8 @@ pub fn train(sample: &[&[u8]]) -> Fallible<Matcher> {
         for string in sample.chunks(8).flat_map(|eight| eight.iter().take(eighths)) {
             count(&matcher, string, join, &mut counts);
         }
-        let mut chosen = choose(candidates(&matcher, &mut counts, min_count)?)?;
-        if is_last {
-            // Decoders tell lengths from the order of the codes.
-            chosen.sort_unstable();
-        }
-        matcher.set(try_alloc::listed(chosen.into_iter().map(symbol_of))?)?;
+        let chosen = choose(candidates(&matcher, &mut counts, min_count)?)?;
+        matcher.set(if is_last { by_length(&chosen)? } else { chosen })?;
     }
     Ok(matcher)
 }
@@ -102,18 +98,10 @@ fn count(matcher: &Matcher, string: &[u8], join: bool, counts: &mut Counts) {
     counts.seen_len = seen_len;
 }
 
-/// A gain, a symbol's length and its bytes, from the highest bits down. A number sorts faster than a
-/// tuple, and all sorts here share their code.
-type Candidate = u128;
-
-const GAIN_BITS: u32 = 32;
-
-fn candidate(gain: u32, symbol: Symbol) -> Candidate {
-    u128::from(gain) << (128 - GAIN_BITS) | u128::from(symbol.len) << 64 | u128::from(symbol.bytes)
-}
-
-fn symbol_of(candidate: Candidate) -> Symbol {
-    Symbol { len: (candidate >> 64) as u8, bytes: candidate as u64 }
+#[derive(Clone, Copy)]
+struct Candidate {
+    gain: u32,
+    symbol: Symbol,
 }
 
 /// The symbols that occurred or could be joined. It clears the counts.
@@ -127,7 +115,7 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Fallibl
     {
         // A byte without a code costs an escape, so bytes are worth more than their length.
         let worth = if unit < 256 { 8 } else { symbol(unit).len.into() };
-        try_alloc::push(&mut candidates, candidate(count * worth, symbol(unit)))?;
+        try_alloc::push(&mut candidates, Candidate { gain: count * worth, symbol: symbol(unit) })?;
     }
     // Most pairs are too rare. They are dropped without a branch, and the others get their count above them.
     let mut common = 0;
@@ -146,43 +134,77 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Fallibl
         if usize::from(first.len) < MAX_SYMBOL {
             let len = (first.len + second.len).min(MAX_SYMBOL as u8);
             let joined = Symbol { len, bytes: first.bytes | second.bytes << (8 * first.len) };
-            try_alloc::push(&mut candidates, candidate(count * u32::from(len), joined))?;
+            try_alloc::push(
+                &mut candidates,
+                Candidate { gain: count * u32::from(len), symbol: joined },
+            )?;
         }
     }
     Ok(candidates)
 }
 
-/// The best symbols, without their gains.
-fn choose(mut candidates: Vec<Candidate>) -> Fallible<Vec<Candidate>> {
-    // Sorting all of them would take a third of the time to train, and the rest have no chance.
-    if let Some(losers) = candidates.len().checked_sub(FINALISTS) {
-        candidates.select_nth_unstable(losers);
-        candidates.drain(..losers);
-    }
-    // The same symbol can come from several pairs. With the gain in the lowest bits, those sort together.
-    candidates.iter_mut().for_each(|candidate| *candidate = candidate.rotate_left(GAIN_BITS));
-    candidates.sort_unstable();
-    candidates.dedup_by(|next, kept| {
-        let same = *next >> GAIN_BITS == *kept >> GAIN_BITS;
-        if same {
-            *kept += u128::from(*next as u32);
+/// Adds the gain of each symbol that comes from several pairs to its first candidate, and clears that of the others.
+fn merge_equal(candidates: &mut [Candidate]) -> Fallible {
+    // Each slot has the number of a candidate, from 1 on.
+    let mut slots = try_alloc::zeroed::<u32>((2 * candidates.len()).next_power_of_two())?;
+    for index in 0..candidates.len() {
+        let Candidate { gain, symbol } = candidates[index];
+        let hash = (symbol.bytes ^ symbol.bytes >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mut slot = (hash >> 40) as usize & (slots.len() - 1);
+        while slots[slot] != 0 && candidates[slots[slot] as usize - 1].symbol != symbol {
+            slot = (slot + 1) & (slots.len() - 1);
         }
-        same
-    });
-    candidates.iter_mut().for_each(|candidate| *candidate = candidate.rotate_right(GAIN_BITS));
-    candidates.sort_unstable();
+        match slots[slot].checked_sub(1) {
+            Some(first) => {
+                candidates[first as usize].gain += gain;
+                candidates[index].gain = 0;
+            }
+            None => slots[slot] = index as u32 + 1,
+        }
+    }
+    Ok(())
+}
+
+/// The best symbols, best first.
+fn choose(mut candidates: Vec<Candidate>) -> Fallible<Vec<Symbol>> {
+    const INDEX_BITS: u32 = 28;
+
+    merge_equal(&mut candidates)?;
+    // Numbers sort fastest. Of equal gains, the longer symbol wins.
+    let mut ranks = try_alloc::with_capacity(candidates.len())?;
+    for (index, &Candidate { gain, symbol }) in candidates.iter().enumerate() {
+        if gain > 0 {
+            ranks.push(u64::from(gain) << 32 | u64::from(symbol.len) << INDEX_BITS | index as u64);
+        }
+    }
+    // Sorting all of them would take a third of the time to train, and the rest have no chance.
+    if let Some(losers) = ranks.len().checked_sub(FINALISTS) {
+        ranks.select_nth_unstable(losers);
+        ranks.drain(..losers);
+    }
+    ranks.sort_unstable();
 
     let mut taken = [false; SLOTS];
-    let mut chosen = try_alloc::with_capacity(candidates.len().min(ESCAPE.into()))?;
-    for symbol in candidates.into_iter().rev().map(symbol_of) {
+    let mut chosen = try_alloc::with_capacity(ranks.len().min(ESCAPE.into()))?;
+    for &rank in ranks.iter().rev() {
+        let symbol = candidates[(rank % (1 << INDEX_BITS)) as usize].symbol;
         // The matcher holds one symbol of three bytes or more for each slot.
         if symbol.len >= 3 && core::mem::replace(&mut taken[slot(symbol.bytes)], true) {
             continue;
         }
-        chosen.push(candidate(0, symbol));
+        chosen.push(symbol);
         if chosen.len() == ESCAPE.into() {
             break;
         }
     }
     Ok(chosen)
+}
+
+/// Decoders tell lengths from the order of the codes.
+fn by_length(symbols: &[Symbol]) -> Fallible<Vec<Symbol>> {
+    let mut sorted = try_alloc::with_capacity(symbols.len())?;
+    for len in 1..=MAX_SYMBOL as u8 {
+        sorted.extend(symbols.iter().filter(|symbol| symbol.len == len));
+    }
+    Ok(sorted)
 }
