@@ -72,17 +72,16 @@ impl<'a> Parts<'a> {
         let (is_common, common_len) = choose_common(texts, &entries, &codes)?;
 
         // The start and count that each distinct piece has as a run by itself.
-        let mut places = try_alloc::with_capacity(entries.len())?;
+        let mut places = try_alloc::zeroed(entries.len())?;
         let mut common = try_alloc::with_capacity(common_len)?;
+        for code in common_order(&is_common, &codes, &ends)? {
+            places[code] = (common.len() as u32, entries[code].0.len() as u32);
+            common.extend_from_slice(entries[code].0);
+        }
         let mut rare = try_alloc::with_capacity(entries.len())?;
-        for (&entry, is_common) in entries.iter().zip(is_common) {
-            if is_common {
-                places.push((common.len() as u32, entry.0.len() as u32));
-                common.extend_from_slice(entry.0);
-            } else {
-                places.push(((common_len + rare.len()) as u32, 1));
-                rare.push(entry);
-            }
+        for code in (0..entries.len()).filter(|&code| !is_common[code]) {
+            places[code] = ((common_len + rare.len()) as u32, 1);
+            rare.push(entries[code]);
         }
         // The node of pieces is never empty either.
         if rare.is_empty() {
@@ -139,4 +138,33 @@ fn choose_common(
         && covered >= texts.total_bytes as u64 / 10 * 9;
     let is_common = try_alloc::listed(uses.iter().map(|&uses| pays && uses >= COMMON_USES))?;
     Ok((is_common, if pays { len } else { 0 }))
+}
+
+/// The codes of the common pieces. Each goes behind the common piece that it first followed, so that a line which the
+/// first row lacks still lies within its template. `ends` has the end of each row's `codes`.
+fn common_order(is_common: &[bool], codes: &[u32], ends: &[usize]) -> Fallible<Vec<usize>> {
+    // A linked ring, through a head that is no piece.
+    let head = is_common.len();
+    let mut next = try_alloc::filled(None, head + 1)?;
+    next[head] = Some(head);
+    let mut first = 0;
+    for &end in ends {
+        let mut before = head;
+        for code in codes[first..end].iter().map(|&code| code as usize) {
+            if is_common[code] {
+                if next[code].is_none() {
+                    next[code] = next[before].replace(code);
+                }
+                before = code;
+            }
+        }
+        first = end;
+    }
+    let mut order = Vec::new();
+    let mut code = head;
+    while let Some(following) = next[code].filter(|&following| following != head) {
+        try_alloc::push(&mut order, following)?;
+        code = following;
+    }
+    Ok(order)
 }
