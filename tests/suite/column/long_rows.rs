@@ -28,11 +28,11 @@ pub fn pages(rows: usize, lines: usize, line_end: u8) -> Vec<Vec<u8>> {
     (0..rows).map(|_| template.iter().flat_map(&mut line_for).collect()).collect()
 }
 
-/// Parquet with Zstandard takes 230 kB and 109 kB for the first two.
+/// For the first two, Parquet with Zstandard takes 230 kB and 109 kB at its default level 1, and 115 kB and 81 kB at level 3.
 #[test]
 fn a_common_template_is_stored_once() {
     for (rows, lines, line_end, most) in
-        [(60, 900, b'\n', 170_000), (240, 220, b'\n', 110_000), (240, 220, b'.', 220_000)]
+        [(60, 900, b'\n', 155_000), (240, 220, b'\n', 100_000), (240, 220, b'.', 220_000)]
     {
         let pages = pages(rows, lines, line_end);
         let bytes = small().encode_strings(&pages).unwrap();
@@ -88,6 +88,21 @@ fn a_run_stays_within_the_common_bytes_or_the_pieces() {
     for (start, count) in [(2, 2), (4, 2), (5, 1), (0, 0)] {
         assert!(matches!(row(start, count, 4), Err(Error::Corrupt { .. })), "{start} {count}");
     }
+}
+
+#[test]
+fn common_bytes_do_not_make_up_for_empty_pieces() {
+    let plain = |values: [u32; 2]| node(Codec::Uncompressed, &[bytemuck::cast_slice(&values)]);
+    let runs = [&[1, 2][..], &node(Codec::Constant, &[&2u32.to_le_bytes()])].concat();
+    let row = |piece: &[u8]| {
+        let children =
+            [&runs[..], &plain([0, 3]), &plain([3, 2]), &node(Codec::Constant, &[piece])].concat();
+        let values = node(Codec::Template, &[&varint(2), &varint(2), &children, b"xyz"]);
+        let bytes = forge(DataType::Bytes as u8, false, 1, &[&[0, 5], &values[..]].concat());
+        Column::open(&bytes).unwrap().get_string(0).map_err(root_cause)
+    };
+    assert_eq!(row(b"a"), Ok(Some(b"xyzaa".to_vec())));
+    assert!(matches!(row(b""), Err(Error::Corrupt { .. })));
 }
 
 #[test]

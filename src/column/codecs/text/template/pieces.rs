@@ -16,7 +16,7 @@ use crate::common::checks::check_format;
 use crate::common::try_alloc::{self, OrError};
 use crate::{BLOCK_LEN, Error, Result};
 
-/// The most pieces or runs that are read at once, which bounds the memory beyond the result.
+/// The most pieces or runs that are wanted at once, which bounds the memory beyond the result.
 const BATCH: usize = 16 * BLOCK_LEN;
 
 /// Setting up the pieces' codec takes about as long as decoding this many.
@@ -119,8 +119,12 @@ impl<'a, 'p> Pieces<'a, 'p> {
             Run::Common(run) => &self.common[run.clone()],
             Run::Pieces(run) => &bytes[offsets[run.start] as usize..offsets[run.end] as usize],
         };
-        let len = self.runs.iter().map(|run| bytes_of(run).len() as u64).sum();
-        check_format(len >= self.wanted as u64, EMPTY_PIECE)?;
+        let mut len = 0;
+        for run in self.runs.iter() {
+            let (Run::Common(items) | Run::Pieces(items)) = run;
+            check_format(bytes_of(run).len() >= items.len(), EMPTY_PIECE)?;
+            len += bytes_of(run).len() as u64;
+        }
         sink.push_bytes(len, |output| {
             self.runs.iter().for_each(|run| output.extend(bytes_of(run)));
             Ok(())
