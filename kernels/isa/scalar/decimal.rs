@@ -45,7 +45,9 @@ impl<L: Lane> Scale<L> {
     }
 }
 
-#[inline(always)]
+/// The vector code calls this for short slices. Inlined there, its loop would use masked loads past their end, which
+/// are slow beside an unmapped page and fault under some emulators.
+#[inline(never)]
 pub fn to_floats<N: Lane, L: Lane>(
     offsets: &[N],
     reference: L,
