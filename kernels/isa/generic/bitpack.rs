@@ -101,9 +101,9 @@ impl<V: Arithmetic> Seen<V> {
     pub fn add(&self, value: V, row: u32) {
         let chain = &self.0[row as usize % 2];
         let seen = chain.get().or(value);
-        // Left alone, the compiler keeps all rows for one tree of ORs, and spills them. On x86 the registers hold a tree
-        // of four rows, and each hint that is left out shortens the build.
-        chain.set(if V::SHIFTS_AND_INSERTS || row % 8 >= 6 { seen.opaque() } else { seen });
+        // Left alone, the compiler keeps all rows for one tree of ORs, and spills them. On x86 the registers hold a pair
+        // of rows, and each hint that is left out shortens the build.
+        chain.set(if V::SHIFTS_AND_INSERTS || row % 4 >= 2 { seen.opaque() } else { seen });
     }
 
     /// Whether all the rows so far fit `width`.
