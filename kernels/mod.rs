@@ -33,4 +33,6 @@ pub use support::bits::{first_word, word_at};
 pub use support::lane::Lane;
 pub use support::layout::{self, BLOCK_LEN};
 pub use support::memory;
-pub use support::output::{Output, Scratch, try_box, try_box_array, try_shrink};
+pub use support::output::{Output, Scratch, try_box, try_shrink};
+pub use support::work_buffers::{WorkArray, WorkVec, try_reserve};
+pub use support::workspace::Workspace;

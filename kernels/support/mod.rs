@@ -6,3 +6,5 @@ pub mod lane;
 pub mod layout;
 pub mod memory;
 pub mod output;
+pub mod work_buffers;
+pub mod workspace;

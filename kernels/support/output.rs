@@ -320,14 +320,6 @@ pub fn try_shrink<T: Pod>(vec: &mut Vec<T>) {
     }
 }
 
-/// An array on the heap that was never on the stack, unless the allocator refuses.
-pub fn try_box_array<T: Clone, const N: usize>(value: T) -> Option<Box<[T; N]>> {
-    let mut values = Vec::new();
-    values.try_reserve_exact(N).ok()?;
-    values.resize(N, value);
-    values.try_into().ok()
-}
-
 /// `Box::new`, unless the allocator refuses.
 #[inline]
 pub fn try_box<T>(value: T) -> Option<Box<T>> {

@@ -10,7 +10,6 @@ pub mod cursor;
 pub mod divisor;
 #[cfg(any(has_lz4, has_snappy))]
 pub mod hadoop;
-pub mod map;
 pub mod prefix;
 pub mod sample;
 #[cfg(any(has_column, has_chunked))]
@@ -19,3 +18,4 @@ pub mod try_alloc;
 #[cfg(any(has_column, has_clickhouse))]
 pub mod unsigned;
 pub mod varint;
+pub mod work;

@@ -1,8 +1,7 @@
 //! Samples of values, for codecs that choose their settings.
 
-use alloc::vec::Vec;
-
-use crate::common::try_alloc::{self, Fallible};
+use crate::common::try_alloc::Fallible;
+use crate::common::work::{self, WorkVec};
 
 /// Up to `count` of `len` rows, spread over them in no step with any period that they have.
 pub fn spread_rows(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
@@ -23,8 +22,8 @@ pub fn spread_rows(len: usize, count: usize) -> impl Iterator<Item = usize> + Cl
 
 /// The values of [`spread_rows`].
 #[inline(never)]
-pub fn spread<L: Copy>(values: &[L], count: usize) -> Fallible<Vec<L>> {
-    let mut sample = try_alloc::with_capacity(count.min(values.len()))?;
+pub fn spread<L: Copy>(values: &[L], count: usize) -> Fallible<WorkVec<L>> {
+    let mut sample = work::with_capacity(count.min(values.len()))?;
     for row in spread_rows(values.len(), count) {
         sample.push(values[row]);
     }

@@ -6,7 +6,7 @@ use core::cell::OnceCell;
 
 use bytemuck::Pod;
 
-use crate::kernels::{Output, try_box, try_shrink};
+use crate::kernels::{Output, try_box, try_reserve, try_shrink};
 use crate::{Error, Result};
 
 /// The allocator has refused. This has no size, so code that can fail in no other way stays small.
@@ -30,7 +30,7 @@ impl<T> OrError<T> for Fallible<T> {
 
 #[inline]
 pub fn reserve<T>(vec: &mut Vec<T>, additional: usize) -> Fallible {
-    vec.try_reserve(additional).map_err(|_| OutOfMemory)
+    try_reserve(vec, additional).ok_or(OutOfMemory)
 }
 
 #[inline]
@@ -118,22 +118,8 @@ pub fn resize<T: Clone + Default>(vec: &mut Vec<T>, len: usize) -> Fallible {
 
 /// A vector of `len` default values.
 pub fn zeroed<T: Clone + Default>(len: usize) -> Fallible<Vec<T>> {
-    filled(T::default(), len)
-}
-
-pub fn filled<T: Clone>(value: T, len: usize) -> Fallible<Vec<T>> {
     let mut vec = with_capacity(len)?;
-    vec.resize(len, value);
-    Ok(vec)
-}
-
-#[inline]
-pub fn listed<T>(items: impl ExactSizeIterator<Item = T>) -> Fallible<Vec<T>> {
-    let mut vec = with_capacity(items.len())?;
-    // `extend` would add four functions to the build for each caller.
-    for item in items {
-        vec.push(item);
-    }
+    vec.resize(len, T::default());
     Ok(vec)
 }
 

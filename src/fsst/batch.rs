@@ -1,13 +1,12 @@
 //! Encodes many strings at once. Each code waits for the length of the one before it, so a single string
 //! leaves most of the CPU idle. Here several streams of strings take their steps in turn.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::matcher::{Flat, Matcher};
 use crate::common::try_alloc::{self, Fallible, OutOfMemory};
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
-use crate::kernels::{Lane, try_box_array};
+use crate::kernels::{Lane, WorkArray};
 
 const STREAMS: usize = 4;
 
@@ -20,13 +19,13 @@ const LONGEST: usize = SIZE / 8;
 
 struct Batch {
     /// The strings, end to end.
-    text: Box<[u8; SIZE + MAX_SYMBOL]>,
+    text: WorkArray<u8, { SIZE + MAX_SYMBOL }>,
     /// From [`MAX_SYMBOL`] on, how many bytes a symbol may cover at each place of the text.
-    left: Box<[u8; SIZE + MAX_SYMBOL]>,
+    left: WorkArray<u8, { SIZE + MAX_SYMBOL }>,
     /// A stream's codes start at twice its place in the text.
-    codes: Box<[u8; 2 * SIZE + 1]>,
+    codes: WorkArray<u8, { 2 * SIZE + 1 }>,
     /// For each place where a symbol starts, where its code is.
-    code_places: Box<[u16; SIZE]>,
+    code_places: WorkArray<u16, SIZE>,
 }
 
 /// Consecutive strings of a batch, and how far they are encoded.
@@ -74,10 +73,10 @@ pub fn encode_all(
 impl Batch {
     fn new() -> Option<Self> {
         Some(Self {
-            text: try_box_array(0)?,
-            left: try_box_array(0)?,
-            codes: try_box_array(0)?,
-            code_places: try_box_array(0)?,
+            text: WorkArray::try_new(0)?,
+            left: WorkArray::try_new(0)?,
+            codes: WorkArray::try_new(0)?,
+            code_places: WorkArray::try_new(0)?,
         })
     }
 

@@ -9,6 +9,7 @@ use super::table::Table;
 use crate::Result;
 use crate::common::checks::expect_room;
 use crate::common::try_alloc::{self, OrError};
+use crate::common::work;
 
 /// Turns strings into codes. It holds about 200 KiB of lookup tables, so keep one for many strings.
 ///
@@ -27,7 +28,7 @@ impl Encoder {
     #[must_use]
     pub fn new(table: &Table) -> Self {
         Self(try_alloc::or_panic(
-            Matcher::new(table.symbols.clone()).and_then(Matcher::for_batches),
+            Matcher::new(table.symbols.clone().into()).and_then(Matcher::for_batches),
         ))
     }
 
@@ -73,7 +74,7 @@ impl Encoder {
         codes: &mut Vec<u8>,
         ends: &mut Vec<usize>,
     ) -> Result<usize> {
-        let slices = try_alloc::listed(strings.iter().map(AsRef::as_ref)).or_error()?;
+        let slices = work::listed(strings.iter().map(AsRef::as_ref)).or_error()?;
         let most =
             slices.iter().fold(0, |most: usize, string| most.saturating_add(2 * string.len()));
         try_alloc::reserve(codes, most).or_error()?;

@@ -1,13 +1,13 @@
 //! Finds the longest symbol at a place in a string, with a few lookups and no branch.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::symbol::Symbol;
 use crate::common::try_alloc::{self, Fallible, OutOfMemory};
+use crate::common::work::WorkVec;
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
-use crate::kernels::{Lane, first_word, try_box_array};
+use crate::kernels::{Lane, WorkArray, first_word};
 
 /// Symbols of three bytes or more are found by a hash of their first three. A table may hold only
 /// one for each slot, so the lookup is exact.
@@ -53,28 +53,28 @@ impl Long {
 }
 
 pub struct Matcher {
-    pub(super) symbols: Vec<Symbol>,
+    pub(super) symbols: WorkVec<Symbol>,
     by_one_byte: [Match; 256],
     /// For each first byte, where its row of `by_two_bytes` starts. Those that start no symbol of two bytes share the first.
     rows: [u32; 256],
     /// By the second byte, the symbol of two bytes or [`Match::NONE`].
-    by_two_bytes: Vec<Match>,
-    long: Box<[Long; SLOTS]>,
+    by_two_bytes: WorkVec<Match>,
+    long: WorkArray<Long, SLOTS>,
     /// Only the encoding of many strings pays for this.
-    pub(super) flat: Option<Box<Flat>>,
+    pub(super) flat: Option<WorkArray<Match, { 1 << 16 }>>,
 }
 
 /// The longest symbol of up to two bytes that any two bytes start with.
 pub(super) type Flat = [Match; 1 << 16];
 
 impl Matcher {
-    pub(super) fn new(symbols: Vec<Symbol>) -> Fallible<Self> {
+    pub(super) fn new(symbols: WorkVec<Symbol>) -> Fallible<Self> {
         let mut matcher = Self {
-            symbols: Vec::new(),
+            symbols: WorkVec::new(),
             by_one_byte: [Match::ESCAPE; 256],
             rows: [0; 256],
-            by_two_bytes: Vec::new(),
-            long: try_box_array(Long::NONE).ok_or(OutOfMemory)?,
+            by_two_bytes: WorkVec::new(),
+            long: WorkArray::try_new(Long::NONE).ok_or(OutOfMemory)?,
             flat: None,
         };
         matcher.set(symbols).map(|()| matcher)
@@ -82,7 +82,7 @@ impl Matcher {
 
     /// Spends 128 KiB on encoding many strings at once, which is about twice as fast.
     pub fn for_batches(mut self) -> Fallible<Self> {
-        let mut flat: Box<Flat> = try_box_array(Match::ESCAPE).ok_or(OutOfMemory)?;
+        let mut flat = WorkArray::try_new(Match::ESCAPE).ok_or(OutOfMemory)?;
         flat.as_chunks_mut().0.fill(self.by_one_byte);
         for (symbol, code) in
             self.symbols.iter().zip(0..=u8::MAX).filter(|(symbol, _)| symbol.len == 2)
@@ -94,7 +94,7 @@ impl Matcher {
     }
 
     /// Changes to another table, of at most 255 symbols. Of those that share a slot, only the last is used.
-    pub(super) fn set(&mut self, symbols: Vec<Symbol>) -> Fallible {
+    pub(super) fn set(&mut self, symbols: WorkVec<Symbol>) -> Fallible {
         self.by_one_byte.fill(Match::ESCAPE);
         self.symbols.iter().for_each(|symbol| self.long[slot(symbol.bytes)] = Long::NONE);
         let coded = || {

@@ -1,9 +1,9 @@
 //! What can be told about many strings without encoding them all.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::WorkVec;
 use crate::kernels::fsst::MAX_SYMBOL;
 
 /// The bytes that training reads: a share of the strings, within these bounds.
@@ -16,7 +16,10 @@ const PIECE: usize = 256;
 const LEAST_TRAINING: usize = 3 << 10;
 
 /// What a table is trained on, for strings of `total_bytes`.
-pub fn training_sample<S: AsRef<[u8]>>(strings: &[S], total_bytes: usize) -> Fallible<Vec<&[u8]>> {
+pub fn training_sample<S: AsRef<[u8]>>(
+    strings: &[S],
+    total_bytes: usize,
+) -> Fallible<WorkVec<&[u8]>> {
     // Half of a short input finds nearly the same symbols, and keeps the time in step with its size.
     let bytes = if total_bytes < TRAINING.start {
         (total_bytes / 2).max(LEAST_TRAINING)
@@ -32,7 +35,7 @@ pub fn sample<S: AsRef<[u8]>>(
     total_bytes: usize,
     bytes: usize,
     phase: usize,
-) -> Fallible<Vec<&[u8]>> {
+) -> Fallible<WorkVec<&[u8]>> {
     let share = (total_bytes / bytes).max(1);
     // Every `share`-th on average, with a changing gap so that no period of the data is followed.
     let mut state = phase as u32;
@@ -40,7 +43,7 @@ pub fn sample<S: AsRef<[u8]>>(
         state = state.wrapping_mul(0x0019_660D).wrapping_add(0x3C6E_F35F);
         (state >> 8) as usize % (2 * share - 1)
     };
-    let mut sample = Vec::new();
+    let mut sample = WorkVec::new();
     let mut skip = 0;
     for string in strings.iter().map(AsRef::as_ref) {
         let pieces = string.len().div_ceil(PIECE);

@@ -38,7 +38,7 @@ impl Table {
         let total_bytes =
             strings.iter().fold(0, |total, string| string.as_ref().len().saturating_add(total));
         let trained = training_sample(strings, total_bytes).and_then(|sample| train(&sample));
-        Self { symbols: try_alloc::or_panic(trained).symbols }
+        Self { symbols: try_alloc::or_panic(trained).symbols.into_vec() }
     }
 
     /// A table of these symbols, in the order of their codes.

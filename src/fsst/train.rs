@@ -2,12 +2,12 @@
 //! symbols and joined pairs that covered the most bytes. The number of rounds is fixed, so training
 //! ends on any input.
 
-use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::matcher::{Matcher, SLOTS, slot};
 use super::symbol::Symbol;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
 
 /// The part of the sample that each round reads, in eighths. Early rounds need only rough counts.
@@ -27,10 +27,10 @@ const PAIRS: usize = UNITS * UNITS;
 struct Counts {
     singles: [u32; UNITS],
     /// By a hash of the pair. For a short sample it has fewer slots than there are pairs, and the few that collide count as one.
-    pairs: Vec<u8>,
+    pairs: WorkVec<u8>,
     /// Each pair that has been seen, once more for each time that its count has wrapped.
     /// It has room for two a byte of the sample, of which `seen_len` are in use.
-    seen: Vec<u32>,
+    seen: WorkVec<u32>,
     seen_len: usize,
 }
 
@@ -42,12 +42,12 @@ fn pair_count(pairs: &mut [u8], pair: usize) -> &mut u8 {
 }
 
 pub fn train(sample: &[&[u8]]) -> Fallible<Matcher> {
-    let mut matcher = Matcher::new(Vec::new())?;
+    let mut matcher = Matcher::new(WorkVec::new())?;
     let bytes: usize = sample.iter().map(|string| string.len()).sum();
     let mut counts = Counts {
         singles: [0; UNITS],
-        pairs: try_alloc::zeroed((16 * bytes).next_power_of_two().min(PAIRS))?,
-        seen: try_alloc::zeroed(2 * bytes)?,
+        pairs: work::zeroed((16 * bytes).next_power_of_two().min(PAIRS))?,
+        seen: work::zeroed(2 * bytes)?,
         seen_len: 0,
     };
     let rounds = if bytes < SHORT_SAMPLE { &SHORT_ROUNDS[..] } else { &ROUNDS };
@@ -105,11 +105,15 @@ struct Candidate {
 }
 
 /// The symbols that occurred or could be joined. It clears the counts.
-fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Fallible<Vec<Candidate>> {
+fn candidates(
+    matcher: &Matcher,
+    counts: &mut Counts,
+    min_count: u32,
+) -> Fallible<WorkVec<Candidate>> {
     let symbol = |unit: usize| {
         if unit < 256 { Symbol { len: 1, bytes: unit as u64 } } else { matcher.symbols[unit - 256] }
     };
-    let mut candidates = Vec::new();
+    let mut candidates = WorkVec::new();
     for (unit, count) in
         counts.singles.iter_mut().map(core::mem::take).enumerate().filter(|&(_, count)| count > 0)
     {
@@ -146,7 +150,7 @@ fn candidates(matcher: &Matcher, counts: &mut Counts, min_count: u32) -> Fallibl
 /// Adds the gain of each symbol that comes from several pairs to its first candidate, and clears that of the others.
 fn merge_equal(candidates: &mut [Candidate]) -> Fallible {
     // Each slot has the number of a candidate, from 1 on.
-    let mut slots = try_alloc::zeroed::<u32>((2 * candidates.len()).next_power_of_two())?;
+    let mut slots = work::zeroed::<u32>((2 * candidates.len()).next_power_of_two())?;
     for index in 0..candidates.len() {
         let Candidate { gain, symbol } = candidates[index];
         let hash = (symbol.bytes ^ symbol.bytes >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
@@ -166,12 +170,12 @@ fn merge_equal(candidates: &mut [Candidate]) -> Fallible {
 }
 
 /// The best symbols, best first.
-fn choose(mut candidates: Vec<Candidate>) -> Fallible<Vec<Symbol>> {
+fn choose(mut candidates: WorkVec<Candidate>) -> Fallible<WorkVec<Symbol>> {
     const INDEX_BITS: u32 = 28;
 
     merge_equal(&mut candidates)?;
     // Numbers sort fastest. Of equal gains, the longer symbol wins.
-    let mut ranks = try_alloc::with_capacity(candidates.len())?;
+    let mut ranks = work::with_capacity(candidates.len())?;
     for (index, &Candidate { gain, symbol }) in candidates.iter().enumerate() {
         if gain > 0 {
             ranks.push(u64::from(gain) << 32 | u64::from(symbol.len) << INDEX_BITS | index as u64);
@@ -185,7 +189,7 @@ fn choose(mut candidates: Vec<Candidate>) -> Fallible<Vec<Symbol>> {
     ranks.sort_unstable();
 
     let mut taken = [false; SLOTS];
-    let mut chosen = try_alloc::with_capacity(ranks.len().min(ESCAPE.into()))?;
+    let mut chosen = work::with_capacity(ranks.len().min(ESCAPE.into()))?;
     for &rank in ranks.iter().rev() {
         let symbol = candidates[(rank % (1 << INDEX_BITS)) as usize].symbol;
         // The matcher holds one symbol of three bytes or more for each slot.
@@ -201,8 +205,8 @@ fn choose(mut candidates: Vec<Candidate>) -> Fallible<Vec<Symbol>> {
 }
 
 /// Decoders tell lengths from the order of the codes.
-fn by_length(symbols: &[Symbol]) -> Fallible<Vec<Symbol>> {
-    let mut sorted = try_alloc::with_capacity(symbols.len())?;
+fn by_length(symbols: &[Symbol]) -> Fallible<WorkVec<Symbol>> {
+    let mut sorted = work::with_capacity(symbols.len())?;
     for len in 1..=MAX_SYMBOL as u8 {
         sorted.extend(symbols.iter().filter(|symbol| symbol.len == len));
     }

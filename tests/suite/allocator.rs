@@ -56,6 +56,12 @@ pub fn allocated(work: impl FnOnce()) -> usize {
     REQUESTED.get().wrapping_sub(before)
 }
 
+/// The bytes that this thread has allocated and not freed.
+pub fn held() -> isize {
+    let _ = Isa::detect();
+    HELD.get()
+}
+
 /// The most bytes that `work` holds at once.
 pub fn peak(work: impl FnOnce()) -> usize {
     let before = HELD.get();
@@ -83,6 +89,10 @@ pub fn with_grants<R>(grants: i64, work: impl FnOnce() -> R) -> (R, bool) {
 fn the_allocator_counts_and_refuses() {
     let twice = || (0..2).for_each(|_| drop(std::hint::black_box(vec![1u8; 100])));
     assert_eq!((allocated(twice), peak(twice)), (200, 100));
+
+    let before = held();
+    let bytes = std::hint::black_box(vec![1u8; 100]);
+    assert_eq!(held() - before, bytes.len() as isize);
 
     let reserve = || std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(1000).is_ok();
     assert_eq!([999, 1000].map(|bytes| with_memory(bytes, reserve)), [false, true]);

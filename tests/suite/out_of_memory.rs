@@ -306,6 +306,15 @@ fn column_encoders() {
     }
     let offsets: Vec<i32> = (0..100).map(|row| row * 50).collect();
     survives(|| Encoder::new().encode_string_buffers(&offsets, &prose, Some(&validity)));
+    survives(|| {
+        let mut builder = Encoder::new().builder(DataType::Bytes);
+        let mut bytes = Vec::new();
+        for rows in [&lines[..20], &lines[..]] {
+            builder.append_strings(rows)?;
+            builder.finish_append(&mut bytes)?;
+        }
+        Ok(bytes)
+    });
 }
 
 #[test]

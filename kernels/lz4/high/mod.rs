@@ -8,16 +8,14 @@ mod optimal;
 mod search;
 mod tables;
 
-use alloc::boxed::Box;
-
 use self::buckets::Buckets;
 use self::chains::Chains;
-use self::optimal::Arrivals;
+use self::optimal::{ARRIVALS, Arrival};
 use self::tables::Tables;
 use super::emit::{Emitter, Full};
-use crate::kernels::Output;
 use crate::kernels::bytes::greedy::Emit;
 use crate::kernels::bytes::window::Window;
+use crate::kernels::{Output, WorkArray};
 
 pub const MIN_LEVEL: u8 = 2;
 pub const MAX_LEVEL: u8 = 12;
@@ -61,7 +59,7 @@ pub struct State {
     tables: Tables,
     /// The chains of the dictionary alone.
     primed: Option<Tables>,
-    arrivals: Box<Arrivals>,
+    arrivals: WorkArray<Arrival, ARRIVALS>,
     /// Whether the tables are a copy of an [`Index`], with only later positions added.
     follows_index: bool,
 }
@@ -72,7 +70,7 @@ impl State {
         Some(Self {
             tables: Tables::new()?,
             primed: None,
-            arrivals: crate::kernels::try_box_array(optimal::Arrival::default())?,
+            arrivals: WorkArray::try_new(Arrival::default())?,
             follows_index: false,
         })
     }

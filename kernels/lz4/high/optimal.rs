@@ -32,7 +32,7 @@ pub struct Arrival {
     next: u16,
 }
 
-pub type Arrivals = [Arrival; STRETCH + LONG_ENOUGH + 1];
+pub const ARRIVALS: usize = STRETCH + LONG_ENOUGH + 1;
 
 #[inline(always)]
 fn after_literal<const FAST_DECODING: bool>(arrival: Arrival) -> Arrival {
@@ -58,7 +58,7 @@ fn match_price<const FAST_DECODING: bool>(len: usize, offset: usize) -> u32 {
 #[inline(never)]
 pub fn parse<const DICTIONARY: bool, const FAST_DECODING: bool>(
     search: &mut Chains<'_, DICTIONARY>,
-    arrivals: &mut Arrivals,
+    arrivals: &mut [Arrival; ARRIVALS],
     emitter: &mut Emitter<'_, '_>,
 ) -> Result<(), Full> {
     let mut start = emitter.anchor();

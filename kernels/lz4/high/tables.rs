@@ -3,11 +3,10 @@
 //! The main table hashes five bytes, which gives several times fewer candidates than four would. Matches
 //! of just four bytes come from a table of the latest place.
 
-use alloc::boxed::Box;
 use core::mem::replace;
 
+use crate::kernels::WorkArray;
 use crate::kernels::lz4::{MAX_OFFSET, MIN_MATCH};
-use crate::kernels::try_box_array;
 
 const HEADS: usize = 1 << 15;
 pub const HASHED: usize = 5;
@@ -19,17 +18,17 @@ pub const AHEAD: usize = 256;
 #[derive(Clone)]
 pub struct Tables {
     /// For each five-byte hash, the place that starts its chain, or else its bucket.
-    pub heads: Box<[u32; HEADS]>,
+    pub heads: WorkArray<u32, HEADS>,
     pub holds_buckets: bool,
     /// For each place modulo 65,536, how far back the next in its chain is.
-    pub links: Box<[u16; MAX_OFFSET + 1]>,
+    pub links: WorkArray<u16, { MAX_OFFSET + 1 }>,
     /// The latest place of each four-byte hash, modulo 65,536.
-    latest: Box<[u16; HEADS]>,
+    latest: WorkArray<u16, HEADS>,
     /// For the last [`AHEAD`] positions inserted, by position modulo that: how far back the chain starts,
     /// or else what the bucket held.
-    pub starts: Box<[u32; AHEAD]>,
+    pub starts: WorkArray<u32, AHEAD>,
     /// The same for the latest place with their first four bytes, in a thorough search.
-    pub short_starts: Box<[u16; AHEAD]>,
+    pub short_starts: WorkArray<u16, AHEAD>,
     /// The first position of the source that is not in the tables.
     pub inserted: usize,
 }
@@ -43,12 +42,12 @@ impl Tables {
     /// Gives `None` if memory runs out.
     pub fn new() -> Option<Self> {
         Some(Self {
-            heads: try_box_array(0)?,
+            heads: WorkArray::try_new(0)?,
             holds_buckets: false,
-            links: try_box_array(0)?,
-            latest: try_box_array(0)?,
-            starts: try_box_array(0)?,
-            short_starts: try_box_array(0)?,
+            links: WorkArray::try_new(0)?,
+            latest: WorkArray::try_new(0)?,
+            starts: WorkArray::try_new(0)?,
+            short_starts: WorkArray::try_new(0)?,
             inserted: 0,
         })
     }

@@ -10,6 +10,7 @@ use crate::column::format::node::{NODE_HEADER, seal_node};
 use crate::column::nodes::cost::Cost;
 use crate::column::nodes::{NoPlan, Number, Place, Plan, Planned, Trial};
 use crate::common::try_alloc::{self, Fallible, OutOfMemory};
+use crate::common::work::WorkVec;
 use crate::kernels::Output;
 
 /// A constant of less than this many bytes ends the search. A longer string may still compress.
@@ -179,8 +180,8 @@ pub fn estimate_child<L: Number>(
 pub fn derived<L: Number>(
     blocks: &mut dyn ExactSizeIterator<Item = Range<usize>>,
     derive: Derive<'_, L>,
-) -> Fallible<Vec<L>> {
-    let mut values = Vec::new();
+) -> Fallible<WorkVec<L>> {
+    let mut values = WorkVec::new();
     while let Some(rows) = blocks.next() {
         try_alloc::reserve(&mut values, rows.len() * (1 + blocks.len()))?;
         Output::append(&mut values, rows.len(), |values| derive(rows, values))?;

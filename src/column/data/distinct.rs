@@ -1,11 +1,11 @@
 //! Numbers the distinct values of a segment, for dictionaries.
 
-use alloc::vec::Vec;
 use core::cmp::Ordering;
 
 use super::key::Key;
 use crate::common::sort::sort_indices;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 
 /// Collisions that a row may cost on average. Beyond it the input looks crafted against the hash,
 /// and sorting takes over.
@@ -15,14 +15,14 @@ const PROBES_PER_ROW: usize = 8;
 const STRIDE: usize = 512;
 
 pub struct Distinct<T> {
-    pub entries: Vec<T>,
-    pub codes: Vec<u32>,
+    pub entries: WorkVec<T>,
+    pub codes: WorkVec<u32>,
 }
 
 /// Numbers `values` in the order of their first rows.
 pub fn distinct<T: Key>(values: &[T]) -> Fallible<Distinct<T>> {
     let mut table = Table::new(values.len());
-    let mut codes = try_alloc::zeroed(values.len())?;
+    let mut codes = work::zeroed(values.len())?;
     for (values_now, codes) in values.chunks(STRIDE).zip(codes.chunks_mut(STRIDE)) {
         if !table.add_all(values_now, codes)? {
             return by_sorting(values);
@@ -38,7 +38,7 @@ pub fn distinct_while<T: Key>(
     go_on: &dyn Fn(usize, usize) -> Fallible<bool>,
 ) -> Fallible<Option<Distinct<T>>> {
     let mut table = Table::new(values.len());
-    let mut codes = try_alloc::zeroed(values.len())?;
+    let mut codes = work::zeroed(values.len())?;
     let mut seen = 0;
     for stride in spread_order(values.len().div_ceil(STRIDE)) {
         let rows = stride * STRIDE..values.len().min((stride + 1) * STRIDE);
@@ -63,15 +63,15 @@ fn spread_order(count: usize) -> impl Iterator<Item = usize> {
 
 /// A hash table with linear probing.
 struct Table<T> {
-    entries: Vec<T>,
+    entries: WorkVec<T>,
     /// Each holds an entry's code plus one, or 0. At most a third are in use.
-    slots: Vec<u32>,
+    slots: WorkVec<u32>,
     probes_left: usize,
 }
 
 impl<T: Key> Table<T> {
     fn new(rows: usize) -> Self {
-        Self { entries: Vec::new(), slots: Vec::new(), probes_left: PROBES_PER_ROW * rows }
+        Self { entries: WorkVec::new(), slots: WorkVec::new(), probes_left: PROBES_PER_ROW * rows }
     }
 
     /// Tells whether the probes were enough.
@@ -79,7 +79,7 @@ impl<T: Key> Table<T> {
         try_alloc::reserve(&mut self.entries, values.len())?;
         let most_entries = self.entries.len() + values.len();
         if 3 * most_entries > self.slots.len() {
-            self.slots = try_alloc::zeroed((6 * most_entries).next_power_of_two())?;
+            self.slots = work::zeroed((6 * most_entries).next_power_of_two())?;
             for code in 0..self.entries.len() {
                 let Some(slot) = self.find(self.entries[code]) else { return Ok(false) };
                 self.slots[slot] = code as u32 + 1;
@@ -112,7 +112,7 @@ impl<T: Key> Table<T> {
 #[cold]
 fn by_sorting<T: Key>(values: &[T]) -> Fallible<Distinct<T>> {
     let mut codes = first_equal_rows(values.len(), &|a, b| values[a].cmp(&values[b]))?;
-    let mut entries = Vec::new();
+    let mut entries = WorkVec::new();
     for row in 0..values.len() {
         let first = codes[row] as usize;
         if first == row {
@@ -126,10 +126,13 @@ fn by_sorting<T: Key>(values: &[T]) -> Fallible<Distinct<T>> {
 }
 
 /// For each of `len` rows, the first that is equal to it.
-fn first_equal_rows(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Fallible<Vec<u32>> {
-    let mut sorted = try_alloc::listed(0..len as u32)?;
+fn first_equal_rows(
+    len: usize,
+    compare: &dyn Fn(usize, usize) -> Ordering,
+) -> Fallible<WorkVec<u32>> {
+    let mut sorted = work::listed(0..len as u32)?;
     sort_indices(&mut sorted, compare);
-    let mut firsts = try_alloc::zeroed(len)?;
+    let mut firsts = work::zeroed(len)?;
     for equal in sorted.chunk_by(|&a, &b| compare(a as usize, b as usize).is_eq()) {
         for &row in equal {
             firsts[row as usize] = equal[0];

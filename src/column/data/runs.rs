@@ -1,14 +1,13 @@
 //! Finds runs of equal values.
 
-use alloc::vec::Vec;
-
 use super::key::Text;
-use crate::common::try_alloc::{self, Fallible};
+use crate::common::try_alloc::Fallible;
+use crate::common::work::{self, WorkVec};
 
 /// Each run's value and length.
 pub struct Runs<T> {
-    pub values: Vec<T>,
-    pub lengths: Vec<u32>,
+    pub values: WorkVec<T>,
+    pub lengths: WorkVec<u32>,
 }
 
 /// The number of runs in `values`, of which there is at least one.
@@ -19,8 +18,8 @@ pub fn count_runs<T: PartialEq>(values: &[T]) -> usize {
 
 /// The runs of `strings`, of which there is at least one.
 pub fn find_text_runs<'a>(strings: &[&'a [u8]]) -> Fallible<Runs<Text<'a>>> {
-    let mut values = try_alloc::with_capacity(strings.len())?;
-    let mut lengths = try_alloc::with_capacity(strings.len())?;
+    let mut values = work::with_capacity(strings.len())?;
+    let mut lengths = work::with_capacity(strings.len())?;
     for run in strings.chunk_by(|&a, &b| Text(a) == Text(b)) {
         values.push(Text(run[0]));
         lengths.push(run.len() as u32);
@@ -33,8 +32,8 @@ pub fn find_runs<T: Copy + PartialEq>(values: &[T], count: usize) -> Fallible<Ru
     /// Long runs are passed in steps of this many rows.
     const STRETCH: usize = 32;
 
-    let mut heads = try_alloc::filled(values[0], count)?;
-    let mut ends = try_alloc::filled(1, count)?;
+    let mut heads = work::filled(values[0], count)?;
+    let mut ends = work::filled(1, count)?;
     let mut run = 0;
     let are_long = count < values.len() / (4 * STRETCH);
     let later = values[1..].chunks(STRETCH).zip((1..).step_by(STRETCH));

@@ -1,14 +1,13 @@
 //! The strings that a node is to hold, and what several codecs want to know about them.
 
 use alloc::rc::Rc;
-use alloc::vec::Vec;
 use core::cell::OnceCell;
 
 use super::distinct::{Distinct, distinct};
 use super::key::Text;
 use super::runs::{Runs, find_text_runs};
-use crate::common::map::mapped;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec, mapped};
 
 /// Storing repeats once is tried if it saves one part in this many, of the rows or of the bytes.
 const WORTHWHILE: usize = 12;
@@ -26,11 +25,11 @@ pub struct Estimates {
 
 pub struct Texts<'a> {
     /// With nulls empty, for the codecs that store each row's bytes.
-    pub strings: Vec<&'a [u8]>,
+    pub strings: WorkVec<&'a [u8]>,
     /// With each null as a neighbour, if there are any.
-    nulls_filled: Option<Vec<&'a [u8]>>,
+    nulls_filled: Option<WorkVec<&'a [u8]>>,
     /// 0 for each null and 1 for each other row, if there are nulls.
-    pub valid: Option<Vec<u8>>,
+    pub valid: Option<WorkVec<u8>>,
     pub total_bytes: usize,
     /// About the size of the strings' lengths, which several codecs store.
     pub lengths_size: OnceCell<usize>,
@@ -42,7 +41,7 @@ pub struct Texts<'a> {
 }
 
 impl<'a> Texts<'a> {
-    pub fn new(strings: Vec<&'a [u8]>) -> Self {
+    pub fn new(strings: WorkVec<&'a [u8]>) -> Self {
         Self {
             total_bytes: total_bytes(&strings),
             strings,
@@ -56,7 +55,7 @@ impl<'a> Texts<'a> {
         }
     }
 
-    pub fn with_nulls(self, valid: Vec<u8>, nulls_filled: Vec<&'a [u8]>) -> Self {
+    pub fn with_nulls(self, valid: WorkVec<u8>, nulls_filled: WorkVec<&'a [u8]>) -> Self {
         Self { valid: Some(valid), nulls_filled: Some(nulls_filled), ..self }
     }
 
@@ -66,7 +65,7 @@ impl<'a> Texts<'a> {
     }
 
     pub fn of(texts: &[Text<'a>]) -> Fallible<Self> {
-        try_alloc::listed(texts.iter().map(|text| text.0)).map(Self::new)
+        work::listed(texts.iter().map(|text| text.0)).map(Self::new)
     }
 
     /// The rows for the codecs that store a string once, in which a null is free if it repeats one.
@@ -74,7 +73,7 @@ impl<'a> Texts<'a> {
         self.nulls_filled.as_ref().unwrap_or(&self.strings)
     }
 
-    pub fn lengths(&self) -> Fallible<Vec<u32>> {
+    pub fn lengths(&self) -> Fallible<WorkVec<u32>> {
         mapped(&self.strings, |string| string.len() as u32)
     }
 

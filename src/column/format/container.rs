@@ -13,6 +13,7 @@ use crate::common::checks::{check_format, within_limit};
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc::{self, Fallible, OutOfMemory};
 use crate::common::varint::{MAX_VARINT, write_varint};
+use crate::common::work::WorkVec;
 use crate::kernels::{Lane, Output};
 use crate::{BLOCK_LEN, DataType, Error, Result};
 
@@ -60,7 +61,7 @@ fn checksum(header: &[u8], index: usize, segment: &[u8]) -> u64 {
 
 /// Puts the header and the directory before the segments that lie in `bytes` from `first` on. They end at `ends`, counted from there.
 pub fn assemble(header: Header, bytes: &mut Vec<u8>, first: usize, ends: &[usize]) -> Fallible {
-    let mut front = Vec::new();
+    let mut front = WorkVec::new();
     try_alloc::add(&mut front, MAX_HEADER + ENTRY * ends.len(), |front| {
         header.write(front);
         let header_len = front.len();
@@ -116,13 +117,13 @@ pub fn segment_front(
     validity: Validity<&[u8]>,
     string_bytes: Option<u64>,
     has_high: bool,
-) -> Fallible<Vec<u8>> {
+) -> Fallible<WorkVec<u8>> {
     let (flag, node) = match validity {
         Validity::NoNulls => (0, &[][..]),
         Validity::Own(node) => (VALIDITY, node),
         Validity::Mask => (MASKED, &[][..]),
     };
-    let mut front = Vec::new();
+    let mut front = WorkVec::new();
     try_alloc::add(&mut front, 1 + node.len() + MAX_VARINT, |front| {
         front.extend(&[flag | (u8::from(has_high) * HIGH)]);
         front.extend(node);

@@ -8,6 +8,7 @@ use super::node::insert;
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::Lane;
 use crate::{BLOCK_LEN, Error, Result};
 
@@ -112,12 +113,12 @@ impl<'a> StoredBlocks<'a> {
         write: &mut dyn FnMut(usize, &mut Vec<u8>) -> Fallible,
     ) -> Fallible {
         let start = output.len();
-        let mut ends = try_alloc::with_capacity(count)?;
+        let mut ends = work::with_capacity(count)?;
         for index in 0..count {
             write(index, output)?;
             ends.push((output.len() - start) as u64);
         }
-        let mut directory = Vec::new();
+        let mut directory = WorkVec::new();
         Directory::write(&ends, &mut directory)?;
         insert(&directory, start, output)
     }

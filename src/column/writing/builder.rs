@@ -14,7 +14,8 @@ use crate::column::nodes::Number;
 use crate::column::value::Value;
 use crate::common::checks::{expect_len, expect_type, within_limit};
 use crate::common::try_alloc::{self, OrError};
-use crate::kernels::try_shrink;
+use crate::common::work;
+use crate::kernels::{Workspace, try_shrink};
 use crate::{BLOCK_LEN, DataType, Error, Result};
 
 /// Encodes a column from batches of any size. [`Encoder::builder`](super::encoder::Encoder::builder)
@@ -48,6 +49,8 @@ pub struct Builder {
     bytes: Vec<u8>,
     spans: Vec<Range<usize>>,
     failure: Option<Error>,
+    /// What the codecs need on the way. A builder that writes only one column has none.
+    workspace: Option<Workspace>,
 }
 
 impl Builder {
@@ -59,6 +62,7 @@ impl Builder {
             numbers: Vec::new(),
             bytes: Vec::new(),
             spans: Vec::new(),
+            workspace: None,
         }
     }
 
@@ -165,7 +169,8 @@ impl Builder {
     }
 
     /// Like [`finish`](Self::finish), onto the end of `bytes`. It returns the count added. The builder is then empty, also
-    /// after an error, and keeps its memory for the next column.
+    /// after an error, and keeps its memory for the next column. With the feature `std`, that includes up to 8 MiB of
+    /// what the codecs need on the way.
     ///
     /// ```
     /// use lanepack::DataType;
@@ -184,6 +189,7 @@ impl Builder {
     /// # Errors
     /// As for [`finish`](Self::finish). `bytes` is then unchanged.
     pub fn finish_append(&mut self, bytes: &mut Vec<u8>) -> Result<usize> {
+        self.workspace.get_or_insert_default();
         let added = try_alloc::all_or_nothing(bytes, |bytes| {
             self.complete()?;
             try_alloc::extend(bytes, &self.writer.bytes).or_error()
@@ -207,6 +213,7 @@ impl Builder {
                 None => self.flush_strings(),
             }?;
         }
+        let _loan = self.workspace.as_mut().map(Workspace::lend);
         self.writer.finish().or_error()
     }
 
@@ -233,6 +240,7 @@ impl Builder {
             let validity = validity.map(|validity| validity.slice(rows.clone()));
             let lanes = &lanes[per_row * rows.start..per_row * rows.end];
             if rows.len() == segment_rows {
+                let _loan = self.workspace.as_mut().map(Workspace::lend);
                 self.writer.numbers(lanes, &valid_bytes(validity).or_error()?)?;
                 continue;
             }
@@ -259,6 +267,7 @@ impl Builder {
     fn flush_numbers<L: Number>(&mut self) -> Result<()> {
         let lanes: &[L] = bytemuck::cast_slice(&self.numbers);
         let per_row = lanes_per_row(self.writer.header().data_type);
+        let _loan = self.workspace.as_mut().map(Workspace::lend);
         self.writer.numbers(&lanes[..per_row * self.valid.len()], &self.valid)?;
         self.valid.clear();
         Ok(())
@@ -292,8 +301,9 @@ impl Builder {
     }
 
     fn flush_strings(&mut self) -> Result<()> {
+        let _loan = self.workspace.as_mut().map(Workspace::lend);
         let strings =
-            try_alloc::listed(self.spans.drain(..).map(|span| &self.bytes[span])).or_error()?;
+            work::listed(self.spans.drain(..).map(|span| &self.bytes[span])).or_error()?;
         self.writer.strings(strings, &self.valid)?;
         self.valid.clear();
         self.bytes.clear();

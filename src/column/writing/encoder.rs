@@ -14,6 +14,7 @@ use crate::column::format::version::Version;
 use crate::column::nodes::Number;
 use crate::column::value::Value;
 use crate::common::try_alloc::{self, OrError};
+use crate::common::work;
 use crate::{BLOCK_LEN, DataType, Isa, Result};
 
 /// The rows in a segment, unless [`Encoder::with_segment_rows`] says otherwise.
@@ -170,9 +171,9 @@ impl Encoder {
         strings: impl IntoIterator<Item = impl AsRef<[u8]>>,
         bytes: &mut Vec<u8>,
     ) -> Result<usize> {
-        let mut builder = self.builder(DataType::Bytes);
-        builder.append_strings(strings)?;
-        builder.finish_append(bytes)
+        let column = self.encode_strings(strings)?;
+        try_alloc::extend(bytes, &column).or_error()?;
+        Ok(column.len())
     }
 
     /// Encodes byte strings, with `None` for a null.
@@ -229,8 +230,7 @@ impl Encoder {
         try_alloc::appended(|column| {
             self.write(DataType::Bytes, len, validity, column, &|writer, rows, valid| {
                 writer.strings(
-                    try_alloc::listed(buffers.rows(rows).map(Option::unwrap_or_default))
-                        .or_error()?,
+                    work::listed(buffers.rows(rows).map(Option::unwrap_or_default)).or_error()?,
                     valid,
                 )
             })

@@ -1,18 +1,21 @@
 //! Replaces what lies under nulls with values that cost nothing to store.
 
-use alloc::vec::Vec;
-
 use crate::BLOCK_LEN;
-use crate::common::try_alloc::{self, Fallible};
+use crate::common::try_alloc::Fallible;
+use crate::common::work::{self, WorkVec};
 use crate::kernels::Lane;
 
 /// Gives each null the value of a neighbour in its own block, so that it widens no range, starts no
 /// run and adds no dictionary entry. `valid` has a byte for each row.
-pub fn fill_from_neighbours<T: Copy>(values: &[T], valid: &[u8], fallback: T) -> Fallible<Vec<T>> {
+pub fn fill_from_neighbours<T: Copy>(
+    values: &[T],
+    valid: &[u8],
+    fallback: T,
+) -> Fallible<WorkVec<T>> {
     let first_valid = |values: &[T], valid: &[u8]| {
         valid.iter().position(|&valid| valid != 0).map(|row| values[row])
     };
-    let mut filled = try_alloc::with_capacity(values.len())?;
+    let mut filled = work::with_capacity(values.len())?;
     let mut held = first_valid(values, valid).unwrap_or(fallback);
     for (values, valid) in values.chunks(BLOCK_LEN).zip(valid.chunks(BLOCK_LEN)) {
         held = first_valid(values, valid).unwrap_or(held);

@@ -20,8 +20,8 @@ use crate::column::format::version::Version;
 use crate::column::nodes::{Number, Place};
 use crate::common::checks::within_limit;
 use crate::common::cursor::Cursor;
-use crate::common::map::mapped;
 use crate::common::try_alloc::{self, Fallible, OrError};
+use crate::common::work::{self, WorkVec, mapped};
 use crate::{DataType, Error, Isa, Result};
 
 /// What an encoder has been told.
@@ -36,8 +36,8 @@ pub struct Settings {
 }
 
 /// A byte for each row, or none at all without a bitmap.
-pub fn valid_bytes(validity: Option<Bitmap<'_>>) -> Fallible<Vec<u8>> {
-    validity.map_or(Ok(Vec::new()), |validity| try_alloc::listed(validity.iter().map(u8::from)))
+pub fn valid_bytes(validity: Option<Bitmap<'_>>) -> Fallible<WorkVec<u8>> {
+    validity.map_or(Ok(WorkVec::new()), |validity| work::listed(validity.iter().map(u8::from)))
 }
 
 /// A column that is being written. Where its methods take `valid`, that has a byte for each row and 0
@@ -147,7 +147,7 @@ impl SegmentWriter {
     ) -> Result<()> {
         let filled =
             valid.contains(&0).then(|| self.fill_nulls(values, valid)).transpose().or_error()?;
-        let values = filled.as_deref().unwrap_or(values);
+        let values = filled.as_ref().map_or(values, |filled| &filled[..]);
         let forced = self.settings.codec;
         self.write_smallest(nulls, &|place, limit, bytes| {
             let mut choice = choose_root(forced, place, values, limit)?;
@@ -159,7 +159,7 @@ impl SegmentWriter {
     }
 
     /// Nulls are empty in `strings`.
-    pub fn strings(&mut self, strings: Vec<&[u8]>, valid: &[u8]) -> Result<()> {
+    pub fn strings(&mut self, strings: WorkVec<&[u8]>, valid: &[u8]) -> Result<()> {
         let lengths = strings.iter().map(|string| string.len() as u64);
         within_limit(lengths.clone().max().unwrap_or(0), u32::MAX as usize)?;
         let string_bytes = lengths.sum();
@@ -168,7 +168,7 @@ impl SegmentWriter {
         if valid.contains(&0) {
             let nulls_filled =
                 nulls::fill_from_neighbours(&texts.strings, valid, &[]).or_error()?;
-            texts = texts.with_nulls(try_alloc::copy(valid).or_error()?, nulls_filled);
+            texts = texts.with_nulls(work::copy(valid).or_error()?, nulls_filled);
         }
         let nulls = Nulls::new(valid, self.settings.goal);
         let forced = self.settings.codec;
@@ -263,7 +263,7 @@ impl SegmentWriter {
 
     /// `values` with whichever filling of its nulls is cheaper.
     #[inline(never)]
-    fn fill_nulls<L: Number>(&self, values: &[L], valid: &[u8]) -> Fallible<Vec<L>> {
+    fn fill_nulls<L: Number>(&self, values: &[L], valid: &[u8]) -> Fallible<WorkVec<L>> {
         let place = self.place();
         let forced = self.settings.codec;
         let repeated = nulls::fill_from_neighbours(values, valid, L::ZERO)?;
@@ -272,7 +272,7 @@ impl SegmentWriter {
         {
             return Ok(repeated);
         }
-        let mut strided = try_alloc::copy(&repeated)?;
+        let mut strided = work::copy(&repeated)?;
         nulls::continue_strides(&mut strided, valid);
         let packed_size = |values: &[L]| {
             Ok(force(Codec::Packed, place, values)?.map_or(usize::MAX, |choice| choice.size()))

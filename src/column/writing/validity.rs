@@ -1,6 +1,5 @@
 //! Where a segment's validity is stored.
 
-use alloc::vec::Vec;
 use core::cell::OnceCell;
 
 use crate::Result;
@@ -12,6 +11,7 @@ use crate::column::format::node::StoredNode;
 use crate::column::nodes::Place;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc::{self, Fallible, OrError};
+use crate::common::work::WorkVec;
 
 /// The nulls of one segment.
 pub struct Nulls<'a> {
@@ -19,7 +19,7 @@ pub struct Nulls<'a> {
     valid: &'a [u8],
     goal: Goal,
     /// Those bytes as a node, once one is needed.
-    node: OnceCell<Vec<u8>>,
+    node: OnceCell<WorkVec<u8>>,
 }
 
 impl<'a> Nulls<'a> {
@@ -33,18 +33,21 @@ impl<'a> Nulls<'a> {
             return Ok(Validity::NoNulls);
         }
         let values = place.open(StoredNode::read(&mut Cursor::new(values))?, self.valid.len())?;
-        if let Some(mask) = values.mask()?
-            && try_alloc::collect::<u8>(mask.len, |bytes| mask.decode(0..mask.len, bytes))?
-                == self.valid
-        {
-            return Ok(Validity::Mask);
+        if let Some(mask) = values.mask()? {
+            let mut decoded = WorkVec::new();
+            try_alloc::append::<u8, _>(&mut decoded, mask.len, |bytes| {
+                mask.decode(0..mask.len, bytes)
+            })?;
+            if decoded[..] == *self.valid {
+                return Ok(Validity::Mask);
+            }
         }
         Ok(Validity::Own(try_alloc::cached(&self.node, || self.smallest_node(place)).or_error()?))
     }
 
-    fn smallest_node(&self, values: Place) -> Fallible<Vec<u8>> {
+    fn smallest_node(&self, values: Place) -> Fallible<WorkVec<u8>> {
         let under = |goal| {
-            let mut node = Vec::new();
+            let mut node = WorkVec::new();
             let place = validity_place(values.version, values.isa).with_goal(goal);
             write_best(place, self.valid, &mut node).map(|()| node)
         };

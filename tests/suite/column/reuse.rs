@@ -1,11 +1,11 @@
-//! A reader that keeps its buffers allocates nothing.
+//! A reader that keeps its buffers allocates nothing, and a writer next to nothing.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use lanepack::column::Strings;
+use lanepack::column::{Bitmap, Builder, Strings};
 
 use super::*;
-use crate::allocator::allocated;
+use crate::allocator::{allocated, held, peak};
 use crate::columns::lines;
 use crate::data;
 
@@ -86,4 +86,97 @@ fn kept_buffers_are_no_part_of_the_value() {
     assert!(column.get_string_append(2, &mut strings).is_err());
     assert_eq!(strings, column.gather_strings(&[1, 0]).unwrap());
     shareable(&strings);
+}
+
+/// What a builder that is kept may still ask for at once: the boxes of the codecs' plans.
+const FEW_BYTES: usize = 8 << 10;
+
+/// Writes the rows that `append` adds three times with one builder, and holds that against a new builder.
+fn check_kept_builder(data_type: DataType, append: &dyn Fn(&mut Builder)) {
+    let forced = codecs_for(data_type).into_iter().map(|codec| small().with_codec(codec));
+    for encoder in [Encoder::new(), small()].into_iter().chain(forced) {
+        let mut fresh = encoder.builder(data_type);
+        append(&mut fresh);
+        let expected = fresh.finish().unwrap();
+
+        let mut builder = encoder.builder(data_type);
+        let mut file = Vec::with_capacity(3 * expected.len());
+        let mut write = || {
+            append(&mut builder);
+            builder.finish_append(&mut file).unwrap();
+        };
+        let peaks = [(); 3].map(|()| peak(&mut write));
+        assert_eq!(file, expected.repeat(3), "{encoder:?}");
+        assert!(peaks[2] < FEW_BYTES && peaks[0] > 4 * FEW_BYTES, "{encoder:?}: {peaks:?}");
+    }
+}
+
+#[test]
+fn a_builder_that_is_kept_reuses_the_scratch_space_for_numbers() {
+    let values: Vec<f64> = (0..ROWS).map(|row| (row / 3 * 37 % 1000) as f64 / 10.0).collect();
+    let validity = Random(3).bytes(ROWS / 8);
+    let validity = Bitmap::new(&validity, 0, ROWS).unwrap();
+    check_kept_builder(DataType::F64, &|builder| builder.append(&values, Some(validity)).unwrap());
+    let wide: Vec<i128> = (0..ROWS as i128).map(|row| (row % 90) << 60).collect();
+    check_kept_builder(DataType::I128, &|builder| builder.append(&wide, None).unwrap());
+}
+
+#[test]
+fn a_builder_that_is_kept_reuses_the_scratch_space_for_strings() {
+    let text = data::logs(40_000);
+    let lines = lines(&text);
+    let rows = (0..1000).map(|row| (row % 11 > 0).then(|| lines[row / 2 * 7 % lines.len()]));
+    check_kept_builder(DataType::Bytes, &|builder| {
+        builder.append_nullable_strings(rows.clone()).unwrap()
+    });
+}
+
+#[test]
+fn kept_scratch_space_is_bounded_and_goes_with_its_builder() {
+    const LIMIT: isize = 8 << 20;
+
+    let before = held();
+    {
+        let values: Vec<u64> = Random(5).values(120_000, 16);
+        let encoder = small().with_codec(Codec::Dictionary);
+        let mut builder = encoder.builder(DataType::U64);
+        // Each length asks for pieces of other sizes.
+        for len in [120_000, 60_000, 30_000, 15_000, 7000, 100] {
+            builder.append(&values[..len], None).unwrap();
+            let mut bytes = Vec::new();
+            builder.finish_append(&mut bytes).unwrap();
+            assert_eq!(column::decode::<u64>(&bytes).unwrap(), values[..len]);
+        }
+        let with_builder = held();
+        drop(builder);
+        // It also has the longest column's rows and its bytes.
+        let own = 3 * size_of_val(&values[..]) as isize;
+        let kept = with_builder - held();
+        assert!((LIMIT / 2..LIMIT + own).contains(&kept), "{kept}");
+    }
+    assert_eq!(held(), before);
+}
+
+#[test]
+fn a_builder_that_is_kept_can_be_cloned_and_change_threads() {
+    fn shareable(_: &(impl Send + Sync + UnwindSafe + RefUnwindSafe)) {}
+
+    let text = data::logs(20_000);
+    let lines = lines(&text);
+    let expected = column::encode_strings(&lines).unwrap();
+    let write = |builder: &mut Builder| {
+        let mut bytes = Vec::new();
+        builder.append_strings(&lines).unwrap();
+        builder.finish_append(&mut bytes).unwrap();
+        assert_eq!(bytes, expected);
+    };
+    let mut builder = Encoder::new().builder(DataType::Bytes);
+    shareable(&builder);
+    write(&mut builder);
+    let mut clone = builder.clone();
+    std::thread::scope(|scope| {
+        scope.spawn(|| write(&mut builder));
+        write(&mut clone);
+    });
+    write(&mut builder);
 }

@@ -26,6 +26,7 @@ use crate::column::nodes::{
 };
 use crate::common::checks::check_format;
 use crate::common::try_alloc::{self, Fallible, OrError};
+use crate::common::work::{self, WorkVec};
 use crate::decimals::formula::{Formula, POWERS, integer_limit, max_exponent};
 use crate::decimals::search::{best_division, finalists};
 use crate::kernels::decimal::Scale;
@@ -95,7 +96,7 @@ impl Formula {
         floats: &[L],
         of_integers: &mut dyn FnMut(Derive<'_, L>) -> Fallible<Cost>,
     ) -> Fallible<Cost> {
-        let mut exceptions = Vec::new();
+        let mut exceptions = WorkVec::new();
         let mut sampled = 0;
         let integers = of_integers(&mut |rows, integers| {
             sampled += rows.len();
@@ -120,7 +121,7 @@ fn search<L: Number>(
     const NEAR: usize = 18;
 
     let candidates = finalists(place.isa, floats);
-    let mut formulas = Vec::new();
+    let mut formulas = work::with_capacity(candidates.len() + 1)?;
     for candidate in &candidates {
         if candidate.cost <= candidates[0].cost + NEAR {
             formulas.push(candidate.formula);
@@ -249,8 +250,8 @@ impl<L: Number> NumberCodec<L> for Alp {
         let (formula, cost, estimate) = search(trial.child(INTEGERS), values, trial.to_beat)?;
         // The exponents and the directory's first byte.
         Plan::new(cost + 3, move |values: &[L], body| {
-            let mut integers = Vec::new();
-            let mut exceptions = Vec::new();
+            let mut integers = WorkVec::new();
+            let mut exceptions = WorkVec::new();
             try_alloc::add(&mut integers, values.len(), |integers| {
                 StoredBlocks::write(values.len(), &mut exceptions, &mut |rows, exceptions| {
                     formula.split_block(trial.isa(), &values[rows], integers, exceptions)

@@ -3,7 +3,6 @@
 //! The remaining bits are packed as they are.
 
 use alloc::format;
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Result;
@@ -15,9 +14,9 @@ use crate::column::nodes::{
     Inspect, NoPlan, Node, Number, NumberCodec, Plan, Planned, Trial, describe_children,
 };
 use crate::common::checks::check_format;
-use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec, mapped};
 use crate::kernels::{Output, Scratch, vectorized};
 
 const HIGH: usize = 0;
@@ -34,14 +33,14 @@ fn search<L: Number>(values: &[L]) -> Fallible<(u32, usize)> {
 }
 
 /// [`search`] for `len` values of `bits`, given the top bits of a sample of them.
-fn best_split(mut tops: Vec<u64>, bits: u32, len: usize) -> Fallible<(u32, usize)> {
+fn best_split(mut tops: WorkVec<u64>, bits: u32, len: usize) -> Fallible<(u32, usize)> {
     /// A rare code's position and its lane.
     const PATCH_BITS: u64 = 24;
 
     tops.sort_unstable();
     let sampled = tops.len() as u64;
     let mut best = (0, usize::MAX);
-    let mut counts = try_alloc::with_capacity(tops.len())?;
+    let mut counts = work::with_capacity(tops.len())?;
     for high_bits in 1..=MAX_HIGH_BITS {
         let same = |a: &u64, b: &u64| (a ^ b) >> (MAX_HIGH_BITS - high_bits) == 0;
         counts.clear();

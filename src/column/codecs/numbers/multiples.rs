@@ -4,7 +4,6 @@
 //! samples or times with a fraction, cost only their own rest.
 
 use alloc::format;
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Result;
@@ -18,10 +17,10 @@ use crate::column::nodes::{
     AfterBlock, Inspect, NoPlan, Node, Number, NumberCodec, Plan, Planned, Trial, describe_children,
 };
 use crate::common::divisor::{Divisor, greatest_common_divisor};
-use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::try_alloc::{self, Fallible};
 use crate::common::varint::push_varint;
+use crate::common::work::{self, WorkVec, mapped};
 use crate::kernels::{Lane, Output, vectorized};
 
 const COUNTS: usize = 0;
@@ -55,7 +54,7 @@ impl Grid {
     /// divisor of their differences is the unit six times in ten. So each triple votes for its divisor.
     fn find(keys: &[u64]) -> Fallible<Option<Self>> {
         let triples = keys.len() / 3;
-        let mut divisors = try_alloc::with_capacity(triples)?;
+        let mut divisors = work::with_capacity(triples)?;
         for (index, &key) in keys[..triples].iter().enumerate() {
             let [near, far] = [1, 2].map(|third| key.abs_diff(keys[index + third * triples]));
             if near > 0 && far > 0 && near != far {
@@ -154,7 +153,7 @@ impl<L: Number> NumberCodec<L> for Multiples {
         Plan::new(cost + STORED_UNIT + L::BYTES, move |values: &[L], body| {
             push_varint(grid.unit, body)?;
             push_varint((L::truncate(grid.offset) ^ flip).widen(), body)?;
-            let mut numbers = Vec::new();
+            let mut numbers = WorkVec::new();
             for child in [COUNTS, RESTS] {
                 numbers.clear();
                 try_alloc::add(&mut numbers, values.len(), |numbers| {

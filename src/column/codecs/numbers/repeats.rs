@@ -1,7 +1,6 @@
 //! Sequences of values that come again. Each is stored once in a pool, and the rows are slices of that.
 
 use alloc::format;
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Result;
@@ -16,6 +15,7 @@ use crate::column::nodes::{
 use crate::common::checks::check_format;
 use crate::common::try_alloc::{self, Fallible};
 use crate::common::varint::push_varint;
+use crate::common::work::{self, WorkVec};
 use crate::kernels::{Lane, Output, Scratch};
 
 const LENGTHS: usize = 0;
@@ -61,19 +61,20 @@ impl RollingHash {
 }
 
 struct Slices<L> {
-    pool: Vec<L>,
-    starts: Vec<u32>,
-    lengths: Vec<u32>,
+    pool: WorkVec<L>,
+    starts: WorkVec<u32>,
+    lengths: WorkVec<u32>,
 }
 
 impl<L: Lane> Slices<L> {
     /// Gives up once the pool has more than `most` values.
     #[inline(never)]
     fn find(values: &[L], most: usize) -> Result<Self, NoPlan> {
-        let mut slices = Self { pool: Vec::new(), starts: Vec::new(), lengths: Vec::new() };
+        let mut slices =
+            Self { pool: WorkVec::new(), starts: WorkVec::new(), lengths: WorkVec::new() };
         // By hash, where a stretch of the pool ends, or 0. A slot keeps its first stretch, because that has
         // the most values after it for a repeat to go on with.
-        let mut ends = try_alloc::zeroed::<u32>(1 << TABLE_BITS)?;
+        let mut ends = work::zeroed::<u32>(1 << TABLE_BITS)?;
         // The hashes of the pool's last stretch, and of the stretch at the front of `rest`.
         let mut pooled = RollingHash::default();
         let mut ahead = None;
@@ -173,9 +174,9 @@ impl<'a> Body<'a> {
 #[inline(never)]
 fn plan_slices<L>(
     trial: Trial,
-    stored: Vec<u8>,
-    starts: Vec<u32>,
-    lengths: Vec<u32>,
+    stored: WorkVec<u8>,
+    starts: WorkVec<u32>,
+    lengths: WorkVec<u32>,
 ) -> Planned<'static, [L]> {
     let for_starts = choose(trial.child(STARTS), &starts[..])?;
     // The count of slices takes about two bytes.
@@ -198,7 +199,7 @@ impl<L: Number> NumberCodec<L> for Repeats {
         let most_for = |to_beat: usize| (values.len() / ROWS_PER_POOLED).min(8 * to_beat);
         let most = trial.to_beat.map_or(usize::MAX, most_for);
         let Slices { pool, starts, lengths } = Slices::find(values, most)?;
-        let mut stored = Vec::new();
+        let mut stored = WorkVec::new();
         push_varint(pool.len() as u64, &mut stored)?;
         FlatList::write(trial.isa(), &pool, &mut stored)?;
         plan_slices(trial, stored, starts, lengths)

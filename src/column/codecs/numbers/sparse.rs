@@ -22,9 +22,9 @@ use crate::column::nodes::{
 };
 use crate::common::bit_ranges;
 use crate::common::checks::check_format;
-use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec, mapped};
 use crate::kernels::weave::{SLACK, deposit, weave};
 use crate::kernels::{Lane, Output, Scratch, first_word, integers, word_at};
 use crate::{BLOCK_LEN, Result};
@@ -66,7 +66,7 @@ fn odd_key<L: Lane>(trial: Trial, sample: &mut [u64], least: u64, greatest: u64)
 
 /// Appends where each block's other values end, and the mask.
 fn write_mask(trial: Trial, mask: &[u8], body: &mut Vec<u8>) -> Fallible {
-    let mut ends = try_alloc::with_capacity(mask.len().div_ceil(BLOCK_LEN))?;
+    let mut ends = work::with_capacity(mask.len().div_ceil(BLOCK_LEN))?;
     let mut end = 0;
     for block in mask.chunks(BLOCK_LEN) {
         end += block.iter().map(|&is_other| u64::from(is_other)).sum::<u64>();
@@ -81,11 +81,11 @@ fn plan_masked<L: Number>(
     trial: Trial,
     values: &[L],
     common: L,
-    mask: Vec<u8>,
+    mask: WorkVec<u8>,
     for_mask: Cost,
     to_beat: usize,
 ) -> Planned<'static, [L]> {
-    let mut others = Vec::new();
+    let mut others = WorkVec::new();
     try_alloc::add(&mut others, values.len(), |others| others.extend_where(values, &mask))?;
     let choice =
         choose_below(trial.child(OTHERS), &others[..], to_beat.saturating_sub(for_mask.score()))?;
@@ -304,7 +304,7 @@ impl<L: Number> NumberCodec<L> for Sparse {
     ) -> Planned<'static, [L]> {
         // A null gets a value that some row has, and so a code that has an entry.
         let common = values[valid.iter().position(|&valid| valid != 0).ok_or(NoPlan::Unsuited)?];
-        plan_masked(trial, values, common, try_alloc::copy(valid)?, Cost::default(), to_beat)
+        plan_masked(trial, values, common, work::copy(valid)?, Cost::default(), to_beat)
     }
 
     fn decode(

@@ -11,7 +11,7 @@ use crate::column::nodes::{
     AfterBlock, Inspect, NoPlan, Node, NumberCodec, Plan, Planned, Trial, describe_children,
 };
 use crate::common::sample::spread;
-use crate::common::try_alloc;
+use crate::common::work;
 use crate::kernels::{Output, vectorized};
 use crate::{BLOCK_LEN, Result};
 
@@ -50,11 +50,11 @@ impl NumberCodec<u64> for Widened {
     fn plan(&self, trial: Trial, values: &[u64]) -> Planned<'static, [u64]> {
         // Whole numbers and halves are singles too, but other codecs store those as well.
         let sample =
-            spread(values, 32)?.into_iter().try_fold(0, |all, double| Some(all | narrow(double)?));
+            spread(values, 32)?.iter().try_fold(0, |all, &double| Some(all | narrow(double)?));
         if trial.to_beat.is_some() && sample.is_none_or(|all| all % 16 == 0) {
             return Err(NoPlan::Unsuited);
         }
-        let mut singles = try_alloc::with_capacity(values.len())?;
+        let mut singles = work::with_capacity(values.len())?;
         for &double in values {
             singles.push(narrow(double).ok_or(NoPlan::Unsuited)?);
         }

@@ -15,6 +15,7 @@ use crate::column::nodes::{Node, Place};
 use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work;
 use crate::kernels::{Scratch, integers, vectorized};
 use crate::{BLOCK_LEN, Result};
 
@@ -35,7 +36,7 @@ fn sum(lengths: &[u32]) -> u64 {
 
 impl<'a> Extents<'a> {
     pub fn write(place: Place, lengths: &[u32], output: &mut Vec<u8>) -> Fallible {
-        let mut ends = try_alloc::with_capacity(lengths.len().div_ceil(BLOCK_LEN))?;
+        let mut ends = work::with_capacity(lengths.len().div_ceil(BLOCK_LEN))?;
         let mut end = 0;
         for block in lengths.chunks(BLOCK_LEN) {
             end += sum(block);

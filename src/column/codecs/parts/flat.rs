@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::common::cursor::Cursor;
-use crate::common::map::mapped;
 use crate::common::try_alloc::{self, Fallible};
 use crate::common::varint::{MAX_VARINT, unzigzag, write_varint, zigzag};
+use crate::common::work::mapped;
 use crate::kernels::{Lane, Output, integers, sequential, word_at};
 use crate::{Error, Isa, Result};
 

@@ -3,21 +3,19 @@
 //! Sorted entries compress best, and keep the codes of near values near. Codes compress best when
 //! common entries have the small ones. Which matters more depends on the data.
 
-use alloc::vec::Vec;
-
 use crate::column::choosing::analysis::estimate_child;
 use crate::column::nodes::Place;
 use crate::column::nodes::cost::Cost;
-use crate::common::map::mapped;
-use crate::common::try_alloc::{self, Fallible};
+use crate::common::try_alloc::Fallible;
+use crate::common::work::{self, WorkVec, mapped};
 
 /// The old code for each new one.
-pub struct Numbering(pub Vec<u32>);
+pub struct Numbering(pub WorkVec<u32>);
 
 /// How often each entry is used.
-pub fn count_uses(codes: &[u32], entry_count: usize) -> Fallible<Vec<u32>> {
+pub fn count_uses(codes: &[u32], entry_count: usize) -> Fallible<WorkVec<u32>> {
     // Neighbours count apart, so that equal ones do not wait for each other.
-    let mut counts = try_alloc::zeroed::<[u32; 4]>(entry_count)?;
+    let mut counts = work::zeroed::<[u32; 4]>(entry_count)?;
     let (fours, rest) = codes.as_chunks::<4>();
     for four in fours {
         for (lane, &code) in four.iter().enumerate() {
@@ -32,9 +30,9 @@ pub fn count_uses(codes: &[u32], entry_count: usize) -> Fallible<Vec<u32>> {
 
 impl Numbering {
     /// The entries in the order of their first rows, and how often each is used.
-    pub fn by_first_row(codes: &[u32], entry_count: usize) -> Fallible<(Self, Vec<u32>)> {
-        let mut is_seen = try_alloc::zeroed(entry_count)?;
-        let mut old_codes = try_alloc::zeroed(entry_count)?;
+    pub fn by_first_row(codes: &[u32], entry_count: usize) -> Fallible<(Self, WorkVec<u32>)> {
+        let mut is_seen = work::zeroed(entry_count)?;
+        let mut old_codes = work::zeroed(entry_count)?;
         let mut seen = 0;
         for &code in codes {
             let Some(slot) = old_codes.get_mut(seen) else { break };
@@ -46,9 +44,9 @@ impl Numbering {
 
     /// The entries by ascending `keys`, which differ.
     pub fn by_value(keys: &[u64]) -> Fallible<Self> {
-        let mut sorted = try_alloc::copy(keys)?;
+        let mut sorted = work::copy(keys)?;
         sorted.sort_unstable();
-        let mut old_codes = try_alloc::zeroed(keys.len())?;
+        let mut old_codes = work::zeroed(keys.len())?;
         for (key, code) in keys.iter().zip(0..) {
             old_codes[sorted.partition_point(|other| other < key)] = code;
         }
@@ -61,7 +59,7 @@ impl Numbering {
         let key = |(rank, &code): (usize, &u32)| {
             u64::from(!weight(counts[code as usize])) << 32 | rank as u64
         };
-        let mut keys = try_alloc::listed(self.0.iter().enumerate().map(key))?;
+        let mut keys = work::listed(self.0.iter().enumerate().map(key))?;
         keys.sort_unstable();
         mapped(&keys, |key| self.0[key as u32 as usize]).map(Self)
     }
@@ -79,12 +77,12 @@ impl Numbering {
         )
     }
 
-    pub fn entries<T: Copy>(&self, old_entries: &[T]) -> Fallible<Vec<T>> {
-        try_alloc::listed(self.0.iter().map(|&code| old_entries[code as usize]))
+    pub fn entries<T: Copy>(&self, old_entries: &[T]) -> Fallible<WorkVec<T>> {
+        work::listed(self.0.iter().map(|&code| old_entries[code as usize]))
     }
 
-    fn new_codes(&self) -> Fallible<Vec<u32>> {
-        let mut new_codes = try_alloc::zeroed(self.0.len())?;
+    fn new_codes(&self) -> Fallible<WorkVec<u32>> {
+        let mut new_codes = work::zeroed(self.0.len())?;
         for (&old, new) in self.0.iter().zip(0..) {
             new_codes[old as usize] = new;
         }

@@ -20,6 +20,7 @@ use crate::column::nodes::{
 };
 use crate::common::checks::check_format;
 use crate::common::try_alloc::{self, Fallible, OrError};
+use crate::common::work;
 use crate::fsst::batch::encode_all;
 use crate::fsst::decoder::error_for;
 use crate::fsst::matcher::Matcher;
@@ -201,8 +202,8 @@ fn estimate(matcher: &Matcher, texts: &Texts<'_>) -> Fallible<usize> {
 }
 
 fn write(trial: Trial, matcher: &Matcher, texts: &Texts<'_>, body: &mut Vec<u8>) -> Fallible {
-    let mut codes = try_alloc::with_capacity(texts.total_bytes / 2)?;
-    let mut groups = try_alloc::zeroed(texts.strings.len().div_ceil(GROUP))?;
+    let mut codes = work::with_capacity(texts.total_bytes / 2)?;
+    let mut groups = work::zeroed(texts.strings.len().div_ceil(GROUP))?;
     let mut row = 0;
     encode_all(matcher, &texts.strings, &mut codes, |count| {
         groups[row / GROUP] += count as u32;

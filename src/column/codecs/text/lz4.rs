@@ -21,6 +21,7 @@ use crate::column::nodes::{
 use crate::common::checks::{check_format, expect_len};
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc::{self, Fallible, OrError, OutOfMemory};
+use crate::common::work::WorkVec;
 use crate::kernels::Output;
 use crate::kernels::lz4::WhenFull;
 use crate::lz4::{self, Compressor, Decompressor};
@@ -50,13 +51,13 @@ fn is_cut(version: Version, len: usize) -> bool {
 
 struct Writer {
     compressor: Compressor,
-    joined: Vec<u8>,
+    joined: WorkVec<u8>,
 }
 
 impl Writer {
     fn new(goal: Goal) -> Fallible<Self> {
         let level = if goal == Goal::Size { 9 } else { 1 };
-        Ok(Self { compressor: Compressor::try_new(level, &[])?, joined: Vec::new() })
+        Ok(Self { compressor: Compressor::try_new(level, &[])?, joined: WorkVec::new() })
     }
 
     /// Appends the bytes `part` of the joined `strings` as one LZ4 block.
@@ -98,7 +99,7 @@ impl Writer {
         to_beat: usize,
     ) -> Result<usize, NoPlan> {
         let share = texts.total_bytes.div_ceil(samples);
-        let mut compressed = Vec::new();
+        let mut compressed = WorkVec::new();
         let mut estimate = 4 * texts.strings.len().div_ceil(BLOCK_LEN);
         // The next place, counted from the start of the current block.
         let mut place = share / 2;

@@ -18,6 +18,7 @@ use crate::column::nodes::{
 };
 use crate::common::prefix::common_prefix_len;
 use crate::common::try_alloc::{self, Fallible, OrError};
+use crate::common::work::{self, WorkVec};
 use crate::fsst::sample::fewest_codes;
 use crate::kernels::{Output, Scratch};
 use crate::{BLOCK_LEN, Error, Result};
@@ -36,14 +37,14 @@ const LONG_SUFFIX: usize = 4 << 10;
 pub struct Prefix;
 
 /// The shared lengths and the suffixes of every `step`-th group.
-fn split<'a>(strings: &[&'a [u8]], step: usize) -> Fallible<(Vec<u32>, Vec<&'a [u8]>)> {
+fn split<'a>(strings: &[&'a [u8]], step: usize) -> Fallible<(WorkVec<u32>, WorkVec<&'a [u8]>)> {
     let most = strings.len().div_ceil(RESTART * step) * RESTART;
-    let mut shared = try_alloc::with_capacity(most)?;
-    let mut suffixes = try_alloc::with_capacity(most)?;
+    let mut shared = work::with_capacity(most)?;
+    let mut suffixes = work::with_capacity(most)?;
     for group in strings.chunks(RESTART).step_by(step) {
         let mut before: &[u8] = &[];
         // The long suffixes that the string before has bytes of: where each starts, and its length.
-        let mut long_parts: Vec<(usize, usize)> = Vec::new();
+        let mut long_parts: WorkVec<(usize, usize)> = WorkVec::new();
         for &string in group {
             let mut len = common_prefix_len(before, string);
             if !long_parts.is_empty() {

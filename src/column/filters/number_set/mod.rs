@@ -22,8 +22,8 @@ use self::strip::{Strip, strips_for, strips_serve};
 use crate::column::data::bitmap;
 use crate::column::data::frame::Frame;
 use crate::column::data::set::Set;
-use crate::common::map::mapped;
 use crate::common::try_alloc::OrError;
+use crate::common::work::mapped;
 use crate::kernels::small_set::{self, SmallSet};
 use crate::kernels::{Lane, Scratch};
 use crate::{Isa, Result};
@@ -52,7 +52,7 @@ impl<L: Lane> NumberSet<L> {
         // All lanes share the code that sorts the widest.
         let mut wide = mapped(&members, L::widen).or_error()?;
         wide.sort_unstable();
-        for (member, wide) in members.iter_mut().zip(wide) {
+        for (member, &wide) in members.iter_mut().zip(&wide) {
             *member = L::truncate(wide);
         }
         let set = Set::new(members)?;

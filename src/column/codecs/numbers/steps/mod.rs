@@ -27,6 +27,7 @@ use crate::common::cursor::Cursor;
 use crate::common::sample::spread_rows;
 use crate::common::try_alloc::{self, Fallible};
 use crate::common::varint::zigzag;
+use crate::common::work::{self, WorkVec};
 use crate::kernels::{Lane, Output, Scratch, integers, vectorized};
 use crate::{BLOCK_LEN, Isa, Result};
 
@@ -101,11 +102,12 @@ fn looks_smooth<L: Lane>(values: &[L]) -> bool {
 
 /// The steppings whose steps look small in a sample. Under `Goal::Speed` only the plain one is tried.
 #[inline(never)]
-fn promising_steppings<L: Lane>(goal: Goal, values: &[L]) -> Vec<Stepping> {
+fn promising_steppings<L: Lane>(goal: Goal, values: &[L]) -> Fallible<WorkVec<Stepping>> {
     let max_lag = if goal == Goal::Size { MAX_LAG.min(values.len() / ROWS_PER_SERIES) } else { 1 };
-    let mut steppings = Vec::from_iter(looks_smooth(values).then_some(Stepping::PLAIN));
+    let mut steppings = work::with_capacity(3)?;
+    steppings.extend(looks_smooth(values).then_some(Stepping::PLAIN));
     if max_lag < 2 {
-        return steppings;
+        return Ok(steppings);
     }
     // Entry `max_lag - lag` is for that lag. The last entry, as if for lag 0, is for the second order.
     let mut sizes = [0; MAX_LAG + 1];
@@ -130,7 +132,7 @@ fn promising_steppings<L: Lane>(goal: Goal, values: &[L]) -> Vec<Stepping> {
     if cost(best) + BIT / 2 + bits(1) / 8 < cost(1) {
         steppings.push(Stepping { lag: best, order: 1 });
     }
-    steppings
+    Ok(steppings)
 }
 
 /// The values before each block's first: those of the first block, and how far each of the others is from
@@ -152,11 +154,11 @@ impl<'a> Starts<'a> {
         body: &mut Vec<u8>,
     ) -> Fallible {
         let before = |row: usize| values.get(row).map(|value| value.wrapping_sub(steps[row]));
-        let mut first = try_alloc::with_capacity(lag)?;
+        let mut first = work::with_capacity(lag)?;
         for row in 0..lag {
             first.push(before(row).unwrap_or_default());
         }
-        let mut changes = try_alloc::with_capacity(values.len().div_ceil(BLOCK_LEN) * lag)?;
+        let mut changes = work::with_capacity(values.len().div_ceil(BLOCK_LEN) * lag)?;
         for start in (0..values.len()).step_by(BLOCK_LEN) {
             for row in start..start + lag {
                 let first = first[row % lag];
@@ -280,12 +282,12 @@ fn stepping_cost<L: Number>(
 
 impl<L: Number> NumberCodec<L> for Steps {
     fn plan(&self, trial: Trial, values: &[L]) -> Planned<'static, [L]> {
-        let mut steppings = promising_steppings(trial.goal(), values);
+        let mut steppings = promising_steppings(trial.goal(), values)?;
         if steppings.is_empty() && trial.to_beat.is_none() {
             steppings.push(Stepping::PLAIN);
         }
         let mut best: Option<(Stepping, Cost, Estimate)> = None;
-        for stepping in steppings {
+        for &stepping in &steppings {
             let (cost, estimate) = stepping_cost(trial, values, stepping, trial.to_beat)?;
             if best.is_none_or(|(_, least, _)| cost.score() < least.score()) {
                 best = Some((stepping, cost, estimate));
@@ -295,7 +297,7 @@ impl<L: Number> NumberCodec<L> for Steps {
         Plan::new(cost, move |values: &[L], body| {
             try_alloc::extend(body, &[order as u8, lag as u8])?;
             let mut take_steps = |values: &[L]| {
-                let mut steps = Vec::new();
+                let mut steps = WorkVec::new();
                 try_alloc::add(&mut steps, values.len(), |steps| push_steps(values, lag, steps))?;
                 Starts::write(trial.isa(), values, &steps, lag, body).map(|()| steps)
             };

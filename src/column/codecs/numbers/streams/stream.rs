@@ -8,6 +8,7 @@ use crate::column::nodes::{
     AfterBlock, Inspect, NoPlan, Node, Number, NumberCodec, Plan, Planned, Trial,
 };
 use crate::common::try_alloc;
+use crate::common::work;
 use crate::kernels::{Lane, Output, vectorized};
 use crate::{BLOCK_LEN, Result};
 
@@ -36,7 +37,7 @@ impl<S: Stream, L: Number> NumberCodec<L> for Streamed<S> {
             return Err(NoPlan::Unsuited);
         }
         let room = room_for(values.len().min(BLOCK_LEN));
-        let mut bytes = try_alloc::with_capacity(room)?;
+        let mut bytes = work::with_capacity(room)?;
         let cost = sampled_cost(trial.place, values.len(), trial.to_beat, &mut |rows| {
             bytes.clear();
             Output::append(&mut bytes, room, |bytes| S::write(&values[rows], bytes));

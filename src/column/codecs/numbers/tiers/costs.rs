@@ -1,11 +1,10 @@
 //! What tiers cost beyond their values: the way to each, and the time to read it.
 
-use alloc::vec::Vec;
-
 use crate::BLOCK_LEN;
 use crate::column::codecs::parts::logarithm::{BIT, log2};
 use crate::column::format::goal::Goal;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::Lane;
 
 /// The bits that a tier and its fork take in each block beyond their values: padding and a flag.
@@ -64,24 +63,25 @@ pub fn path_cost(count: usize, log_all: u64) -> u64 {
 /// A Huffman tree over some counts. The numbers from theirs on stand for its forks, and the last is
 /// the root.
 pub struct Huffman {
-    pub counts: Vec<usize>,
+    pub counts: WorkVec<usize>,
     /// The rarer and the more common branch of each fork.
-    pub forks: Vec<[usize; 2]>,
+    pub forks: WorkVec<[usize; 2]>,
 }
 
 impl Huffman {
-    pub fn new(mut counts: Vec<usize>) -> Fallible<Self> {
+    pub fn new(mut counts: WorkVec<usize>) -> Fallible<Self> {
         let tips = counts.len();
         try_alloc::reserve(&mut counts, tips)?;
-        let mut forks = try_alloc::with_capacity(tips)?;
-        let mut loose = try_alloc::listed(0..tips)?;
+        let mut forks = work::with_capacity(tips)?;
+        let mut loose = work::listed(0..tips)?;
         while loose.len() > 1 {
             let pair = [(); 2].map(|()| {
                 let rarest = (0..loose.len()).min_by_key(|&index| counts[loose[index]]);
                 loose.remove(rarest.unwrap_or(0))
             });
             loose.push(counts.len());
-            counts.push(counts[pair[0]] + counts[pair[1]]);
+            let joined = counts[pair[0]] + counts[pair[1]];
+            counts.push(joined);
             forks.push(pair);
         }
         Ok(Self { counts, forks })

@@ -1,13 +1,13 @@
 //! What tiers would cost, from a sorted sample. Analysis asks this of many candidates, so it is much
 //! rougher than the search: it cuts at a few places only, and lets widths be fractions.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::costs::{Huffman, Penalties, TIER_BITS, path_cost};
 use crate::BLOCK_LEN;
 use crate::column::codecs::parts::logarithm::{BIT, log2};
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::Lane;
 
 /// The sample is cut into about this many equal groups, and into smaller ones towards its ends.
@@ -28,9 +28,9 @@ pub struct Estimate {
 }
 
 /// The places where a tier may start or end. Equal values stay together, and common ones stand alone.
-fn cuts(sorted: &[u64]) -> Fallible<Vec<usize>> {
+fn cuts(sorted: &[u64]) -> Fallible<WorkVec<usize>> {
     let len = sorted.len();
-    let mut cuts = try_alloc::with_capacity(2 * GROUPS)?;
+    let mut cuts = work::with_capacity(2 * GROUPS)?;
     cuts.push(0);
     let mut start = 0;
     while start < len {
@@ -62,14 +62,14 @@ fn width(values: &[u64]) -> u64 {
 }
 
 /// The parts of `sorted` that would be tiers, from the last to the first.
-pub fn rough_tiers(sorted: &[u64], penalties: Penalties) -> Fallible<Vec<Range<usize>>> {
+pub fn rough_tiers(sorted: &[u64], penalties: Penalties) -> Fallible<WorkVec<Range<usize>>> {
     let cuts = cuts(sorted)?;
     let log_all = log2(sorted.len() as u64);
     // With so few places to cut, a tier's start is charged half of the bits that the search charges.
     let tier_cost =
         penalties.tier_cost(sorted.len(), (sorted[sorted.len() - 1] - sorted[0]).width() / 2);
     // For each cut, the cost of all before it, and the cut at which the last of those tiers starts.
-    let mut best = try_alloc::filled((0, 0), cuts.len())?;
+    let mut best = work::filled((0, 0), cuts.len())?;
     for end in 1..cuts.len() {
         let mut cheapest = (u64::MAX, 0);
         for start in 0..end {
@@ -81,7 +81,7 @@ pub fn rough_tiers(sorted: &[u64], penalties: Penalties) -> Fallible<Vec<Range<u
         best[end] = (cheapest.0 + tier_cost, cheapest.1);
     }
 
-    let mut tiers = try_alloc::with_capacity(cuts.len())?;
+    let mut tiers = work::with_capacity(cuts.len())?;
     let mut end = cuts.len() - 1;
     while end > 0 {
         tiers.push(cuts[best[end].1]..cuts[end]);
@@ -93,7 +93,7 @@ pub fn rough_tiers(sorted: &[u64], penalties: Penalties) -> Fallible<Vec<Range<u
 pub fn estimate(sorted: &[u64], penalties: Penalties) -> Fallible<Estimate> {
     let parts = rough_tiers(sorted, penalties)?;
     let size: u64 = parts.iter().map(|part| part.len() as u64 * width(&sorted[part.clone()])).sum();
-    let counts = try_alloc::listed(parts.iter().map(Range::len))?;
+    let counts = work::listed(parts.iter().map(Range::len))?;
     let tiers = parts.len();
     let (bitmaps, penalty) = bitmap_costs(&Huffman::new(counts)?, penalties);
     let per_block = |cost: u64| cost * BLOCK_LEN as u64 / sorted.len() as u64 / BIT;

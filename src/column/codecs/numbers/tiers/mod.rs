@@ -34,10 +34,10 @@ use crate::column::nodes::{
     AfterBlock, Inspect, NoPlan, Node, Number, NumberCodec, Place, Plan, Planned, Trial,
 };
 use crate::common::divisor::Divisor;
-use crate::common::map::mapped;
 use crate::common::sample::spread;
 use crate::common::try_alloc::Fallible;
 use crate::common::varint::{push_varint, unzigzag, zigzag};
+use crate::common::work::{WorkVec, mapped};
 use crate::kernels::{Lane, Output, integers};
 use crate::{BLOCK_LEN, Result};
 
@@ -48,7 +48,7 @@ const ESTIMATED: usize = 384;
 
 /// If fewer than one neighbour in six differs, one value takes nearly all rows. The size then hangs on
 /// the few others, so `Goal::Size` takes a sample that is eight times as large.
-fn sample_to_estimate<L: Lane>(goal: Goal, values: &[L]) -> Fallible<Vec<L>> {
+fn sample_to_estimate<L: Lane>(goal: Goal, values: &[L]) -> Fallible<WorkVec<L>> {
     let sample = spread(values, (values.len() / 8).clamp(ESTIMATED / 4, ESTIMATED))?;
     if goal == Goal::Size && count_runs(&sample) <= sample.len() / 6 {
         return spread(values, 8 * ESTIMATED);
@@ -57,7 +57,7 @@ fn sample_to_estimate<L: Lane>(goal: Goal, values: &[L]) -> Fallible<Vec<L>> {
 }
 
 /// The least of `values`, and how far each lies above that.
-fn distances<L: Lane>(place: Place, values: &[L]) -> Fallible<(L, Vec<u64>)> {
+fn distances<L: Lane>(place: Place, values: &[L]) -> Fallible<(L, WorkVec<u64>)> {
     let min = integers::min_max(place.isa, values, place.content.flip()).0;
     Ok((min, mapped(values, |value| value.wrapping_sub(min).widen())?))
 }
@@ -75,7 +75,7 @@ fn divide(distances: &mut [u64]) -> u64 {
 }
 
 /// The cost of `len` rows, given the quotients of a sample.
-fn cost(goal: Goal, mut sample: Vec<u64>, len: usize) -> Fallible<Cost> {
+fn cost(goal: Goal, mut sample: WorkVec<u64>, len: usize) -> Fallible<Cost> {
     /// A block's entry in the directory.
     const DIRECTORY_ENTRY: usize = 3;
     /// A tier's width and start, and its fork.
@@ -90,7 +90,7 @@ fn cost(goal: Goal, mut sample: Vec<u64>, len: usize) -> Fallible<Cost> {
 }
 
 /// Appends all that follows the minimum.
-fn write_distances(place: Place, mut distances: Vec<u64>, body: &mut Vec<u8>) -> Fallible {
+fn write_distances(place: Place, mut distances: WorkVec<u64>, body: &mut Vec<u8>) -> Fallible {
     push_varint(divide(&mut distances), body)?;
     // The search looks at a share of the rows, within bounds on both the error and the time.
     let len = distances.len();

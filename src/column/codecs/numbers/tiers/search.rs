@@ -1,12 +1,11 @@
 //! Chooses the tiers that suit a sample.
 
-use alloc::vec::Vec;
-
 use super::costs::{Penalties, path_cost};
 use super::estimate::rough_tiers;
 use super::tree::{MAX_TIERS, Tier};
 use crate::column::codecs::parts::logarithm::{BIT, log2};
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::Lane;
 
 /// A tier, and how many values it has.
@@ -14,7 +13,7 @@ pub type Counted = (Tier, usize);
 
 /// Cuts a sorted sample into ascending tiers, and leaves room for one more. Where two overlap, a value
 /// belongs to the later.
-pub fn best_tiers(sorted: &[u64], penalties: Penalties) -> Fallible<Vec<Counted>> {
+pub fn best_tiers(sorted: &[u64], penalties: Penalties) -> Fallible<WorkVec<Counted>> {
     let search = Search::new(sorted, penalties)?;
     let widest = (sorted[sorted.len() - 1] - sorted[0]).width();
     let mut tier_cost = penalties.tier_cost(sorted.len(), widest);
@@ -29,30 +28,31 @@ pub fn best_tiers(sorted: &[u64], penalties: Penalties) -> Fallible<Vec<Counted>
 
 struct Search {
     /// The distinct values of the sample.
-    values: Vec<u64>,
+    values: WorkVec<u64>,
     /// How many of the sample lie below each, and then how many there are.
-    below: Vec<usize>,
+    below: WorkVec<usize>,
     /// [`path_cost`] by count.
-    paths: Vec<u32>,
+    paths: WorkVec<u32>,
     /// The values before which a tier may end even though it could hold more, from last to first. Without
     /// them a wide tier would swallow the common values above it.
-    stops: Vec<usize>,
+    stops: WorkVec<usize>,
 }
 
 impl Search {
     fn new(sorted: &[u64], penalties: Penalties) -> Fallible<Self> {
-        let mut values = try_alloc::with_capacity(sorted.len())?;
-        let mut below = try_alloc::with_capacity(sorted.len() + 1)?;
+        let mut values = work::with_capacity(sorted.len())?;
+        let mut below = work::with_capacity(sorted.len() + 1)?;
         below.push(0);
         for equal in sorted.chunk_by(|a, b| a == b) {
             values.push(equal[0]);
-            below.push(below[below.len() - 1] + equal.len());
+            let through = below[below.len() - 1] + equal.len();
+            below.push(through);
         }
         let log_all = log2(sorted.len() as u64);
         let paths =
-            try_alloc::listed((0..sorted.len() + 1).map(|count| path_cost(count, log_all) as u32))?;
+            work::listed((0..sorted.len() + 1).map(|count| path_cost(count, log_all) as u32))?;
         let rough = rough_tiers(sorted, penalties)?;
-        let stops = try_alloc::listed(
+        let stops = work::listed(
             rough.iter().map(|part| below.partition_point(|&below| below < part.start)),
         )?;
         Ok(Self { values, below, paths, stops })
@@ -63,10 +63,10 @@ impl Search {
     }
 
     /// For each value, where the tier ends that starts the cheapest tiers from there on.
-    fn cheapest_ends(&self, tier_cost: u64) -> Fallible<Vec<usize>> {
+    fn cheapest_ends(&self, tier_cost: u64) -> Fallible<WorkVec<usize>> {
         let values = &self.values[..];
-        let mut costs = try_alloc::zeroed::<u64>(values.len() + 1)?;
-        let mut best_ends = try_alloc::zeroed(values.len())?;
+        let mut costs = work::zeroed::<u64>(values.len() + 1)?;
+        let mut best_ends = work::zeroed(values.len())?;
         // For each width, the first value that a tier from the current one cannot hold.
         let mut ends = [values.len(); u64::BITS as usize + 1];
         for first in (0..values.len()).rev() {
@@ -99,8 +99,8 @@ impl Search {
         Ok(best_ends)
     }
 
-    fn tiers(&self, ends: &[usize]) -> Fallible<Vec<Counted>> {
-        let mut tiers = Vec::new();
+    fn tiers(&self, ends: &[usize]) -> Fallible<WorkVec<Counted>> {
+        let mut tiers = WorkVec::new();
         let mut first = 0;
         let mut uncovered = 0;
         while let Some(&end) = ends.get(first) {

@@ -10,8 +10,8 @@ use super::tree::{Branch, MAX_TIERS, Tier, Tree};
 use crate::column::codecs::parts::logarithm::BIT;
 use crate::column::data::bitmap::{self, BLOCK_BYTES};
 use crate::column::format::directory::StoredBlocks;
-use crate::common::map::mapped;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec, mapped};
 use crate::kernels::small_set::SmallSet;
 use crate::kernels::weave::unweave;
 use crate::kernels::{Lane, Output, Scratch, integers, sequential};
@@ -26,15 +26,16 @@ pub fn write(
     body: &mut Vec<u8>,
 ) -> Fallible {
     let (tiers, numbers) = deal(isa, quotients, sampled)?;
-    let mut writer = Writer { isa, penalties, tree: Tree::new(), tiers_of: Vec::new(), flags: 0 };
-    let mut used = try_alloc::listed(0..tiers.len())?;
+    let tiers_of = work::with_capacity(2 * tiers.len())?;
+    let mut writer = Writer { isa, penalties, tree: Tree::new(), tiers_of, flags: 0 };
+    let mut used = work::listed(0..tiers.len())?;
     used.retain(|&number| tiers[number].1 > 0);
     let huffman = Huffman::new(mapped(&used, |number| tiers[number].1)?)?;
     let planter = Planter { huffman: &huffman, used: &used, tiers: &tiers };
     planter.plant(huffman.counts.len() - 1, &mut writer.tree, &mut writer.tiers_of);
     writer.tree.write(body)?;
 
-    let mut grouped = try_alloc::filled([0; BLOCK_LEN], tiers.len())?;
+    let mut grouped = work::filled([0; BLOCK_LEN], tiers.len())?;
     StoredBlocks::write(quotients.len(), body, &mut |rows, body| {
         let numbers = &numbers[rows.clone()];
         group(&quotients[rows], numbers, &mut grouped);
@@ -68,7 +69,11 @@ fn group(quotients: &[u64], numbers: &[u8], grouped: &mut [[u64; BLOCK_LEN]]) {
 
 /// The tiers with their true counts, and the number of each quotient's tier. One more tier takes all
 /// that the others cannot hold.
-fn deal(isa: Isa, quotients: &[u64], sampled: &[Counted]) -> Fallible<(Vec<Counted>, Vec<u8>)> {
+fn deal(
+    isa: Isa,
+    quotients: &[u64],
+    sampled: &[Counted],
+) -> Fallible<(WorkVec<Counted>, WorkVec<u8>)> {
     /// Quotients below this find their tier in a table.
     const TABULATED: u64 = 1 << 12;
 
@@ -93,7 +98,7 @@ fn deal(isa: Isa, quotients: &[u64], sampled: &[Counted]) -> Fallible<(Vec<Count
     let large: usize =
         sampled.iter().filter(|(tier, _)| tier.highest() >= TABULATED).map(|tier| tier.1).sum();
     // The table needs a branch, which is well predicted only if under a 16th of the quotients miss it.
-    let numbers: Vec<u8> = if 16 * large < sampled.iter().map(|tier| tier.1).sum() {
+    let numbers: WorkVec<u8> = if 16 * large < sampled.iter().map(|tier| tier.1).sum() {
         let number_of = |quotient: u64| {
             if quotient < TABULATED { table[quotient as usize] } else { search(quotient) }
         };
@@ -102,11 +107,11 @@ fn deal(isa: Isa, quotients: &[u64], sampled: &[Counted]) -> Fallible<(Vec<Count
         mapped(quotients, search)?
     };
 
-    let mut tiers = try_alloc::listed(sampled.iter().map(|&(tier, _)| (tier, 0)))?;
-    let mut others = Vec::new();
+    let mut tiers = work::listed(sampled.iter().map(|&(tier, _)| (tier, 0)))?;
+    let mut others = WorkVec::new();
     for (numbers, quotients) in numbers.chunks(BLOCK_LEN).zip(quotients.chunks(BLOCK_LEN)) {
         let mut bits = [0; BLOCK_BYTES];
-        for (number, (_, count)) in (0..).zip(&mut tiers) {
+        for (number, (_, count)) in (0..).zip(tiers.iter_mut()) {
             integers::select(isa, numbers, number, 0, &mut bits);
             *count += bitmap::count_ones(isa, &bits);
         }
@@ -158,7 +163,7 @@ struct Writer {
     penalties: Penalties,
     tree: Tree,
     /// For each branch, a bit for each tier that it leads to.
-    tiers_of: Vec<u16>,
+    tiers_of: WorkVec<u16>,
     /// A bit for each fork of this block whose bitmap is stored as gaps.
     flags: u16,
 }

@@ -1,6 +1,5 @@
 //! A dictionary of strings.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::{Body, CODES, Dictionary, ENTRIES, code_set};
@@ -17,10 +16,10 @@ use crate::column::filters::text::TextFilter;
 use crate::column::format::goal::Goal;
 use crate::column::nodes::sink::{Budget, Sink};
 use crate::column::nodes::{CodedText, NoPlan, Node, Place, Plan, Planned, TextCodec, Trial};
-use crate::common::map::mapped;
 use crate::common::sort::sort_indices;
 use crate::common::try_alloc::{self, Fallible, OrError};
 use crate::common::varint::push_varint;
+use crate::common::work::{self, WorkVec, mapped};
 use crate::kernels::{Output, Scratch, first_word, runs};
 
 /// Under `Goal::Speed`, only so many entries are sorted. More take long, and make a part of the
@@ -48,8 +47,8 @@ impl<'a> Arrangement<'a> {
     /// The cheapest for `codes`, which number the distinct strings of `rows` by their first rows.
     fn best(trial: Trial, rows: &Texts<'a>, codes: &[u32]) -> Fallible<Self> {
         let entries = &rows.distinct_runs()?.entries;
-        let by_first_row = Numbering(try_alloc::listed(0..entries.len() as u32)?);
-        let mut numberings = Vec::new();
+        let by_first_row = Numbering(work::listed(0..entries.len() as u32)?);
+        let mut numberings = work::with_capacity(3)?;
         if trial.goal() == Goal::Size {
             let sorted = sorted(entries)?;
             let counts = count_uses(codes, entries.len())?;
@@ -64,7 +63,7 @@ impl<'a> Arrangement<'a> {
             return Self::new(trial.child(ENTRIES), by_first_row, rows);
         }
         let mut best: Option<(Self, usize)> = None;
-        for numbering in numberings {
+        for numbering in numberings.drain(..) {
             let for_codes = numbering.cost_of_codes(trial.child(CODES), codes)?.score();
             let to_beat = best.as_ref().map_or(usize::MAX, |best| best.1);
             if for_codes >= to_beat {
@@ -91,7 +90,7 @@ impl<'a> Arrangement<'a> {
 fn sorted(entries: &[Text<'_>]) -> Fallible<Numbering> {
     // Most comparisons end within the first eight bytes, so those are sorted as a number above the code.
     let head = |entry: &Text<'_>| u128::from(first_word(entry.0).swap_bytes());
-    let mut keys = try_alloc::listed(
+    let mut keys = work::listed(
         entries.iter().enumerate().map(|(code, entry)| head(entry) << 64 | code as u128),
     )?;
     keys.sort_unstable();
@@ -134,7 +133,7 @@ impl TextCodec for Dictionary {
             return Err(NoPlan::Unsuited);
         }
         let distinct = texts.distinct_runs()?;
-        let mut codes = Vec::new();
+        let mut codes = WorkVec::new();
         let lengths = &texts.runs()?.lengths;
         try_alloc::add(&mut codes, texts.strings.len(), |codes| {
             runs::repeat_each(trial.isa(), &distinct.codes, lengths, codes)

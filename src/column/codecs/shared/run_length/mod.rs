@@ -25,8 +25,9 @@ use crate::column::nodes::{
     Trial, describe_children,
 };
 use crate::common::checks::check_format;
-use crate::common::try_alloc::{self, Fallible, OrError};
+use crate::common::try_alloc::{Fallible, OrError};
 use crate::common::varint::push_varint;
+use crate::common::work;
 use crate::kernels::{Output, Scratch, integers, runs, vectorized};
 use crate::{BLOCK_LEN, Result};
 
@@ -320,7 +321,7 @@ impl TextCodec for RunLength {
         if trial.to_beat.is_some() && (!texts.has_runs()? || texts.repeats_beyond_runs()?) {
             return Err(NoPlan::Unsuited);
         }
-        let lengths = try_alloc::copy(&texts.runs()?.lengths)?;
+        let lengths = work::copy(&texts.runs()?.lengths)?;
         let values = Texts::of(&texts.runs()?.values)?.sharing(&texts.estimates.of_runs);
         let choice = choose(trial.child(VALUES), &values)?;
         Plan::new(lengths_cost(trial, &lengths)? + choice.cost(), move |_, body| {

@@ -1,12 +1,10 @@
 //! Cuts strings into pieces, and works out the parts of a node.
 
-use alloc::vec;
-use alloc::vec::Vec;
-
 use crate::column::data::distinct::{Distinct, distinct};
 use crate::column::data::key::Text;
 use crate::column::data::texts::Texts;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 
 /// A piece ends with its line, once it has these bytes.
 pub const SHORTEST_PIECE: usize = 16;
@@ -38,18 +36,18 @@ fn piece_len(bytes: &[u8], is_long_line: bool) -> usize {
 
 pub struct Parts<'a> {
     /// How many runs each row has.
-    pub runs: Vec<u32>,
+    pub runs: WorkVec<u32>,
     /// Where each run starts, and its count of common bytes or of pieces.
-    pub starts: Vec<u32>,
-    pub counts: Vec<u32>,
-    pub common: Vec<u8>,
+    pub starts: WorkVec<u32>,
+    pub counts: WorkVec<u32>,
+    pub common: WorkVec<u8>,
     pub pieces: Texts<'a>,
 }
 
 impl<'a> Parts<'a> {
     pub fn of(texts: &Texts<'a>) -> Fallible<Self> {
-        let mut pieces = Vec::new();
-        let mut ends = try_alloc::with_capacity(texts.strings.len())?;
+        let mut pieces = WorkVec::new();
+        let mut ends = work::with_capacity(texts.strings.len())?;
         for &(mut rest) in &texts.strings {
             let mut is_long_line = false;
             while let Some(piece @ [.., last]) = rest.split_off(..piece_len(rest, is_long_line)) {
@@ -61,24 +59,24 @@ impl<'a> Parts<'a> {
         // A node is never empty, so strings that all are get one run of a piece that no row uses.
         if pieces.is_empty() {
             return Ok(Self {
-                runs: try_alloc::zeroed(ends.len())?,
-                starts: vec![0],
-                counts: vec![1],
-                common: Vec::new(),
-                pieces: Texts::new(vec![b" "]),
+                runs: work::zeroed(ends.len())?,
+                starts: work::copy(&[0])?,
+                counts: work::copy(&[1])?,
+                common: WorkVec::new(),
+                pieces: Texts::of(&[Text(b" ")])?,
             });
         }
         let Distinct { entries, codes } = distinct(&pieces)?;
         let (is_common, common_len) = choose_common(texts, &entries, &codes)?;
 
         // The start and count that each distinct piece has as a run by itself.
-        let mut places = try_alloc::zeroed(entries.len())?;
-        let mut common = try_alloc::with_capacity(common_len)?;
-        for code in common_order(&is_common, &codes, &ends)? {
+        let mut places = work::zeroed(entries.len())?;
+        let mut common = work::with_capacity(common_len)?;
+        for &code in &common_order(&is_common, &codes, &ends)? {
             places[code] = (common.len() as u32, entries[code].0.len() as u32);
             common.extend_from_slice(entries[code].0);
         }
-        let mut rare = try_alloc::with_capacity(entries.len())?;
+        let mut rare = work::with_capacity(entries.len())?;
         for code in (0..entries.len()).filter(|&code| !is_common[code]) {
             places[code] = ((common_len + rare.len()) as u32, 1);
             rare.push(entries[code]);
@@ -88,10 +86,10 @@ impl<'a> Parts<'a> {
             rare.push(entries[0]);
         }
 
-        let mut runs = try_alloc::with_capacity(ends.len())?;
-        let (mut starts, mut counts) = (Vec::new(), Vec::<u32>::new());
+        let mut runs = work::with_capacity(ends.len())?;
+        let (mut starts, mut counts) = (WorkVec::new(), WorkVec::<u32>::new());
         let mut first = 0;
-        for end in ends {
+        for &end in &ends {
             let before = starts.len();
             let mut run_end = None;
             for &code in &codes[first..end] {
@@ -121,8 +119,8 @@ fn choose_common(
     texts: &Texts<'_>,
     entries: &[Text<'_>],
     codes: &[u32],
-) -> Fallible<(Vec<bool>, usize)> {
-    let mut uses = try_alloc::zeroed::<u32>(entries.len())?;
+) -> Fallible<(WorkVec<bool>, usize)> {
+    let mut uses = work::zeroed::<u32>(entries.len())?;
     for &code in codes {
         uses[code as usize] += 1;
     }
@@ -136,16 +134,16 @@ fn choose_common(
     let filled = texts.strings.iter().filter(|string| !string.is_empty()).count();
     let pays = len <= MAX_COMMON.min((texts.total_bytes / filled).saturating_mul(COMMON_ROWS))
         && covered >= texts.total_bytes as u64 / 10 * 9;
-    let is_common = try_alloc::listed(uses.iter().map(|&uses| pays && uses >= COMMON_USES))?;
+    let is_common = work::listed(uses.iter().map(|&uses| pays && uses >= COMMON_USES))?;
     Ok((is_common, if pays { len } else { 0 }))
 }
 
 /// The codes of the common pieces. Each goes behind the common piece that it first followed, so that a line which the
 /// first row lacks still lies within its template. `ends` has the end of each row's `codes`.
-fn common_order(is_common: &[bool], codes: &[u32], ends: &[usize]) -> Fallible<Vec<usize>> {
+fn common_order(is_common: &[bool], codes: &[u32], ends: &[usize]) -> Fallible<WorkVec<usize>> {
     // A linked ring, through a head that is no piece.
     let head = is_common.len();
-    let mut next = try_alloc::filled(None, head + 1)?;
+    let mut next = work::filled(None, head + 1)?;
     next[head] = Some(head);
     let mut first = 0;
     for &end in ends {
@@ -160,7 +158,7 @@ fn common_order(is_common: &[bool], codes: &[u32], ends: &[usize]) -> Fallible<V
         }
         first = end;
     }
-    let mut order = Vec::new();
+    let mut order = WorkVec::new();
     let mut code = head;
     while let Some(following) = next[code].filter(|&following| following != head) {
         try_alloc::push(&mut order, following)?;

@@ -4,13 +4,13 @@
 //! long the tokens are. The other tokens that end there are its suffixes. Only the longest few are tried, so no branch
 //! depends on the text.
 
-use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::parser::{BASE_SHIFT, FREE, IS_TOKEN, Parser, ROOT, SYMBOL};
 use super::streams::{BATCH, Batch, STREAM_LEN, STREAMS, parse_in_batches};
 use super::trie::Token;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::Output;
 
 /// The tokens that are tried at each symbol.
@@ -54,14 +54,14 @@ fn before_those<T: Copy>(own: T, shorter: Option<[T; TRIED]>) -> [T; TRIED] {
 /// The parser's trie, with links. A node's *fallback* is the node of its longest suffix that has edges.
 pub struct Automaton {
     /// As in the trie, but a cell whose node has no edges holds the base of its fallback.
-    cells: Vec<u32>,
+    cells: WorkVec<u32>,
     /// For each base, that of its node's fallback.
-    fallbacks: Vec<u32>,
+    fallbacks: WorkVec<u32>,
     /// For each cell, the longest token that its node ends with.
-    longest: Vec<u16>,
-    endings: Vec<Endings>,
+    longest: WorkVec<u16>,
+    endings: WorkVec<Endings>,
     /// The tokens of those endings. They are apart, so that pricing has less to keep in the cache.
-    numbers: Vec<[u16; TRIED]>,
+    numbers: WorkVec<[u16; TRIED]>,
 }
 
 impl Automaton {
@@ -69,19 +69,19 @@ impl Automaton {
     pub fn new(tokens: &[Token<'_>], costs: &[u16]) -> Fallible<Self> {
         let Parser { mut cells, numbers: mut longest } = Parser::new(tokens)?;
         // The cells of each base's edges, as linked lists. Cell 0 is never taken.
-        let mut first_edges = try_alloc::zeroed::<u32>(cells.len())?;
-        let mut next_edges = try_alloc::zeroed::<u32>(cells.len())?;
+        let mut first_edges = work::zeroed::<u32>(cells.len())?;
+        let mut next_edges = work::zeroed::<u32>(cells.len())?;
         for (index, cell) in cells.iter().enumerate().filter(|(_, cell)| **cell != FREE) {
             next_edges[index] = core::mem::replace(
                 &mut first_edges[index - (cell & SYMBOL) as usize],
                 index as u32,
             );
         }
-        let mut fallbacks = try_alloc::filled(ROOT as u32, cells.len())?;
-        let mut endings = try_alloc::zeroed::<Endings>(tokens.len())?;
-        let mut numbers = try_alloc::zeroed(tokens.len())?;
+        let mut fallbacks = work::filled(ROOT as u32, cells.len())?;
+        let mut endings = work::zeroed::<Endings>(tokens.len())?;
+        let mut numbers = work::zeroed(tokens.len())?;
         // Going by depth finishes all the suffixes of a node before it.
-        let mut bases = try_alloc::copy(&[(ROOT, 1)])?;
+        let mut bases = work::copy(&[(ROOT, 1)])?;
         let mut done = 0;
         while let Some(&(base, depth)) = bases.get(done) {
             done += 1;
@@ -121,8 +121,8 @@ impl Automaton {
     }
 
     /// The numbers of the tokens of `strings`.
-    pub fn parse(&self, strings: &[&[u8]]) -> Fallible<Vec<u16>> {
-        let mut ways = try_alloc::zeroed(WINDOW + BATCH + 1)?;
+    pub fn parse(&self, strings: &[&[u8]]) -> Fallible<WorkVec<u16>> {
+        let mut ways = work::zeroed(WINDOW + BATCH + 1)?;
         parse_in_batches(strings, &mut |batch, numbers| {
             self.find_longest(batch);
             self.price(batch, &mut ways);

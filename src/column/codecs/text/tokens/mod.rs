@@ -32,6 +32,7 @@ use crate::column::nodes::{
 use crate::common::checks::check_format;
 use crate::common::try_alloc::{self, Fallible};
 use crate::common::varint::push_varint;
+use crate::common::work;
 use crate::kernels::Scratch;
 use crate::kernels::tokens::MAX_TOKEN;
 use crate::{BLOCK_LEN, Result};
@@ -45,7 +46,7 @@ pub struct Tokens;
 
 /// Appends the count of the codes, and the directory of the rows that end in each block of them.
 fn write_row_ends(codes: &[u16], first_end: u16, body: &mut Vec<u8>) -> Fallible {
-    let mut ends = try_alloc::with_capacity(codes.len().div_ceil(BLOCK_LEN))?;
+    let mut ends = work::with_capacity(codes.len().div_ceil(BLOCK_LEN))?;
     let mut rows = 0;
     for block in codes.chunks(BLOCK_LEN) {
         rows += u64::from(block.iter().map(|&code| u16::from(code >= first_end)).sum::<u16>());

@@ -3,13 +3,13 @@
 //! It walks a trie that is stored as a double array: a node's edge for a symbol is the cell at the
 //! node's base plus that symbol. So a step is one load, with no search.
 
-use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
 use super::streams::{BATCH, Batch, STREAM_LEN, STREAMS, parse_in_batches};
 use super::trie::{END, Token};
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::Output;
 
 /// A cell has its edge's symbol in these bits. Then comes [`IS_TOKEN`], and then its node's base.
@@ -26,19 +26,19 @@ pub const ROOT: usize = 1;
 /// Every byte and the bare end must be tokens.
 pub struct Parser {
     /// Their count is a power of two.
-    pub cells: Vec<u32>,
+    pub cells: WorkVec<u32>,
     /// The token that ends at each cell.
-    pub numbers: Vec<u16>,
+    pub numbers: WorkVec<u16>,
 }
 
 struct Builder<'t, 'a> {
     tokens: &'t [Token<'a>],
     parser: Parser,
-    is_base: Vec<bool>,
+    is_base: WorkVec<bool>,
     /// Where the search for the next base starts, for a node with one edge and for one with more.
     next: [usize; 2],
     /// An [`Edge`] for each token, at the depth that it has been followed to.
-    edges: Vec<u64>,
+    edges: WorkVec<u64>,
 }
 
 /// One token's step out of a node. As a number, it sorts by its symbol, and a token that ends with that
@@ -137,15 +137,16 @@ struct Walk {
 
 impl Parser {
     pub fn new(tokens: &[Token<'_>]) -> Fallible<Self> {
-        let parser = Self { cells: Vec::new(), numbers: Vec::new() };
-        let edges = try_alloc::listed((0..tokens.len()).map(|number| number as u64))?;
-        let mut builder = Builder { tokens, parser, is_base: Vec::new(), next: [ROOT; 2], edges };
+        let parser = Self { cells: WorkVec::new(), numbers: WorkVec::new() };
+        let edges = work::listed((0..tokens.len()).map(|number| number as u64))?;
+        let mut builder =
+            Builder { tokens, parser, is_base: WorkVec::new(), next: [ROOT; 2], edges };
         builder.add_node(0..tokens.len(), 0)?;
         Ok(builder.parser)
     }
 
     /// The numbers of the tokens of `strings`, taking the longest each time.
-    pub fn greedily(&self, strings: &[&[u8]]) -> Fallible<Vec<u16>> {
+    pub fn greedily(&self, strings: &[&[u8]]) -> Fallible<WorkVec<u16>> {
         parse_in_batches(strings, &mut |batch, numbers| self.parse_batch(batch, numbers))
     }
 

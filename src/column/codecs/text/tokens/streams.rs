@@ -1,9 +1,8 @@
 //! Lays strings out as several streams of symbols, for the parsers. A symbol is a byte, or the end of a row.
 
-use alloc::vec::Vec;
-
 use super::trie::END;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::Output;
 use crate::kernels::tokens::MAX_TOKEN;
 
@@ -20,9 +19,9 @@ pub const BATCH: usize = STREAMS * STREAM_LEN;
 
 /// Each stream has its own part of these.
 pub struct Batch {
-    pub symbols: Vec<u16>,
+    pub symbols: WorkVec<u16>,
     /// The cell that each symbol has led to.
-    pub visited: Vec<u32>,
+    pub visited: WorkVec<u32>,
     /// Where each stream's symbols end.
     pub ends: [usize; STREAMS],
 }
@@ -31,13 +30,10 @@ pub struct Batch {
 pub fn parse_in_batches(
     strings: &[&[u8]],
     parse: &mut dyn FnMut(&mut Batch, &mut Output<'_, u16>),
-) -> Fallible<Vec<u16>> {
-    let mut numbers = Vec::new();
-    let mut batch = Batch {
-        symbols: try_alloc::filled(STOP, BATCH)?,
-        visited: try_alloc::zeroed(BATCH)?,
-        ends: [0; _],
-    };
+) -> Fallible<WorkVec<u16>> {
+    let mut numbers = WorkVec::new();
+    let mut batch =
+        Batch { symbols: work::filled(STOP, BATCH)?, visited: work::zeroed(BATCH)?, ends: [0; _] };
     let mut streams = Streams { strings, offset: 0 };
     while !streams.strings.is_empty() {
         for (stream, symbols) in batch.symbols.chunks_mut(STREAM_LEN).enumerate() {

@@ -11,6 +11,7 @@ use crate::common::checks::check_format;
 use crate::common::cursor::Cursor;
 use crate::common::try_alloc::{self, Fallible, OrError};
 use crate::common::varint::push_varint;
+use crate::common::work;
 use crate::kernels::integers;
 use crate::kernels::tokens::{MAX_TOKEN, Tokens};
 use crate::{Error, Isa, Result};
@@ -31,7 +32,7 @@ pub fn write(
     let uses = count_uses(tokens, numbers)?;
     // Tokens that end rows come last. Common ones lie on both sides of that border, so that tiers can
     // give them few bits. Those that are about as common go by length, which keeps the runs long.
-    let mut keys = try_alloc::with_capacity(tokens.len())?;
+    let mut keys = work::with_capacity(tokens.len())?;
     for (number, (token, &uses)) in
         tokens.iter().zip(&uses).enumerate().filter(|(_, (_, uses))| **uses > 0)
     {
@@ -40,8 +41,8 @@ pub fn write(
         keys.push(place << 24 | (token.bytes.len() as u64) << 16 | number as u64);
     }
     keys.sort_unstable();
-    let mut codes = try_alloc::zeroed(tokens.len())?;
-    let mut sorted = try_alloc::with_capacity(keys.len())?;
+    let mut codes = work::zeroed(tokens.len())?;
+    let mut sorted = work::with_capacity(keys.len())?;
     for &key in &keys {
         codes[usize::from(key as u16)] = sorted.len() as u16;
         sorted.push(tokens[usize::from(key as u16)]);
@@ -58,7 +59,7 @@ pub fn write(
     for run in runs {
         try_alloc::extend(output, &[run[0].bytes.len() as u8, run.len() as u8])?;
     }
-    for token in sorted {
+    for token in &sorted {
         try_alloc::extend(output, token.bytes)?;
     }
     Ok(first_end as u16)

@@ -3,11 +3,10 @@
 //!
 //! That also makes tokens that only led to longer ones, so afterwards the least used are dropped.
 
-use alloc::vec::Vec;
-
 use super::trie::{Token, Trie};
 use crate::common::divisor::greatest_common_divisor;
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::tokens::MAX_TOKEN;
 
 /// Each byte is a token, and so is the bare end of a row.
@@ -30,7 +29,7 @@ const PIECE: usize = 2048;
 pub struct Sampler<'s, 'a> {
     strings: &'s [&'a [u8]],
     /// Where each string's pieces end, counted in pieces, if any string has several.
-    ends: Vec<usize>,
+    ends: WorkVec<usize>,
     count: usize,
     next: usize,
     stride: usize,
@@ -38,7 +37,7 @@ pub struct Sampler<'s, 'a> {
 
 impl<'s, 'a> Sampler<'s, 'a> {
     pub fn new(strings: &'s [&'a [u8]]) -> Fallible<Self> {
-        let mut ends = Vec::new();
+        let mut ends = WorkVec::new();
         let mut count = strings.len();
         if strings.iter().any(|string| string.len() > PIECE) {
             count = 0;
@@ -56,8 +55,8 @@ impl<'s, 'a> Sampler<'s, 'a> {
     }
 
     /// The next pieces, until they have about `bytes`, or are all that there are. An end counts as a byte.
-    pub fn take(&mut self, bytes: usize) -> Fallible<Vec<&'a [u8]>> {
-        let mut pieces = Vec::new();
+    pub fn take(&mut self, bytes: usize) -> Fallible<WorkVec<&'a [u8]>> {
+        let mut pieces = WorkVec::new();
         let mut taken = 0;
         while taken < bytes && pieces.len() < self.count {
             let piece = self.piece(self.next);
@@ -82,7 +81,7 @@ impl<'s, 'a> Sampler<'s, 'a> {
 /// Counts pairs of tokens, and forgets rare ones where they collide.
 struct PairCounts {
     /// Some bits of a pair's hash, above its count.
-    slots: Vec<u16>,
+    slots: WorkVec<u16>,
 }
 
 impl PairCounts {
@@ -114,19 +113,19 @@ pub struct Round {
     pub keep: usize,
 }
 
-pub fn basic_tokens<'a>() -> Fallible<Vec<Token<'a>>> {
-    try_alloc::listed((0..BASIC).map(|byte| Token {
+pub fn basic_tokens<'a>() -> Fallible<WorkVec<Token<'a>>> {
+    work::listed((0..BASIC).map(|byte| Token {
         bytes: BYTES.get(byte..=byte).unwrap_or_default(),
         ends: byte == BYTES.len(),
     }))
 }
 
 /// Adds tokens from `sample`, and returns how often each token was used.
-pub fn grow<'a>(trie: &mut Trie<'a>, sample: &[&'a [u8]], round: Round) -> Fallible<Vec<u32>> {
+pub fn grow<'a>(trie: &mut Trie<'a>, sample: &[&'a [u8]], round: Round) -> Fallible<WorkVec<u32>> {
     let ceiling = 2 * round.keep;
-    let mut uses = try_alloc::zeroed(ceiling.max(trie.tokens().len()))?;
+    let mut uses = work::zeroed(ceiling.max(trie.tokens().len()))?;
     let mut pairs = PairCounts {
-        slots: try_alloc::zeroed((round.sample_bytes / 2).next_power_of_two().min(1 << 20))?,
+        slots: work::zeroed((round.sample_bytes / 2).next_power_of_two().min(1 << 20))?,
     };
     for &string in sample {
         // The token before, and where it starts.
@@ -167,11 +166,11 @@ pub fn prune<'a>(
     uses: &[u32],
     scale: u64,
     keep: usize,
-) -> Fallible<(Vec<Token<'a>>, Vec<u32>)> {
+) -> Fallible<(WorkVec<Token<'a>>, WorkVec<u32>)> {
     /// About the bits that a use saves, over two shorter tokens.
     const SAVED_BITS: u64 = 6;
 
-    let mut ranked = try_alloc::with_capacity(tokens.len())?;
+    let mut ranked = work::with_capacity(tokens.len())?;
     for (number, token) in tokens.iter().enumerate().skip(BASIC) {
         let saved = u64::from(uses[number]) * scale * SAVED_BITS / 16;
         if let Some(gain) = saved.checked_sub(8 * token.bytes.len() as u64 + 1) {
@@ -180,10 +179,8 @@ pub fn prune<'a>(
     }
     ranked.sort_unstable();
     let kept = ranked.iter().take(keep - BASIC).map(|&key| usize::from(key as u16));
-    let mut pruned = (
-        try_alloc::with_capacity(BASIC + kept.len())?,
-        try_alloc::with_capacity(BASIC + kept.len())?,
-    );
+    let mut pruned =
+        (work::with_capacity(BASIC + kept.len())?, work::with_capacity(BASIC + kept.len())?);
     for number in (0..BASIC).chain(kept) {
         pruned.0.push(tokens[number]);
         pruned.1.push(uses[number]);

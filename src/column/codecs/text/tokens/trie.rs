@@ -1,8 +1,7 @@
 //! The tokens so far during training: a trie that can grow.
 
-use alloc::vec::Vec;
-
 use crate::common::try_alloc::{self, Fallible};
+use crate::common::work::{self, WorkVec};
 use crate::kernels::tokens::MAX_TOKEN;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,18 +26,18 @@ const NO_TOKEN: u16 = u16::MAX;
 /// A hash table of edges. A node is named after the slot of the edge that leads to it, so the place of
 /// the next edge is known before this one has been loaded.
 pub struct Trie<'a> {
-    tokens: Vec<Token<'a>>,
+    tokens: WorkVec<Token<'a>>,
     /// An edge's node and symbol, or 0. At most a third are in use.
-    edges: Vec<u32>,
+    edges: WorkVec<u32>,
     /// The token that ends with each edge.
-    numbers: Vec<u16>,
+    numbers: WorkVec<u16>,
     used: usize,
 }
 
 impl<'a> Trie<'a> {
     /// Numbers `tokens`, which differ, in their order.
-    pub fn new(tokens: Vec<Token<'a>>) -> Fallible<Self> {
-        let mut trie = Self { tokens, edges: Vec::new(), numbers: Vec::new(), used: 0 };
+    pub fn new(tokens: WorkVec<Token<'a>>) -> Fallible<Self> {
+        let mut trie = Self { tokens, edges: WorkVec::new(), numbers: WorkVec::new(), used: 0 };
         trie.rebuild((4 * trie.tokens.len()).next_power_of_two().max(4096))?;
         Ok(trie)
     }
@@ -65,8 +64,8 @@ impl<'a> Trie<'a> {
     }
 
     fn rebuild(&mut self, slots: usize) -> Fallible {
-        self.edges = try_alloc::zeroed(slots)?;
-        self.numbers = try_alloc::filled(NO_TOKEN, slots)?;
+        self.edges = work::zeroed(slots)?;
+        self.numbers = work::filled(NO_TOKEN, slots)?;
         self.used = 0;
         for number in 0..self.tokens.len() {
             if self.is_full() {

@@ -1,7 +1,5 @@
 //! Trains a table for a goal, and turns strings into its codes.
 
-use alloc::vec::Vec;
-
 use super::cheapest::Automaton;
 use super::parser::Parser;
 use super::table::MAX_TOKENS;
@@ -9,8 +7,8 @@ use super::train::{Round, Sampler, basic_tokens, drop_long, grow, prune};
 use super::trie::{Token, Trie};
 use crate::column::codecs::parts::logarithm::log2;
 use crate::column::data::texts::{Texts, total_bytes};
-use crate::common::map::mapped;
-use crate::common::try_alloc::{self, Fallible};
+use crate::common::try_alloc::Fallible;
+use crate::common::work::{self, WorkVec, mapped};
 
 /// As many as codes of twelve bits allow.
 const QUICK_TOKENS: usize = 1 << 12;
@@ -26,7 +24,7 @@ fn scale(texts: &Texts<'_>, sample: &[&[u8]]) -> u64 {
 }
 
 /// Trains on one small sample, and returns the tokens with about the size of them and of their codes.
-pub fn train_quickly<'a>(texts: &Texts<'a>) -> Fallible<(Vec<Token<'a>>, usize)> {
+pub fn train_quickly<'a>(texts: &Texts<'a>) -> Fallible<(WorkVec<Token<'a>>, usize)> {
     const TRIED_BYTES: usize = 8 << 10;
 
     let all = symbol_count(texts);
@@ -47,8 +45,8 @@ pub fn train_quickly<'a>(texts: &Texts<'a>) -> Fallible<(Vec<Token<'a>>, usize)>
     Ok((tokens, size))
 }
 
-pub fn count_uses(tokens: &[Token<'_>], numbers: &[u16]) -> Fallible<Vec<u32>> {
-    let mut uses = try_alloc::zeroed(tokens.len())?;
+pub fn count_uses(tokens: &[Token<'_>], numbers: &[u16]) -> Fallible<WorkVec<u32>> {
+    let mut uses = work::zeroed(tokens.len())?;
     for &number in numbers {
         uses[usize::from(number)] += 1;
     }
@@ -56,14 +54,14 @@ pub fn count_uses(tokens: &[Token<'_>], numbers: &[u16]) -> Fallible<Vec<u32>> {
 }
 
 /// The cheapest numbers for `strings`, if tokens cost what their `uses` suggest.
-fn parse_cheaply(tokens: &[Token<'_>], uses: &[u32], strings: &[&[u8]]) -> Fallible<Vec<u16>> {
+fn parse_cheaply(tokens: &[Token<'_>], uses: &[u32], strings: &[&[u8]]) -> Fallible<WorkVec<u16>> {
     let all = log2(uses.iter().map(|&uses| u64::from(uses) + 1).sum());
     let costs = mapped(uses, |uses| (all - log2(u64::from(uses) + 1)) as u16)?;
     Automaton::new(tokens, &costs)?.parse(strings)
 }
 
 /// Trains on a large sample, and returns the tokens with the numbers of those in all the strings.
-pub fn encode_thoroughly<'a>(texts: &Texts<'a>) -> Fallible<(Vec<Token<'a>>, Vec<u16>)> {
+pub fn encode_thoroughly<'a>(texts: &Texts<'a>) -> Fallible<(WorkVec<Token<'a>>, WorkVec<u16>)> {
     /// Training takes time in proportion to the sample. Twice this saves under 1% of the bytes.
     const SAMPLE_BYTES: usize = 512 << 10;
 
