@@ -101,13 +101,15 @@ fn grow<T>(vec: &mut Vec<T>, additional: usize) -> Option<()> {
     Some(())
 }
 
-/// An array on the heap that was never on the stack. Its memory comes and goes as that of a [`WorkVec`].
+/// An array on the heap that was never on the stack. Its memory comes and goes as that of a [`WorkVec`], but a clone's
+/// comes from the allocator, as for any box.
 #[derive(Clone)]
 pub struct WorkArray<T: Copy, const N: usize>(ManuallyDrop<Box<[T; N]>>);
 
 impl<T: Copy, const N: usize> WorkArray<T, N> {
     /// One that is filled with `value`, unless the allocator refuses.
     pub fn try_new(value: T) -> Option<Self> {
+        const { assert!(size_of::<[T; N]>() > 0) };
         let (start, _) = acquire(Layout::new::<T>(), N, true)?;
         // SAFETY: the global allocator gave this memory for exactly `N` values.
         let mut values = unsafe { Vec::from_raw_parts(start.as_ptr().cast(), 0, N) };

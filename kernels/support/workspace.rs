@@ -1,4 +1,4 @@
-//! Keeps the memory of an encoder's temporary vectors, so that the next input needs none from the allocator.
+//! Keeps the memory of an encoder's temporary vectors, so that the next input can use it again.
 //!
 //! An encoder makes such vectors in many places and of many types. So they find the workspace through the
 //! thread, for the length of a [`Loan`]. At any other time, and always without `std`, they are
@@ -20,8 +20,8 @@ const MOST_PIECES: usize = 256;
 /// A larger piece would push too many others out.
 const LARGEST_PIECE: usize = MOST_BYTES / 4;
 
-/// Short vectors all get this capacity, so that they can share their pieces.
-const LEAST_CAPACITY: usize = 32;
+/// Short vectors all get about this many bytes, so that they can share their pieces.
+const SMALLEST_PIECE: usize = 256;
 
 /// Memory that the global allocator gave for `layout`, whose size is not 0. It holds no values.
 struct Piece {
@@ -57,6 +57,7 @@ impl Clone for Workspace {
 
 impl Workspace {
     /// Until the result is dropped, this thread's vectors take their memory from here and leave it here.
+    /// Loans of one thread must end in the reverse order of their start, or the workspaces change owners.
     #[must_use]
     pub fn lend(&mut self) -> Loan<'_> {
         let mut before = Some(take(self));
@@ -128,12 +129,12 @@ fn exchange(other: &mut Option<Workspace>) {
 #[inline]
 pub(super) fn kept_capacity(size: usize, count: usize) -> Option<usize> {
     with_place(|place| place.as_ref().map(drop))?;
-    let capacity = count.max(LEAST_CAPACITY).checked_next_power_of_two()?;
+    let capacity = count.max(SMALLEST_PIECE.checked_div(size)?).checked_next_power_of_two()?;
     (capacity.checked_mul(size)? <= LARGEST_PIECE).then_some(capacity)
 }
 
 /// Memory of the global allocator for `count` items, and the count that it has room for. That is `count` itself
-/// if it must be `exact`. There is none for 0 bytes.
+/// if it must be `exact`. The items must take some bytes.
 #[inline(never)]
 pub(super) fn acquire(item: Layout, count: usize, exact: bool) -> Option<(NonNull<u8>, usize)> {
     let capacity = kept_capacity(item.size(), count).filter(|_| !exact).unwrap_or(count);
@@ -141,10 +142,20 @@ pub(super) fn acquire(item: Layout, count: usize, exact: bool) -> Option<(NonNul
     let layout = Layout::from_size_align(size, item.align()).ok()?;
     let start = match with_place(|place| place.as_mut()?.take(layout)) {
         Some(piece) => ManuallyDrop::new(piece).start,
-        // SAFETY: the size is not 0.
-        None => NonNull::new(unsafe { alloc(layout) })?,
+        None => allocate(layout)?,
     };
     Some((start, capacity))
+}
+
+/// New memory, whose size is not 0. Idle pieces are freed rather than let memory run out.
+fn allocate(layout: Layout) -> Option<NonNull<u8>> {
+    assert!(layout.size() > 0);
+    // SAFETY: the size is not 0.
+    let attempt = || NonNull::new(unsafe { alloc(layout) });
+    attempt().or_else(|| {
+        drop(with_place(|place| place.as_mut().map(take))?);
+        attempt()
+    })
 }
 
 /// Leaves memory in the lent workspace, or else frees it.

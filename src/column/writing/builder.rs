@@ -49,7 +49,7 @@ pub struct Builder {
     bytes: Vec<u8>,
     spans: Vec<Range<usize>>,
     failure: Option<Error>,
-    /// What the codecs need on the way. A builder that writes only one column has none.
+    /// What the codecs need on the way. There is none before the first [`finish_append`](Self::finish_append).
     workspace: Option<Workspace>,
 }
 

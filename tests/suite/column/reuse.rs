@@ -5,7 +5,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use lanepack::column::{Bitmap, Builder, Strings};
 
 use super::*;
-use crate::allocator::{allocated, held, peak};
+use crate::allocator::{allocated, held, peak, with_memory};
 use crate::columns::lines;
 use crate::data;
 
@@ -155,6 +155,22 @@ fn kept_scratch_space_is_bounded_and_goes_with_its_builder() {
         assert!((LIMIT / 2..LIMIT + own).contains(&kept), "{kept}");
     }
     assert_eq!(held(), before);
+}
+
+#[test]
+fn kept_scratch_space_gives_way_when_memory_is_short() {
+    let values: Vec<u64> = Random(5).values(100_000, 16);
+    let mut builder = small().with_codec(Codec::Dictionary).builder(DataType::U64);
+    let mut bytes = Vec::with_capacity(size_of_val(&values[..]));
+    let mut write = |len| {
+        bytes.clear();
+        builder.append(&values[..len], None)?;
+        builder.finish_append(&mut bytes)
+    };
+    write(values.len()).unwrap();
+    // This length needs pieces of other sizes, and they take more than is left.
+    with_memory(16 << 10, || write(10_000)).unwrap();
+    assert_eq!(column::decode::<u64>(&bytes).unwrap(), values[..10_000]);
 }
 
 #[test]
