@@ -157,11 +157,13 @@ impl<'a> PackedBlock<'a> {
                 output,
             );
             let values = output.last(self.len);
-            for index in 0..self.patch_count {
-                let Some(value) = values.get_mut(usize::from(u16::read(positions, index))) else {
+            let mut patches = patches;
+            for &position in positions.as_chunks().0 {
+                let value = values.get_mut(usize::from(u16::from_le_bytes(position)));
+                let (Some(value), Some(patch)) = (value, patches.split_off(..N::BYTES)) else {
                     return Err(Error::corrupt("a patch lies outside its block"));
                 };
-                *value = offset.wrapping_add(N::read(patches, index));
+                *value = offset.wrapping_add(N::read(patch, 0));
             }
             Ok(())
         };
