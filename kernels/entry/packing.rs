@@ -8,6 +8,7 @@ use crate::kernels::isa::scalar;
 use crate::kernels::layout::{
     BLOCK_LEN, BLOCK_ROW, SHORT_ROW, block_row, packed_len, shift_down, tail_rows,
 };
+use crate::kernels::support::hint::{opaque, opaque_pointer};
 use crate::kernels::{Isa, Lane, Output, Scratch, vectorized};
 
 /// Appends the `len` values of a packed block or tail, each plus `reference`.
@@ -69,20 +70,25 @@ pub fn pick<L: Lane>(
 ) -> Result<(), usize> {
     assert!((1..=L::BITS).contains(&width) && packed.len() >= packed_len::<L>(BLOCK_LEN, width));
     let (mask, width) = (!L::ZERO >> (L::BITS - width), width as usize);
-    // SAFETY: a row is below `L::BITS`, so its bits lie within the `width` words of its lane.
-    let word_at = |position: usize, bit: usize| unsafe {
-        let lane = packed.as_ptr().cast::<L>().add(position % (BLOCK_ROW / L::BYTES));
-        lane.byte_add(bit / L::BITS as usize * BLOCK_ROW).read_unaligned()
+    // Left to itself, the compiler takes three more instructions for the addresses of each value.
+    let word_at = |lane: *const L, bit: usize| {
+        let word_start = opaque(bit - bit % L::BITS as usize);
+        // SAFETY: a row is below `L::BITS`, so its bits lie within the `width` words of its lane.
+        unsafe { lane.byte_add(word_start * (BLOCK_ROW / L::BITS as usize)).read_unaligned() }
     };
+    let to_last_bit = opaque(width - 1);
     let mut pick_each = |has_two_words: bool| {
         for (&position, value) in positions.iter().zip(&mut *values) {
             if position >= BLOCK_LEN {
                 return Err(position);
             }
             let first_bit = block_row::<L>(position) * width;
-            let low = word_at(position, first_bit);
+            let lane = opaque_pointer(
+                packed.as_ptr().cast::<L>().wrapping_add(position % (BLOCK_ROW / L::BYTES)),
+            );
+            let low = word_at(lane, first_bit);
             let bits = match has_two_words {
-                true => shift_down(low, word_at(position, first_bit + width - 1), first_bit),
+                true => shift_down(low, word_at(lane, first_bit + to_last_bit), first_bit),
                 false => low >> (first_bit as u32 % L::BITS),
             };
             *value = (bits & mask).wrapping_add(reference);
