@@ -141,6 +141,9 @@ fn choose_common(
 /// The codes of the common pieces. Each goes behind the common piece that it first followed, so that a line which the
 /// first row lacks still lies within its template. `ends` has the end of each row's `codes`.
 fn common_order(is_common: &[bool], codes: &[u32], ends: &[usize]) -> Fallible<WorkVec<usize>> {
+    if !is_common.contains(&true) {
+        return Ok(WorkVec::new());
+    }
     // A linked ring, through a head that is no piece.
     let head = is_common.len();
     let mut next = work::filled(None, head + 1)?;
