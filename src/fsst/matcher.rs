@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use super::symbol::Symbol;
+use super::symbol::{Symbol, counts_by_length};
 use crate::common::try_alloc::{self, Fallible, OutOfMemory};
 use crate::common::work::WorkVec;
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
@@ -130,11 +130,7 @@ impl Matcher {
     /// Appends a trained table, as [`SortedTable`](super::sorted_table::SortedTable) reads it.
     pub fn write_table(&self, output: &mut Vec<u8>) -> Fallible {
         try_alloc::add(output, self.table_len(), |output| {
-            for len in 1..=MAX_SYMBOL as u8 {
-                output.extend(&[
-                    self.symbols.iter().filter(|symbol| symbol.len == len).count() as u8
-                ]);
-            }
+            output.extend(&counts_by_length(&self.symbols));
             for symbol in &self.symbols {
                 output.extend(&symbol.bytes.to_le_bytes()[..symbol.len.into()]);
             }

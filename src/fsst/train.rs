@@ -5,7 +5,7 @@
 use core::hint::select_unpredictable;
 
 use super::matcher::{Matcher, SLOTS, slot};
-use super::symbol::Symbol;
+use super::symbol::{Symbol, counts_by_length};
 use crate::common::try_alloc::{self, Fallible};
 use crate::common::work::{self, WorkVec};
 use crate::kernels::fsst::{ESCAPE, MAX_SYMBOL};
@@ -206,9 +206,17 @@ fn choose(mut candidates: WorkVec<Candidate>) -> Fallible<WorkVec<Symbol>> {
 
 /// Decoders tell lengths from the order of the codes.
 fn by_length(symbols: &[Symbol]) -> Fallible<WorkVec<Symbol>> {
-    let mut sorted = work::with_capacity(symbols.len())?;
-    for len in 1..=MAX_SYMBOL as u8 {
-        sorted.extend(symbols.iter().filter(|symbol| symbol.len == len));
+    // For each length, where its next symbol goes.
+    let mut places = counts_by_length(symbols);
+    let mut start = 0;
+    for place in &mut places {
+        start += core::mem::replace(place, start);
+    }
+    let mut sorted = work::copy(symbols)?;
+    for &symbol in symbols {
+        let place = &mut places[usize::from(symbol.len) - 1];
+        sorted[usize::from(*place)] = symbol;
+        *place += 1;
     }
     Ok(sorted)
 }
