@@ -195,7 +195,7 @@ fn train_on(texts: &Texts<'_>) -> Fallible<Matcher> {
 
 /// About the size of the table and the codes.
 fn estimate(matcher: &Matcher, texts: &Texts<'_>) -> Fallible<usize> {
-    let bytes = (texts.total_bytes / 2).clamp(1024, 16 << 10);
+    let bytes = (texts.total_bytes / 4).clamp(1024, 16 << 10);
     let tried = sample(&texts.strings, texts.total_bytes, bytes, 1)?;
     let codes = tried.iter().map(|piece| matcher.encoded_len(piece)).sum();
     Ok(matcher.table_len() + texts.scale(codes, total_bytes(&tried)))
