@@ -12,8 +12,8 @@ const TRAINING: Range<usize> = 12 << 10..32 << 10;
 /// A long string is sampled in pieces of this size.
 const PIECE: usize = 256;
 
-/// An input of up to this many bytes is its own sample.
-const LEAST_TRAINING: usize = 3 << 10;
+/// An input of less than twice this many bytes is its own sample.
+const LEAST_TRAINING: usize = 1536;
 
 /// What a table is trained on, for strings of `total_bytes`.
 pub fn training_sample<S: AsRef<[u8]>>(
