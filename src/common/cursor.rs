@@ -1,7 +1,6 @@
 //! The checked byte reader of every format.
 
 use crate::common::checks::check_format;
-use crate::common::varint::MAX_VARINT;
 use crate::{DataType, Error, Result};
 
 /// Reads from the front of a slice. Running out is [`Error::Truncated`].
@@ -63,18 +62,18 @@ impl<'a> Cursor<'a> {
     /// An unsigned LEB128 number.
     #[inline]
     pub fn varint(&mut self) -> Result<u64> {
-        let (value, len) = match *self.0 {
-            [byte @ ..0x80, ..] => (byte.into(), 1),
-            _ => long_varint(self.0),
-        };
-        if len == 0 {
-            return Err(if self.0.len() < MAX_VARINT {
-                Error::Truncated
-            } else {
-                Error::LengthOverflow
-            });
+        let mut value = 0;
+        for shift in (0..u64::BITS).step_by(7) {
+            let byte: u8 = self.read()?;
+            if shift == 63 && byte > 1 {
+                break;
+            }
+            value |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok(value);
+            }
         }
-        self.take(len).map(|_| value)
+        Err(Error::LengthOverflow)
     }
 
     /// A varint that is at most `max`.
@@ -98,23 +97,10 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// The varint at the front of `bytes`, and its length. That is 0 if it is cut off or has more than 64 bits. Unlike a
-/// `Result`, the pair comes back in registers.
-#[inline(never)]
-fn long_varint(bytes: &[u8]) -> (u64, usize) {
-    let mut value = 0;
-    for (index, &byte) in bytes[..bytes.len().min(MAX_VARINT)].iter().enumerate() {
-        value |= u64::from(byte & 0x7f) << (7 * index);
-        if byte < 0x80 {
-            return if index == MAX_VARINT - 1 && byte > 1 { (0, 0) } else { (value, index + 1) };
-        }
-    }
-    (0, 0)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::common::varint::MAX_VARINT;
 
     #[test]
     fn varints_end_where_they_say_or_in_the_right_error() {
