@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice};
 use lanepack::Error;
-use lanepack::column::{Codec, Column, Encoder, Goal, Predicate, Strings, Value};
+use lanepack::column::{Builder, Codec, Column, Encoder, Goal, Predicate, Strings, Value};
 
 use crate::columns::values;
 
@@ -62,6 +62,27 @@ impl Settings {
         }
     }
 
+    /// Holds a builder that has written another column against the `expected` bytes. `append` adds so many of the first rows.
+    fn check_kept_builder(
+        &self,
+        expected: &[u8],
+        append: &dyn Fn(&mut Builder, usize) -> lanepack::Result<()>,
+    ) {
+        // It takes longer than all the other checks.
+        if self.start % 4 != 1 {
+            return;
+        }
+        let column = Column::open(expected).unwrap();
+        let mut builder = self.encoder.builder(column.data_type());
+        let mut bytes = Vec::new();
+        // A forced codec may refuse a part of the rows, and that must leave no trace either.
+        _ = append(&mut builder, column.len() * self.start / 256);
+        _ = builder.finish_append(&mut Vec::new());
+        append(&mut builder, column.len()).unwrap();
+        builder.finish_append(&mut bytes).unwrap();
+        assert_eq!(bytes, expected);
+    }
+
     /// A range of rows, and a list of them in no order.
     fn parts(&self, len: usize) -> (Range<usize>, Vec<usize>) {
         let start = len * self.start / 256;
@@ -84,6 +105,7 @@ impl Settings {
         let Some(bytes) = self.encoded(self.encoder.encode(&values), &may_refuse) else { return };
         let column = Column::open(&bytes).unwrap();
         assert!(same(&column.decode().unwrap(), &values));
+        self.check_kept_builder(&bytes, &|builder, len| builder.append(&values[..len], None));
 
         let (range, rows) = self.parts(values.len());
         let expected: Vec<T> = rows.iter().map(|&row| values[row]).collect();
@@ -128,6 +150,9 @@ impl Settings {
         let column = Column::open(&bytes).unwrap();
         let expected = |row: usize| strings[row].unwrap_or_default();
         assert!(column.decode_strings().unwrap().iter().eq((0..strings.len()).map(expected)));
+        self.check_kept_builder(&bytes, &|builder, len| {
+            builder.append_nullable_strings(strings[..len].iter().copied())
+        });
 
         let (range, rows) = self.parts(strings.len());
         assert!(column.gather_strings(&rows).unwrap().iter().eq(rows.into_iter().map(expected)));
