@@ -149,8 +149,8 @@ fn kept_scratch_space_is_bounded_and_goes_with_its_builder() {
         }
         let with_builder = held();
         drop(builder);
-        // It also has the longest column's rows and its bytes.
-        let own = 3 * size_of_val(&values[..]) as isize;
+        // It also has the longest column's rows, and room for its bytes under both goals.
+        let own = 4 * size_of_val(&values[..]) as isize;
         let kept = with_builder - held();
         assert!((LIMIT / 2..LIMIT + own).contains(&kept), "{kept}");
     }
