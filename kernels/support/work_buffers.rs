@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::alloc::Layout;
-use core::mem::{ManuallyDrop, take};
+use core::mem::{ManuallyDrop, swap, take};
 use core::ops::{Deref, DerefMut};
 
 use super::workspace::{acquire, kept_capacity, release};
@@ -84,20 +84,14 @@ pub fn try_reserve<T>(vec: &mut Vec<T>, additional: usize) -> Option<()> {
 
 #[inline(never)]
 fn grow<T>(vec: &mut Vec<T>, additional: usize) -> Option<()> {
-    let len = vec.len();
-    let Some(capacity) = kept_capacity(size_of::<T>(), len.saturating_add(additional)) else {
+    let needed = vec.len().saturating_add(additional);
+    if kept_capacity(size_of::<T>(), needed).is_none() {
         return vec.try_reserve(additional).ok();
-    };
-    let (start, capacity) = acquire(Layout::new::<T>(), capacity, true)?;
-    // SAFETY: the new memory is for exactly `capacity` values, which are at least `len`. The values move
-    // there, and the old vector is overwritten without being dropped, so its memory is given up once.
-    unsafe {
-        let start = start.cast::<T>().as_ptr();
-        start.copy_from_nonoverlapping(vec.as_ptr(), len);
-        let mut old =
-            ManuallyDrop::new(core::mem::replace(vec, Vec::from_raw_parts(start, len, capacity)));
-        release(old.as_mut_ptr().cast(), old.capacity() * size_of::<T>(), align_of::<T>());
     }
+    let mut other = WorkVec::try_with_capacity(needed)?;
+    other.append(vec);
+    // The old memory goes to the workspace with `other`.
+    swap(vec, &mut other);
     Some(())
 }
 
