@@ -61,11 +61,12 @@ pub struct Matcher {
     by_two_bytes: WorkVec<Match>,
     long: WorkArray<Long, SLOTS>,
     /// Only the encoding of many strings pays for this.
-    pub(super) flat: Option<WorkArray<Match, { 1 << 16 }>>,
+    pub(super) flat: Option<WorkArray<Match, FLAT_LEN>>,
 }
 
 /// The longest symbol of up to two bytes that any two bytes start with.
-pub(super) type Flat = [Match; 1 << 16];
+pub(super) type Flat = [Match; FLAT_LEN];
+const FLAT_LEN: usize = 1 << 16;
 
 impl Matcher {
     pub(super) fn new(symbols: WorkVec<Symbol>) -> Fallible<Self> {
