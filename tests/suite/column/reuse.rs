@@ -11,6 +11,8 @@ use crate::data;
 
 const ROWS: usize = 6000;
 
+fn shareable(_: &(impl Send + Sync + UnwindSafe + RefUnwindSafe)) {}
+
 #[test]
 fn reading_strings_again_allocates_nothing() {
     let text = data::logs(300_000);
@@ -76,8 +78,6 @@ fn a_scanner_allocates_nothing_for_a_segment_like_the_one_before() {
 
 #[test]
 fn kept_buffers_are_no_part_of_the_value() {
-    fn shareable(_: &(impl Send + Sync + UnwindSafe + RefUnwindSafe)) {}
-
     let bytes = Encoder::new().with_codec(Codec::Prefix).encode_strings(["ab", "abc"]).unwrap();
     let column = Column::open(&bytes).unwrap();
     let mut strings = Strings::new();
@@ -175,8 +175,6 @@ fn kept_scratch_space_gives_way_when_memory_is_short() {
 
 #[test]
 fn a_builder_that_is_kept_can_be_cloned_and_change_threads() {
-    fn shareable(_: &(impl Send + Sync + UnwindSafe + RefUnwindSafe)) {}
-
     let text = data::logs(20_000);
     let lines = lines(&text);
     let expected = column::encode_strings(&lines).unwrap();
